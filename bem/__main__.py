@@ -1,0 +1,5 @@
+"""`python -m bem` is the `bem` command."""
+
+from bem.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The sea outside a breakwater, the inside of a chamber, and their coupling at the opening."""

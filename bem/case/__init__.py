@@ -1,0 +1,1 @@
+"""The case file, and what can be done with a case."""

@@ -1,0 +1,194 @@
+"""What a database holds: the name, dimensions, units and meaning of every variable.
+
+The time factor is exp(-iωt). With wave amplitude a, body velocities v and chamber pressures p,
+
+    flux  = a·excitation_flux - radiation_admittance·p + motion_flux·v
+    force = a·excitation_force - (radiation_damping - iω·added_mass)·v + pressure_force·p
+
+and each field is a·excitation_* + motion_*·v + chamber_*·p. Variables with an empty dimension are left out. At ω = 0
+and ω = inf there are no waves: only `added_mass`, `motion_flux` and `pressure_force` are other than zero.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bem.version import __version__
+from bem.waves.water import Water
+
+FORMAT_VERSION = 1
+TIME_CONVENTION = "exp(-i omega t)"
+RIGID_DOFS = ("Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw")
+
+
+class Variable(NamedTuple):
+    dims: tuple[str, ...]
+    units: str
+    long_name: str
+
+
+def _variable(dims: str, units: str, long_name: str) -> Variable:
+    return Variable(tuple(dims.split()), units, long_name)
+
+
+_WAVE = "omega wave_direction"
+_DOFS = "influenced_dof radiating_dof"
+_FORCE = "N/m, N m/m"
+
+VARIABLES = {
+    # Bodies
+    "added_mass": _variable(f"omega {_DOFS}", "kg, kg m, kg m^2", "Added mass"),
+    "radiation_damping": _variable(f"omega {_DOFS}", "N s/m, N s, N m s", "Radiation damping"),
+    "excitation_force": _variable(f"{_WAVE} influenced_dof", _FORCE, "Excitation force"),
+    "Froude_Krylov_force": _variable(f"{_WAVE} influenced_dof", _FORCE, "Froude-Krylov force"),
+    "diffraction_force": _variable(f"{_WAVE} influenced_dof", _FORCE, "Diffraction force"),
+    "haskind_force": _variable(f"{_WAVE} influenced_dof", _FORCE, "Excitation force by Haskind's relation"),
+    "hydrostatic_stiffness": _variable(_DOFS, "N/m, N, N m", "Stiffness of buoyancy and weight"),
+    "inertia_matrix": _variable(_DOFS, "kg, kg m, kg m^2", "Rigid-body inertia"),
+    "rotation_center": _variable("body space_coordinate", "m", "Centre of rotation"),
+    "center_of_mass": _variable("body space_coordinate", "m", "Centre of mass"),
+    "center_of_buoyancy": _variable("body space_coordinate", "m", "Centre of buoyancy"),
+    "mass": _variable("body", "kg", "Mass"),
+    "disp_mass": _variable("body", "kg", "Displaced mass"),
+    "waterplane_area": _variable("body", "m^2", "Waterplane area"),
+    "body_width": _variable("body wave_direction", "m", "Width along the wave crest"),
+    # Chambers
+    "excitation_flux": _variable(f"{_WAVE} influenced_chamber", "m^3/s/m", "Excitation flux"),
+    "haskind_flux": _variable(f"{_WAVE} influenced_chamber", "m^3/s/m", "Excitation flux by Haskind's relation"),
+    "radiation_admittance": _variable("omega influenced_chamber radiating_chamber", "m^3/s/Pa", "Radiation admittance"),
+    "motion_flux": _variable("omega influenced_chamber radiating_dof", "m^2, m^3", "Flux per unit body velocity"),
+    "pressure_force": _variable("omega influenced_dof radiating_chamber", "m^2, m^3", "Force per chamber pressure"),
+    "chamber_area": _variable("chamber", "m^2", "Area of the chamber's water surface"),
+    "chamber_width": _variable("chamber", "m", "Width of the chamber, on which its efficiency is based"),
+    "chamber_center": _variable("chamber space_coordinate", "m", "Centroid of the chamber's water surface"),
+    "chamber_body": _variable("chamber", "1", "Body that carries the chamber; empty for a breakwater"),
+    # The water's loads on the part of a body beyond a cut, in global axes, with moments about the cut's point
+    "cut_added_mass": _variable("omega cut component radiating_dof", "kg, kg m, kg m^2", "Added mass beyond a cut"),
+    "cut_radiation_damping": _variable(
+        "omega cut component radiating_dof", "N s/m, N s, N m s", "Damping beyond a cut"
+    ),
+    "cut_excitation_force": _variable(f"{_WAVE} cut component", _FORCE, "Excitation force beyond a cut"),
+    "cut_pressure_force": _variable("omega cut component radiating_chamber", "m^2, m^3", "Pressure force beyond a cut"),
+    "cut_hydrostatic_stiffness": _variable("cut component radiating_dof", "N/m, N, N m", "Stiffness beyond a cut"),
+    "cut_inertia_matrix": _variable("cut component radiating_dof", "kg, kg m, kg m^2", "Inertia beyond a cut"),
+    "cut_point": _variable("cut space_coordinate", "m", "Point on the cut"),
+    "cut_normal": _variable("cut space_coordinate", "1", "Normal of the cut, toward the part that it cuts off"),
+    "cut_body": _variable("cut", "1", "Body that is cut"),
+    # Dynamic pressure at points in the water
+    "point_position": _variable("point space_coordinate", "m", "Position of the field point"),
+    "excitation_pressure": _variable(f"{_WAVE} point", "Pa/m", "Pressure of the incident and scattered waves"),
+    "motion_pressure": _variable("omega point radiating_dof", "Pa s/m, Pa s", "Pressure per unit body velocity"),
+    "chamber_pressure": _variable("omega point radiating_chamber", "1", "Pressure per unit chamber pressure"),
+    # Elevation on a grid; zero where `wet` is false
+    "wet": _variable("x y", "1", "Whether the grid point is on water"),
+    "excitation_elevation": _variable(f"{_WAVE} x y", "1", "Elevation of the incident and scattered waves"),
+    "motion_elevation": _variable("omega x y radiating_dof", "s, m s", "Elevation per unit body velocity"),
+    "chamber_elevation": _variable("omega x y radiating_chamber", "m/Pa", "Elevation per unit chamber pressure"),
+    # Far from the origin, the outgoing elevation is far_field(θ)·sqrt(2/(πkr))·exp(i(kr - π/4))
+    "excitation_far_field": _variable(f"{_WAVE} theta", "1", "Far field of the scattered wave"),
+    "motion_far_field": _variable("omega theta radiating_dof", "s, m s", "Far field per unit body velocity"),
+    "chamber_far_field": _variable("omega theta radiating_chamber", "m/Pa", "Far field per unit chamber pressure"),
+    # The mesh
+    "panel_corners": _variable("panel corner space_coordinate", "m", "Corners of the panels, for drawing"),
+    "panel_chamber": _variable("panel", "1", "Index of the chamber whose water surface the panel is; -1 on a wall"),
+    "panel_size": _variable("", "m", "Panel size that limits the shortest wave"),
+}
+
+_COORDINATES = {
+    "omega": ("rad/s", "Angular frequency"),
+    "freq": ("Hz", "Frequency"),
+    "period": ("s", "Period"),
+    "wavenumber": ("rad/m", "Wavenumber"),
+    "wavelength": ("m", "Wavelength"),
+    "wave_direction": ("rad", "Direction toward which the wave travels"),
+    "theta": ("rad", "Direction from the origin"),
+    "x": ("m", "x"),
+    "y": ("m", "y"),
+    "position": ("m", "Position along the breakwater"),
+    "g": ("m/s^2", "Gravity"),
+    "rho": ("kg/m^3", "Water density"),
+    "water_depth": ("m", "Water depth"),
+    "forward_speed": ("m/s", "Forward speed"),
+}
+
+
+def dof_label(body: str, dof: str, several_bodies: bool) -> str:
+    """A dof's label, as Capytaine writes it."""
+    return f"{body}__{dof}" if several_bodies else dof
+
+
+def split_dof(database: xr.Dataset, label: str) -> tuple[str, str]:
+    """The body that a dof belongs to, and the dof's own name."""
+    body, separator, dof = label.rpartition("__")
+    return (body, dof) if separator else (str(database["body"].values[0]), dof)
+
+
+def water_of(dataset: xr.Dataset) -> Water:
+    """The water that a database or a response was computed in."""
+    return Water(float(dataset["water_depth"]), float(dataset["rho"]), float(dataset["g"]))
+
+
+def empty_database(
+    water: Water,
+    directions: ArrayLike,
+    *,
+    bodies: Sequence[str] = (),
+    dofs: Sequence[str] = (),
+    chambers: Sequence[str] = (),
+    cuts: Sequence[str] = (),
+) -> xr.Dataset:
+    """A database with labels and attributes, but no frequencies or variables yet. `directions` are in radians."""
+    labels = {
+        "body": bodies,
+        "influenced_dof": dofs,
+        "radiating_dof": dofs,
+        "chamber": chambers,
+        "influenced_chamber": chambers,
+        "radiating_chamber": chambers,
+        "cut": cuts,
+        "component": RIGID_DOFS if cuts else (),
+        "space_coordinate": ("x", "y", "z"),
+    }
+    coordinates = {name: np.array(values, dtype=str) for name, values in labels.items() if len(values)}
+    scalars = {"g": water.gravity, "rho": water.density, "water_depth": water.depth, "forward_speed": 0.0}
+    database = xr.Dataset(
+        coords={"wave_direction": np.asarray(directions, dtype=float), **coordinates, **scalars},
+        attrs={"format_version": FORMAT_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__},
+    )
+    return _with_coordinate_units(database)
+
+
+def with_frequencies(database: xr.Dataset, omegas: ArrayLike) -> xr.Dataset:
+    """Add the coordinate `omega`, and its equivalents."""
+    omega = np.asarray(omegas, dtype=float)
+    k = water_of(database).wavenumber(omega)
+    with np.errstate(divide="ignore"):
+        along = {"freq": omega / (2 * np.pi), "period": 2 * np.pi / omega, "wavenumber": k, "wavelength": 2 * np.pi / k}
+    equivalents = {name: ("omega", values) for name, values in along.items()}
+    return _with_coordinate_units(database.assign_coords(omega=omega, **equivalents))
+
+
+def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.Dataset:
+    """Add arrays whose axes are in the schema's order, with their units. Empty arrays are left out.
+
+    In a placement database, a variable that depends on position has that as one more axis: after `omega`, else first.
+    """
+    added = {}
+    for name, value in values.items():
+        array, (dims, units, long_name) = np.asarray(value), VARIABLES[name]
+        if array.ndim == len(dims) + 1:
+            lead = int("omega" in dims)
+            dims = (*dims[:lead], "position", *dims[lead:])
+        if array.size:
+            added[name] = (dims, array, {"units": units, "long_name": long_name})
+    return _with_coordinate_units(database.assign(added))
+
+
+def _with_coordinate_units(database: xr.Dataset) -> xr.Dataset:
+    for name, coordinate in database.coords.items():
+        units, long_name = _COORDINATES.get(str(name), ("1", str(name).replace("_", " ").capitalize()))
+        coordinate.attrs = {"units": units, "long_name": long_name} | coordinate.attrs
+    return database

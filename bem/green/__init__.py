@@ -1,0 +1,1 @@
+"""The free-surface Green function."""

@@ -1,0 +1,109 @@
+"""An immutable mesh of flat panels."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bem.arrays import Array, Integer, Real
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Quadrilaterals and triangles, in metres, with normals that point out of the body into the water.
+
+    `vertices` is (vertex, 3) and `faces` (panel, 4), anticlockwise as seen from the water. A triangle repeats its
+    last vertex. A mesh always holds the whole body: the solver finds planes of symmetry for itself.
+    """
+
+    vertices: Real
+    faces: Integer
+
+    def __post_init__(self) -> None:
+        for name, dtype, width in (("vertices", np.float64, 3), ("faces", np.int64, 4)):
+            array = np.array(getattr(self, name), dtype=dtype).reshape(-1, width)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    @classmethod
+    def from_corners(cls, corners: ArrayLike) -> "Mesh":
+        """A mesh of separate panels, from their corners (panel, 4, 3)."""
+        vertices = np.asarray(corners, dtype=float).reshape(-1, 3)
+        return cls(vertices, np.arange(len(vertices)).reshape(-1, 4))
+
+    @classmethod
+    def join(cls, meshes: Iterable["Mesh"]) -> "Mesh":
+        """One mesh holding the panels of all `meshes`, in order."""
+        vertices, faces, offset = [np.empty((0, 3))], [np.empty((0, 4), dtype=np.int64)], 0
+        for mesh in meshes:
+            vertices.append(mesh.vertices)
+            faces.append(mesh.faces + offset)
+            offset += len(mesh.vertices)
+        return cls(np.concatenate(vertices), np.concatenate(faces))
+
+    def __len__(self) -> int:
+        return len(self.faces)
+
+    @cached_property
+    def corners(self) -> Real:
+        """(panel, 4, 3)."""
+        return self.vertices[self.faces]
+
+    @cached_property
+    def _vector_areas(self) -> Real:
+        a, b, c, d = self.corners.transpose(1, 0, 2)
+        return 0.5 * np.cross(c - a, d - b)
+
+    @cached_property
+    def areas(self) -> Real:
+        """Area of each panel's projection on its mean plane."""
+        return np.linalg.norm(self._vector_areas, axis=1)
+
+    @cached_property
+    def normals(self) -> Real:
+        """Unit normals (panel, 3); zero for a panel with no area."""
+        return self._vector_areas / np.where(self.areas > 0, self.areas, 1.0)[:, None]
+
+    @cached_property
+    def flat_corners(self) -> Real:
+        """Corners projected on each panel's mean plane: the flat panel that the solver integrates over."""
+        offsets = self.corners - self.corners.mean(axis=1, keepdims=True)
+        return self.corners - np.einsum("pcx,px->pc", offsets, self.normals)[..., None] * self.normals[:, None]
+
+    @cached_property
+    def centers(self) -> Real:
+        """Centroids (panel, 3) of the flat panels."""
+        a, b, c, d = self.flat_corners.transpose(1, 0, 2)
+        first = 0.5 * np.einsum("px,px->p", np.cross(b - a, c - a), self.normals)
+        share = (first / np.where(self.areas > 0, self.areas, 1.0))[:, None]
+        return (a + c + share * b + (1 - share) * d) / 3
+
+    @cached_property
+    def radii(self) -> Real:
+        """Distance from each centroid to the panel's farthest corner."""
+        return np.linalg.norm(self.corners - self.centers[:, None], axis=2).max(axis=1, initial=0.0)
+
+    @cached_property
+    def sizes(self) -> Real:
+        """Each panel's longest edge."""
+        return np.linalg.norm(self.corners - np.roll(self.corners, 1, axis=1), axis=2).max(axis=1, initial=0.0)
+
+    def select(self, panels: Array | slice) -> "Mesh":
+        """The panels picked by an index array, a mask or a slice, without unused vertices."""
+        used, faces = np.unique(self.faces[panels], return_inverse=True)
+        return Mesh(self.vertices[used], faces)
+
+    def translated(self, offset: ArrayLike) -> "Mesh":
+        return Mesh(self.vertices + np.asarray(offset, dtype=float), self.faces)
+
+    def flipped(self) -> "Mesh":
+        """The same panels with their normals reversed."""
+        return Mesh(self.vertices, self.faces[:, [1, 0, 3, 2]])
+
+    def mirrored(self, axis: int, at: float = 0.0) -> "Mesh":
+        """The mirror image alone, in the plane where coordinate `axis` equals `at`."""
+        vertices = self.vertices.copy()
+        vertices[:, axis] = 2 * at - vertices[:, axis]
+        return Mesh(vertices, self.faces).flipped()

@@ -1,0 +1,1 @@
+"""Linear systems on a database: air chambers, power take-offs, joints, moorings and sea states."""

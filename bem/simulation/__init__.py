@@ -1,0 +1,1 @@
+"""The time domain: radiation memory and nonlinear machines."""

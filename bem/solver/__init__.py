@@ -1,0 +1,1 @@
+"""Assemble and solve the panel equations for bodies and chamber surfaces."""

@@ -1,0 +1,26 @@
+"""Everything in the water, as the panel equations see it."""
+
+from dataclasses import dataclass
+
+from bem.arrays import Real
+from bem.mesh import Mesh
+from bem.waves.water import Water
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Checked geometry in global coordinates.
+
+    hull: every wetted panel of every body, without faces on the seabed or against another body.
+    modes: (panel, dof), the normal velocity into the water for a unit velocity of each dof.
+    cut_loads: (panel, cut, 6), the same for the part beyond each cut, about the cut's point; zero off that part.
+    chambers: the water surface of each chamber, on z = 0.
+    lid: panels on z = 0 inside the bodies, which remove irregular frequencies. They need not fill the waterplane.
+    """
+
+    water: Water
+    hull: Mesh
+    modes: Real
+    cut_loads: Real
+    chambers: tuple[Mesh, ...]
+    lid: Mesh

@@ -1,0 +1,1 @@
+"""Linear water waves: dispersion, incident waves, spectra and sea-state files."""

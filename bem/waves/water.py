@@ -1,0 +1,68 @@
+"""The water, and the waves that it can carry."""
+
+from dataclasses import dataclass
+from math import inf, isinf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bem.arrays import Complex, Real
+
+
+def wavenumber(nu: ArrayLike, depth: float) -> Real:
+    """The root k (1/m) of k tanh(k depth) = nu, where nu = ω²/g. Zero and infinity map to themselves."""
+    values = np.asarray(nu, dtype=float)
+    if isinf(depth):
+        return values
+    regular = (values > 0) & np.isfinite(values)
+    target = np.where(regular, values * depth, 1.0)
+    root = target / np.sqrt(np.tanh(target))  # Eckart's approximation: within 5 %, so Newton needs few steps
+    for _ in range(4):
+        tanh = np.tanh(root)
+        root = root - (root * tanh - target) / (tanh + root * (1 - tanh**2))
+    return np.where(regular, root / depth, values)
+
+
+def vertical_profile(k: float, depth: float, z: ArrayLike) -> tuple[Real, Real]:
+    """cosh k(z + depth) / cosh(k depth) and its z derivative, without overflow at any depth."""
+    z = np.asarray(z, dtype=float)
+    down = np.exp(k * z)
+    if isinf(depth):
+        return down, k * down
+    up, scale = np.exp(-k * (z + 2 * depth)), 1 + np.exp(-2 * k * depth)
+    return (down + up) / scale, k * (down - up) / scale
+
+
+@dataclass(frozen=True)
+class Water:
+    """Still water: depth in m (inf for deep water), density in kg/m³, gravity in m/s²."""
+
+    depth: float = inf
+    density: float = 1025.0
+    gravity: float = 9.81
+
+    def wavenumber(self, omega: ArrayLike) -> Real:
+        """Wavenumber in 1/m at angular frequency `omega` in rad/s."""
+        return wavenumber(np.square(np.asarray(omega, dtype=float)) / self.gravity, self.depth)
+
+    def group_velocity(self, omega: ArrayLike) -> Real:
+        """Speed of wave energy in m/s, for 0 < omega < inf."""
+        k = self.wavenumber(omega)
+        twice_kh = np.minimum(2 * k * self.depth, 100.0)
+        return np.asarray(omega, dtype=float) / (2 * k) * (1 + twice_kh / np.sinh(twice_kh))
+
+    def energy_flux(self, omega: ArrayLike) -> Real:
+        """Mean power in W per metre of crest of a wave of unit amplitude."""
+        return 0.5 * self.density * self.gravity * self.group_velocity(omega)
+
+    def incident_potential(self, omega: float, directions: Real, points: Real) -> tuple[Complex, Complex]:
+        """Potential (point, direction) and velocity (point, direction, 3) of waves of unit amplitude.
+
+        The elevation is exp(ik(x cos β + y sin β)), the time factor exp(-iωt), and `directions` holds β in radians.
+        """
+        k = float(self.wavenumber(omega))
+        cos, sin = np.cos(directions), np.sin(directions)
+        plane = -1j * self.gravity / omega * np.exp(1j * k * (points[:, :1] * cos + points[:, 1:2] * sin))
+        profile, slope = vertical_profile(k, self.depth, points[:, 2:])
+        potential = plane * profile
+        return potential, np.stack([1j * k * cos * potential, 1j * k * sin * potential, plane * slope], axis=-1)

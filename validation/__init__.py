@@ -1,0 +1,1 @@
+"""Accuracy studies and benchmarks. Run them with `python -m validation`."""
