@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,6 +91,28 @@ class Mesh:
         """Each panel's longest edge."""
         return np.linalg.norm(self.corners - np.roll(self.corners, 1, axis=1), axis=2).max(axis=1, initial=0.0)
 
+    @cached_property
+    def volume(self) -> float:
+        """Enclosed volume in m³. Horizontal openings, as at the waterline or on the seabed, count as closed."""
+        from bem.mesh.hydrostatics import solid
+
+        return solid(self).amount
+
+    @cached_property
+    def limiting_size(self) -> float:
+        """The panel size that limits the shortest wave: the longest edge among the panels that such a wave reaches.
+
+        A wave ten panels long has died away at a depth of five, so larger panels deeper than that do no harm.
+        """
+        depths = -self.corners[..., 2].max(axis=1) / self.sizes
+        return float(self.sizes[depths <= max(5.0, depths.min())].max())
+
+    def immersed(self, depth: float = inf) -> "Mesh":
+        """The wetted surface: clipped at z = 0, without lids on z = 0 or faces on the seabed at z = -depth."""
+        from bem.mesh.clip import immersed
+
+        return immersed(self, depth)
+
     def select(self, panels: Array | slice) -> "Mesh":
         """The panels picked by an index array, a mask or a slice, without unused vertices."""
         used, faces = np.unique(self.faces[panels], return_inverse=True)
@@ -97,6 +120,11 @@ class Mesh:
 
     def translated(self, offset: ArrayLike) -> "Mesh":
         return Mesh(self.vertices + np.asarray(offset, dtype=float), self.faces)
+
+    def rotated(self, angle: float) -> "Mesh":
+        """Turned anticlockwise about the z axis by `angle`, in radians."""
+        cos, sin = np.cos(angle), np.sin(angle)
+        return Mesh(self.vertices @ np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]), self.faces)
 
     def flipped(self) -> "Mesh":
         """The same panels with their normals reversed."""
