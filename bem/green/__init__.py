@@ -1,1 +1,5 @@
-"""The free-surface Green function."""
+"""The free-surface Green function, and its integrals over panels."""
+
+from bem.green.pointwise import evaluate
+
+__all__ = ["evaluate"]

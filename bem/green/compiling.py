@@ -1,0 +1,109 @@
+"""How kernels are compiled, cached and spread over threads."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import config, event
+
+from bem.progress import console
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+@cache
+def _cache_folder() -> str:
+    """A writable folder for machine code, outside the install, or "" if there is none.
+
+    Numba notices a change only in a kernel's own file, not in those it calls, so the folder is named after them all.
+    """
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home, tempfile.gettempdir())):
+        root = Path(base, f"owcbem-{os.getuid()}" if hasattr(os, "getuid") else "owcbem")
+        folder = root / sha256(sources).hexdigest()[:16]
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Cached code gets run, so a folder that somebody else made in a shared place will not do.
+            if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
+                continue
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return ""
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    users_folder = getattr(config, "CACHE_DIR")  # noqa: B009 - Numba makes its settings at run time
+    vars(config)["CACHE_DIR"] = _cache_folder()
+    try:
+        return numba.njit(cache=bool(_cache_folder()), nogil=True, error_model="numpy", **options)(function)
+    finally:
+        vars(config)["CACHE_DIR"] = users_folder
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile `function` on first use, keep the machine code, and let threads run it side by side."""
+    return _compiled(function)
+
+
+def inner_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that allocates nothing. It counts no references to its arrays, which threads would contend for."""
+    return _compiled(function, _nrt=False)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A small piece that is always compiled into the kernel that calls it."""
+    return numba.njit(error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True)(function)
+
+
+class _CompilationNotice(event.Listener):
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.said and event.data["dispatcher"].py_func.__module__.startswith("bem."):
+            self.said = True
+            console.print("Compiling kernels for this machine. They are kept, so later runs start at once.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())
+
+
+def thread_count() -> int:
+    """The number of threads: every core, unless NUMBA_NUM_THREADS says otherwise."""
+    return int(vars(config)["NUMBA_NUM_THREADS"])
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool a process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_count(), thread_name_prefix="bem")
+
+
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """`work` applied to each item, side by side. `work` must not itself call this.
+
+    Idle threads here sleep. Those of Numba's own pool spin, and so fight with the linear-algebra library's.
+    """
+    jobs = list(items)
+    if thread_count() == 1 or len(jobs) == 1:
+        return [work(job) for job in jobs]
+    return list(_pool(os.getpid()).map(work, jobs))
+
+
+def shares(count: int, multiple: int = 1) -> list[tuple[int, int]]:
+    """(start, stop) of each thread's share of `count` items, every start being a multiple of `multiple`."""
+    step = multiple * max(1, -(-count // (multiple * thread_count())))
+    return [(start, min(start + step, count)) for start in range(0, count, step)]

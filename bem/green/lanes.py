@@ -1,0 +1,200 @@
+"""Eight single-precision numbers at a time, as a Numba type.
+
+No compiler vectorises a table look-up by itself. With this type a kernel says what each vector instruction does, and
+LLVM maps that to whatever the processor has: one AVX register, or two of SSE or NEON. Offsets count float32 items
+from the start of a C-contiguous array, and are not checked.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 8
+CELL_BITS = 4
+CELLS_PER_OCTAVE = 2**CELL_BITS
+
+_FLOAT, _INT = ir.FloatType(), ir.IntType(32)
+_FLOATS, _INTS = ir.VectorType(_FLOAT, LANES), ir.VectorType(_INT, LANES)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_lanes = _Lanes()
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, front_end_type: Any) -> None:
+        super().__init__(manager, front_end_type, _FLOATS)
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT, len(order)), order))
+
+
+def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """The arguments as vectors, with each scalar repeated in every lane."""
+    vectors = []
+    for kind, value in zip(signature.args, arguments, strict=True):
+        if kind != _lanes:
+            scalar = context.cast(builder, value, kind, types.float32)
+            one = builder.insert_element(_FLOATS(ir.Undefined), scalar, _INT(0))
+            value = _shuffle(builder, one, one, [0] * LANES)
+        vectors.append(value)
+    return vectors
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, count: int) -> Any:
+    start = builder.bitcast(context.make_array(kind)(context, builder, array).data, _FLOAT.as_pointer())
+    return builder.bitcast(builder.gep(start, [offset]), ir.VectorType(_FLOAT, count).as_pointer())
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        prototype = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
+        return builder.call(cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.v8f32"), values)
+
+    return emit
+
+
+def _unary(emit: Callable[..., Any]) -> Any:
+    @intrinsic
+    def operation(typing: Any, a: Any) -> Any:
+        return _lanes(a), lambda context, builder, *call: emit(builder, *_vectors(context, builder, *call))
+
+    return operation
+
+
+def _binary(emit: Callable[..., Any]) -> Any:
+    @intrinsic
+    def operation(typing: Any, a: Any, b: Any) -> Any:
+        return _lanes(a, b), lambda context, builder, *call: emit(builder, *_vectors(context, builder, *call))
+
+    return operation
+
+
+def _define(python_operator: Any, instruction: str) -> None:
+    # "contract" lets a product and a sum fuse. No other liberty is taken with the arithmetic.
+    operation = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",)))
+
+    @overload(python_operator, jit_options={"forceinline": True})
+    def implementation(a, b):  # type: ignore[no-untyped-def]
+        return (lambda a, b: operation(a, b)) if _lanes in (a, b) else None
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
+
+spread = _unary(lambda builder, a: a)
+sqrt = _unary(_llvm("sqrt"))
+floor = _unary(_llvm("floor"))
+copysign = _binary(_llvm("copysign"))
+# Both give their second argument where the first is NaN, so a clamped table index is always in range.
+larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+
+
+@intrinsic
+def load(typing: Any, array: Any, offset: Any) -> Any:
+    """Eight consecutive items."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, array, arguments[0], arguments[1], LANES), align=4)
+
+    return _lanes(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
+    """Write eight consecutive items."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, array, arguments[0], arguments[1], LANES), align=4)
+
+    return types.none(array, types.intp, _lanes), emit
+
+
+@intrinsic
+def store_complex(typing: Any, array: Any, offset: Any, real: Any, imaginary: Any) -> Any:
+    """Write eight consecutive complex numbers."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        target, start, re, im = arguments
+        woven = _shuffle(builder, re, im, [lane + part for lane in range(LANES) for part in (0, LANES)])
+        builder.store(woven, _address(context, builder, array, target, start, 2 * LANES), align=4)
+
+    return types.none(array, types.intp, _lanes, _lanes), emit
+
+
+@intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (partial,) = arguments
+        for half in (4, 2, 1):
+            partial = builder.fadd(partial, _shuffle(builder, partial, partial, [i ^ half for i in range(LANES)]))
+        return builder.extract_element(partial, _INT(0))
+
+    return types.float32(_lanes), emit
+
+
+@intrinsic
+def gather(typing: Any, table: Any, rows: Any, width: Any, column: Any) -> Any:
+    """Four consecutive columns of `table`, each lane from its own row. `rows` holds whole numbers.
+
+    Short loads and a transposition cost a fraction of the processor's own gather instruction.
+    """
+    result = types.UniTuple(_lanes, 4)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, row_numbers, stride, first = arguments
+        indices = builder.fptosi(row_numbers, _INTS)
+        quads = []
+        for lane in range(LANES):
+            row = builder.zext(builder.extract_element(indices, _INT(lane)), stride.type)
+            offset = builder.add(builder.mul(row, stride), first)
+            quads.append(builder.load(_address(context, builder, table, array, offset, 4), align=4))
+        a, b, c, d = (_shuffle(builder, quads[i], quads[i + 4], list(range(8))) for i in range(4))
+        columns = []
+        for weave in ([0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15]):
+            upper, lower = _shuffle(builder, a, b, weave), _shuffle(builder, c, d, weave)
+            for pick in ([0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]):
+                columns.append(_shuffle(builder, upper, lower, pick))
+        return context.make_tuple(builder, result, columns)
+
+    return result(table, _lanes, types.intp, types.intp), emit
+
+
+@intrinsic
+def octave_cell(typing: Any, value: Any) -> Any:
+    """Locate values of 1 or more on a grid with `CELLS_PER_OCTAVE` equal cells between powers of two.
+
+    Gives the cell's number, the fraction of the way across it, and the inverse of its width. They are simply the
+    value's leading bits, its trailing bits and its negated exponent, so this graded grid costs no logarithm.
+    """
+    result = types.UniTuple(_lanes, 3)
+    trailing = 23 - CELL_BITS
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def each(number: int) -> Any:
+            return _INTS([number] * LANES)
+
+        bits = builder.bitcast(arguments[0], _INTS)
+        cell = builder.sitofp(builder.sub(builder.lshr(bits, each(trailing)), each(127 << CELL_BITS)), _FLOATS)
+        rest = builder.sitofp(builder.and_(bits, each((1 << trailing) - 1)), _FLOATS)
+        fraction = builder.fmul(rest, _FLOATS([2.0**-trailing] * LANES))
+        inverse = builder.sub(each((254 + CELL_BITS) << 23), builder.and_(bits, each(255 << 23)))
+        return context.make_tuple(builder, result, [cell, fraction, builder.bitcast(inverse, _FLOATS)])
+
+    return result(_lanes), emit
