@@ -1,0 +1,113 @@
+"""How panels meet: shared edges, and seams, where edges run side by side without sharing their nodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from bem.arrays import Boolean, Integer, Real
+from bem.mesh.panels import Mesh
+
+# The widest gap that is still a seam, as a share of the longer edge and of the wider panel. The first admits a chord
+# over 60 degrees of arc beside a finer one; the second keeps a missing slender panel from passing as a seam.
+_GAP_TO_LENGTH, _GAP_TO_WIDTH = 0.15, 0.25
+
+
+def groups(count: int, first: Integer, second: Integer) -> Integer:
+    """A label for each of `count` items, shared by those that the pairs (first, second) connect."""
+    links = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1]
+
+
+def welded(mesh: Mesh) -> tuple[Mesh, Real]:
+    """The mesh with nodes that differ only by rounding made one, and how far each distinct node was moved."""
+    points, index = np.unique(mesh.corners.reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
+    tolerance = min(1e-5 * np.ptp(points, axis=0).max(), 1e-3 * np.median(mesh.sizes))
+    distances, near = KDTree(points).query(points, k=8, distance_upper_bound=tolerance)
+    close = np.isfinite(distances)
+    labels = groups(len(points), np.nonzero(close)[0], near[close])
+    kept = points[np.unique(labels, return_index=True)[1]]
+    return Mesh(kept, labels[index.ravel()]), np.linalg.norm(kept[labels] - points, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """The edges of every panel of a welded mesh, each directed as its panel runs round."""
+
+    mesh: Mesh
+    panel: Integer
+    start: Integer
+    end: Integer
+
+    @classmethod
+    def of(cls, mesh: Mesh) -> "Edges":
+        following = np.roll(mesh.faces, -1, axis=1)
+        real = mesh.faces != following
+        return cls(mesh, np.nonzero(real)[0], mesh.faces[real], following[real])
+
+    @cached_property
+    def line(self) -> Integer:
+        """A label shared by the edges that join the same two nodes."""
+        low, high = np.sort([self.start, self.end], axis=0)
+        return np.unique(low * len(self.mesh.vertices) + high, return_inverse=True)[1]
+
+    @cached_property
+    def sense(self) -> Integer:
+        """1 or -1, by the direction along the line."""
+        return np.where(self.start < self.end, 1, -1)
+
+    @cached_property
+    def ends(self) -> Real:
+        """(edge, 2, 3)."""
+        return self.mesh.vertices[np.column_stack([self.start, self.end])]
+
+    @cached_property
+    def vectors(self) -> Real:
+        return self.ends[:, 1] - self.ends[:, 0]
+
+    @cached_property
+    def lengths(self) -> Real:
+        return np.linalg.norm(self.vectors, axis=1)
+
+    def seams(self, among: Integer) -> tuple[Integer, Integer, Real]:
+        """Those edges `among` whose middle lies along another of them; the nearest such other; and the gap."""
+        if not len(among):
+            return among, among, np.empty(0)
+        middles = self.ends[among].mean(axis=1)
+        found = KDTree(middles).query_ball_point(middles, 0.55 * self.lengths[among])
+        edge, other = among[np.concatenate(found).astype(int)], np.repeat(among, [len(each) for each in found])
+        offsets = self.ends[edge].mean(axis=1) - self.ends[other, 0]
+        along = np.einsum("ex,ex->e", offsets, self.vectors[other]) / self.lengths[other] ** 2
+        gaps = np.linalg.norm(offsets - along.clip(0, 1)[:, None] * self.vectors[other], axis=1)
+        widths = self.mesh.areas[self.panel] / self.lengths
+        alignment = np.abs(np.einsum("ex,ex->e", self.vectors[edge], self.vectors[other]))
+        beside = (
+            (self.panel[edge] != self.panel[other])
+            & (np.abs(along - 0.5) < 0.51)
+            & (alignment > 0.8 * self.lengths[edge] * self.lengths[other])
+            & (gaps < _GAP_TO_LENGTH * np.maximum(self.lengths[edge], self.lengths[other]))
+            & (gaps < _GAP_TO_WIDTH * np.maximum(widths[edge], widths[other]))
+        )
+        order = np.flatnonzero(beside)[np.argsort(gaps[beside], kind="stable")]
+        nearest = order[np.unique(edge[order], return_index=True)[1]]
+        return edge[nearest], other[nearest], gaps[nearest]
+
+    @cached_property
+    def free_seams(self) -> tuple[Integer, Integer, Real]:
+        """The seams among edges that belong to one panel only."""
+        return self.seams(np.flatnonzero(np.bincount(self.line)[self.line] == 1))
+
+    @cached_property
+    def parts(self) -> Integer:
+        """A label for each panel, shared by those that edges and seams connect."""
+        count = len(self.mesh)
+        edge, other, _ = self.free_seams
+        first, second = np.r_[self.panel, self.panel[edge]], np.r_[count + self.line, self.panel[other]]
+        return groups(count + len(self.line), first, second)[:count]
+
+    def opposed(self, edge: Integer, other: Integer) -> Boolean:
+        """Whether pairs of edges run in opposite directions, as they do between panels that face the same way."""
+        return np.einsum("ex,ex->e", self.vectors[edge], self.vectors[other]) < 0

@@ -1,0 +1,89 @@
+"""Mesh files, a module for each format. Formats are told apart by content, since one suffix may stand for several."""
+
+from pathlib import Path
+
+from bem.atomic import replacing
+from bem.errors import InputError, unknown_name
+from bem.mesh.formats import aqwa, gdf, hydrostar, nemoh, obj, pnl, salome, stl
+from bem.mesh.formats.compression import unpacked
+from bem.mesh.formats.listing import MOST_PANELS, Listing
+from bem.mesh.panels import Mesh
+from bem.text import decode, read_bytes
+
+MOST_BYTES = 2**27
+_HEAD = 2**16
+
+_BY_KEYWORD = (stl, hydrostar, aqwa, obj)
+_BY_LAYOUT = (gdf, nemoh, salome, pnl)
+_OWN = {module.__name__.rpartition(".")[2]: module for module in (*_BY_LAYOUT, *_BY_KEYWORD)}
+_SUFFIXES = {
+    **{".gdf": "gdf", ".pnl": "pnl", ".dat": "nemoh", ".mar": "nemoh", ".hst": "hydrostar", ".stl": "stl"},
+    **{".obj": "obj", ".msh": "gmsh", ".bdf": "nastran", ".nas": "nastran", ".ply": "ply", ".off": "off"},
+    **{".vtk": "vtk", ".vtu": "vtu", ".inp": "abaqus"},
+}
+WRITTEN = tuple(dict.fromkeys([*_OWN, *_SUFFIXES.values()]))
+"""The formats that `write_mesh` takes."""
+
+
+def _parse(content: bytes, suffix: str) -> Listing:
+    if not content.strip():
+        raise InputError("the file is empty. Copy or export it again.")
+    if stl.is_binary(content):
+        return stl.read_binary(content)
+    # meshio takes a moment to import.
+    from bem.mesh.formats import general
+
+    text = decode(content)
+    head = text[:_HEAD]
+    if name := general.recognised(head):
+        return general.read(content, name, suffix)
+    for module in _BY_KEYWORD + _BY_LAYOUT if "\0" not in head.rstrip("\0") else ():
+        if module.recognises(head):
+            return module.read(text.rstrip("\0"))
+    if suffix == ".stl" and b"\0" in content:
+        return stl.read_binary(content)
+    if suffix not in _SUFFIXES and (name := general.by_suffix(suffix)):
+        return general.read(content, name, suffix)
+    raise InputError(
+        "line 1: the file does not begin as any known mesh does, so it is of another kind, or its header is damaged "
+        "or truncated. Give a GDF, PNL, NEMOH, Hydrostar, Salome, AQWA, STL, OBJ, gmsh or Nastran mesh; "
+        "a CAD model (STEP, IGES) must be meshed first."
+    )
+
+
+def read_listing(path: Path) -> Listing:
+    """What a mesh file lists, before symmetry, units or repair."""
+    content = read_bytes(path, MOST_BYTES)
+    try:
+        listing = _parse(*unpacked(content, path, MOST_BYTES))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error.__cause__
+    if not 0 < len(listing.mesh) <= MOST_PANELS:
+        raise InputError(
+            f"{path}: holds {len(listing.mesh):,} triangles and quadrilaterals; from 1 to {MOST_PANELS:,} can be read. "
+            "Export a mesh of the body's surface within that limit."
+        )
+    return listing
+
+
+def written_format(path: Path, name: str | None = None) -> str:
+    """The format to write `path` in: the one named, or else the one that its suffix stands for."""
+    if name is not None:
+        if name.lower() not in WRITTEN:
+            raise unknown_name("mesh format", name, WRITTEN)
+        return name.lower()
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: {unknown_name('mesh suffix', path.suffix, _SUFFIXES)}")
+    return _SUFFIXES[path.suffix.lower()]
+
+
+def write_mesh(mesh: Mesh, path: str | Path, format: str | None = None) -> None:
+    """Write the whole body, in metres, in the `format` named or else by the suffix, of which `.dat` is NEMOH's."""
+    from bem.mesh.formats import general
+
+    name = written_format(Path(path), format)
+    with replacing(Path(path)) as scratch:
+        if name in _OWN:
+            scratch.write_text("\n".join(_OWN[name].write(mesh)) + "\n", encoding="ascii")
+        else:
+            general.write(mesh, scratch, name)

@@ -1,0 +1,40 @@
+"""Compressed mesh files, told by their first bytes."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from pathlib import PurePath
+
+from bem.errors import InputError
+
+_STREAMS = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+_SUFFIXES = (".gz", ".bz2", ".xz")
+
+
+def _only_member(archive: zipfile.ZipFile) -> str:
+    names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX")]
+    if len(names) != 1:
+        raise InputError(f"the archive holds {len(names)} files. Unpack it, and name the mesh.")
+    return names[0]
+
+
+def unpacked(content: bytes, name: PurePath, limit: int) -> tuple[bytes, str]:
+    """A file's plain content, of at most `limit` bytes, and the suffix that it has once unpacked."""
+    opener = next((opener for mark, opener in _STREAMS.items() if content.startswith(mark)), None)
+    try:
+        if opener is not None:
+            with opener(io.BytesIO(content)) as stream:  # type: ignore[operator]
+                content = stream.read(limit + 1)
+        elif content.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open(_only_member(archive)) as member:
+                content, name = member.read(limit + 1), PurePath(member.name)
+    except InputError:
+        raise
+    except (OSError, EOFError, ValueError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
+        raise InputError(f"cannot be unpacked, so it is truncated or damaged ({error}). Copy it again.") from error
+    if len(content) > limit:
+        raise InputError(f"unpacks to more than the limit of {limit / 2**20:.0f} MB. Export a coarser mesh.")
+    return content, (PurePath(name.stem) if name.suffix.lower() in _SUFFIXES else name).suffix.lower()

@@ -1,0 +1,110 @@
+"""The general-purpose formats that meshio knows: gmsh, Nastran, PLY, VTK, Abaqus and others."""
+
+import io
+import re
+import tempfile
+import warnings
+from contextlib import redirect_stderr
+from pathlib import Path
+from typing import Any
+
+import meshio
+import numpy as np
+
+from bem.errors import InputError
+from bem.mesh.formats.listing import Listing, element_notes, truncated
+from bem.mesh.formats.polygons import panels_of
+from bem.mesh.panels import Mesh
+from bem.text import decode
+
+_SIGNATURES = {
+    "gmsh": r"^\s*\$MeshFormat",
+    "ply": r"\A\s*ply\s",
+    "off": r"\A\s*OFF\s",
+    "vtk": r"\A\s*# vtk DataFile",
+    "vtu": r"<VTKFile",
+    "nastran": r"^[ \t]*(BEGIN[ \t]+BULK|GRID[ \t,*]+\d)",
+    "abaqus": r"^[ \t]*\*NODE\b",
+    "medit": r"^[ \t]*MeshVersionFormatted",
+}
+# What a whole file holds, in formats that would otherwise be read as far as they go.
+_ENDINGS = {"gmsh": "$EndElements", "nastran": "ENDDATA", "ply": "end_header"}
+_GMSH_SECTIONS = ("MeshFormat", "PhysicalNames", "Entities", "Nodes", "Elements")
+
+
+def recognised(text: str) -> str | None:
+    """meshio's name for the format that `text` declares."""
+    flags = re.IGNORECASE | re.MULTILINE
+    return next((name for name, pattern in _SIGNATURES.items() if re.search(pattern, text, flags)), None)
+
+
+def by_suffix(suffix: str) -> str | None:
+    """meshio's name for the format of files with this suffix."""
+    return "gmsh" if suffix == ".msh" else next(iter(meshio.extension_to_filetypes.get(suffix, ())), None)
+
+
+def _plain(text: str, name: str) -> str:
+    """Text as meshio expects it: its own letter case, no blank lines, and no Fortran exponents."""
+    text = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "E", text) if name != "vtu" else text
+    lines = [line.rstrip() for line in text.split("\n") if line.strip()]
+    if name == "vtk" and len(lines) > 1 and lines[1].upper() == "ASCII":
+        lines.insert(1, "untitled")
+    text = "\n".join(lines if name == "nastran" else map(str.lstrip, lines)) + "\n"
+    if name == "nastran":
+        text = text.upper().expandtabs(8)
+        return text if "BEGIN BULK" in text else f"BEGIN BULK\n{text}"
+    if name == "gmsh":
+        for section in _GMSH_SECTIONS:
+            for keyword in (f"${section}", f"$End{section}"):
+                text = re.sub(rf"^{re.escape(keyword)}$", keyword, text, flags=re.IGNORECASE | re.MULTILINE)
+    return {"ply": str.lower, "off": str.upper, "abaqus": str.upper}.get(name, str)(text.replace("\t", " "))
+
+
+def _load(content: bytes, name: str, suffix: str) -> Any:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(), redirect_stderr(io.StringIO()):
+        warnings.simplefilter("ignore")
+        path = Path(folder, f"mesh{suffix}")
+        path.write_bytes(content)
+        try:
+            # `meshio.read` would end the program on a bad file.
+            return getattr(meshio, name.removesuffix("-xml")).read(str(path))
+        except Exception as error:  # meshio's readers fail in every way
+            raise InputError(
+                f"cannot be read as a {name} mesh ({type(error).__name__}: {str(error)[:200]}). "
+                "It may be truncated or damaged: export it again, or as STL."
+            ) from error
+
+
+def read(content: bytes, name: str, suffix: str) -> Listing:
+    text = decode(content)
+    if name in _SIGNATURES and "\0" not in text:
+        content = (text := _plain(text, name)).encode()
+    if name in _ENDINGS and _ENDINGS[name].encode() not in content:
+        raise truncated(text, f"without `{_ENDINGS[name]}`")
+    loaded = _load(content, name, ".mesh" if name == "medit" and suffix != ".meshb" else suffix)
+    vertices = np.asarray(loaded.points, dtype=float)
+    if vertices.ndim != 2 or vertices.shape[1] != 3:
+        raise InputError("holds no points in three dimensions. Export the body's surface.")
+    polygons, others, curved = [], 0, 0
+    for block in loaded.cells:
+        kind = block.type.rstrip("0123456789")
+        if kind not in ("triangle", "quad", "polygon") or not len(block):
+            others += len(block)
+            continue
+        cells = np.asarray(block.data, dtype=np.int64)[:, : {"triangle": 3, "quad": 4}.get(kind)]
+        if cells.shape[1] < 3 or cells.min() < 0 or cells.max() >= len(vertices):
+            raise InputError("an element uses a node that is not defined. Export the mesh again.")
+        curved += len(block) * (kind not in (block.type, "polygon"))
+        polygons += cells.tolist()
+    return Listing(Mesh(vertices, panels_of(vertices, polygons)), notes=element_notes(others, curved))
+
+
+def write(mesh: Mesh, path: Path, name: str) -> None:
+    triangular = mesh.faces[:, 2] == mesh.faces[:, 3]
+    triangles, quads = mesh.faces[triangular, :3], mesh.faces[~triangular]
+    if name == "off":
+        triangles, quads = np.concatenate([triangles, quads[:, :3], quads[:, [0, 2, 3]]]), quads[:0]
+    cells = [(kind, faces.astype(np.int32)) for kind, faces in (("triangle", triangles), ("quad", quads)) if len(faces)]
+    options: dict[str, Any] = {"binary": False} if name in ("gmsh", "ply", "vtk") else {}
+    with redirect_stderr(io.StringIO()):
+        meshio.write(path, meshio.Mesh(mesh.vertices, cells), {"gmsh": "gmsh22"}.get(name, name), **options)

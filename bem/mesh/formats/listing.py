@@ -1,0 +1,187 @@
+"""What a mesh file lists, and the reading of numbered nodes and panels that several formats share.
+
+Errors raised here name the line; the caller adds the file.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from math import isfinite
+from typing import NamedTuple
+
+import numpy as np
+
+from bem.arrays import Integer
+from bem.errors import InputError
+from bem.mesh.panels import Mesh
+
+MOST_PANELS = 1_000_000
+
+_LINE = re.compile(r"\S[^\n]*")
+_COMMENT = re.compile(r"[!#%].*|(?:^|(?<=[\s,]))(?!nan\b|inf\b|infinity\b)[^\s\d.,*+-].*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Panels as a file gives them, with what the file says about them."""
+
+    mesh: Mesh
+    mirrors: tuple[int, ...] = ()
+    """The axes (0 for x, 1 for y) whose sign is reversed to give the rest of the body."""
+    gravity: float | None = None
+    """In the file's own unit of length, which it therefore reveals."""
+    notes: tuple[str, ...] = ()
+    """What was left out or changed in reading."""
+
+
+class Line(NamedTuple):
+    """A line that is not blank."""
+
+    number: int
+    text: str
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"line {self.number}: {problem} The line reads {self.text.strip()[:80]!r}.")
+
+    def real(self, word: str) -> float:
+        """One number of this line, which may have a Fortran exponent."""
+        try:
+            value = float(word.replace("D", "e").replace("d", "e"))
+        except ValueError:
+            raise self.error(f"{word[:30]!r} is not a number. Correct it, or export the mesh again.") from None
+        if not isfinite(value):
+            raise self.error(f"{word[:30]!r} is not a finite number. Correct it, or export the mesh again.")
+        return value
+
+    def numbers(self) -> list[float]:
+        """The numbers that come before any comment."""
+        return [self.real(word) for word in _COMMENT.sub("", self.text, count=1).replace(",", " ").split()]
+
+    def exactly(self, count: int, what: str) -> list[float]:
+        """The line's numbers, which must be the `count` that `what` describes."""
+        values = self.numbers()
+        if len(values) != count:
+            raise self.error(
+                f"expected {what}, but found {len(values)} numbers. "
+                "Check that the file is not truncated, and that decimals are written with points."
+            )
+        return values
+
+    def whole(self, values: Iterable[float]) -> list[int]:
+        """Some of this line's numbers, which must be integers."""
+        values = list(values)
+        if not all(value.is_integer() for value in values):
+            raise self.error("counts and node numbers must be whole numbers. Correct it, or export the mesh again.")
+        return [int(value) for value in values]
+
+    def count(self, value: float, what: str) -> int:
+        """A header's count of panels or nodes."""
+        [count] = self.whole([value])
+        most = MOST_PANELS * (4 if what == "nodes" else 1)
+        if not 0 < count <= most:
+            raise self.error(f"the header claims {value:,.0f} {what}; from 1 to {most:,} can be read. Check the count.")
+        return count
+
+    def mirrors(self, x_flag: float, y_flag: float) -> tuple[int, ...]:
+        """The axes that a pair of symmetry flags reverses."""
+        if not {x_flag, y_flag} <= {0, 1}:
+            raise self.error("a symmetry flag must be 0 or 1. Model a wall as a body or a breakwater.")
+        return tuple(axis for axis, flag in enumerate((x_flag, y_flag)) if flag)
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """The lines that are not blank, one at a time, without their indentation."""
+    number, position = 1, 0
+    for match in _LINE.finditer(text):
+        number += text.count("\n", position, match.start())
+        position = match.start()
+        yield Line(number, match.group())
+
+
+def data_lines(text: str) -> Iterator[Line]:
+    """The lines that begin with a number."""
+    return (line for line in lines_of(text) if line.text[0] in "0123456789+-.")
+
+
+def leading_numbers(line: Line) -> list[float]:
+    """A line's numbers, or none if one is malformed: for telling formats apart."""
+    try:
+        return line.numbers()
+    except InputError:
+        return []
+
+
+def truncated(text: str, missing: str) -> InputError:
+    """The error for a file that stops early."""
+    last = text.rstrip().count("\n") + 1
+    return InputError(f"line {last}: the file ends {missing}, so it is truncated. Copy or export it again.")
+
+
+def take(lines: Iterator[Line], count: int, what: str, text: str) -> Iterator[Line]:
+    """The next `count` lines, each of which holds one of `what`."""
+    for done in range(count):
+        if (line := next(lines, None)) is None:
+            raise truncated(text, f"after {done:,} of the {count:,} {what} that its header promises")
+        yield line
+
+
+def expect_end(lines: Iterator[Line], count: int) -> None:
+    """Refuse panels beyond a header's `count`, since leaving them out would change the body."""
+    if (line := next(lines, None)) is not None:
+        raise line.error(f"the header promises {count:,} panels, but more follow. Correct the count.")
+
+
+class Nodes:
+    """Numbered nodes, and the panels that are listed on them."""
+
+    def __init__(self) -> None:
+        self._index: dict[int, int] = {}
+        self._points: list[Sequence[float]] = []
+        self._faces: list[list[int]] = []
+
+    def add(self, line: Line, values: Sequence[float] | None = None) -> None:
+        """Add the node that `line` holds: its number, x, y and z, unless these are given as `values`."""
+        number, *point = values or line.exactly(4, "a node's number, x, y and z")
+        [label] = line.whole([number])
+        if label in self._index and self._points[self._index[label]] != point:
+            raise line.error(f"node {label} is defined twice, at different points. Renumber the nodes.")
+        self._index[label] = len(self._points)
+        self._points.append(point)
+
+    def add_panel(self, line: Line, numbers: Sequence[float]) -> None:
+        """Add a panel on three or four nodes. A fourth node numbered 0 marks a triangle."""
+        labels = line.whole(numbers)
+        if len(labels) == 4 and labels[3] == 0 and 0 not in self._index:
+            labels.pop()
+        if len(labels) not in (3, 4):
+            raise line.error(f"a panel needs 3 or 4 nodes, not {len(labels)}. Check that the file is not truncated.")
+        if missing := [label for label in labels if label not in self._index]:
+            raise line.error(f"node {missing[0]} is not defined. Correct the panel, or export the mesh again.")
+        self._faces.append([self._index[label] for label in (*labels, labels[-1])[:4]])
+
+    def mesh(self) -> Mesh:
+        return Mesh(np.array(self._points), np.array(self._faces))
+
+
+def node_lists(mesh: Mesh) -> Iterator[Integer]:
+    """Each panel's three or four node numbers, counted from 1."""
+    return (face[:3] if face[2] == face[3] else face for face in mesh.faces + 1)
+
+
+def row(values: Iterable[float]) -> str:
+    """Numbers as the text of a line, to twelve digits."""
+    return " ".join(f"{value:.12g}" for value in values)
+
+
+def node_rows(mesh: Mesh) -> list[str]:
+    """A line for each node: its number from 1, x, y and z."""
+    return [row((number, *point)) for number, point in enumerate(mesh.vertices, 1)]
+
+
+def element_notes(others: int, curved: int) -> tuple[str, ...]:
+    """What to say of `others` elements that are no panels, and `curved` ones of second order."""
+    notes = {
+        f"left out {others:,} elements that are points, lines or solids": others,
+        f"flattened {curved:,} curved elements onto their corners": curved,
+    }
+    return tuple(note for note, count in notes.items() if count)
