@@ -47,12 +47,12 @@ def _openings(edges: Edges, may_be_open: Boolean) -> tuple[list[Integer], Real]:
     An edge is closed by another that runs the opposite way, on the same nodes or along a seam.
     """
     excess = np.bincount(edges.line, edges.sense)[edges.line]
-    unanswered = np.flatnonzero((excess * edges.sense > 0) & ~may_be_open)
+    unanswered = np.flatnonzero(excess * edges.sense > 0)
     edge, other, gaps = edges.seams(unanswered)
     closed = edges.opposed(edge, other)
     leakage, holes = np.zeros(len(edges.panel)), []
-    leakage[edge[closed]] = 0.5 * (gaps * edges.lengths[edge])[closed]
-    for loop in _loops(edges, np.setdiff1d(unanswered, edge[closed])):
+    leakage[edge[closed]] = 0.5 * (gaps * edges.lengths[edge] * ~may_be_open[edge])[closed]
+    for loop in _loops(edges, np.setdiff1d(unanswered[~may_be_open[unanswered]], edge[closed])):
         if (area := _chink_area(edges, loop)) is None:
             holes.append(loop)
         else:

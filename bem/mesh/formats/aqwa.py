@@ -79,7 +79,7 @@ def read(text: str) -> Listing:
         raise truncated(text, "before the END of its elements")
     notes = {
         f"left out {tubes:,} Morison tubes": tubes,
-        f"moved the waterline ZLWL = {waterline:g} to z = 0": waterline,
+        f"moved the waterline from z = {waterline:g} to 0": waterline,
     }
     gravity = _GRAVITY.search(text)
     return Listing(
