@@ -103,7 +103,7 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
     return list(_pool(os.getpid()).map(work, jobs))
 
 
-def shares(count: int, multiple: int = 1) -> list[tuple[int, int]]:
-    """(start, stop) of each thread's share of `count` items, every start being a multiple of `multiple`."""
-    step = multiple * max(1, -(-count // (multiple * thread_count())))
+def shares(count: int, pieces: int = 1, multiple: int = 1) -> list[tuple[int, int]]:
+    """(start, stop) of `pieces` shares of `count` items for each thread. Every start is a multiple of `multiple`."""
+    step = multiple * max(1, -(-count // (multiple * pieces * thread_count())))
     return [(start, min(start + step, count)) for start in range(0, count, step)]

@@ -9,17 +9,25 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from bem.arrays import Real
+
 LANES = 8
-CELL_BITS = 4
-CELLS_PER_OCTAVE = 2**CELL_BITS
 
 _FLOAT, _INT = ir.FloatType(), ir.IntType(32)
 _FLOATS, _INTS = ir.VectorType(_FLOAT, LANES), ir.VectorType(_INT, LANES)
+
+
+def aligned(rows: int, width: int) -> Real:
+    """Zeros that start on a cache line."""
+    spare = np.zeros(rows * width + 16, dtype=np.float32)
+    start = -spare.ctypes.data % 64 // 4
+    return spare[start : start + rows * width].reshape(rows, width)
 
 
 class _Lanes(types.Type):
@@ -177,24 +185,14 @@ def gather(typing: Any, table: Any, rows: Any, width: Any, column: Any) -> Any:
 
 
 @intrinsic
-def octave_cell(typing: Any, value: Any) -> Any:
-    """Locate values of 1 or more on a grid with `CELLS_PER_OCTAVE` equal cells between powers of two.
-
-    Gives the cell's number, the fraction of the way across it, and the inverse of its width. They are simply the
-    value's leading bits, its trailing bits and its negated exponent, so this graded grid costs no logarithm.
-    """
-    result = types.UniTuple(_lanes, 3)
-    trailing = 23 - CELL_BITS
+def octave(typing: Any, value: Any) -> Any:
+    """⌊log₂ value⌋, and 2 to the minus that. Both come straight from the exponent's bits, with no logarithm."""
+    result = types.UniTuple(_lanes, 2)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def each(number: int) -> Any:
-            return _INTS([number] * LANES)
-
-        bits = builder.bitcast(arguments[0], _INTS)
-        cell = builder.sitofp(builder.sub(builder.lshr(bits, each(trailing)), each(127 << CELL_BITS)), _FLOATS)
-        rest = builder.sitofp(builder.and_(bits, each((1 << trailing) - 1)), _FLOATS)
-        fraction = builder.fmul(rest, _FLOATS([2.0**-trailing] * LANES))
-        inverse = builder.sub(each((254 + CELL_BITS) << 23), builder.and_(bits, each(255 << 23)))
-        return context.make_tuple(builder, result, [cell, fraction, builder.bitcast(inverse, _FLOATS)])
+        exponent = builder.lshr(builder.bitcast(arguments[0], _INTS), _INTS([23] * LANES))
+        whole = builder.sitofp(builder.sub(exponent, _INTS([127] * LANES)), _FLOATS)
+        inverse = builder.shl(builder.sub(_INTS([254] * LANES), exponent), _INTS([23] * LANES))
+        return context.make_tuple(builder, result, [whole, builder.bitcast(inverse, _FLOATS)])
 
     return result(_lanes), emit

@@ -6,8 +6,8 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.green.lanes import LANES, copysign, floor, gather, larger, load, octave_cell, smaller, spread, sqrt, store
-from bem.green.tables import APART, DEPTH, IMAGE_SIGN, RADIAL, SUMMED, WAVE_LAST, WAVE_RATE, WaveTable
+from bem.green.lanes import LANES, copysign, floor, gather, larger, load, octave, smaller, spread, sqrt, store
+from bem.green.tables import APART, CELLS_PER_OCTAVE, DEPTH, IMAGE_SIGN, RADIAL, SUMMED, WAVE_LAST, WAVE_RATE, WaveTable
 
 # The rows of a packed set of points. Each point is also a source: a monopole plus a dipole.
 X, Y, Z, CORE, DIPOLE, MONOPOLE, PROFILE, SLOPE, FIELDS = 0, 1, 2, 3, 4, 7, 8, 9, 10
@@ -42,8 +42,12 @@ def tuned(packed: Real, table: WaveTable) -> Real:
 @inlined
 def _locate(x: Any, settings: Real, axis: int) -> tuple[Any, Any, Any]:
     """The cell that holds `x`, the fraction of the way across it, and that fraction's derivative."""
-    cell, fraction, rate = octave_cell(x * settings[axis] + 1)
-    return smaller(larger(cell, settings[axis + 1]), settings[axis + 2]) - settings[axis + 1], fraction, rate * settings[axis]
+    shifted = x * settings[axis] + 1
+    doublings, inverse = octave(shifted)
+    along = (shifted * inverse - 1) * CELLS_PER_OCTAVE
+    step = floor(along)
+    cell = smaller(larger(doublings * CELLS_PER_OCTAVE + step, settings[axis + 1]), settings[axis + 2])
+    return cell - settings[axis + 1], along - step, inverse * (settings[axis] * CELLS_PER_OCTAVE)
 
 
 @inlined
@@ -80,7 +84,9 @@ def _source(squared: Any, height: Any, core: Any) -> tuple[Any, Any]:
 
 
 @inner_kernel
-def evaluate_run(table: tuple[Real, Real, Real], one: Real, i: int, many: Real, start: int, count: int, out: Real) -> None:
+def evaluate_run(
+    table: tuple[Real, Real, Real], one: Real, i: int, many: Real, start: int, count: int, out: Real
+) -> None:
     """Point `i` of `one` against `count` points of `many` from `start`, rounded up to whole vectors.
 
     `out` gets G, the potential at the one due to each of the many (FORWARD), and that at each of them due to the one
@@ -110,12 +116,13 @@ def evaluate_run(table: tuple[Real, Real, Real], one: Real, i: int, many: Real, 
         spreading = direct3 + sign * image3
         even, odd = sign * image3 * summed - slope * u_rate, 0 - direct3 * above
         if depth > 0:
-            cell, u, u_rate = _locate(copysign(above, 1), settings, APART)
-            value, value_t, slope = _patch(patches, row + cell + summed_cells, t, u)
+            along = copysign(above, 1) * settings[APART]
+            cell = smaller(larger(floor(along), settings[APART + 1]), settings[APART + 2])
+            value, value_t, slope = _patch(patches, row + cell + (summed_cells - settings[APART + 1]), t, along - cell)
             below = 2 * depth - summed
             image, image3 = _source(squared, below, core)
             green, radial, spreading = green + value + image, radial + value_t, spreading + image3
-            even, odd = even - image3 * below, odd + slope * copysign(u_rate, above)
+            even, odd = even - image3 * below, odd + slope * copysign(settings[APART], above)
 
         along = radius * settings[WAVE_RATE]
         cell = smaller(floor(along), settings[WAVE_LAST])

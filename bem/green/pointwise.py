@@ -7,8 +7,8 @@ from bem.arrays import Complex, Real
 from bem.errors import InputError
 from bem.green.compiling import inner_kernel
 from bem.green.lanes import LANES
-from bem.green.pairs import OUTPUTS, X, evaluate_run, pack, tuned
-from bem.green.tables import Reach, wave_table
+from bem.green.pairs import NO_RANKINE, OUTPUTS, X, evaluate_run, pack, tuned
+from bem.green.tables import Reach, image_sign, wave_table
 
 
 @inner_kernel
@@ -24,13 +24,19 @@ def _at_one_frequency(radius: Real, z: Real, zeta: Real, nu: float, depth: float
     table = wave_table(nu, depth, Reach(spans[0], spans[1], spans[2], float(np.hypot(radius, z + zeta).min())))
     # A vertical dipole at the field point gives ∂G/∂z, and one along -x at the source gives ∂G/∂R.
     zero, one = np.zeros_like(z), np.ones_like(z)
-    sources = pack(np.column_stack([zero, zero, zeta]), dipoles=np.column_stack([-one, zero, zero]))
-    points = pack(np.column_stack([radius, zero, z]), dipoles=np.column_stack([zero, zero, one]))
+    sources = pack(np.column_stack([zero, zero, zeta]), NO_RANKINE, np.column_stack([-one, zero, zero]))
+    points = pack(np.column_stack([radius, zero, z]), NO_RANKINE, np.column_stack([zero, zero, one]))
     out = np.empty((len(z), OUTPUTS))
     _each_pair(table.arrays, tuned(sources, table), tuned(points, table), np.empty((OUTPUTS, LANES), np.float32), out)
+    terms = out.view(complex)[:, [0, 2, 1]].T
+    # As between close panels, 1/r and its images are taken in double precision.
+    images = [(1.0, z - zeta), (image_sign(nu), z + zeta)]
+    for sign, height in images if np.isinf(depth) else [*images, (1.0, z + zeta + 2 * depth)]:
+        inverse = 1 / np.hypot(radius, height)
+        terms += sign * np.stack([inverse, -radius * inverse**3, -height * inverse**3])
     # Hundreds of wavelengths away, rounding R to single precision has shifted the wave's phase: shift it back.
     rounding = (radius - points[X, : len(z)]) * (table.k if table.strength else 0.0)
-    return (out.view(complex)[:, [0, 2, 1]] * np.exp(1j * rounding)[:, None]).T
+    return terms * np.exp(1j * rounding)
 
 
 def evaluate(
@@ -40,7 +46,7 @@ def evaluate(
 
     The field point is at height `z` and the source at `zeta`, a horizontal distance `R` apart, all in m. G tends to
     1/r at the source, and its waves travel outward with the time factor exp(-iωt). `nu` is ω²/g in 1/m, and may be 0
-    or inf. `depth` may be inf. At nu = 0 in finite depth, G tends to -(2/depth)·(ln(R/(4·depth)) + γ) far away.
+    or inf. `depth` may be inf. At nu = 0 in finite depth, G tends to -(2/depth)·ln(R/depth) far away.
     """
     arrays = np.broadcast_arrays(*(np.asarray(values, dtype=float) for values in (R, z, zeta, nu, depth)))
     radius, z, zeta, nu, depth = (array.ravel() for array in arrays)

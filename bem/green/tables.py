@@ -24,16 +24,18 @@ from scipy import special
 from bem.arrays import Array, Complex, Real
 from bem.errors import InputError
 from bem.green.compiling import inner_kernel
-from bem.green.lanes import CELLS_PER_OCTAVE
+from bem.green.lanes import aligned
 from bem.waves.water import vertical_profile, wavenumber
 
 # The entries of `WaveTable.settings`. An axis takes three: 1/scale, its first cell and its last.
 RADIAL, SUMMED, APART, DEPTH, IMAGE_SIGN, WAVE_RATE, WAVE_LAST = 0, 3, 6, 9, 10, 11, 12
 
+CELLS_PER_OCTAVE = 22  # keeps the gradient's error under 1e-4 of the 1/r term's
+
 _STEPS_PER_OCTAVE = 4  # of the trapezoidal rule, whose error is then exp(-2π²/ln 2) = 4e-13
 _SMOOTHING = 1.5  # Ỹ₀(x) = Y₀(√(x² + a²·exp(-x²/a²))) with this a
 _MOST_WAVELENGTHS = 30_000
-_LONG_WAVE_KH = 0.5  # fixes the constant in G at ω = 0; see `_remainder`
+_LONG_WAVE_KH = 2 * np.exp(-np.euler_gamma)  # makes G tend to -(2/h)·ln(R/h) at ω = 0, which agrees with WAMIT
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class WaveTable(NamedTuple):
 
 
 class _Axis(NamedTuple):
-    """Cells `first` to `last` of the grid on which `octave_cell` locates 1 + x/scale."""
+    """Cells `first` to `last` of a grid with `CELLS_PER_OCTAVE` equal cells to each doubling of 1 + x/scale."""
 
     scale: float
     first: int
@@ -91,6 +93,18 @@ class _Axis(NamedTuple):
     def nodes(self) -> Real:
         octave, step = np.divmod(np.arange(self.first, self.last + 2), CELLS_PER_OCTAVE)
         return self.scale * (2.0**octave * (1 + step / CELLS_PER_OCTAVE) - 1)
+
+
+class _EvenAxis(_Axis):
+    """Cells `first` to `last`, each `scale` wide. F₂ is at least a depth from any singularity, and needs no grading."""
+
+    @classmethod
+    def covering(cls, scale: float, span: tuple[float, float]) -> "_Axis":
+        return cls(scale, max(floor(span[0] / scale) - 1, 0), floor(span[1] / scale) + 1)
+
+    @property
+    def nodes(self) -> Real:
+        return self.scale * np.arange(self.first, self.last + 2)
 
 
 class _Quadrature(NamedTuple):
@@ -188,20 +202,13 @@ def _fit_patches(values: Real, radial: Real, vertical: Real, gap: int, patches: 
             cell += 1
 
 
-def _aligned(rows: int, width: int) -> Real:
-    """Zeros whose rows start on cache lines, so that a look-up touches only one."""
-    spare = np.zeros(rows * width + 16, dtype=np.float32)
-    start = -spare.ctypes.data % 64 // 4
-    return spare[start : start + rows * width].reshape(rows, width)
-
-
 def _travelling_wave(k: float, farthest: float) -> tuple[Real, float]:
     """Cubics for -Ỹ₀(kR) + iJ₀(kR), and their number per metre: a power of two, so that locating R rounds nothing."""
     rate = 2.0 ** ceil(log2(8 * k))
     step = k / rate
     x = step * np.arange(ceil(farthest * rate) + 2)
     smoothed, slope = _smoothed_y0(x)
-    wave = _aligned(len(x) - 1, 8)
+    wave = aligned(len(x) - 1, 8)
     for at, (value, rise) in enumerate([(-smoothed, -step * slope), (special.j0(x), -step * special.j1(x))]):
         wave[:, 4 * at : 4 * at + 4] = np.column_stack(_cubic.py_func(value[:-1], value[1:], rise[:-1], rise[1:]))
     return wave, rate
@@ -222,7 +229,7 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
         )
     scale = 2.0 ** floor(log2(min(reach.closest, depth / 8, 1 / (8 * k) if travels else inf)))
     radial, summed = _Axis.covering(scale, reach.radial), _Axis.covering(scale, reach.summed)
-    apart = _Axis.covering(depth / 2, reach.apart) if finite else _Axis(1.0, 0, -1)
+    apart = _EvenAxis.covering(depth / 64, reach.apart) if finite else _EvenAxis(1.0, 0, -1)
     vertical = np.concatenate([summed.nodes, apart.nodes])
     size = max(radial.nodes[-1], summed.nodes[-1], depth if finite else 0.0)
 
@@ -230,9 +237,9 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
     steady = nu == 0 and finite
     pole = 1e-5 / size if steady else k
     surface = pole * tanh(pole * depth) if steady else nu
-    patches, strength = _aligned((len(radial.nodes) - 1) * (len(vertical) - 2), 16), 0.0
+    patches, strength = aligned((len(radial.nodes) - 1) * (len(vertical) - 2), 16), 0.0
     if finite or travels:
-        lowest = floor(log2(min(1e-8 / size, 1e-3 * pole)))
+        lowest = floor(log2(min(1e-7 * scale / size**2, 1e-3 * pole)))
         radii, mu, hankel, decays, image = _quadrature(radial, summed, apart, depth, lowest)
         echo = np.expm1(-2 * mu * depth) if finite else -1.0
         weight = -1 / (2 + echo) if nu == inf else -(mu + surface) / (2 * surface + (mu + surface) * echo)
@@ -240,7 +247,9 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
         values -= image_sign(nu) * image
         if nu < inf:
             bounce = np.exp(-2 * pole * depth)
-            strength = 2 * pi * pole**2 / (surface + (4 * pole**2 * depth * bounce / (1 + bounce) ** 2 if finite else 0))
+            strength = (
+                2 * pi * pole**2 / (surface + (4 * pole**2 * depth * bounce / (1 + bounce) ** 2 if finite else 0))
+            )
             profile = _decays(np.array([pole]), summed.nodes, apart.nodes, depth) / (1 + bounce) ** 2
             values += strength * _remainder(radii, pole, depth, steady)[:, None] * profile
         values = values.reshape(2, len(radii), 2, -1)
@@ -252,7 +261,7 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
                 values[0, 0, :, 0] = values[0, 1, 0, 0], 0.0
         _fit_patches(values, radial.nodes, vertical, len(summed.nodes) - 1, patches)
 
-    wave, rate = _travelling_wave(k, reach.radial[1]) if travels else (_aligned(1, 8), 0.0)
+    wave, rate = _travelling_wave(k, reach.radial[1]) if travels else (aligned(1, 8), 0.0)
     axes = [number for axis in (radial, summed, apart) for number in (1 / axis.scale, axis.first, axis.last)]
     settings = np.array([*axes, depth if finite else 0.0, image_sign(nu), rate, len(wave) - 1], dtype=np.float32)
     return WaveTable(patches, wave, settings, nu, k, depth, strength if travels else 0.0)

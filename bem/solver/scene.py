@@ -16,6 +16,7 @@ class Scene:
     cut_loads: (panel, cut, 6), the same for the part beyond each cut, about the cut's point; zero off that part.
     chambers: the water surface of each chamber, on z = 0.
     lid: panels on z = 0 inside the bodies, which remove irregular frequencies. They need not fill the waterplane.
+    wall: whether an endless vertical wall stands on x = 0, with everything else on x > 0.
     """
 
     water: Water
@@ -24,3 +25,4 @@ class Scene:
     cut_loads: Real
     chambers: tuple[Mesh, ...]
     lid: Mesh
+    wall: bool = False

@@ -55,14 +55,15 @@ class Water:
         """Mean power in W per metre of crest of a wave of unit amplitude."""
         return 0.5 * self.density * self.gravity * self.group_velocity(omega)
 
-    def incident_potential(self, omega: float, directions: Real, points: Real) -> tuple[Complex, Complex]:
-        """Potential (point, direction) and velocity (point, direction, 3) of waves of unit amplitude.
+    def incident_potential(self, omega: float, directions: Real, points: Real, normals: Real | None = None) -> Complex:
+        """(point, direction): the potential of waves of unit amplitude or, given `normals`, its derivative along them.
 
         The elevation is exp(ik(x cos β + y sin β)), the time factor exp(-iωt), and `directions` holds β in radians.
         """
         k = float(self.wavenumber(omega))
-        cos, sin = np.cos(directions), np.sin(directions)
-        plane = -1j * self.gravity / omega * np.exp(1j * k * (points[:, :1] * cos + points[:, 1:2] * sin))
+        headings = k * np.stack([np.cos(directions), np.sin(directions)])
+        plane = -1j * self.gravity / omega * np.exp(1j * (points[:, :2] @ headings))
         profile, slope = vertical_profile(k, self.depth, points[:, 2:])
-        potential = plane * profile
-        return potential, np.stack([1j * k * cos * potential, 1j * k * sin * potential, plane * slope], axis=-1)
+        if normals is None:
+            return plane * profile
+        return plane * (1j * (normals[:, :2] @ headings) * profile + normals[:, 2:] * slope)

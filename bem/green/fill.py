@@ -1,0 +1,96 @@
+"""Filling a dense influence matrix by the point rule, tile by tile."""
+
+import numpy as np
+
+from bem.arrays import Boolean, Complex, Integer, Real
+from bem.green.compiling import inlined, inner_kernel
+from bem.green.lanes import LANES, aligned, gather, load, spread, store, store_complex, total
+from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run
+
+TILE = 128
+_RUNS = np.arange(LANES, dtype=np.float32)
+
+
+def empty_matrix(rows: int, columns: int) -> Complex:
+    """Room for a matrix in whole vectors. Rows are an odd number of cache lines long, so columns do not collide in cache."""
+    return aligned(LANES * -(-rows // LANES), 2 * LANES * (-(-columns // LANES) | 1)).view(np.complex64)
+
+
+def active_modes(strengths: Real) -> Boolean:
+    """(tile, mode): whether any panel of the tile has a source in that mode. With many bodies, few do."""
+    return np.ascontiguousarray(
+        np.logical_or.reduceat(strengths != 0, np.arange(0, strengths.shape[1], TILE), axis=1).T
+    )
+
+
+@inlined
+def _store_turned(turned: Real, count: int, matrix: Complex, offset: int, stride: int) -> None:
+    """Write eight runs as eight columns, which is one whole cache line of each row."""
+    runs = load(_RUNS, 0)
+    for at in range(0, count, 4):
+        real, imaginary = gather(turned, runs, 2 * TILE, at), gather(turned, runs, 2 * TILE, TILE + at)
+        store_complex(matrix, offset + at * stride, real[0], imaginary[0])
+        store_complex(matrix, offset + (at + 1) * stride, real[1], imaginary[1])
+        store_complex(matrix, offset + (at + 2) * stride, real[2], imaginary[2])
+        store_complex(matrix, offset + (at + 3) * stride, real[3], imaginary[3])
+
+
+@inner_kernel
+def fill_tiles(
+    table: tuple[Real, Real, Real],
+    packed: tuple[Real, Real],
+    sizes: tuple[int, int],
+    tiles: Integer,
+    sources: tuple[Real, Boolean],
+    scratch: tuple[Real, Real, Real],
+    out: tuple[Complex, Real],
+) -> None:
+    """Write the double layer into `out[0]`, and add the single layer of the `sources` to `out[1]` (mode, re or im, point).
+
+    A row of `tiles` is (first point, first panel, mirrored). A mirrored tile also fills its transpose, which is right
+    when the points are the centres of the panels, or of their mirror images. The single layer is never stored.
+    """
+    (points, panels), (strengths, active), (run, turned, pending), (matrix, single) = packed, sources, scratch, out
+    stride, width, modes = 2 * matrix.shape[1], strengths.shape[1], len(strengths)
+    for tile in range(len(tiles)):
+        top, left, mirrored = tiles[tile, 0], tiles[tile, 1], tiles[tile, 2]
+        bottom, count = min(top + TILE, sizes[0]), min(TILE, sizes[1] - left)
+        for i in range(top, bottom):
+            evaluate_run(table, points, i, panels, left, count, run)
+            for at in range(0, count, LANES):
+                real, imaginary = load(run, FORWARD * TILE + at), load(run, (FORWARD + 1) * TILE + at)
+                store_complex(matrix, i * stride + 2 * (left + at), real, imaginary)
+            for mode in range(modes):
+                if active[left // TILE, mode]:
+                    real, imaginary = spread(0), spread(0)
+                    for at in range(0, count, LANES):
+                        strength = load(strengths, mode * width + left + at)
+                        real = real + strength * load(run, GREEN * TILE + at)
+                        imaginary = imaginary + strength * load(run, (GREEN + 1) * TILE + at)
+                    single[mode, 0, i] += total(real)
+                    single[mode, 1, i] += total(imaginary)
+                if mirrored and active[top // TILE, mode]:
+                    strength = spread(strengths[mode, i])
+                    for at in range(0, 2 * TILE, LANES):
+                        where = 2 * TILE * mode + at
+                        store(pending, where, load(pending, where) + strength * load(run, GREEN * TILE + at))
+            if mirrored:
+                for at in range(0, 2 * TILE, LANES):
+                    store(turned, 2 * TILE * (i % LANES) + at, load(run, BACKWARD * TILE + at))
+                if i % LANES == LANES - 1:
+                    _store_turned(turned, count, matrix, left * stride + 2 * (i + 1 - LANES), stride)
+        for mode in range(modes if mirrored else 0):
+            if active[top // TILE, mode]:
+                for part in range(2):
+                    for at in range(count):
+                        single[mode, part, left + at] += pending[mode, part, at]
+                    for at in range(TILE):
+                        pending[mode, part, at] = 0
+
+
+@inner_kernel
+def add_entries(matrix: Complex, rows: tuple[int, int], starts: Integer, columns: Integer, values: Complex) -> None:
+    """Add a sparse matrix, held by rows, to a dense one."""
+    for i in range(rows[0], rows[1]):
+        for entry in range(starts[i], starts[i + 1]):
+            matrix[i, columns[entry]] += values[entry]

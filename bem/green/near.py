@@ -1,0 +1,160 @@
+"""What the point rule misses between a point and a panel close to it. None of it depends on frequency."""
+
+from math import sqrt
+
+import numpy as np
+
+from bem.arrays import Complex, Integer, Real
+from bem.green.compiling import inlined, inner_kernel
+from bem.green.lanes import LANES
+from bem.green.pairs import CORE, FORWARD, GREEN, X, Y, Z, evaluate_run
+from bem.green.rankine import AREA, CORNERS, EXPANSION_RADII, NORMAL, RADIUS, panel_integrals
+
+# 1/r is integrated over panels within this many radii. Beyond, the point rule errs by under 0.5 % of a small term.
+RANKINE_RADII = 12.0
+# The wave term is integrated where the point's surface image is within this many radii: it is singular there.
+WAVE_RADII = 3.0
+
+_GAUSS = 0.5 / sqrt(3)
+_DEEPEST = 64
+
+
+@inner_kernel
+def find_neighbours(
+    points: Real, rows: tuple[int, int], sources: Real, count: int, image: bool, out: Integer, starts: Integer
+) -> None:
+    """List the panels near each point, or near its surface image, from `starts[i]`. With `out` empty, only count them."""
+    radii = np.float32(WAVE_RADII if image else RANKINE_RADII)
+    xs, ys, zs, cores = sources[X], sources[Y], sources[Z], sources[CORE]
+    for i in range(rows[0], rows[1]):
+        x, y, z, found = points[X, i], points[Y, i], -points[Z, i] if image else points[Z, i], 0
+        for block in range(0, count, 64):
+            # Most blocks hold no neighbour, and counting them is a loop that vectorises.
+            hits, stop = 0, min(block + 64, count)
+            for j in range(np.uint64(block), np.uint64(stop)):
+                hits += _within(xs[j] - x, ys[j] - y, zs[j] - z, radii * cores[j])
+            if hits and len(out):
+                at = starts[i] + found
+                for j in range(block, stop):
+                    if _within(xs[j] - x, ys[j] - y, zs[j] - z, radii * cores[j]):
+                        out[at] = j
+                        at += 1
+            found += hits
+        if not len(out):
+            starts[i + 1] = found
+
+
+@inlined
+def _within(dx: float, dy: float, dz: float, distance: float) -> bool:
+    return dx * dx + dy * dy + dz * dz < distance * distance
+
+
+@inner_kernel
+def correct_rankine(
+    exact: tuple[Real, Real],
+    packed: tuple[Real, Real],
+    rows: tuple[int, int],
+    pattern: tuple[Integer, Integer],
+    water: tuple[float, float],
+    out: Real,
+) -> None:
+    """The integrals of 1/r and its images, less the point rule: `out` is (single or double layer, pair).
+
+    The point rule is taken at the rounded, `packed` positions, just as the fill takes it, so that the two cancel.
+    """
+    (points, records), (one, many), (starts, panels), (depth, sign) = exact, packed, pattern, water
+    for i in range(rows[0], rows[1]):
+        for pair in range(starts[i], starts[i + 1]):
+            j, single, double = panels[pair], 0.0, 0.0
+            dx, dy, core = float(one[X, i]) - many[X, j], float(one[Y, i]) - many[Y, j], one[CORE, i] * many[CORE, j]
+            for image in range(3 if depth < np.inf else 2):
+                flip, shift = (-1.0 if image else 1.0), (-2 * depth if image == 2 else 0.0)
+                dz = flip * one[Z, i] + shift - many[Z, j]
+                squared = dx * dx + dy * dy + dz * dz
+                if image and squared > (RANKINE_RADII * records[j, RADIUS]) ** 2:
+                    continue
+                x, y, z = points[i, 0], points[i, 1], flip * points[i, 2] + shift
+                integral, solid_angle = panel_integrals(x, y, z, records, j, EXPANSION_RADII)
+                inverse = 1 / sqrt(max(squared, core, 1e-24))
+                height = dx * records[j, NORMAL] + dy * records[j, NORMAL + 1] + dz * records[j, NORMAL + 2]
+                weight = sign if image == 1 else 1.0
+                single += weight * (integral - records[j, AREA] * inverse)
+                double += weight * (solid_angle - records[j, AREA] * height * inverse**3)
+            out[0, pair], out[1, pair] = single, double
+
+
+@inlined
+def _bilinear(records: Real, j: int, axis: int, u: float, v: float) -> tuple[float, float, float]:
+    """One coordinate of the point (u, v) of panel `j`, and its derivatives in u and v."""
+    at = CORNERS + axis
+    a, b, c, d = records[j, at], records[j, at + 3], records[j, at + 6], records[j, at + 9]
+    twist = a - b + c - d
+    return a + (b - a) * u + (d - a) * v + twist * u * v, b - a + twist * v, d - a + twist * u
+
+
+@inner_kernel
+def place_nodes(
+    points: Real, records: Real, pattern: tuple[Integer, Integer], stack: Real, starts: Integer, out: Real
+) -> None:
+    """Quadrature nodes (x, y, z, weight) for each listed pair, from `starts[pair]`. With `out` empty, only count them.
+
+    A panel is halved until each piece is smaller than its distance from the point's image, and each piece gets a 2 × 2
+    Gauss rule. A pair's first node is left for the caller, which puts minus the point rule there.
+    """
+    for pair in range(len(pattern[0])):
+        i, j = pattern[0][pair], pattern[1][pair]
+        # The vertical derivative is singular as 1/r, the rest only as log r.
+        tilted = abs(records[j, NORMAL + 2]) > 0.1 and records[j, 2] < 0
+        smallest = records[j, RADIUS] * (0.04 if tilted else 0.3)
+        stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0.5, 0.5, 1.0, 1.0
+        top, found = 0, 1
+        while top >= 0:
+            u, v, du, dv = stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3]
+            x, y, z = _bilinear(records, j, 0, u, v), _bilinear(records, j, 1, u, v), _bilinear(records, j, 2, u, v)
+            distance = sqrt((x[0] - points[i, 0]) ** 2 + (y[0] - points[i, 1]) ** 2 + (z[0] + points[i, 2]) ** 2)
+            long_u, long_v = du * sqrt(x[1] ** 2 + y[1] ** 2 + z[1] ** 2), dv * sqrt(x[2] ** 2 + y[2] ** 2 + z[2] ** 2)
+            if max(long_u, long_v) > max(distance, smallest) and top + 1 < _DEEPEST:
+                along = 0 if long_u > long_v else 1
+                stack[top, 2 + along] /= 2
+                for field in range(4):
+                    stack[top + 1, field] = stack[top, field]
+                stack[top, along] -= stack[top, 2 + along] / 2
+                stack[top + 1, along] += stack[top, 2 + along] / 2
+                top += 1
+                continue
+            top -= 1
+            for node in range(4 if len(out) else 0):
+                a, b = u + du * (_GAUSS if node % 2 else -_GAUSS), v + dv * (_GAUSS if node // 2 else -_GAUSS)
+                x, y, z = _bilinear(records, j, 0, a, b), _bilinear(records, j, 1, a, b), _bilinear(records, j, 2, a, b)
+                jacobian = records[j, NORMAL] * (y[1] * z[2] - z[1] * y[2])
+                jacobian += records[j, NORMAL + 1] * (z[1] * x[2] - x[1] * z[2])
+                jacobian += records[j, NORMAL + 2] * (x[1] * y[2] - y[1] * x[2])
+                at = starts[pair] + found + node
+                out[at, 0], out[at, 1], out[at, 2], out[at, 3] = x[0], y[0], min(z[0], 0.0), jacobian * du * dv / 4
+            found += 4
+        if not len(out):
+            starts[pair + 1] = found
+
+
+@inner_kernel
+def correct_waves(
+    table: tuple[Real, Real, Real],
+    points: Real,
+    rows: tuple[int, int],
+    nodes: tuple[Real, Real],
+    starts: tuple[Integer, Integer],
+    run: Real,
+    out: Complex,
+) -> None:
+    """The wave term summed over each pair's nodes: `out` is (single or double layer, pair), and starts at zero."""
+    (packed, weights), (first_pair, first_node) = nodes, starts
+    for i in range(rows[0], rows[1]):
+        pair, stop = first_pair[i], first_node[first_pair[i + 1]]
+        for start in range(first_node[pair], stop, run.shape[1] - LANES):
+            count = min(run.shape[1] - LANES, stop - start)
+            evaluate_run(table, points, i, packed, start, count, run)
+            for at in range(count):
+                if start + at == first_node[pair + 1]:
+                    pair += 1
+                out[0, pair] += weights[start + at] * complex(run[GREEN, at], run[GREEN + 1, at])
+                out[1, pair] += complex(run[FORWARD, at], run[FORWARD + 1, at])

@@ -1,0 +1,58 @@
+"""A matrix times a few vectors. BLAS is slow at this shape, since it first copies the matrix."""
+
+import numpy as np
+
+from bem.arrays import Complex, Real
+from bem.green.compiling import in_threads, inner_kernel, shares
+from bem.green.lanes import LANES, aligned, load, store
+
+_BLOCK = 256
+
+
+@inner_kernel
+def _multiply_rows(matrix: Real, rows: tuple[int, int], first: int, vectors: Real, out: Real) -> None:
+    """Add matrix[rows, first:] @ vectors (group, item, lane) to `out`, with eight rows' sums held in registers."""
+    groups, count, width = vectors.shape[0], vectors.shape[1], out.shape[1]
+    for i in range(rows[0], rows[1], 8):
+        for block in range(0, count, _BLOCK):
+            for group in range(groups):
+                at = i * width + group * LANES
+                a, b, c = load(out, at), load(out, at + width), load(out, at + 2 * width)
+                d, e, f = load(out, at + 3 * width), load(out, at + 4 * width), load(out, at + 5 * width)
+                g, h = load(out, at + 6 * width), load(out, at + 7 * width)
+                for item in range(block, min(block + _BLOCK, count)):
+                    # An unsigned index spares the test for a negative one.
+                    x, j = load(vectors, (group * count + item) * LANES), np.uint64(first + item)
+                    a, b = a + matrix[i, j] * x, b + matrix[i + 1, j] * x
+                    c, d = c + matrix[i + 2, j] * x, d + matrix[i + 3, j] * x
+                    e, f = e + matrix[i + 4, j] * x, f + matrix[i + 5, j] * x
+                    g, h = g + matrix[i + 6, j] * x, h + matrix[i + 7, j] * x
+                for row, value in enumerate((a, b, c, d, e, f, g, h)):
+                    store(out, at + row * width, value)
+
+
+def multiply(matrix: Complex, rows: slice, columns: slice, vectors: Complex) -> Complex:
+    """matrix[rows, columns] @ vectors, in single precision, for a matrix from `fill.empty_matrix`."""
+    count, width = vectors.shape
+    groups, top = -(-2 * width // LANES), rows.start // 8 * 8
+    # Seen as real numbers, the matrix alternates real and imaginary parts: these multiply x and ix.
+    paired = np.zeros((count, 2, groups * LANES // 2), dtype=np.complex64)
+    paired[:, 0, :width], paired[:, 1, :width] = vectors, 1j * vectors
+    operand = aligned(groups * 2 * count, LANES).reshape(groups, 2 * count, LANES)
+    operand[...] = paired.view(np.float32).reshape(2 * count, groups, LANES).transpose(1, 0, 2)
+    out, real = aligned(8 * -(-(rows.stop - top) // 8), groups * LANES), matrix.view(np.float32)[top:]
+    in_threads(lambda mine: _multiply_rows(real, mine, 2 * columns.start, operand, out), shares(len(out), multiple=8))
+    return out.view(np.complex64)[rows.start - top : rows.stop - top, :width]
+
+
+@inner_kernel
+def _butterfly(first: Real, second: Real, rows: tuple[int, int]) -> None:
+    for at in range(rows[0] * first.shape[1], rows[1] * first.shape[1], LANES):
+        a, b = load(first, at), load(second, at)
+        store(first, at, a + b)
+        store(second, at, a - b)
+
+
+def sum_and_difference(first: Complex, second: Complex) -> None:
+    """Replace two matrices from `fill.empty_matrix` by their sum and their difference."""
+    in_threads(lambda rows: _butterfly(first.view(np.float32), second.view(np.float32), rows), shares(len(first)))
