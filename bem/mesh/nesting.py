@@ -5,8 +5,8 @@ import numpy as np
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.panels import Mesh
 
-# A direction in plan that meshes are unlikely to be aligned with.
-_HEADING = 0.6180339887
+# Directions in plan that meshes are unlikely to be aligned with. One ray may slip through a chink, so all must agree.
+_HEADINGS = (0.618, 2.371, 4.303)
 
 
 def _windings(points: Real, corners: Real) -> Integer:
@@ -29,18 +29,23 @@ def _windings(points: Real, corners: Real) -> Integer:
     return windings
 
 
-def buried(mesh: Mesh, parts: Integer) -> Boolean:
-    """The panels whose front faces the inside of the other `parts`, rather than water."""
-    hidden = np.zeros(len(mesh), dtype=bool)
-    if parts.max() == 0:
-        return hidden
-    turned = mesh.rotated(_HEADING)
+def _surrounded(mesh: Mesh, parts: Integer, among: Boolean) -> Boolean:
+    """Which of the panels `among` seem buried, looking along x."""
     # Off the panel by more than rounding, and off the levels on which other panels' edges are likely to lie.
-    points = turned.centers + 1e-3 * np.sqrt(mesh.areas)[:, None] * (turned.normals + np.array([0, 0, 0.0137]))
+    points = mesh.centers + 1e-3 * np.sqrt(mesh.areas)[:, None] * (mesh.normals + np.array([0, 0, 0.0137]))
     windings = np.zeros(len(mesh), dtype=int)
-    for part in np.unique(parts):
-        corners = turned.corners[parts == part]
-        within = ((points >= corners.min(axis=(0, 1))) & (points <= corners.max(axis=(0, 1)))).all(axis=1)
-        if (within & (parts != part)).any():
+    order = np.argsort(parts, kind="stable")
+    for part, corners in enumerate(np.split(mesh.corners[order], np.flatnonzero(np.diff(parts[order])) + 1)):
+        within = among & ((points >= corners.min(axis=(0, 1))) & (points <= corners.max(axis=(0, 1)))).all(axis=1)
+        if (parts[within] != part).any():
             windings[within] += _windings(points[within], corners)
     return windings > 0
+
+
+def buried(mesh: Mesh, parts: Integer) -> Boolean:
+    """The panels whose front faces the inside of the other `parts`, rather than water."""
+    hidden = np.full(len(mesh), parts.max() > 0)
+    for heading in _HEADINGS:
+        if hidden.any():
+            hidden = _surrounded(mesh.rotated(heading), parts, hidden)
+    return hidden

@@ -18,9 +18,10 @@ def gridded(corners: Real, size: float) -> Mesh:
     """A quadrilateral (4, 3) as rows and columns of panels no longer than `size`."""
     a, b, c, d = corners
     sides = np.linalg.norm(corners - np.roll(corners, -1, axis=0), axis=1)
-    u, v = (np.linspace(0, 1, _count(sides[first::2].max(), size) + 1) for first in (0, 1))
-    points = a + u[:, None, None] * (b - a) + v[:, None] * (d - a) + np.outer(u, v)[..., None] * ((c - d) - (b - a))
-    nodes = np.arange(len(u) * len(v)).reshape(len(u), len(v))
+    rows, columns = (_count(sides[first::2].max(), size) + 1 for first in (0, 1))
+    # linspace keeps its ends exactly, and so a waterline stays on z = 0.
+    points = np.linspace(np.linspace(a, d, columns), np.linspace(b, c, columns), rows)
+    nodes = np.arange(rows * columns).reshape(rows, columns)
     return Mesh(points, np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]], axis=-1))
 
 
@@ -76,10 +77,9 @@ def _paired(points: Real, triangles: Integer) -> Integer:
 
 def _triangulated(outline: Real, inner: Real, axes: Real) -> Mesh | None:
     """Delaunay panels on an outline (edge, 2, 3) and `inner` points. Edges that they cross are halved until none is."""
-    flat_outline = outline @ axes
     for _ in range(8):
         points, index = np.unique(np.concatenate([outline.reshape(-1, 3), inner]), axis=0, return_inverse=True)
-        flat = points @ axes
+        flat = (points - points[0]) @ axes
         # Points far outside keep the outline off the convex hull, where rounding would breed slivers.
         frame = flat.mean(axis=0) + 10 * np.ptp(flat) * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
         try:
@@ -91,32 +91,43 @@ def _triangulated(outline: Real, inner: Real, axes: Real) -> Mesh | None:
         missing = ~np.isin(index.ravel()[: 2 * len(outline)].reshape(-1, 2) @ [width, 1], made)
         if not missing.any():
             triangles = triangles[(triangles < len(points)).all(axis=1)]
-            triangles = triangles[_inside(flat[triangles].mean(axis=1), flat_outline)]
+            triangles = triangles[_inside(flat[triangles].mean(axis=1), (outline - points[0]) @ axes)]
             return Mesh(points, _paired(flat, triangles))
         outline = _cut(outline, 1 + missing)
     return None
 
 
+def _sides(edges: Edges, free: Integer) -> Real:
+    """The straight sides (side, 2, 3) of the outline that the `free` edges make, in order round each loop."""
+    following = dict(zip(edges.start[free].tolist(), free.tolist(), strict=True))
+    if not len(free) or len(following) < len(free) or set(following) != set(edges.end[free].tolist()):
+        return edges.ends[free]
+    sides = []
+    while following:
+        loop = [following.popitem()[1]]
+        while edges.end[loop[-1]] in following:
+            loop.append(following.pop(edges.end[loop[-1]]))
+        directions = edges.vectors[loop] / edges.lengths[loop, None]
+        corners = edges.ends[loop, 0][np.linalg.norm(directions - np.roll(directions, 1, axis=0), axis=1) > 1e-4]
+        sides.append(np.stack([corners, np.roll(corners, -1, axis=0)], axis=1))
+    return np.concatenate(sides)
+
+
 def paved(face: Mesh, size: float) -> Mesh | None:
     """A welded, flat `face` as panels of about `size`; None if it is not flat, or its outline is tangled."""
     edges = Edges.of(face)
-    free = np.flatnonzero(np.bincount(edges.line)[edges.line] == 1)
+    sides = _sides(edges, np.flatnonzero(np.bincount(edges.line)[edges.line] == 1))
     normal = face.areas @ face.normals / face.areas.sum()
-    if len(free) < 3 or np.ptp(face.vertices @ normal) > 1e-4 * face.sizes.max():
+    if len(sides) < 3 or np.ptp(face.vertices @ normal) > 1e-4 * face.sizes.max():
         return None
-    longest = free[edges.lengths[free].argmax()]
-    along = edges.vectors[longest] / edges.lengths[longest]
-    axes, origin = np.column_stack([along, np.cross(normal, along)]), edges.ends[longest, 0]
+    lengths = np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1)
+    origin, tip = sides[lengths.argmax()]
+    axes = np.column_stack([tip - origin, np.cross(normal, tip - origin)]) / lengths.max()
+    if len(sides) == 4 and (sides[1:, 0] == sides[:-1, 1]).all() and _turns(sides[:, 0] @ axes).min() > 0.5:
+        return gridded(sides[:, 0], size)
 
-    following = dict(zip(edges.start[free], edges.end[free], strict=True))
-    if len(free) == len(following) == 4:
-        first = edges.start[longest]
-        corners = face.vertices[[first, second := following[first], following[second], following[following[second]]]]
-        if _turns(corners @ axes).min() > 0.5:
-            return gridded(corners, size)
-
-    outline = _cut(edges.ends[free], np.array([_count(length, size) for length in edges.lengths[free]])) - origin
-    flat = outline @ axes
+    outline = _cut(sides, np.array([_count(length, size) for length in lengths]))
+    flat = (outline - origin) @ axes
     ticks = [
         np.linspace(low, high, _count(high - low, size) + 1)
         for low, high in zip(flat.min(axis=(0, 1)), flat.max(axis=(0, 1)), strict=True)
@@ -124,7 +135,5 @@ def paved(face: Mesh, size: float) -> Mesh | None:
     grid = np.stack(np.meshgrid(*ticks), axis=-1).reshape(-1, 2)
     clearance = KDTree(np.concatenate([flat[:, 0], flat.mean(axis=1)])).query(grid)[0]
     grid = grid[(clearance > 0.5 * size) & _inside(grid, flat)]
-    panels = _triangulated(outline, grid @ axes.T, axes)
-    if panels is None or not np.isclose(panels.areas.sum(), face.areas.sum(), rtol=1e-4, atol=0):
-        return None
-    return panels.translated(origin)
+    panels = _triangulated(outline, origin + grid @ axes.T, axes)
+    return panels if panels and np.isclose(panels.areas.sum(), face.areas.sum(), rtol=1e-4, atol=0) else None

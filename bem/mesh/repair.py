@@ -64,9 +64,8 @@ def _oriented(mesh: Mesh, notes: list[str]) -> Mesh:
     if (enclosed := _enclosed(edges)).any():
         # A wall inside another that is open above surrounds a moonpool, and faces into it. The rest are cavities.
         rims = edges.panel[np.bincount(edges.line)[edges.line] == 1]
-        reaching = mesh.corners[rims, :, 2].max(axis=1) >= mesh.vertices[:, 2].max() - 1e-3 * np.ptp(
-            mesh.vertices[:, 2]
-        )
+        heights = mesh.corners[..., 2]
+        reaching = heights[rims].max(axis=1) >= heights.max() - 1e-3 * np.ptp(heights)
         pool = enclosed & np.isin(edges.parts, edges.parts[rims[reaching]])
         cavity = enclosed & ~pool
         mesh, inward = _without(_turned(mesh, pool), cavity, "panels inside the body", notes), (inward ^ pool)[~cavity]
@@ -94,8 +93,8 @@ def repaired(mesh: Mesh, source: str, notes: Iterable[str] = ()) -> Mesh:
     extent = np.ptp(mesh.vertices, axis=0)
     if extent[2] <= 1e-5 * extent.max():
         raise InputError(
-            f"{source}: every panel lies in the plane z = {mesh.vertices[0, 2]:.4g}, so this is only a lid (a waterplane "
-            "mesh) or a thin wall, and no hull. Give the hull's mesh; lids are made for you."
+            f"{source}: every panel lies in the plane z = {mesh.vertices[0, 2]:.4g}, so this is only a lid "
+            "(a waterplane mesh) or a thin wall, and no hull. Give the hull's mesh; lids are made for you."
         )
     mesh = _oriented(mesh, notes)
     check_closable(Edges.of(mesh), source)

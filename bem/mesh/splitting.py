@@ -30,10 +30,11 @@ def _faces(edges: Edges) -> Integer:
 
 def _divided(face: Mesh, size: float) -> Mesh:
     """A flat face, as panels of about `size`."""
-    return paved(face, size) or Mesh.join(
-        paved(face.select([panel]), size) or gridded(face.corners[panel], size)  # type: ignore[arg-type]
-        for panel in range(len(face))
-    )
+    if panels := paved(face, size):
+        return panels
+    if len(face) == 1:
+        return gridded(face.corners[0], size)
+    return Mesh.join(_divided(face.select(slice(panel, panel + 1)), size) for panel in range(len(face)))
 
 
 def split_long(mesh: Mesh, size: float, source: str = "the mesh") -> Mesh:
@@ -46,7 +47,10 @@ def split_long(mesh: Mesh, size: float, source: str = "the mesh") -> Mesh:
     joined, scale = welded(mesh)[0], sqrt(mesh.areas.sum())
     # Clipping turns up to half of a CAD mesh's triangles into quadrilaterals.
     triangular = np.mean((joined.faces == np.roll(joined.faces, 1, axis=1)).any(axis=1)) > 0.45
-    coarse = mesh.sizes.max() > scale / (8 if triangular else 2.5)
+    slivers = (mesh.sizes**2 > 10 * mesh.areas) & (mesh.sizes > 2 * scale / sqrt(_FEWEST))
+    coarse = mesh.sizes.max() > scale / 2.5
+    if triangular:
+        coarse = mesh.sizes.max() > scale / 5 or mesh.areas[slivers].sum() > 0.1 * scale**2
     if not (triangular or coarse):
         return mesh
     # Short waves do not reach deep panels.
