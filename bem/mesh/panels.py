@@ -35,6 +35,11 @@ class Mesh:
         return cls(vertices, np.arange(len(vertices)).reshape(-1, 4))
 
     @classmethod
+    def from_grid(cls, nodes: Real) -> "Mesh":
+        """The panels between `nodes` (i, j, 3). Their normals point along i × j."""
+        return cls.from_corners(np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]], axis=2))
+
+    @classmethod
     def join(cls, meshes: Iterable["Mesh"]) -> "Mesh":
         """One mesh holding the panels of all `meshes`, in order."""
         vertices, faces, offset = [np.empty((0, 3))], [np.empty((0, 4), dtype=np.int64)], 0

@@ -1,0 +1,101 @@
+"""Bodies whose faces are all square to the axes: their wetted surfaces, graded toward sharp edges."""
+
+from collections.abc import Iterator, Sequence
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bem.arrays import Boolean, Real
+from bem.mesh.clip import ROUNDING
+from bem.mesh.grading import Resolution, edge_size
+from bem.mesh.panels import Mesh
+
+
+def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows: Sequence[ArrayLike] = ()) -> Mesh:
+    """The wetted surface of a box from which `hollows` are taken. Each is [[x₀, x₁], [y₀, y₁], [z₀, z₁]]."""
+    boxes = np.array([bounds, *hollows], dtype=float)
+    z = boxes[:, 2]
+    rounding = ROUNDING * np.ptp(np.minimum(z[0], 0))
+    z[z > -rounding], z[z < rounding - depth] = 0.0, -depth
+    planes = [_planes(boxes[:, axis], middle=axis < 2) for axis in range(3)]
+    centers = np.stack(np.meshgrid(*[(each[1:] + each[:-1]) / 2 for each in planes], indexing="ij"), axis=-1)
+    within = ((centers[..., None, :] > boxes[..., 0]) & (centers[..., None, :] < boxes[..., 1])).all(axis=-1)
+    # A layer of water goes all round, except that the surface and the seabed carry the body on like mirrors.
+    filled = np.pad(within[..., 0] & ~within[..., 1:].any(axis=-1), 1)
+    for level, layer, inner in ((-depth, 0, 1), (0.0, -1, -2)):
+        if planes[2][layer] == level:
+            filled[..., layer] = filled[..., inner]
+
+    edges = list(_sharp_edges(filled, planes))
+    coarsest = np.ptp(boxes[0], axis=1).max() / 12
+    grids = [
+        (axis, outward, [_nodes(face, along, edges, coarsest, resolution) for along in range(3)])
+        for face, axis, outward in _faces(filled, planes)
+    ]
+    resolution.require_few(sum(int(np.prod([max(1, len(line) - 1) for line in lines])) for *_, lines in grids))
+    return Mesh.join(_tiles(*grid) for grid in grids)
+
+
+def _planes(limits: Real, middle: bool) -> Real:
+    """Where faces lie along one axis, and the middle, which no panel may cross if the body is symmetric."""
+    low, high = limits[0]
+    values = np.unique(np.clip([*limits.ravel(), *([(low + high) / 2] if middle else [])], low, high))
+    return values[np.append(np.diff(values) > 1e-9 * (high - low), True)]
+
+
+def _span(planes: list[Real], index: Sequence[int], flat: Sequence[int]) -> Real:
+    """The bounds (3, 2) of a cell, shrunk to its lower side along the `flat` axes."""
+    return np.array([planes[axis][[at, at + (axis not in flat)]] for axis, at in enumerate(index)])
+
+
+def _faces(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, int, bool]]:
+    """Each rectangle between body and water: its bounds, its normal's axis, and whether that points up the axis."""
+    for axis in range(3):
+        steps = np.diff(filled.astype(int), axis=axis)[tuple(np.s_[:] if a == axis else np.s_[1:-1] for a in range(3))]
+        for index in np.argwhere(steps):
+            yield _span(planes, index, [axis]), axis, steps[tuple(index)] < 0
+
+
+def _sharp_edges(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, float]]:
+    """The bounds of each convex edge, and the body's least thickness square to it."""
+    inner = filled[1:-1, 1:-1, 1:-1]
+    for across in ([1, 2], [0, 2], [0, 1]):
+        shifts = np.eye(3, dtype=int)[across]
+        for cell in np.argwhere(inner):
+            for signs in ((-1, -1), (-1, 1), (1, -1), (1, 1)):
+                first, second = shifts * np.array(signs)[:, None]
+                if not any(filled[tuple(cell + 1 + step)] for step in (first, second, first + second)):
+                    thickness = min(_run(inner, planes, cell, axis) for axis in across)
+                    yield _span(planes, cell + np.maximum(first + second, 0), across), thickness
+
+
+def _run(filled: Boolean, planes: list[Real], cell: Sequence[int], axis: int) -> float:
+    """The length of the unbroken row of filled cells through `cell`."""
+    row = filled[tuple(np.s_[:] if a == axis else at for a, at in enumerate(cell))]
+    stretch = np.cumsum(~row)
+    return float(np.diff(planes[axis])[row & (stretch == stretch[cell[axis]])].sum())
+
+
+def _nodes(face: Real, axis: int, edges: list[tuple[Real, float]], coarsest: float, resolution: Resolution) -> Real:
+    """Where to divide a face along one axis."""
+    low, high = face[axis]
+    if low == high:
+        return face[axis, :1]
+    square = [edge for edge in edges if edge[0][axis, 0] == edge[0][axis, 1]]
+    bounds, thickness = np.array([edge[0] for edge in square]).reshape(-1, 3, 2), np.array([edge[1] for edge in square])
+    gaps = np.maximum(0, np.maximum(bounds[..., 0] - face[:, 1], face[:, 0] - bounds[..., 1]))
+    aside = np.linalg.norm(np.delete(gaps, axis, axis=1), axis=1)
+
+    def size(positions: Real) -> Real:
+        graded = edge_size(np.hypot(positions - bounds[:, axis, 0], aside), thickness)
+        waves = resolution.wave_size(positions[:, 0] if axis == 2 else face[2, 1])
+        return np.minimum(graded.min(axis=1, initial=coarsest), waves)
+
+    return resolution.divide(face[axis, :1], face[axis, 1:], size)[:, 0]
+
+
+def _tiles(axis: int, outward: bool, lines: list[Real]) -> Mesh:
+    nodes = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+    tiles = Mesh.from_grid(nodes.transpose(axis, (axis + 1) % 3, (axis + 2) % 3, 3)[0])
+    return tiles if outward else tiles.flipped()

@@ -1,0 +1,167 @@
+"""Where two bodies touch, overlap, or leave a gap narrower than their panels."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from bem.arrays import Boolean, Integer, Real
+from bem.mesh.clip import polygon_faces
+from bem.mesh.inside import contains
+from bem.mesh.panels import Mesh
+
+_NARROW = 0.5
+"""A gap is narrow below this share of the size of the panels across it."""
+_OPPOSED = np.cos(np.radians(25))
+_SMOOTH = np.cos(np.radians(35))
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    """How two immersed meshes meet.
+
+    touching: (pair, 2), the panels of the first and the second that lie against each other.
+    gap: the narrowest gap between faces that do not touch, in m, if it is narrow; else inf.
+    overlap: a point inside both, if there is one.
+    """
+
+    touching: Integer
+    gap: float = inf
+    overlap: Real | None = None
+
+
+def contact(first: Mesh, second: Mesh) -> Contact:
+    """Find the faces of two bodies that touch, the gap between those that nearly do, and any overlap."""
+    reach = _NARROW * max(first.sizes.max(), second.sizes.max())
+    near = _near(first, second, reach), _near(second, first, reach)
+    if not (len(near[0]) and len(near[1])):
+        # Far apart, or one deep inside the other.
+        inner, outer, none = *((first, second) if len(near[0]) else (second, first)), np.empty((0, 2), dtype=int)
+        return Contact(none, overlap=_intruder(inner, outer, 0.0, none))
+    pairs = _facing(first, second, *near)
+    gaps = np.array([_gap(first, i, second, j) for i, j in pairs])
+    i, j = pairs.T
+    # Two polygons that stand for one circle miss each other by as much as their sides miss the circle.
+    bulges = _bulges(first), _bulges(second)
+    tolerance = 1.1 * np.maximum(bulges[0][i], bulges[1][j]) + 2e-3 * np.minimum(first.sizes[i], second.sizes[j])
+    touching = np.abs(gaps) <= tolerance
+    apart = ~np.isin(i, i[touching]) & ~np.isin(j, j[touching]) & (gaps > tolerance)
+    narrow = apart & (gaps < _NARROW * np.maximum(first.sizes[i], second.sizes[j]))
+    slack = bulges[0][near[0]].max() + bulges[1][near[1]].max()
+    overlap = _intruder(first, second, slack, i[touching])
+    if overlap is None:
+        overlap = _intruder(second, first, slack, j[touching])
+    return Contact(pairs[touching], gaps[narrow].min(initial=inf), overlap)
+
+
+def uncovered(mesh: Mesh, panels: Integer, covers: Real) -> Mesh:
+    """`mesh` without what `covers` (cover, 4, 3) hide, each of one of `panels`. Partly hidden panels are trimmed."""
+    hiding = defaultdict(list)
+    for panel, cover in zip(panels, covers, strict=True):
+        hiding[panel].append(cover)
+    kept, trimmed = np.ones(len(mesh), dtype=bool), []
+    for panel, its_covers in hiding.items():
+        pieces = [_outline(mesh.flat_corners[panel])]
+        for cover in its_covers:
+            pieces = [rest for piece in pieces for rest in _divide(piece, cover, mesh.normals[panel])[1]]
+        left = Mesh.from_corners([piece[face] for piece in pieces for face in polygon_faces(piece)])
+        left = left.select(left.areas > 5e-3 * mesh.areas[panel])
+        if left.areas.sum() < 0.99 * mesh.areas[panel]:
+            kept[panel] = False
+            trimmed.append(left)
+    return Mesh.join([mesh.select(kept), *trimmed]) if trimmed else mesh
+
+
+def _near(mesh: Mesh, other: Mesh, reach: float) -> Integer:
+    """The panels of `mesh` within `reach` of the box round `other`."""
+    low, high = other.vertices.min(axis=0) - reach, other.vertices.max(axis=0) + reach
+    return np.flatnonzero(((mesh.corners.max(axis=1) > low) & (mesh.corners.min(axis=1) < high)).all(axis=1))
+
+
+def _facing(first: Mesh, second: Mesh, these: Integer, those: Integer) -> Integer:
+    """The pairs (pair, 2) among `these` and `those` panels that are close and look at each other."""
+    spans = (1 + 2 * _NARROW) * (first.radii[these] + second.radii[those].max())
+    found = KDTree(second.centers[those]).query_ball_point(first.centers[these], spans)
+    i, j = np.repeat(these, [len(each) for each in found]), those[np.concatenate(found).astype(int)]
+    offsets = second.centers[j] - first.centers[i]
+    across = np.einsum("px,px->p", offsets, first.normals[i])
+    close = (
+        (np.einsum("px,px->p", first.normals[i], second.normals[j]) < -_OPPOSED)
+        & (np.abs(across) < _NARROW * np.maximum(first.sizes[i], second.sizes[j]))
+        & (np.square(offsets).sum(axis=1) - across**2 < (first.radii[i] + second.radii[j]) ** 2)
+    )
+    i, j = i[close], j[close]
+    return np.column_stack([i, j])[~(_beside(first, i, second, j) | _beside(second, j, first, i))]
+
+
+def _beside(mesh: Mesh, i: Integer, other: Mesh, j: Integer) -> Boolean:
+    """Whether each panel `j` of `other` lies wholly beyond an edge of panel `i` of `mesh`."""
+    corners = mesh.corners[i]
+    outward = np.cross(np.roll(corners, -1, axis=1) - corners, mesh.normals[i, None])
+    beyond = np.einsum("pex,pecx->pec", outward, other.corners[j, None] - corners[:, :, None]).min(axis=2)
+    return ((beyond > -2e-3 * mesh.areas[i, None]) & outward.any(axis=2)).any(axis=1)
+
+
+def _gap(first: Mesh, i: int, second: Mesh, j: int) -> float:
+    """The distance between two panels, in the middle of what they share when seen along the first one's normal."""
+    shared = _divide(_outline(first.flat_corners[i]), second.corners[j], first.normals[i])[0]
+    return float((shared.mean(axis=0) - second.centers[j]) @ second.normals[j]) if len(shared) else inf
+
+
+def _outline(corners: Real) -> Real:
+    return corners[(corners != corners[[1, 2, 3, 0]]).any(axis=1)]
+
+
+def _divide(polygon: Real, cover: Real, normal: Real) -> tuple[Real, list[Real]]:
+    """The part of a convex polygon behind a panel that faces it, and convex pieces that make up the rest."""
+    cover = _outline(cover)
+    outward = np.cross(normal, np.roll(cover, -1, axis=0) - cover)
+    outward /= np.linalg.norm(outward, axis=1, keepdims=True)
+    rounding, rest = 1e-3 * np.ptp(polygon, axis=0).max(), []
+    reach = (polygon @ outward.T - (cover * outward).sum(axis=1)).T
+    if (reach.min(axis=1) >= -rounding).any():
+        return polygon[:0], [polygon]
+    # The largest piece goes first, which keeps the pieces few and the same on both sides of a symmetric body.
+    for edge in np.argsort(-reach.max(axis=1)):
+        heights = (polygon - cover[edge]) @ outward[edge]
+        heights[np.abs(heights) <= rounding] = 0
+        if (heights > 0).any():
+            rest.append(_behind(polygon, -heights))
+            polygon = _behind(polygon, heights) if (heights < 0).any() else polygon[:0]
+    return polygon, rest
+
+
+def _behind(polygon: Real, heights: Real) -> Real:
+    points = []
+    for start in range(-1, len(polygon) - 1):
+        if heights[start] <= 0:
+            points.append(polygon[start])
+        if heights[start] * heights[start + 1] < 0:
+            share = heights[start] / (heights[start] - heights[start + 1])
+            points.append(polygon[start] + share * (polygon[start + 1] - polygon[start]))
+    return np.array(points)
+
+
+def _bulges(mesh: Mesh) -> Real:
+    """How far each panel may be from the curved surface that it stands for, judged from its neighbours' tilt."""
+    _, nodes = np.unique(np.round(mesh.corners.reshape(-1, 3) / (1e-3 * mesh.sizes.min())), axis=0, return_inverse=True)
+    incidence = csr_array((np.ones(len(nodes)), (np.arange(len(nodes)) // 4, nodes)))
+    i, j = (incidence @ incidence.T).nonzero()
+    smooth = np.einsum("px,px->p", mesh.normals[i], mesh.normals[j]) > _SMOOTH
+    i, j, bulges = i[smooth], j[smooth], np.zeros(len(mesh))
+    np.maximum.at(bulges, i, np.abs(np.einsum("px,px->p", mesh.centers[j] - mesh.centers[i], mesh.normals[i])) / 4)
+    return bulges
+
+
+def _intruder(mesh: Mesh, other: Mesh, slack: float, touching: Integer) -> Real | None:
+    """A point just under the skin of `mesh`, away from its `touching` panels, and more than `slack` inside `other`."""
+    free = np.setdiff1d(_near(mesh, other, 0.0), touching)
+    centers = mesh.centers[free, None]
+    spots = np.concatenate([centers, centers + 0.8 * (mesh.corners[free] - centers)], axis=1)
+    probes = (spots - (2 * slack + 2e-3 * mesh.sizes[free, None, None]) * mesh.normals[free, None]).reshape(-1, 3)
+    for step in slack * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]):
+        probes = probes[contains(other, probes + step)]
+    return probes[len(probes) // 2] if len(probes) else None

@@ -1,0 +1,61 @@
+"""How large the panels of a shape should be, and where their edges fall."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import ceil, inf
+
+import numpy as np
+
+from bem.arrays import Real
+from bem.errors import InputError
+
+MOST_PANELS = 1_000_000
+PANELS_PER_WAVELENGTH = 14
+GROWTH = 0.25
+"""Panel size over distance from a sharp edge."""
+
+_SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """The shortest `wavelength` to resolve, in m, and a multiplier on the number of panels along each edge.
+
+    The meshes of one shape at several refinements differ in nothing but that number, so they can be extrapolated.
+    """
+
+    wavelength: float = inf
+    refinement: float = 1.0
+
+    def wave_size(self, z: Real | float) -> Real:
+        """The largest panel at height `z`. Only the longer waves reach deep."""
+        return np.maximum(self.wavelength / PANELS_PER_WAVELENGTH, -np.asarray(z) / 6)
+
+    def count(self, panels: float, multiple: int = 1) -> int:
+        """The number of panels, a `multiple`, along a line that needs `panels` of them before refinement."""
+        groups = ceil(panels / multiple - 1e-6)
+        # An even number stays whole at refinements of 0.5 and 1.5.
+        groups += groups % 2 if groups > 1 else 0
+        count = multiple * max(1, int(groups * self.refinement + 0.5))
+        self.require_few(count)
+        return count
+
+    def divide(self, start: Real, end: Real, size: Callable[[Real], Real]) -> Real:
+        """Nodes (node, axis) from `start` to `end`, spaced in proportion to `size`, a function of position."""
+        middles = start + np.outer(_SAMPLES[1:] + _SAMPLES[:-1], end - start) / 2
+        needed = np.append(0, np.cumsum(np.diff(_SAMPLES) * np.linalg.norm(end - start) / size(middles)))
+        shares = np.interp(np.linspace(0, needed[-1], self.count(needed[-1]) + 1), needed, _SAMPLES)
+        return np.vstack([start + np.outer(shares[:-1], end - start), end])
+
+    def require_few(self, panels: int) -> None:
+        """Refuse a mesh that no memory could hold, before it is made."""
+        if panels > MOST_PANELS:
+            raise InputError(
+                f"waves {self.wavelength:.3g} m long at a refinement of {self.refinement:g} need {panels:,} panels or "
+                f"more, too many for memory. Leave out the highest frequencies, or lower `refinement` in [mesh]."
+            )
+
+
+def edge_size(distance: Real, thickness: Real) -> Real:
+    """The largest panel at `distance` from a sharp edge of a part of that `thickness`, where the flow is singular."""
+    return GROWTH * np.sqrt(distance * (distance + thickness))

@@ -1,0 +1,49 @@
+"""Which points lie inside a body."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bem.arrays import Boolean, Integer, Real
+from bem.mesh.panels import Mesh
+
+# Rays are horizontal, so that they miss the open waterplane and seabed, and oblique, so that they miss edges.
+_RAY_ANGLE = 0.4321
+_PAIRS_AT_ONCE = 200_000
+
+
+def spanned(values: Real, low: Real, high: Real) -> Iterator[tuple[Integer, Integer]]:
+    """Batches of index pairs (value, interval) with low <= value < high."""
+    order = np.argsort(values)
+    first, last = np.searchsorted(values[order], [low, high])
+    counts = last - first
+    batches = np.cumsum(counts) // _PAIRS_AT_ONCE
+    for intervals in np.split(np.arange(len(low)), np.flatnonzero(np.diff(batches)) + 1):
+        interval = np.repeat(intervals, counts[intervals])
+        steps = np.arange(len(interval)) - np.searchsorted(interval, interval)
+        yield order[first[interval] + steps], interval
+
+
+def contains(hull: Mesh, points: Real) -> Boolean:
+    """Whether each of `points` (point, 3), all below the surface and above the seabed, is inside an immersed mesh."""
+    low, high = hull.vertices.min(axis=0), hull.vertices.max(axis=0)
+    near = np.flatnonzero(((points > low) & (points < high)).all(axis=1))
+    triangles = hull.rotated(_RAY_ANGLE).corners[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
+    turned = Mesh(points[near], np.empty(0)).rotated(_RAY_ANGLE).vertices
+    turned = turned + 1e-9 * (high - low) * (0, 0.31, 0.73)
+    winding = np.zeros(len(points))
+    for point, triangle in spanned(turned[:, 1], triangles[..., 1].min(axis=1), triangles[..., 1].max(axis=1)):
+        x, y, z = (triangles[triangle] - turned[point, None]).transpose(2, 0, 1)
+        weights = np.cross(y, z)
+        sense = np.sign(weights.sum(axis=1))
+        hit = (sense[:, None] * weights > 0).all(axis=1) & (sense * (weights * x).sum(axis=1) > 0)
+        np.add.at(winding, near[point[hit]], sense[hit])
+    return winding > 0
+
+
+def blocks(hull: Mesh, points: Real, depth: float) -> Boolean:
+    """Whether each point of the water column, its top and bottom included, is inside an immersed mesh or on it."""
+    step = 1e-6 * np.ptp(hull.vertices, axis=0).min()
+    probes = points + step * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])[:, None]
+    probes[..., 2] = np.clip(probes[..., 2], step - depth, -step)
+    return contains(hull, probes.reshape(-1, 3)).reshape(4, -1).any(axis=0)
