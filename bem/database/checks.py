@@ -1,0 +1,163 @@
+"""Physical checks on a database: what any true solution obeys, and the solver does not impose.
+
+Residuals are percentages of the peak of the modes they belong to, which puts forces, moments and fluxes on one scale.
+"""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Complex, Real
+from bem.database.schema import RIGID_DOFS, VARIABLES, split_dof, water_of
+from bem.errors import AccuracyWarning
+
+_NOISE = 1e-2
+"""A mode weaker than this share of its natural scale, such as a cylinder's yaw, is measured against that share."""
+_REFINE = "Refine the mesh, above all at thin walls, narrow gaps and sharp edges."
+
+
+@dataclass(frozen=True)
+class Check:
+    """One check at its worst. `limit` is the most that passes or, if `at_least`, the least."""
+
+    name: str
+    value: float
+    unit: str
+    limit: float
+    where: str
+    advice: str
+    at_least: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return self.value >= self.limit if self.at_least else self.value <= self.limit
+
+    @property
+    def measured(self) -> str:
+        """The value, for people to read."""
+        return f"{np.format_float_positional(round(self.value, 3), 3, fractional=False, trim='-')} {self.unit}".strip()
+
+    @property
+    def wanted(self) -> str:
+        """The limit, for people to read."""
+        return f"{'at least' if self.at_least else 'at most'} {self.limit:g} {self.unit}".strip()
+
+
+def check_database(database: xr.Dataset) -> tuple[Check, ...]:
+    """Every check that the database holds the variables for."""
+    faults = {
+        str(name): count
+        for name, array in database.data_vars.items()
+        if array.dtype.kind in "fc" and (count := int((~np.isfinite(array.values)).sum()))
+    }
+    advice = "Solve the case again, or mend the file that these results came from."
+    finite = Check("Values that are not finite", sum(faults.values()), "", 0, ", ".join(faults), advice)
+    clean = database.assign({name: database[name].where(np.isfinite(database[name]), 0) for name in faults})
+    return (finite, *_residuals(clean), *_resolution(database))
+
+
+def warn_if_poor(database: xr.Dataset) -> tuple[Check, ...]:
+    """Check a database, and raise an `AccuracyWarning` for each check that it fails."""
+    checks = check_database(database)
+    for check in checks:
+        if not check.passed:
+            message = f"{check.name}: {check.measured} ({check.where}), but should be {check.wanted}. {check.advice}"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return checks
+
+
+def _resolution(database: xr.Dataset) -> Iterator[Check]:
+    omegas = database["omega"].values
+    omega = omegas[np.isfinite(omegas)].max(initial=0.0)
+    if "panel_size" in database and omega > 0:
+        count = 2 * np.pi / float(water_of(database).wavenumber(omega) * database["panel_size"].values.max())
+        advice = "Raise `refinement` in [mesh], or leave out the highest frequencies."
+        yield Check("Panels per wavelength", count, "", 6, f"{omega:.4g} rad/s", advice, at_least=True)
+
+
+def _rows(database: xr.Dataset, name: str) -> Complex:
+    """A variable as (row, i, j), a row for each frequency and position; zeros if it is missing."""
+    dims = ("omega", "position", *VARIABLES[name].dims[1:])
+    shape = [database.sizes.get(dim, int(dim == "position")) for dim in dims]
+    values = database[name].variable.set_dims(dict(zip(dims, shape, strict=True))).values if name in database else 0j
+    return np.broadcast_to(values, shape).reshape(shape[0] * shape[1], *shape[2:])
+
+
+def _peaks(matrices: Array) -> Real:
+    return np.abs(np.diagonal(matrices, axis1=1, axis2=2)).max(axis=0, initial=0.0)
+
+
+def _natural_masses(database: xr.Dataset, dofs: list[str], peaks: Real) -> Real:
+    """For each dof, the largest added mass of its body's dofs of the same kind, or what the body's size implies."""
+    natural = peaks.copy()
+    owners = [split_dof(database, dof) for dof in dofs]
+    for index, (body, dof) in enumerate(owners):
+        for power, kind in ((1, RIGID_DOFS[:3]), (5 / 3, RIGID_DOFS[3:])):
+            if dof in kind:
+                natural[index] = peaks[[owner == body and other in kind for owner, other in owners]].max()
+                if "disp_mass" in database:
+                    volume = abs(float(database["disp_mass"].sel(body=body) / database["rho"]))
+                    natural[index] = max(natural[index], float(database["rho"]) * volume**power)
+    return natural
+
+
+def _residuals(database: xr.Dataset) -> Iterator[Check]:
+    dofs, chambers = (
+        [str(label) for label in database[dim].values] if dim in database.coords else []
+        for dim in ("radiating_dof", "radiating_chamber")
+    )
+    if not (dofs or chambers):
+        return
+    if dofs:
+        database = database.reindex(influenced_dof=dofs, fill_value=0)
+    labels, split = np.array(dofs + chambers), len(dofs)
+    omegas = np.repeat(database["omega"].values, database.sizes.get("position", 1))
+    waves = (omegas > 0) & np.isfinite(omegas)
+    rate = np.where(waves, omegas, 0.0)[:, None, None]
+
+    def worst(name: str, residuals: Real, rows: Array | None, columns: Array, limit: float = 3.0) -> Check:
+        row, i, j = np.unravel_index(residuals.argmax(), residuals.shape)
+        modes = dict.fromkeys([columns[j]] if rows is None else [rows[i], columns[j]])
+        where = f"{' and '.join(modes)} at {omegas[row]:.4g} rad/s"
+        return Check(name, 100 * float(residuals.max()), "%", limit, where, _REFINE)
+
+    mass = _rows(database, "added_mass") + 1j * _rows(database, "radiation_damping") / np.where(rate, rate, np.inf)
+    admittance, force, flux = (_rows(database, n) for n in ("radiation_admittance", "pressure_force", "motion_flux"))
+    masses = np.maximum(_peaks(mass), _NOISE**2 * _natural_masses(database, dofs, _peaks(mass)))
+    for name, matrices, scales, names in (
+        ("Asymmetry of added mass and damping", mass, masses, labels[:split]),
+        ("Asymmetry of admittance", admittance, _peaks(admittance), labels[split:]),
+    ):
+        if len(names) > 1:
+            yield worst(name, _scaled(np.abs(matrices - matrices.mT), scales, scales), names, names)
+    if not waves.any():
+        return
+
+    # The power that velocities and pressures put into the water is the Hermitian form of this matrix.
+    impedance = np.block([[-1j * rate * mass, -force], [-flux, admittance]]) * waves[:, None, None]
+    scales = np.maximum(_peaks(impedance), np.append(_NOISE * rate.max() * masses, np.zeros(len(chambers))))
+    losses = (impedance + impedance.conj().mT) / 2
+    loss_scales = np.maximum(_peaks(losses), _NOISE * scales)
+    values, vectors = np.linalg.eigh(_scaled(losses, loss_scales, loss_scales))
+    strongest = np.arange(len(labels)) == np.abs(vectors[:, :, 0]).argmax(axis=1, keepdims=True)
+    deficits = np.maximum(-values[:, :1], 0) * strongest
+    yield worst("Negative damping or conductance", deficits[:, None], None, labels, limit=1.0)
+
+    if "pressure_force" in database and "motion_flux" in database:
+        residuals = _scaled(np.abs(force + flux.mT), scales[:split], scales[split:])
+        yield worst("Reciprocity of pressure force and motion flux", residuals, labels[:split], labels[split:])
+    weight = float(database["rho"] * database["g"])
+    for kind, modes, floor in (("force", np.s_[:split], rate.max()), ("flux", np.s_[split:], weight)):
+        if f"haskind_{kind}" in database and f"excitation_{kind}" in database:
+            direct, indirect = _rows(database, f"excitation_{kind}"), _rows(database, f"haskind_{kind}")
+            peaks = np.maximum(np.abs(direct).max(axis=(0, 1)), _NOISE * floor * scales[modes])
+            residuals = np.abs(direct - indirect) / np.where(peaks > 0, peaks, np.inf)
+            yield worst(f"Haskind's relation for {kind}", residuals, None, labels[modes])
+
+
+def _scaled(matrices: Array, rows: Real, columns: Real) -> Array:
+    scales = np.sqrt(np.outer(rows, columns))
+    return matrices / np.where(scales > 0, scales, np.inf)
