@@ -1,25 +1,112 @@
 """Reading a case from its TOML file."""
 
+import re
 import tomllib
+from collections import Counter
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
+from bem.case.problems import explained
 from bem.case.schema import Case
+from bem.case.spelling import Place
 from bem.errors import InputError
 from bem.text import read_text
+
+_TEXT = r'"""(?:\\.|[^\\])*?"""' + r"|'''.*?'''" + r'|"(?:\\.|[^"\\\n])*"' + r"|'[^'\n]*'|#[^\n]*"
+_NUMBER = r"(?=\.?\d)(?P<whole>\d*)(?P<fraction>\.\d*)?(?:[de](?P<exponent>[+-]?\d+))?"
+_TOKEN = re.compile(
+    rf"{_TEXT}|(?P<space>\xa0)|(?<![\w.:])(?:(?P<word>true|false|inf|nan)|{_NUMBER})(?![\w.:-]|[ \t]*=)",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+def _strict(token: re.Match[str]) -> str:
+    """A token as TOML insists on it, where Fortran, Python or a word processor writes it another way."""
+    if token["space"]:
+        return " "
+    if token["word"]:
+        return token["word"].lower()
+    if not (token["fraction"] or token["exponent"]):
+        return token[0]
+    return f"{token['whole'] or 0}{(token['fraction'] or '.').ljust(2, '0')}e{token['exponent'] or 0}"
+
+
+def _hint(line: str) -> str:
+    """The likeliest fix for a line that is not TOML."""
+    hints = {
+        r"[“”‘’]": 'Use straight quotes, as in "float".',
+        r'"[^"]*\\': "Write paths with forward slashes, or in single quotes.",
+        r"=\s*[+-]?\d+,\d": "Write decimals with a point, and lists in square brackets.",
+        r"=\s*[+-]?[\d.]+\s*[A-Za-z°]": "Give the number alone, in SI units.",
+        r"=\s*\[?\s*(?!true|false|inf)[A-Za-z]": "Put text in quotes.",
+    }
+    general = "Each line is a [table], or key = value, with each key once and every bracket and quote closed."
+    return next((hint for pattern, hint in hints.items() if re.search(pattern, line[:500])), general)
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_TOKEN.sub(_strict, text))
+    except RecursionError:
+        raise InputError(
+            f"{path}: not valid TOML: its brackets are nested too deeply. Check that they close."
+        ) from None
+    except ValueError as error:
+        cause, _, position = str(error).rpartition(" (at ")
+        lines = text.rstrip().split("\n")
+        number = min(int(found[1]), len(lines)) if (found := re.match(r"line (\d+)", position)) else len(lines)
+        line = lines[number - 1].strip()
+        raise InputError(
+            f"{path}, line {number}: not valid TOML ({cause or position}): {line[:80]!r}. {_hint(line)}"
+        ) from None
+
+
+def _key_lines(text: str) -> dict[Place, int]:
+    """The line of each table and each key, by its place in lower case. Keys of inline tables are not listed."""
+
+    def blanked(token: re.Match[str]) -> str:
+        return "" if token[0].startswith("#") else re.sub(r"[^\w\n]", "", token[0])
+
+    lines: dict[Place, int] = {}
+    counts: Counter[Place] = Counter()
+    table: Place = ()
+    depth = 0
+    for number, line in enumerate(re.sub(_TEXT, blanked, text, flags=re.DOTALL).lower().split("\n"), 1):
+        line = "".join(line.split())
+        if depth == 0 and line.startswith("["):
+            *parents, name = line.strip("[]").split(".")
+            table = ()
+            for parent in parents:
+                table = (*table, parent)
+                table += (counts[table] - 1,) if counts[table] else ()
+            table = (*table, name)
+            lines.setdefault(table, number)
+            if line.startswith("[["):
+                counts[table] += 1
+                table = (*table, counts[table] - 1)
+                lines[table] = number
+        elif depth == 0 and "=" in line:
+            lines[(*table, *line.partition("=")[0].split("."))] = number
+        depth += line.count("[") - line.count("]")
+    return lines
 
 
 def load_case(path: str | PathLike[str]) -> Case:
     """Read and validate a case file. Paths in it are relative to its folder."""
     path = Path(path)
+    text = read_text(path, limit=2**23)
+    tables = _parse(text, path)
     try:
-        tables = tomllib.loads(read_text(path, limit=2**24))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from error
-    try:
-        return Case.model_validate(tables, context={"folder": path.resolve().parent})
+        return TypeAdapter(Case).validate_python(tables, context={"folder": path.resolve().parent})
     except ValidationError as error:
-        problems = [f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()]
-        raise InputError(f"{path}: " + "\n".join(problems)) from None
+        lines = _key_lines(text)
+
+        def where(place: Place) -> str:
+            lower = tuple(step.lower() if isinstance(step, str) else step for step in place)
+            known = (lines[lower[:length]] for length in range(len(place), 0, -1) if lower[:length] in lines)
+            return next((f"{path}, line {number}" for number in known), str(path))
+
+        raise explained(error, Case, tables, where) from None
