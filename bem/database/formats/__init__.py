@@ -1,0 +1,1 @@
+"""Other tools' files of coefficients: a module for each format."""

@@ -1,0 +1,162 @@
+"""BEMIO's HDF5 file, which WEC-Sim reads: about each centre of mass, with the time factor exp(+iωt).
+
+Forces are divided by ρg, added mass by ρ and damping by ρω. Axes are force, then motion or heading, then ω or time.
+"""
+
+import warnings
+from math import ceil, inf, log2
+from pathlib import Path
+
+import h5py
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bem.arrays import Complex, Real
+from bem.database.formats.six_modes import with_six_modes
+from bem.database.modes import in_waves, labels_of, modes_by_body, typical_levers
+from bem.database.netcdf import write_failure
+from bem.database.operations import move_rotation_center
+from bem.database.schema import water_of
+from bem.database.transforms import fourier_integral
+from bem.errors import AccuracyWarning, InputError
+
+_DURATION = 100.0
+_PARTS = {"diffraction_force": "scattering", "Froude_Krylov_force": "froude-krylov"}
+
+
+def write_bemio(database: xr.Dataset, folder: Path) -> None:
+    """Write `bemio.h5`."""
+    if in_waves(database).sizes["omega"] < 2:
+        raise InputError(
+            "BEMIO's impulse responses need a band of frequencies. Solve again with, for example, "
+            "`omegas = { from = 0.1, to = 5, count = 50 }` under [waves]."
+        )
+    _warn_of_short_band(in_waves(database))
+    database = with_six_modes(_about_centers_of_mass(database)).sortby("wave_direction")
+    path = folder / "bemio.h5"
+    try:
+        with h5py.File(path, "w") as file:
+            _write_parameters(file, in_waves(database))
+            first = 0
+            for number, (body, labels) in enumerate(modes_by_body(database).items(), 1):
+                own = database.sel(body=body, influenced_dof=labels)
+                modes = slice(first, first + len(labels))
+                _write_properties(file.create_group(f"body{number}/properties"), own, number, modes)
+                _write_coefficients(file.create_group(f"body{number}/hydro_coeffs"), own, modes)
+                first = modes.stop
+    except (OSError, RuntimeError) as error:
+        raise write_failure(path, error) from error
+
+
+def _about_centers_of_mass(database: xr.Dataset) -> xr.Dataset:
+    if "center_of_mass" not in database:
+        warnings.warn(
+            "The database has no centres of mass, so WEC-Sim is given the centres of rotation in their place.",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+        return database
+    centers = dict(zip(labels_of(database, "body"), database["center_of_mass"].values, strict=True))
+    try:
+        return move_rotation_center(database, centers)
+    except InputError as error:
+        raise InputError(f"WEC-Sim takes moments about each body's centre of mass. {error}") from error
+
+
+def _warn_of_short_band(waves: xr.Dataset) -> None:
+    damping = np.einsum("wii->wi", waves["radiation_damping"].values) / typical_levers(waves) ** 2
+    peak = damping.max(axis=0)
+    share = np.where(peak > 1e-3 * peak.max(), damping[-1] / np.maximum(peak, 1e-300), 0)
+    if share.max() > 0.2:
+        warnings.warn(
+            f"At the highest frequency, {float(waves['omega'][-1]):.3g} rad/s, the damping of "
+            f"{labels_of(waves, 'radiating_dof')[share.argmax()]} is still {share.max():.0%} of its peak, so its "
+            "impulse response misses part of the memory. Add higher frequencies to `omegas`.",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+
+
+def _put(group: h5py.Group, name: str, values: ArrayLike | str, description: str = "", units: str = "") -> None:
+    """Store text with a fixed length, and numbers with at least two axes, as MATLAB does."""
+    if isinstance(values, str):
+        group[name] = np.bytes_(values.encode())
+        return
+    array = np.asarray(values, dtype=float)
+    group[name] = array.reshape(-1, 1) if array.ndim < 2 else array
+    group[name].attrs.update(description=np.bytes_(description), units=np.bytes_(units or "1"))
+
+
+def _write_parameters(file: h5py.File, waves: xr.Dataset) -> None:
+    water, omega = water_of(waves), waves["omega"].values
+    _put(file, "bem_data/code", "owcbem")
+    group = file.create_group("simulation_parameters")
+    _put(group, "scaled", 0, "Whether the coefficients are dimensional")
+    _put(group, "g", water.gravity, "Gravity", "m/s^2")
+    _put(group, "rho", water.density, "Water density", "kg/m^3")
+    _put(group, "w", omega, "Angular frequencies", "rad/s")
+    _put(group, "T", 2 * np.pi / omega, "Periods", "s")
+    _put(group, "wave_dir", np.degrees(waves["wave_direction"].values).round(10), "Wave directions", "deg")
+    _put(group, "water_depth", "infinite" if water.depth == inf else water.depth, "Water depth", "m")
+
+
+def _write_properties(group: h5py.Group, own: xr.Dataset, number: int, modes: slice) -> None:
+    _put(group, "name", str(own["body"].item()))
+    _put(group, "body_number", number, "Number of the body")
+    _put(group, "cg", own["rotation_center"].values, "Centre of mass", "m")
+    _put(group, "cb", own["center_of_buoyancy"].values, "Centre of buoyancy", "m")
+    _put(group, "disp_vol", float(own["disp_mass"]) / water_of(own).density, "Displaced volume", "m^3")
+    _put(group, "dof", modes.stop - modes.start, "Number of modes")
+    _put(group, "dof_start", modes.start + 1, "First mode")
+    _put(group, "dof_end", modes.stop, "Last mode")
+    if modes.stop - modes.start > 6:
+        zeros = np.zeros_like(own["hydrostatic_stiffness"].values)
+        inertia = own["inertia_matrix"].values if "inertia_matrix" in own else zeros
+        for name, values, units in (("mass", inertia, "kg"), ("damping", zeros, "N-s/m"), ("stiffness", zeros, "N/m")):
+            _put(group, name, values[..., None], f"Structural {name} of the generalised modes", units)
+
+
+def _write_coefficients(group: h5py.Group, own: xr.Dataset, modes: slice) -> None:
+    water, waves = water_of(own), in_waves(own)
+    omega, weight = waves["omega"].values, water.density * water.gravity
+    stiffness = own["hydrostatic_stiffness"].values[:, modes] / weight
+    _put(group, "linear_restoring_stiffness", stiffness, "Hydrostatic stiffness / (rho g)", "N/m")
+    added_mass = own["added_mass"] / water.density
+    _put(group, "added_mass/inf_freq", added_mass.sel(omega=inf).values, "Added mass at infinite frequency / rho", "kg")
+    _put(group, "added_mass/all", np.moveaxis(added_mass.sel(omega=omega).values, 0, -1), "Added mass / rho", "kg")
+
+    damping = waves["radiation_damping"].values / water.density
+    _put(group, "radiation_damping/all", np.moveaxis(damping, 0, -1) / omega, "Damping / (rho w)", "N-s/m")
+    times = _times(omega)
+    memory = 2 / np.pi * fourier_integral(omega, damping, times).real
+    _put_response(group.create_group("radiation_damping/impulse_response_fun"), "K", memory, times, omega)
+
+    force = waves["excitation_force"].values.swapaxes(1, 2) / weight
+    _put_force(group.create_group("excitation"), force)
+    for name, part in _PARTS.items():
+        if name in waves:
+            _put_force(group.create_group(f"excitation/{part}"), waves[name].values.swapaxes(1, 2) / weight)
+    times = np.concatenate([-times[:0:-1], times])
+    response = fourier_integral(omega, force, times).real / np.pi
+    _put_response(group.create_group("excitation/impulse_response_fun"), "f", response, times, omega)
+
+
+def _times(omega: Real) -> Real:
+    """BEMIO's steps of 0.1 s, halved up to four times until the fastest wave turns at most a radian in one."""
+    halvings = min(max(ceil(log2(0.1 * omega[-1])), 0), 4)
+    return np.linspace(0, _DURATION, 1000 * 2**halvings + 1)
+
+
+def _put_force(group: h5py.Group, force: Complex) -> None:
+    stored = np.moveaxis(force.conj(), 0, -1)
+    _put(group, "re", stored.real, "Real part of the force / (rho g)", "N")
+    _put(group, "im", stored.imag, "Imaginary part of the force / (rho g)", "N")
+    _put(group, "mag", abs(stored), "Magnitude of the force / (rho g)", "N")
+    _put(group, "phase", np.angle(stored), "Phase of the force", "rad")
+
+
+def _put_response(group: h5py.Group, name: str, response: Real, times: Real, omega: Real) -> None:
+    _put(group, name, np.moveaxis(response, 0, -1), "Impulse response")
+    _put(group, "t", times, "Times of the impulse response", "s")
+    _put(group, "w", omega, "Frequencies of the impulse response", "rad/s")

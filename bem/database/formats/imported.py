@@ -1,0 +1,36 @@
+"""The last step of every reader: from arrays in our conventions to a database."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Real
+from bem.database.schema import VARIABLES, with_frequencies, with_variables
+from bem.errors import InputError, RepairWarning
+
+
+def imported(labels: xr.Dataset, omega: Real, variables: Mapping[str, Array], source: Path) -> xr.Dataset:
+    """`labels`, an empty database, with `variables` at ascending frequencies, less any that hold NaN."""
+    limit = (omega == 0) | np.isinf(omega)
+    varying = {name: np.array(values) for name, values in variables.items() if "omega" in VARIABLES[name].dims}
+    sound = omega >= 0
+    for name, values in varying.items():
+        if name != "added_mass":
+            values[limit] = 0
+        sound &= np.isfinite(values).all(axis=tuple(range(1, values.ndim)))
+    if not sound.any():
+        raise InputError(f"{source}: no frequency has all of its coefficients; each holds NaN. Run it again.")
+    if not sound.all():
+        failed = np.sort(omega[~sound])
+        listed = ", ".join(f"{value:.4g}" for value in failed[:8]) + (" and more" if len(failed) > 8 else "")
+        warnings.warn(f"{source}: left out ω = {listed} rad/s, where it holds NaN.", RepairWarning, stacklevel=2)
+    unique, first = np.unique(omega[sound], return_index=True)
+    rows = np.flatnonzero(sound)[first]
+    steady = {name: values for name, values in variables.items() if name not in varying and np.isfinite(values).all()}
+    database = with_variables(
+        with_frequencies(labels, unique), {name: varying[name][rows] for name in varying} | steady
+    )
+    return database.assign_attrs(source=source.name)

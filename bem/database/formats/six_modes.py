@@ -1,0 +1,23 @@
+"""What NEMOH's and BEMIO's files share: six modes for every body."""
+
+import warnings
+
+import xarray as xr
+
+from bem.database.modes import labels_of, modes_by_body, with_all_modes
+from bem.database.pistons import PISTON_SUFFIX
+from bem.errors import AccuracyWarning
+
+
+def with_six_modes(database: xr.Dataset) -> xr.Dataset:
+    """`with_all_modes`, with a warning that the zeros are not coefficients."""
+    solved = labels_of(database, "radiating_dof")
+    for body, labels in modes_by_body(database).items():
+        unsolved = [label.rpartition("__")[2] for label in labels if label not in solved]
+        if unsolved and not body.endswith(PISTON_SUFFIX):
+            warnings.warn(
+                f"{body!r} was not solved in {', '.join(unsolved)}, and has zeros there. Hold it still in those modes.",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+    return with_all_modes(database)

@@ -1,0 +1,29 @@
+"""WecOptTool's NetCDF file: Capytaine's layout, with the time factor exp(+iωt)."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from bem.database.formats.capytaine import OPPOSITE_CONVENTION, as_capytaine
+from bem.database.modes import FORCES
+from bem.database.netcdf import write_netcdf
+from bem.database.schema import with_frequencies
+from bem.errors import InputError
+
+
+def write_wecopttool(database: xr.Dataset, folder: Path) -> None:
+    """Write `wecopttool.nc`, for `WEC.from_bem`."""
+    dataset = as_capytaine(database)
+    omega = dataset["omega"].values
+    harmonics = omega[-1] * np.arange(1, len(omega) + 1) / len(omega)
+    # The tolerance passes frequencies that were printed with seven digits.
+    if not np.allclose(omega, harmonics, rtol=2e-5, atol=0):
+        step = float(f"{omega[-1] / 50:.2g}")
+        raise InputError(
+            "WecOptTool needs the frequencies ω, 2ω, 3ω ... and no others. Solve again with, for example, "
+            f"`omegas = {{ from = {step:g}, to = {50 * step:g}, count = 50 }}` under [waves]."
+        )
+    conjugated = {name: dataset[name].copy(data=dataset[name].values.conj()) for name in FORCES}
+    dataset = with_frequencies(dataset.assign(conjugated), harmonics).assign_attrs(time_convention=OPPOSITE_CONVENTION)
+    write_netcdf(dataset, folder / "wecopttool.nc")

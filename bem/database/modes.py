@@ -1,0 +1,122 @@
+"""A database's dofs: whose they are, how other tools number them, and how to change their basis."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Boolean, Real
+from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, split_dof, water_of
+from bem.errors import InputError
+
+DOF_DIMS = ("influenced_dof", "radiating_dof")
+FORCES = ("excitation_force", "Froude_Krylov_force", "diffraction_force")
+
+
+def labels_of(database: xr.Dataset, dim: str) -> list[str]:
+    """The labels along a dimension, which may be absent."""
+    return [str(label) for label in database[dim].values] if dim in database.dims else []
+
+
+def dofs_of(database: xr.Dataset) -> list[tuple[str, str]]:
+    """The body and the name of each dof."""
+    return [split_dof(database, label) for label in labels_of(database, "radiating_dof")]
+
+
+def is_rotation(labels: Iterable[str]) -> Boolean:
+    """Which dofs are angles. Any that is not a rigid motion counts as a length."""
+    return np.array([str(label).rpartition("__")[2] in RIGID_DOFS[3:] for label in labels], dtype=bool)
+
+
+def rotation_count(array: xr.DataArray) -> xr.DataArray:
+    """How many of each entry's labels are rotations or moments. Each brings one more power of length."""
+    dims = [dim for dim in array.dims if dim in (*DOF_DIMS, "component")]
+    return sum((xr.DataArray(is_rotation(array[dim].values), dims=[dim]) for dim in dims), xr.DataArray(0))
+
+
+def typical_levers(database: xr.Dataset) -> Real:
+    """For each dof 1, or for a rotation its body's size in m: what makes a moment comparable with a force."""
+    turns = is_rotation(labels_of(database, "radiating_dof"))
+    inertia = abs(np.einsum("wii->wi", database["added_mass"].values)).max(axis=0) / water_of(database).density
+    sizes, owners = inertia ** (1 / (3 + 2 * turns)), np.array([body for body, _ in dofs_of(database)])
+    return np.where(turns, [sizes[owners == owner].max() or 1.0 for owner in owners], 1.0)
+
+
+def in_schema_order(database: xr.Dataset) -> xr.Dataset:
+    """The database with ascending frequencies, and with axes and labels as the schema has them, whatever a user did."""
+    for kind in ("dof", "chamber"):
+        influenced, radiating = (labels_of(database, f"{role}_{kind}") for role in ("influenced", "radiating"))
+        if sorted(influenced) != sorted(radiating):
+            raise InputError(f"`influenced_{kind}` and `radiating_{kind}` differ. Select the same labels in both.")
+        if radiating:
+            dims = [dim for dim in (f"influenced_{kind}", kind) if dim in database.dims]
+            database = database.sel(dict.fromkeys(dims, radiating))
+    ordered = {}
+    for name, array in database.data_vars.items():
+        dims = list(VARIABLES[name].dims) if name in VARIABLES else []
+        if lost := [dim for dim in dims if dim not in array.dims]:
+            raise InputError(f"`{name}` has lost its dimension `{lost[0]}`. Select with a list, which keeps it.")
+        if len(dims) == array.ndim:
+            ordered[name] = array.transpose(*dims)
+    return database.assign(ordered).sortby("omega")
+
+
+def in_waves(database: xr.Dataset) -> xr.Dataset:
+    """The database without its rows for ω = 0 and ∞."""
+    omega = database["omega"].values
+    return database.isel(omega=(omega > 0) & np.isfinite(omega))
+
+
+def modes_by_body(database: xr.Dataset) -> dict[str, list[str]]:
+    """The labels of all modes as other tools number them: for each moving body its six rigid ones, then any others."""
+    bodies, dofs = labels_of(database, "body"), dofs_of(database)
+    modes = {}
+    for body in bodies:
+        if own := [dof for owner, dof in dofs if owner == body]:
+            modes[body] = [dof_label(body, dof, len(bodies) > 1) for dof in dict.fromkeys([*RIGID_DOFS, *own])]
+    return modes
+
+
+def with_all_modes(database: xr.Dataset) -> xr.Dataset:
+    """The database on the modes of `modes_by_body`, with zeros for those that were not solved."""
+    labels = [label for own in modes_by_body(database).values() for label in own]
+    return database.reindex(dict.fromkeys(DOF_DIMS, labels), fill_value=0)
+
+
+def rigid_indices(database: xr.Dataset, body: str) -> tuple[list[int], list[int]]:
+    """Where a body's rigid dofs are: among the database's dofs, and among Surge ... Yaw."""
+    own = [(index, dof) for index, (owner, dof) in enumerate(dofs_of(database)) if owner == body and dof in RIGID_DOFS]
+    return [index for index, _ in own], [RIGID_DOFS.index(dof) for _, dof in own]
+
+
+def with_stiffness_added(database: xr.Dataset, body: str, stiffness: Real) -> xr.Dataset:
+    """Add a 6×6 matrix to a body's hydrostatic stiffness, as far as the body has those dofs."""
+    places, rigid = rigid_indices(database, body)
+    total = database["hydrostatic_stiffness"].copy()
+    total.values[np.ix_(places, places)] += stiffness[np.ix_(rigid, rigid)]
+    return database.assign(hydrostatic_stiffness=total)
+
+
+def in_new_basis(database: xr.Dataset, body: str, basis: Real, purpose: str) -> xr.Dataset:
+    """Every variable in terms of new dofs of `body`, where old dofs = `basis` (6×6) @ new dofs.
+
+    `purpose` completes "To ...", in the error raised if the new dofs are made of old ones that were not solved.
+    """
+    places, rigid = rigid_indices(database, body)
+    missing = [dof for row, dof in enumerate(RIGID_DOFS) if row not in rigid and (abs(basis[row, rigid]) > 1e-6).any()]
+    if missing:
+        raise InputError(
+            f"To {purpose}, the coefficients of {body!r} in {' and '.join(missing)} are needed too. "
+            "Add that to its `dofs` and solve again."
+        )
+    block = basis[np.ix_(rigid, rigid)]
+    changed = {}
+    for name, array in database.data_vars.items():
+        if axes := [array.get_axis_num(dim) for dim in DOF_DIMS if dim in array.dims]:
+            values = array.values.copy()
+            for axis in axes:
+                along = np.moveaxis(values, axis, -1)
+                # Errors have no sign, so they cannot cancel.
+                along[..., places] = along[..., places] @ (abs(block) if str(name).endswith("_error") else block)
+            changed[name] = array.copy(data=values)
+    return database.assign(changed)

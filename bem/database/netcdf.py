@@ -1,0 +1,68 @@
+"""Datasets in NetCDF files, with complex values laid out as Capytaine lays them out."""
+
+import errno
+import shutil
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from bem.atomic import replacing
+from bem.errors import InputError
+
+_SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+
+
+def is_netcdf(path: Path) -> bool:
+    """Whether the file begins as a NetCDF file does."""
+    with path.open("rb") as file:
+        return file.read(4) in _SIGNATURES
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path, *, character_labels: bool = False) -> None:
+    """Write `dataset` with checksums. An earlier file at `path` is replaced only once the new one is whole."""
+    split = {
+        name: (("complex", *array.dims), np.stack([array.values.real, array.values.imag]), array.attrs)
+        for name, array in dataset.data_vars.items()
+        if np.iscomplexobj(array)
+    }
+    stored = (dataset.assign(split).assign_coords(complex=["re", "im"]) if split else dataset).drop_encoding()
+    encoding: dict = {}
+    for name, variable in stored.variables.items():
+        if variable.dtype.kind == "f" and variable.ndim and variable.size:
+            encoding[name] = {"fletcher32": True}
+        elif variable.dtype.kind in "OU" and character_labels:
+            encoding[name] = {"dtype": "S1"}
+    with replacing(path) as scratch:
+        scratch.touch()  # The NetCDF library blames permissions for every failure; this lets the system name its own.
+        try:
+            stored.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+        except (OSError, RuntimeError) as error:
+            raise write_failure(path, error) from error
+
+
+def write_failure(path: Path, error: Exception) -> OSError:
+    """The error to raise when the HDF5 library fails part of the way through a file."""
+    free = shutil.disk_usage(path.parent).free / 2**20
+    reason = str(error).splitlines()[0][:80]
+    return OSError(errno.EIO, f"{path.name} could not be written ({reason}). Is the disk full? {free:.0f} MB are free")
+
+
+def read_netcdf(path: Path) -> xr.Dataset:
+    """A whole file, with its complex values joined."""
+    try:
+        stored = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError, AttributeError, KeyError, IndexError) as error:
+        raise InputError(
+            f"{path}: the NetCDF file is damaged or cut short ({error}). Copy it again, or compute it again."
+        ) from error
+    if "complex" not in stored.dims:
+        return stored.drop_encoding()
+    if sorted(map(str, stored["complex"].values)) != ["im", "re"]:
+        raise InputError(f"{path}: its `complex` dimension must have the two labels 're' and 'im'.")
+    joined = {}
+    for name, array in stored.data_vars.items():
+        if "complex" in array.dims:
+            joined[name] = array.sel(complex="re", drop=True).astype(complex)
+            joined[name].values.imag = array.sel(complex="im").values
+    return stored.assign(joined).drop_vars("complex").drop_encoding()

@@ -1,0 +1,99 @@
+"""The same physics about another centre of rotation, or at another scale."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bem.database.modes import in_new_basis, in_schema_order, labels_of, rotation_count, with_stiffness_added
+from bem.database.schema import water_of
+from bem.errors import InputError, unknown_name
+from bem.mesh.hydrostatics import rigid_motion, weight_stiffness
+
+# How each unit grows under Froude's law: its powers of the length ratio and of the density ratio.
+_FROUDE_POWERS = {
+    "1": (0, 0),
+    "rad": (0, 0),
+    "m": (1, 0),
+    "s": (0.5, 0),
+    "Hz": (-0.5, 0),
+    "kg": (3, 1),
+    "N": (3, 1),
+    "Pa": (1, 1),
+}
+
+
+def move_rotation_center(database: xr.Dataset, centers: ArrayLike | Mapping[str, ArrayLike]) -> xr.Dataset:
+    """The database that solving about other centres would give.
+
+    `centers` maps bodies' names to points [x, y, z] in global coordinates, in m; one point alone serves every body.
+    """
+    database, bodies = in_schema_order(database), labels_of(database, "body")
+    if "rotation_center" not in database:
+        raise InputError(
+            "The database does not say where its bodies' centres of rotation are, so they cannot be moved. "
+            "For WAMIT files, put the run's .pot file beside them."
+        )
+    for body, point in (centers if isinstance(centers, Mapping) else dict.fromkeys(bodies, centers)).items():
+        if body not in bodies:
+            raise unknown_name("body", body, bodies)
+        database = _moved(database, body, point)
+    return _derived(database, "rotation centres moved")
+
+
+def _moved(database: xr.Dataset, body: str, point: ArrayLike) -> xr.Dataset:
+    new = np.asarray(point, dtype=float)
+    if new.shape != (3,) or not np.isfinite(new).all():
+        raise InputError(f"The centre of rotation of {body!r} must be three finite numbers x, y, z, not {point}.")
+    own = database.sel(body=body)
+    old = own["rotation_center"].values
+    basis = np.vstack([rigid_motion(old, new), np.eye(6)[3:]])
+    target = ", ".join(f"{value:g}" for value in new.round(9) + 0.0)
+    moved = in_new_basis(database, body, basis, f"move the centre of rotation to [{target}]")
+    if {"hydrostatic_stiffness", "mass", "disp_mass"} <= set(database):
+        # Where weight and buoyancy do not balance, their difference gains a lever about the new centre.
+        excess = float(own["mass"] - own["disp_mass"]) * water_of(database).gravity
+        moved = with_stiffness_added(moved, body, weight_stiffness(excess, old, new))
+    centers = moved["rotation_center"].astype(float)
+    centers.loc[body] = new
+    return moved.assign(rotation_center=centers)
+
+
+def froude_scale(database: xr.Dataset, scale: float, *, density: float | None = None) -> xr.Dataset:
+    """The database of the same shape `scale` times as large, under the same gravity, in water of `density` kg/m³."""
+    for name, value in (("scale", scale), ("density", density)):
+        if value is not None and not 1e-6 <= value <= 1e6:
+            raise InputError(f"The {name} must be a positive number, from 1e-6 to 1e6, not {value}.")
+    ratio = 1.0 if density is None else density / water_of(database).density
+
+    def scaled(name: object, array: xr.DataArray) -> xr.Variable:
+        if array.dtype.kind not in "fc":
+            return array.variable.to_base_variable()
+        length_power, density_power = _froude_powers(name, array.attrs.get("units"))
+        factor = float(scale) ** (length_power + rotation_count(array)) * ratio**density_power
+        return xr.Variable(array.dims, (array.variable.to_base_variable() * factor.variable).data, array.attrs)
+
+    variables = {name: scaled(name, array) for name, array in database.data_vars.items()}
+    coordinates = {name: scaled(name, array) for name, array in database.coords.items()}
+    return _derived(xr.Dataset(variables, coordinates, database.attrs), f"Froude-scaled by {scale:g}")
+
+
+def _froude_powers(name: object, units: str | None) -> tuple[float, float]:
+    """The powers of the length ratio and of the density ratio for units such as "N s/m, N s", from the first listed."""
+    terms = re.findall(r"(/?)(\w+)(?:\^(\d))?", (units or "").split(",")[0])
+    if not terms or any(unit not in _FROUDE_POWERS for _, unit, _ in terms):
+        raise InputError(f"`{name}` cannot be scaled, since its units ({units}) are not known. Drop it first.")
+    signed = [(-1 if per else 1) * int(power or 1) * np.array(_FROUDE_POWERS[unit]) for per, unit, power in terms]
+    length_power, density_power = np.sum(signed, axis=0)
+    return length_power, density_power
+
+
+def _derived(database: xr.Dataset, step: str) -> xr.Dataset:
+    """Record `step`, and forget the case, which no longer describes these numbers."""
+    kept = {key: database.attrs[key] for key in ("format_version", "time_convention", "owcbem_version", "source")
+            if key in database.attrs}  # fmt: skip
+    derived = database.copy()
+    derived.attrs = kept | {"history": "; ".join(filter(None, [database.attrs.get("history"), step]))}
+    return derived

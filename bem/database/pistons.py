@@ -1,0 +1,149 @@
+"""Chambers as massless pistons, for tools that know only rigid bodies.
+
+A piston rises with the mean of its chamber's water surface, so its velocity is u = flux/S, and the water pushes it up
+with S·p. Solving the flux equation for the pressure, p = Y⁻¹(a·q + H·v - S·u), and putting that into the forces gives
+
+    impedance  = [[Z, 0], [0, 0]] + [P; S] Y⁻¹ [-H, S]
+    excitation = [f; 0] + [P; S] Y⁻¹ q
+
+with Y the admittance, H `motion_flux`, P `pressure_force` and Z = B - iωA. No shape is assumed for the surface, so the
+two models give the same motions, pressures and power at every frequency.
+"""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Complex, Real
+from bem.database.modes import dofs_of, in_schema_order, in_waves, labels_of
+from bem.database.schema import dof_label, empty_database, water_of, with_frequencies, with_variables
+from bem.database.transforms import infinite_added_mass
+from bem.errors import AccuracyWarning, InputError
+
+PISTON_SUFFIX = "_piston"
+
+
+def piston_modes(database: xr.Dataset) -> xr.Dataset:
+    """The database with each chamber replaced by a body `<chamber>_piston` that has no mass and only heaves.
+
+    The bodies' own coefficients change too: they become those with the pistons held still. Fields and cuts are dropped.
+    """
+    chambers = labels_of(database, "chamber")
+    if not chambers:
+        return database
+    require_one_placement(database)
+    database = in_schema_order(database)
+    if not in_waves(database).sizes["omega"]:
+        raise InputError("Piston modes need frequencies other than 0 and inf. Add some to `omegas` and solve again.")
+    bodies = labels_of(database, "body")
+    for chamber in chambers:
+        name = chamber + PISTON_SUFFIX
+        while name in bodies:
+            name += PISTON_SUFFIX
+        bodies.append(name)
+    dofs = [*dofs_of(database), *((piston, "Heave") for piston in bodies[-len(chambers) :])]
+    labels = [dof_label(body, dof, len(bodies) > 1) for body, dof in dofs]
+    pistons = empty_database(water_of(database), database["wave_direction"].values, bodies=bodies, dofs=labels)
+    pistons = with_frequencies(pistons, database["omega"].values)
+    return with_variables(pistons, _coefficients(database) | _statics(database))
+
+
+def require_one_placement(database: xr.Dataset) -> None:
+    """Refuse a database of many placements."""
+    if "position" in database.dims:
+        raise InputError(
+            "The database holds several placements, and this needs one. Put the chambers where you want them and use "
+            "`bem run`, or choose one in Python with `database.sel(position=...)`."
+        )
+
+
+def _coefficients(database: xr.Dataset) -> dict[str, Array]:
+    water, area, omega = water_of(database), database["chamber_area"].values, database["omega"].values
+    count, directions = database.sizes.get("radiating_dof", 0), database["wave_direction"].values
+    waves = (omega > 0) & np.isfinite(omega)
+
+    def block(name: str, rows: int, columns: int) -> Array:
+        if rows * columns == 0:
+            return np.zeros((len(omega), rows, columns))
+        return database[name].values
+
+    def padded(name: str) -> Array:
+        return np.pad(block(name, count, count), [(0, 0), (0, len(area)), (0, len(area))])
+
+    def padded_force(name: str) -> Array:
+        return np.pad(block(name, len(directions), count).astype(complex), [(0, 0), (0, 0), (0, len(area))])
+
+    areas = np.broadcast_to(np.diag(area), (len(omega), len(area), len(area)))
+    forces = np.concatenate([block("pressure_force", count, len(area)), areas], axis=1)
+    fluxes = np.concatenate([-block("motion_flux", len(area), count), areas], axis=2)
+    driven = forces[waves] @ _inverse(database["radiation_admittance"].values[waves], omega[waves])
+    impedance, w = driven @ fluxes[waves], omega[waves, None, None]
+    stiffness = np.diag(np.pad(water.density * water.gravity * area, (count, 0)))
+
+    added_mass, damping, excitation = (
+        padded("added_mass"),
+        padded("radiation_damping"),
+        padded_force("excitation_force"),
+    )
+    added_mass[waves] += stiffness / w**2 - impedance.imag / w
+    damping[waves] += impedance.real
+    excitation[waves] += database["excitation_flux"].values[waves] @ driven.swapaxes(1, 2)
+
+    # Y vanishes at both limits, which leaves the pistons' own added mass to be estimated.
+    lowest = added_mass[waves][0]
+    for row in np.flatnonzero(omega == 0):
+        added_mass[row, count:], added_mass[row, :, count:] = lowest[count:], lowest[:, count:]
+    for row in np.flatnonzero(np.isinf(omega)):
+        own = np.s_[waves, count:, count:]
+        column = infinite_added_mass(omega[waves], added_mass[own], damping[own])
+        added_mass[row] += (forces[row] @ (column / np.outer(area, area)) @ fluxes[row]).real
+
+    coefficients = {"added_mass": added_mass, "radiation_damping": damping, "excitation_force": excitation}
+    if count == 0 or "Froude_Krylov_force" in database:
+        along = np.stack([np.cos(directions), np.sin(directions)], axis=1) @ database["chamber_center"].values[:, :2].T
+        undisturbed = padded_force("Froude_Krylov_force")
+        undisturbed[waves, :, count:] = np.diag(stiffness)[count:] * np.exp(1j * water.wavenumber(w) * along)
+        coefficients |= {"Froude_Krylov_force": undisturbed, "diffraction_force": excitation - undisturbed}
+    return coefficients
+
+
+def _inverse(admittance: Complex, omega: Real) -> Complex:
+    """Y⁻¹, with a word on its poles: the frequencies at which a chamber sloshes with no net flux."""
+    singular = ~(np.linalg.cond(admittance) < 1e12)
+    if singular.any():
+        raise InputError(
+            f"At {omega[singular][0]:g} rad/s the chambers' admittance is singular, so no pistons stand for them. "
+            "Leave that frequency out of `omegas`."
+        )
+    inverse = np.linalg.inv(admittance)
+    # Reactances only fall with frequency (Foster's theorem), so one that turns positive again has passed a pole.
+    positive = (np.linalg.eigvalsh((inverse + inverse.swapaxes(1, 2)).imag) > 0).sum(axis=1)
+    for step in np.flatnonzero(np.diff(positive) > 0)[:1]:
+        warnings.warn(
+            f"The pistons' coefficients have a sharp resonance between {omega[step]:.4g} and {omega[step + 1]:.4g} "
+            "rad/s, where a chamber sloshes. They are exact at each frequency, but should not be interpolated across "
+            "it: for a time-domain tool, end the band below it or resolve it with more frequencies.",
+            AccuracyWarning,
+            stacklevel=4,
+        )
+    return inverse
+
+
+def _statics(database: xr.Dataset) -> dict[str, Array]:
+    water, area, center = water_of(database), database["chamber_area"].values, database["chamber_center"].values
+    zeros = np.zeros(len(area))
+    own = dict.fromkeys(("rotation_center", "center_of_mass", "center_of_buoyancy"), center)
+    own |= {"mass": zeros, "disp_mass": zeros, "waterplane_area": area}
+    statics = {}
+    for name, values in own.items():
+        if "body" not in database.dims:
+            statics[name] = values
+        elif name in database:
+            statics[name] = np.concatenate([database[name].values, values])
+    count = database.sizes.get("radiating_dof", 0)
+    for name, diagonal in (("hydrostatic_stiffness", water.density * water.gravity * area), ("inertia_matrix", zeros)):
+        if count == 0 or name in database:
+            statics[name] = np.diag(np.pad(diagonal, (count, 0)))
+            statics[name][:count, :count] = database[name].values if count else 0
+    return statics
