@@ -47,9 +47,9 @@ def outline(corners: Sequence[Sequence[float]], refinement: float = 1.0) -> Comp
             arcs.append(np.array([point]))
             continue
         spoke = -1j * heading * cut / np.tan(turn / 2)
-        count = ceil(abs(turn) / (pi / 12) * max(refinement, 1.0) - 1e-9)
+        count = max(2, ceil(abs(turn) / (pi / 16) * max(refinement, 1.0) - 1e-9))
         spokes = spoke * np.exp(1j * np.linspace(0, turn, count + 1))
-        spokes[1:-1] *= 1 + (turn / count) ** 2 / 12  # so that the facets enclose the arc's area
+        spokes[1:-1] *= 1 + turn**2 / (12 * count * (count - 1))  # so that the facets enclose the arc's area
         arcs.append(point - heading * cut - spoke + spokes)
     polygon = np.concatenate(arcs)
     polygon.real[np.abs(polygon.real) < TOUCH] = 0.0
@@ -124,17 +124,17 @@ class Plan:
             moved[touching] -= 2j * TOUCH * (end - start) / np.abs(end - start)
         return moved
 
-    def berths(self, reach: float) -> list[tuple[float, float]]:
-        """The stretches of y where x = 0 faces the sea, with solid for at least `reach` metres behind it."""
-        starts, ends = self.sides
-        face = on_face(starts, ends)
-        stretches = merged(zip(starts[face].imag, ends[face].imag, strict=True))
-        first, last = _clipped(starts, ends, -starts.real, -ends.real)
-        first, last = _clipped(first, last, first.real + reach, last.real + reach)
-        for low, high in np.sort([first.imag, last.imag], axis=0).T:
-            parts = [part for a, b in stretches for part in ((a, min(b, low)), (max(a, high), b))]
-            stretches = [(a, b) for a, b in parts if b > a + TOUCH]
-        return stretches
+
+def berths(starts: Complex, ends: Complex, reach: float) -> list[tuple[float, float]]:
+    """The stretches of y where sides face the sea from x = 0, with solid for at least `reach` metres behind."""
+    face = on_face(starts, ends)
+    stretches = merged(zip(starts[face].imag, ends[face].imag, strict=True))
+    first, last = _clipped(starts, ends, -starts.real, -ends.real)
+    first, last = _clipped(first, last, first.real + reach, last.real + reach)
+    for low, high in np.sort([first.imag, last.imag], axis=0).T:
+        parts = [part for a, b in stretches for part in ((a, min(b, low)), (max(a, high), b))]
+        stretches = [(a, b) for a, b in parts if b > a + TOUCH]
+    return stretches
 
 
 def on_face(starts: Complex, ends: Complex) -> Boolean:

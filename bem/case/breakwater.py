@@ -55,7 +55,7 @@ class BreakwaterChamber(AirChamber):
         for key, depth in (("lip_draft", self.lip_draft), ("sill_depth", sill), ("floor_depth", max(front, back))):
             if depth > seabed:
                 raise InputError(
-                    f"chamber {self.name!r}: its {key} of {depth:g} m is below the seabed, {seabed:g} m down. Reduce it."
+                    f"chamber {self.name!r}: its {key} of {depth:g} m is below the seabed at {seabed:g} m. Reduce it."
                 )
         if self.lip_draft > 0.999 * sill:
             raise InputError(
@@ -73,10 +73,10 @@ class BreakwaterChamber(AirChamber):
         """Refuse a chamber that is not within a stretch of `face`, or of `roomy`, where `reach` metres fit behind."""
         low, high = self.y - self.width / 2, self.y + self.width / 2
         if not plan.within(face, low, high):
-            runs = " and ".join(f"y = {a:g} to {b:g}" for a, b in face) or "nowhere"
+            runs = " and ".join(f"from y = {a:g} to {b:g}" for a, b in face) or "nowhere"
             raise InputError(
-                f"chamber {self.name!r}, from y = {low:g} to {high:g} m, passes the breakwater's end. The face x = 0, "
-                f"with the sea on x > 0, runs from {runs}. Move the chamber or lengthen the breakwater."
+                f"chamber {self.name!r}, from y = {low:g} to {high:g} m, passes the breakwater's end. At the depths of "
+                f"its opening, the face x = 0 runs {runs}. Move the chamber or lengthen the breakwater."
             )
         if not plan.within(roomy, low, high):
             raise InputError(
@@ -176,11 +176,11 @@ class Breakwater(Section):
                     f"chambers {one.name!r} and {other.name!r} overlap: their centres must be {least:g} m apart or more"
                 )
         if self.mesh is None:
-            shape = None if self.endless else self.build()
+            sides = None if self.endless else self.build().sides
             for each in self.chamber:
                 reach = (each.length or 0.0) + each.wall_thickness
-                if shape is not None:
-                    each.check_berth(shape.berths(0.0), shape.berths(reach), reach)
+                if sides is not None:
+                    each.check_berth(plan.berths(*sides, 0.0), plan.berths(*sides, reach), reach)
                 else:
                     each.check_berth([(-inf, inf)], [(-inf, inf)] if reach <= (self.width or inf) else [], reach)
         return self

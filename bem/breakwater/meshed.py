@@ -1,0 +1,125 @@
+"""A chamber of any shape, from a mesh of the space inside it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, pi, sqrt
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from bem.arrays import Boolean, Real
+from bem.breakwater.inside import Inside, reduce_panels
+from bem.breakwater.opening import Opening, Resolution
+from bem.breakwater.sea import vertical_walls
+from bem.breakwater.statics import without_opening
+from bem.errors import InputError
+from bem.green.rankine import integrate
+from bem.mesh import Mesh, grading
+from bem.mesh.revolved import signed_area
+from bem.mesh.waterplane import enclosed_water, waterline_loops
+
+_MOST_PANELS = 12_000
+
+
+@dataclass(frozen=True, eq=False)
+class MeshedChamber:
+    """`space` is the immersed surface of the chamber's water, facing outward, and open only on z = 0.
+
+    The opening is the rectangle of its face x = 0 that is `width` wide, between the depths `lip` and `sill`.
+    """
+
+    space: Mesh
+    width: float
+    lip: float
+    sill: float
+
+    def __post_init__(self) -> None:
+        if (front := self.space.vertices[:, 0].max()) != 0:
+            raise InputError(f"its front is at x = {front:g} m. Move it so that its opening lies in x = 0.")
+        found = self.space.areas.sum() - self.walls.areas.sum()
+        if found < 0.999 * self.width * (self.sill - self.lip):
+            raise InputError(
+                f"its face on x = 0 covers only {found:.3g} m² of the opening, which runs from y = {-self.width / 2:g} "
+                f"to {self.width / 2:g} and z = {-self.sill:g} to {-self.lip:g}. Check width, lip_draft and sill_depth."
+            )
+        if not waterline_loops(self.space):
+            raise InputError("it does not reach the still surface z = 0, so it holds no water surface.")
+
+    @cached_property
+    def walls(self) -> Mesh:
+        return without_opening(self.space, self.opening(Resolution(self.sill, 0.0)), 0.0).flipped()
+
+    @cached_property
+    def surface(self) -> Mesh:
+        return self._surface(grading.Resolution())
+
+    def _surface(self, resolution: grading.Resolution) -> Mesh:
+        pools = []
+        for loop in (loop for loop in waterline_loops(self.space) if signed_area(loop) > 0):
+            side = loop[1] - loop[0]
+            x, y = loop[0] + 0.45 * side + 1e-4 * side[::-1] * (-1, 1)
+            pools.append(enclosed_water(self.space.flipped(), (x, y), resolution))
+        return Mesh.join(pools)
+
+    def panel_size(self, resolution: Resolution) -> float:
+        return self._surface(_for_surface(resolution)).limiting_size
+
+    def opening(self, resolution: Resolution) -> Opening:
+        return resolution.opening(self.width, self.lip, self.sill, np.ptp(self.space.vertices[:, 0]), density=3.5)
+
+    def reduce(self, resolution: Resolution) -> Inside:
+        opening, surface = self.opening(resolution), self._surface(_for_surface(resolution))
+        edges = 1j * opening.along.edges
+        mouth = vertical_walls(edges[:-1], edges[1:], opening.down.edges).flipped()
+        mesh = Mesh.join([surface, self._graded(mouth, resolution.refinement), mouth])
+        if len(mesh) > _MOST_PANELS:
+            raise InputError(
+                f"the inside of a chamber needs {len(mesh):,} panels, and the limit is {_MOST_PANELS:,}. Give it a "
+                "coarser mesh, lower `refinement` in [mesh], or leave out the highest frequencies."
+            )
+        outflow = np.zeros((len(mesh), len(opening)))
+        outflow[-len(mouth) :] = np.kron(opening.along.values, opening.down.values).T
+        single, double = (layer / (4 * pi) for layer in integrate(mesh.centers, mesh))
+        # A constant must solve the equations, however the panels' edges meet.
+        double[np.diag_indices(len(mesh))] += 0.5 - double.sum(axis=1)
+        *parts, modes = reduce_panels(single, double, mesh.areas, np.arange(len(mesh)) < len(surface), outflow, True)
+        tree = KDTree(surface.centers[:, :2])
+        return Inside(opening, *parts, lambda points: modes[tree.query(np.c_[points.real, points.imag])[1]])
+
+    def _graded(self, mouth: Mesh, refinement: float) -> Mesh:
+        """The walls, divided, with panels that shrink toward the edges that the flow turns round."""
+        walls, size = self.walls, sqrt(self.space.areas.sum() / 500)
+        panels = []
+        for corners, sharp in zip(walls.corners, self._sharp_edges(mouth), strict=True):
+            lengths = np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1)
+            u = _cuts(lengths[::2].max() / size, sharp[3], sharp[1], refinement)[:, None, None]
+            v = _cuts(lengths[1::2].max() / size, sharp[0], sharp[2], refinement)[:, None]
+            a, b, c, d = corners
+            panels.append(Mesh.from_grid(a + u * (b - a) + v * (d - a) + u * v * (a - b + c - d)))
+        return Mesh.join(panels)
+
+    def _sharp_edges(self, mouth: Mesh) -> Boolean:
+        """(panel, edge): whether an edge of the walls is on the opening's rim, or juts into the water."""
+        walls = self.walls
+        sides = np.roll(walls.corners, -1, axis=1) - walls.corners
+        middles, outward = walls.corners + sides / 2, np.cross(sides, walls.normals[:, None])
+        step = 1e-4 * self.width
+        outward *= step / np.maximum(np.linalg.norm(outward, axis=2, keepdims=True), 1e-300)
+        # Past such an edge there is still water a little behind the panel's own plane.
+        beyond = (middles + outward - 0.5 * step * walls.normals[:, None]).reshape(-1, 3)
+        closed = Mesh.join([walls, mouth, self.surface])
+        jutting = integrate(beyond, closed)[1].sum(axis=1).reshape(-1, 4) > 3 * pi
+        x, y, z = np.moveaxis(middles, -1, 0)
+        rim = (np.abs(x) < step) & (np.abs(y) < self.width / 2 + step) & (z < step - self.lip) & (z > -self.sill - step)
+        return (jutting | rim) & sides.any(axis=2)
+
+
+def _for_surface(resolution: Resolution) -> grading.Resolution:
+    return grading.Resolution(2 * pi / max(resolution.wavenumber, 1e-9), 1.5 * resolution.refinement)
+
+
+def _cuts(panels: float, first: bool, last: bool, refinement: float) -> Real:
+    """Where to divide a side that needs `panels`, from 0 to 1, crowding toward its `first` end or its `last`."""
+    count = max(1, round((ceil(panels) + 3 * (int(first) + int(last))) * refinement))
+    angles = np.linspace(-pi / 2 * first, pi / 2 * last, count + 1)
+    return np.interp(np.sin(angles), np.sin(angles[[0, -1]]), [0, 1]) if first or last else np.linspace(0, 1, count + 1)

@@ -1,0 +1,112 @@
+"""A chamber's opening in the face x = 0, and the few shapes that the flow through it can take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, pi, sqrt
+
+import numpy as np
+
+from bem.arrays import Real
+
+
+def graded(count: int) -> Real:
+    """`count` + 1 points from 0 to 1 that crowd toward both ends."""
+    return (1 - np.cos(np.linspace(0, pi, count + 1))) / 2
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Orthonormal functions on an interval, constant on each of `cells` panels that shrink toward its sharp edges.
+
+    They span `degree` polynomials times the r^(-1/3) of flow round a corner, the r^(-1/2) of flow round a thin plate,
+    and a constant. If `on_bed`, the lower end is on the seabed and is no edge.
+    """
+
+    low: float
+    high: float
+    cells: int
+    degree: int
+    on_bed: bool = False
+
+    @cached_property
+    def _stations(self) -> Real:
+        """Panel ends and middles in turn, from -1 (or 0 on the bed) to 1."""
+        return np.sin(np.linspace(0 if self.on_bed else -pi / 2, pi / 2, 2 * self.cells + 1))
+
+    @cached_property
+    def edges(self) -> Real:
+        """The panels' ends."""
+        return np.interp(self._stations[::2], self._stations[[0, -1]], [self.low, self.high])
+
+    @cached_property
+    def values(self) -> Real:
+        """(function, panel)."""
+        s = self._stations[1::2]
+        step = 2 if self.on_bed else 1
+        polynomials = np.polynomial.chebyshev.chebvander(s, step * (self.degree - 1)).T[::step]
+        shapes = np.vstack(
+            [np.ones_like(s), polynomials[: 2 // step] / np.sqrt(1 - s**2), polynomials / np.cbrt(1 - s**2)]
+        )
+        root = np.sqrt(np.diff(self.edges))
+        return np.linalg.qr((shapes * root).T)[0].T / root
+
+    @cached_property
+    def jumps(self) -> Real:
+        """(function, edge): weights that integrate each function times another, from the other's antiderivative."""
+        return -np.diff(self.values, axis=1, prepend=0, append=0)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A rectangle centred on y = 0. Velocities through it are sums of products of `along` (y) and `down` (z)."""
+
+    along: Basis
+    down: Basis
+
+    @property
+    def width(self) -> float:
+        return self.along.high - self.along.low
+
+    @property
+    def height(self) -> float:
+        return self.down.high - self.down.low
+
+    @property
+    def least_side(self) -> float:
+        return min(self.width, self.height)
+
+    @cached_property
+    def fluxes(self) -> Real:
+        """The volume flux of each shape."""
+        return np.kron(self.along.jumps @ self.along.edges, self.down.jumps @ self.down.edges)
+
+    def __len__(self) -> int:
+        return len(self.along) * len(self.down)
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """What decides how finely a chamber is divided: the water's depth, the largest wavenumber, and a multiplier."""
+
+    depth: float
+    wavenumber: float
+    refinement: float = 1.0
+
+    def count(self, panels: float) -> int:
+        """`panels`, refined. Rounding to a multiple of 4 first keeps the usual refinements in exact proportion."""
+        return max(2, round(4 * ceil(panels / 4) * self.refinement))
+
+    def opening(self, width: float, lip: float, sill: float, length: float, density: float) -> Opening:
+        """The opening of a chamber about `length` long, with `density` panels for each shape of the flow."""
+        height, on_bed = sill - lip, sill == self.depth
+        detail = min(length, width, 2 * lip, 2 / max(self.wavenumber, 1e-9))
+        across = 2 + self.wavenumber * width / 2 + sqrt(width / min(height, length)) / 2
+        down = (1 + 1.2 * sqrt(height / detail)) * (1 if on_bed else 1.5)
+        more = sqrt(max(self.refinement, 1.0))
+        return Opening(
+            Basis(-width / 2, width / 2, self.count(density * (across + 1)), round(across * more)),
+            Basis(-sill, -lip, self.count(density * (down + 1)), round(down * more), on_bed),
+        )

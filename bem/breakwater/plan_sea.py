@@ -1,0 +1,174 @@
+"""The sea around vertical walls of any plan shape: a problem in the plane for each depth mode.
+
+The propagating mode is solved round the whole plan. A decaying mode is solved only where an opening is near a corner or
+another wall. Each equation is Burton and Miller's sum of the boundary equation and its normal derivative, which has no
+irregular frequencies and stays well posed as a wall's thickness goes to zero.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import ceil, inf
+
+import numpy as np
+import xarray as xr
+from scipy import linalg
+
+from bem.arrays import Array, Boolean, Complex, Real
+from bem.breakwater.depth import DepthModes
+from bem.breakwater.halfplane import HalfPlane
+from bem.breakwater.opening import Basis, Opening
+from bem.breakwater.plan import TOUCH, Plan, berths, on_face
+from bem.breakwater.plan_panels import divide, near_corners
+from bem.breakwater.sea import Outside, Ports, Span, bare_statics, vertical_walls
+from bem.breakwater.segments import Segments, blocks, green, green_slope, layers
+from bem.waves.water import Water
+
+_PANEL_RADIANS = 4.2
+"""A panel's length times the wavenumber: nine nodes to a wavelength."""
+_MOST_DECAYING = 40
+
+
+@dataclass(frozen=True, eq=False)
+class PlanSea:
+    """Walls that stand on the seabed and pierce the surface."""
+
+    plan: Plan
+    refinement: float = 1.0
+
+    @property
+    def radius(self) -> float:
+        corners = self.plan.sides[0]
+        return inf if self.plan.shore else float(np.hypot(np.ptp(corners.real), np.ptp(corners.imag))) / 2
+
+    def unknowns(self, wavenumber: float) -> int:
+        """About how many unknowns the propagating mode has."""
+        starts, ends = self.plan.sides
+        return int(6 * np.ceil(np.abs(ends - starts) * wavenumber * self.refinement / _PANEL_RADIANS).sum())
+
+    def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
+        return bare_statics(water, directions, vertical_walls(*self.plan.sides, np.array([-water.depth, 0.0])))
+
+    def berths(self, opening: Opening, reach: float) -> list[Span]:
+        return berths(*self.plan.sides, reach)
+
+    def wet(self, points: Real) -> Boolean:
+        return ~self.plan.solid(self.plan.off_walls(points[:, 0] + 1j * points[:, 1]))
+
+    def solve(
+        self, half_plane: HalfPlane, directions: Real, spans: Sequence[Span], openings: Sequence[Opening]
+    ) -> Outside:
+        modes, k = half_plane.modes, half_plane.modes.k
+        if not modes.has_waves:
+            return Outside([], np.zeros((0, len(directions)), complex))
+        detail = min((each.least_side for each in openings), default=modes.water.depth)
+        shortest = min(detail, 1 / k) / (6 * self.refinement**2)
+        panels, face = divide(self.plan, spans, _PANEL_RADIANS / (k * self.refinement), shortest)
+        waves = _Waves(self.plan, modes, directions)
+        values, slopes, correction = self._scatter(panels, face, -1j * k, waves)
+        ports = [Ports(face, half_plane.wave_share, correction)]
+
+        def share(index: int, down: Basis) -> Real:
+            return half_plane.decaying_shares(down)[index, :, None]
+
+        count = min(_MOST_DECAYING, ceil(2.5 * self.refinement * modes.water.depth / detail))
+        for index, rate in enumerate(modes.rates[:count]):
+            if not (near := near_corners(self.plan, spans, 3 / rate)):
+                break
+            local, sources = divide(self.plan, near, 5 / rate, min(detail, 1 / rate) / self.refinement**2, 6 / rate)
+            ports.append(Ports(sources, partial(share, index), self._scatter(local, sources, rate)[2]))
+        return _Scattering(ports, values[_rows(panels, face), : len(directions)], waves, panels, values, slopes)
+
+    def _scatter(
+        self, panels: Segments, face: Segments, rate: complex, waves: "_Waves | None" = None
+    ) -> tuple[Array, Array, Array]:
+        """Boundary values (node, wave and port), normal velocities (node, port), and the ports' correction.
+
+        A wave's values are its whole potential. A port's are what the walls add to its potential before an endless
+        wall, whose flow through them they cancel.
+        """
+        shore, nodes, normals = self.plan.shore, panels.nodes, panels.normals
+        weight = np.minimum(1 / abs(rate), np.repeat(np.abs(panels.halves), panels.order)) / 2 * (1j if waves else 1)
+        views = [(nodes, normals), *([(shore.mirror(nodes), shore.reflect(normals))] if shore else [])]
+        slopes = np.zeros((len(nodes), len(face.nodes)), weight.dtype)
+        for points, directions in views:
+            offsets = points[:, None] - face.nodes
+            distance = np.maximum(np.abs(offsets), TOUCH)
+            slopes += 2 * green_slope(rate, distance) * (offsets / directions[:, None]).real / distance
+        matrix, right = np.eye(len(nodes), dtype=weight.dtype) / 2, -weight[:, None] * slopes / 2
+        for rows in blocks(len(nodes), len(nodes)):
+            for points, directions in views:
+                single, double = layers(points[rows], panels, rate, (directions[rows], weight[rows]))
+                matrix[rows] -= double
+                right[rows] -= single @ slopes
+        if waves:
+            right = np.hstack([waves.at(nodes, weight, normals), right])
+        # The transpose is in LAPACK's order, so the largest array is factorised in place.
+        values = linalg.lu_solve(linalg.lu_factor(matrix.T, overwrite_a=True), right, trans=1)
+        correction = values[_rows(panels, face), values.shape[1] - len(face.nodes) :]
+        if shore:
+            correction -= 2 * green(rate, np.abs(shore.mirror(face.nodes)[:, None] - face.nodes))
+        return values, slopes, (correction + correction.T) / 2
+
+
+def _rows(panels: Segments, face: Segments) -> Array:
+    """Where the nodes of `face` are among those of `panels`."""
+    same = (face.starts[:, None] == panels.starts) & on_face(panels.starts, panels.ends)
+    return (same.argmax(axis=1)[:, None] * panels.order + np.arange(panels.order)).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class _Waves:
+    """Incident waves, with their reflections from the shore."""
+
+    plan: Plan
+    modes: DepthModes
+    directions: Real
+
+    def at(self, points: Complex, weight: Array | float = 0.0, normals: Complex | complex = 1.0) -> Complex:
+        """(point, direction): their propagating mode, plus `weight` times its derivative along `normals`."""
+        headings, shore = self.modes.k * np.exp(-1j * self.directions), self.plan.shore
+
+        def plane(points: Complex, normals: Array) -> Complex:
+            slope = 1j * np.outer(normals, headings).real
+            return np.exp(1j * np.outer(points, headings).real) * (1 + np.reshape(weight, (-1, 1)) * slope)
+
+        total = plane(points, np.atleast_1d(normals))
+        if shore:
+            oblique = np.abs((headings * shore.normal).real) > 1e-9 * self.modes.k
+            total += oblique * plane(shore.mirror(points), shore.reflect(np.atleast_1d(normals)))
+        return self.modes.incident * total
+
+
+@dataclass(frozen=True, eq=False)
+class _Scattering(Outside):
+    """The solved plan. Away from the face, only the propagating mode is corrected for its shape."""
+
+    waves: _Waves
+    panels: Segments
+    values: Complex
+    slopes: Complex
+
+    def potential(self, points: Real, amounts: Complex) -> tuple[Complex, Real]:
+        plan, modes, sources = self.waves.plan, self.waves.modes, self.ports[0].face.nodes
+        heights, strengths = np.split(amounts, [len(self.waves.directions)])
+        values, slopes, rate = self.values @ amounts, self.slopes @ strengths, -1j * modes.k
+        where = plan.off_walls(points[:, 0] + 1j * points[:, 1])
+        total = self.waves.at(where) @ heights
+        views = [(where, points[:, 0] < -TOUCH)]
+        if plan.shore:
+            views.append((plan.shore.mirror(where), np.ones(len(where), dtype=bool)))
+        for rows in blocks(len(where), len(values)):
+            for view, from_ports in views:
+                single, double = layers(view[rows], self.panels, rate)
+                direct = green(rate, np.maximum(np.abs(view[rows, None] - sources), TOUCH)) * from_ports[rows, None]
+                total[rows] += double @ values - single @ slopes - 2 * direct @ strengths
+        return total * modes.wave(points[:, 2:])[0], 1.0 - views[0][1]
+
+    def far_field(self, angles: Real, amounts: Complex) -> Complex:
+        modes, panels, strengths = self.waves.modes, self.panels, amounts[len(self.waves.directions) :]
+        outward = modes.k * np.exp(-1j * angles)[:, None]
+        phases = np.exp(-1j * (outward * panels.nodes).real) * panels.weights
+        total = (-1j * (outward * panels.normals).real * phases) @ self.values @ amounts
+        total -= (phases @ self.slopes + 2 * np.exp(-1j * (outward * self.ports[0].face.nodes).real)) @ strengths
+        return 0.25j * modes.surface * total
