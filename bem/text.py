@@ -35,8 +35,10 @@ def decode(content: bytes) -> str:
     """
     head = content[:512]
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    # In UTF-16 every other byte of Latin text is zero, whereas binary data has zeros anywhere.
+    if encoding is None and max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 100:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:

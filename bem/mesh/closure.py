@@ -17,6 +17,8 @@ from bem.mesh.panels import Mesh
 _LEVEL = 1e-3
 # Shares of the wetted area that may be missing along seams, or buried in another part.
 _UNREMARKED, _TOLERATED = 0.004, 0.01
+# How many points, spread evenly by area, measure the buried share.
+_PROBES = 2000
 
 
 def place(point: Real) -> str:
@@ -160,11 +162,13 @@ def check_closed(mesh: Mesh, depth: float, source: str) -> None:
             f"{source}: gaps between panels leave holes in {share:.1%} of the surface, the widest near "
             f"{place(edges.ends[leakage.argmax()].mean(axis=0))}. Close them; a thin wall needs panels on its rim too.",
         )
-    hidden = buried(edges.mesh, edges.parts)
-    if (share := mesh.areas[hidden].sum() / mesh.areas.sum()) > _UNREMARKED:
+    sample = np.searchsorted(np.cumsum(mesh.areas), (np.arange(_PROBES) + 0.5) / _PROBES * mesh.areas.sum())
+    panels, weights = np.unique(sample, return_counts=True)
+    hidden = buried(mesh, panels)
+    if (share := weights[hidden].sum() / _PROBES) > _UNREMARKED:
         _object_to(
             share,
-            f"{source}: parts of the mesh overlap or touch, near {place(mesh.centers[hidden][0])}, so {share:.1%} of "
+            f"{source}: parts of the mesh overlap or touch, near {place(mesh.centers[panels[hidden][0]])}, so {share:.1%} of "
             "its surface is inside the body. Unite the solids in CAD, and export the outer surface alone.",
         )
 

@@ -27,7 +27,9 @@ def _mirrored(mesh: Mesh, axis: int, source: str) -> Mesh:
 
 
 def _whole_body(listing: Listing, units: str | None, source: str) -> Mesh:
-    mesh, notes = listing.mesh.select(slice(None)), list(listing.notes)
+    mesh, notes = listing.mesh.select(slice(None)).translated([0, 0, -listing.waterline]), list(listing.notes)
+    if listing.waterline:
+        notes.append(f"moved the file's waterline from z = {listing.waterline:g} to z = 0")
     if not (sane := (np.abs(mesh.corners) < _FARTHEST).all(axis=(1, 2))).all():
         raise InputError(
             f"{source}: panel {sane.argmin() + 1} has a coordinate that is not finite, or beyond {_FARTHEST:g}. "

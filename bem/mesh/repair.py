@@ -9,7 +9,7 @@ from bem.arrays import Boolean
 from bem.errors import InputError, RepairWarning
 from bem.mesh.closure import check_closable, place
 from bem.mesh.edges import Edges, welded
-from bem.mesh.nesting import buried
+from bem.mesh.nesting import enclosed
 from bem.mesh.orientation import wet_sides
 from bem.mesh.panels import Mesh
 
@@ -50,24 +50,18 @@ def _strays(edges: Edges) -> Boolean:
     return scraps & (areas[scraps].sum() < 0.05 * areas.sum())
 
 
-def _enclosed(edges: Edges) -> Boolean:
-    """Panels of parts that lie wholly inside other parts."""
-    exposed = ~buried(edges.mesh, edges.parts)
-    return np.bincount(edges.parts, exposed)[edges.parts] == 0
-
-
 def _oriented(mesh: Mesh, notes: list[str]) -> Mesh:
     front, back = wet_sides(Edges.of(mesh)).T
     inner, inward = ~front & ~back, back & ~front
     mesh, inward = _without(_turned(mesh, inward), inner, "panels inside the body", notes), inward[~inner]
     edges = Edges.of(mesh)
-    if (enclosed := _enclosed(edges)).any():
+    if (nested := enclosed(mesh, edges.parts)).any():
         # A wall inside another that is open above surrounds a moonpool, and faces into it. The rest are cavities.
         rims = edges.panel[np.bincount(edges.line)[edges.line] == 1]
         heights = mesh.corners[..., 2]
         reaching = heights[rims].max(axis=1) >= heights.max() - 1e-3 * np.ptp(heights)
-        pool = enclosed & np.isin(edges.parts, edges.parts[rims[reaching]])
-        cavity = enclosed & ~pool
+        pool = nested & np.isin(edges.parts, edges.parts[rims[reaching]])
+        cavity = nested & ~pool
         mesh, inward = _without(_turned(mesh, pool), cavity, "panels inside the body", notes), (inward ^ pool)[~cavity]
     if inward.any():
         notes.append(f"reversed {inward.sum():,} of {len(mesh):,} normals, to point into the water")

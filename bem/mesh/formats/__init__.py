@@ -13,16 +13,27 @@ from bem.text import decode, read_bytes
 MOST_BYTES = 2**27
 _HEAD = 2**16
 
-_BY_KEYWORD = (stl, hydrostar, aqwa, obj)
-_BY_LAYOUT = (gdf, nemoh, salome, pnl)
-_OWN = {module.__name__.rpartition(".")[2]: module for module in (*_BY_LAYOUT, *_BY_KEYWORD)}
-_SUFFIXES = {
-    **{".gdf": "gdf", ".pnl": "pnl", ".dat": "nemoh", ".mar": "nemoh", ".hst": "hydrostar", ".stl": "stl"},
-    **{".obj": "obj", ".msh": "gmsh", ".bdf": "nastran", ".nas": "nastran", ".ply": "ply", ".off": "off"},
-    **{".vtk": "vtk", ".vtu": "vtu", ".inp": "abaqus"},
+# Those with keywords come before those known only by the layout of their numbers.
+_TRIED = (stl, hydrostar, aqwa, obj, nemoh, salome, pnl)
+_OWN = {module.__name__.rpartition(".")[2]: module for module in (gdf, *_TRIED)}
+SUFFIXES = {
+    "gdf": ".gdf",
+    "pnl": ".pnl",
+    "nemoh": ".dat",
+    "salome": ".dat",
+    "aqwa": ".dat",
+    "hydrostar": ".hst",
+    "stl": ".stl",
+    "obj": ".obj",
+    "gmsh": ".msh",
+    "nastran": ".bdf",
+    "abaqus": ".inp",
+    "ply": ".ply",
+    "off": ".off",
+    "vtk": ".vtk",
+    "vtu": ".vtu",
 }
-WRITTEN = tuple(dict.fromkeys([*_OWN, *_SUFFIXES.values()]))
-"""The formats that `write_mesh` takes."""
+"""The usual suffix of each format that can be written."""
 
 
 def _parse(content: bytes, suffix: str) -> Listing:
@@ -30,19 +41,22 @@ def _parse(content: bytes, suffix: str) -> Listing:
         raise InputError("the file is empty. Copy or export it again.")
     if stl.is_binary(content):
         return stl.read_binary(content)
+    text = decode(content)
+    head = text[:_HEAD]
+    # A GDF comes first, since its title may hold any other format's keyword.
+    if gdf.recognises(head):
+        return gdf.read(text.rstrip("\0"))
     # meshio takes a moment to import.
     from bem.mesh.formats import general
 
-    text = decode(content)
-    head = text[:_HEAD]
     if name := general.recognised(head):
         return general.read(content, name, suffix)
-    for module in _BY_KEYWORD + _BY_LAYOUT if "\0" not in head.rstrip("\0") else ():
+    for module in _TRIED if "\0" not in head.rstrip("\0") else ():
         if module.recognises(head):
             return module.read(text.rstrip("\0"))
     if suffix == ".stl" and b"\0" in content:
         return stl.read_binary(content)
-    if suffix not in _SUFFIXES and (name := general.by_suffix(suffix)):
+    if suffix not in SUFFIXES.values() and (name := general.by_suffix(suffix)):
         return general.read(content, name, suffix)
     raise InputError(
         "line 1: the file does not begin as any known mesh does, so it is of another kind, or its header is damaged "
@@ -66,23 +80,15 @@ def read_listing(path: Path) -> Listing:
     return listing
 
 
-def written_format(path: Path, name: str | None = None) -> str:
-    """The format to write `path` in: the one named, or else the one that its suffix stands for."""
-    if name is not None:
-        if name.lower() not in WRITTEN:
-            raise unknown_name("mesh format", name, WRITTEN)
-        return name.lower()
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: {unknown_name('mesh suffix', path.suffix, _SUFFIXES)}")
-    return _SUFFIXES[path.suffix.lower()]
-
-
 def write_mesh(mesh: Mesh, path: str | Path, format: str | None = None) -> None:
     """Write the whole body, in metres, in the `format` named or else by the suffix, of which `.dat` is NEMOH's."""
     from bem.mesh.formats import general
 
-    name = written_format(Path(path), format)
-    with replacing(Path(path)) as scratch:
+    path = Path(path)
+    name = format or next((name for name, suffix in SUFFIXES.items() if suffix == path.suffix.lower()), path.suffix)
+    if name not in SUFFIXES:
+        raise InputError(f"{path}: {unknown_name('mesh format', name, SUFFIXES)}")
+    with replacing(path) as scratch:
         if name in _OWN:
             scratch.write_text("\n".join(_OWN[name].write(mesh)) + "\n", encoding="ascii")
         else:

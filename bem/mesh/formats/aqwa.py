@@ -26,7 +26,7 @@ def _node(line: Line) -> tuple[int, list[float]]:
     if in_columns and number and all(len(field.split()) <= 1 for field in fields):
         values = [line.real(field.strip() or "0") for field in (structure, number, *fields)]
     else:
-        values = line.numbers()
+        values = Line(line.number, re.sub(r"(?<=[\d.])-", " -", text)).numbers()
         if len(values) == 4:
             values[:1] = divmod(values[0], 100_000)
         if len(values) != 5 or values[0] > 99:
@@ -77,22 +77,15 @@ def read(text: str) -> Listing:
         category = "" if last else category
     if category or not structure:
         raise truncated(text, "before the END of its elements")
-    notes = {
-        f"left out {tubes:,} Morison tubes": tubes,
-        f"moved the waterline from z = {waterline:g} to 0": waterline,
-    }
-    gravity = _GRAVITY.search(text)
-    return Listing(
-        nodes[structure].mesh().translated([0, 0, -waterline]),
-        tuple(sorted(mirrors)),
-        float(gravity[1].replace("D", "E")) if gravity else None,
-        tuple(note for note, needed in notes.items() if needed),
-    )
+    found = _GRAVITY.search(text)
+    gravity = float(found[1].replace("D", "E")) if found else None
+    notes = (f"left out {tubes:,} Morison tubes",) if tubes else ()
+    return Listing(nodes[structure].mesh(), tuple(sorted(mirrors)), gravity, waterline, notes)
 
 
 def _field(value: float) -> str:
     """As many decimals as ten columns hold."""
-    return f"{value:.8f}"[:10]
+    return f"{value: .7f}"[:10]
 
 
 def write(mesh: Mesh) -> list[str]:

@@ -11,7 +11,7 @@ from pathlib import PurePath
 from bem.errors import InputError
 
 _STREAMS = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
-_SUFFIXES = (".gz", ".bz2", ".xz")
+_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 
 
 def _only_member(archive: zipfile.ZipFile) -> str:
@@ -19,6 +19,11 @@ def _only_member(archive: zipfile.ZipFile) -> str:
     if len(names) != 1:
         raise InputError(f"the archive holds {len(names)} files. Unpack it, and name the mesh.")
     return names[0]
+
+
+def inner_name(name: PurePath) -> PurePath:
+    """A file's name without the suffix that compressing it added."""
+    return name.with_suffix("") if name.suffix.lower() in _SUFFIXES else name
 
 
 def unpacked(content: bytes, name: PurePath, limit: int) -> tuple[bytes, str]:
@@ -37,4 +42,4 @@ def unpacked(content: bytes, name: PurePath, limit: int) -> tuple[bytes, str]:
         raise InputError(f"cannot be unpacked, so it is truncated or damaged ({error}). Copy it again.") from error
     if len(content) > limit:
         raise InputError(f"unpacks to more than the limit of {limit / 2**20:.0f} MB. Export a coarser mesh.")
-    return content, (PurePath(name.stem) if name.suffix.lower() in _SUFFIXES else name).suffix.lower()
+    return content, inner_name(name).suffix.lower()

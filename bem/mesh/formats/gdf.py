@@ -11,14 +11,15 @@ def _header(text: str) -> list[Line]:
     first = list(islice(lines_of(text), 8))
     for start in (1, 0, 2, 3, 4, 5):
         lines = first[start : start + 3]
-        counts = [len(leading_numbers(line)) for line in lines]
-        if counts in ([2, 2, 1], [2, 2, 2]):
+        numbers = [leading_numbers(line) for line in lines]
+        if list(map(len, numbers)) in ([2, 2, 1], [2, 2, 2]) and set(numbers[1]) <= {-1, 0, 1}:
             return lines
     return []
 
 
 def recognises(text: str) -> bool:
-    return bool(_header(text))
+    # The groups that a gmsh file names can look like this header.
+    return bool(_header(text)) and not text.lstrip().lower().startswith("$meshformat")
 
 
 def _without_labels(rows: list[list[float]], group: int) -> list[float]:
@@ -45,8 +46,7 @@ def read(text: str) -> Listing:
     values = list(chain.from_iterable(rows))
     if len(values) != 12 * count:
         # A panel's number may end the line of its last corner, or of any.
-        readings = (_without_labels(rows, 12), _without_labels(rows, 3))
-        values = min(readings, key=lambda reading: abs(len(reading) - 12 * count))
+        values = _without_labels(rows, 3 if max(map(len, rows), default=0) <= 4 else 12)
     if len(values) < 12 * count:
         raise truncated(text, f"after {len(values) // 12:,} of the {count:,} panels that its header promises")
     if len(values) > 12 * count:

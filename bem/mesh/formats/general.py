@@ -21,14 +21,19 @@ _SIGNATURES = {
     "gmsh": r"^\s*\$MeshFormat",
     "ply": r"\A\s*ply\s",
     "off": r"\A\s*OFF\s",
-    "vtk": r"\A\s*# vtk DataFile",
+    "vtk": r"\A\s*#\s*vtk\s+DataFile",
     "vtu": r"<VTKFile",
     "nastran": r"^[ \t]*(BEGIN[ \t]+BULK|GRID[ \t,*]+\d)",
     "abaqus": r"^[ \t]*\*NODE\b",
+    "tecplot": r"^[ \t]*ZONE\b",
+    "ansys": r"^\(10 ?\(",
     "medit": r"^[ \t]*MeshVersionFormatted",
 }
 # What a whole file holds, in formats that would otherwise be read as far as they go.
 _ENDINGS = {"gmsh": "$EndElements", "nastran": "ENDDATA", "ply": "end_header"}
+# Readers that take an open file.
+_FROM_BYTES = ("ply", "mdpa", "ansys")
+_FROM_TEXT = ("off", "nastran", "abaqus", "tecplot", "su2", "permas")
 _GMSH_SECTIONS = ("MeshFormat", "PhysicalNames", "Entities", "Nodes", "Elements")
 
 
@@ -40,15 +45,18 @@ def recognised(text: str) -> str | None:
 
 def by_suffix(suffix: str) -> str | None:
     """meshio's name for the format of files with this suffix."""
-    return "gmsh" if suffix == ".msh" else next(iter(meshio.extension_to_filetypes.get(suffix, ())), None)
+    # meshio's TetGen reader needs a pair of files.
+    return next((name for name in meshio.extension_to_filetypes.get(suffix, ()) if name != "tetgen"), None)
 
 
 def _plain(text: str, name: str) -> str:
     """Text as meshio expects it: its own letter case, no blank lines, and no Fortran exponents."""
-    text = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "E", text) if name != "vtu" else text
+    text = re.sub(r"(?<=[\d.])(?<![A-Za-z]\d)[dD](?=[+-]?\d)", "E", text) if name != "vtu" else text
     lines = [line.rstrip() for line in text.split("\n") if line.strip()]
-    if name == "vtk" and len(lines) > 1 and lines[1].upper() == "ASCII":
-        lines.insert(1, "untitled")
+    if name == "vtk" and len(lines) > 1:
+        version = lines[0].split()[-1]
+        lines[: 1 if lines[1].upper() == "ASCII" else 2] = [f"# vtk DataFile Version {version}", "untitled"]
+        lines[2:] = (line.upper().replace("VTKTYPEINT", "vtktypeint") for line in lines[2:])
     text = "\n".join(lines if name == "nastran" else map(str.lstrip, lines)) + "\n"
     if name == "nastran":
         text = text.upper().expandtabs(8)
@@ -60,14 +68,43 @@ def _plain(text: str, name: str) -> str:
     return {"ply": str.lower, "off": str.upper, "abaqus": str.upper}.get(name, str)(text.replace("\t", " "))
 
 
+class _Bounded(io.BufferedReader):
+    """A file that fails when it is read again and again at its end, where some of meshio's readers wait for ever."""
+
+    misses = 0
+
+    def _counted(self, content: bytes) -> bytes:
+        self.misses += not content
+        if self.misses > 100:
+            raise EOFError("the file ends too soon")
+        return content
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return self._counted(super().read(size))
+
+    def read1(self, size: int = -1, /) -> bytes:
+        return self._counted(super().read1(size))
+
+    def readline(self, size: int | None = -1, /) -> bytes:
+        return self._counted(super().readline(size))
+
+
+def _read_with_meshio(path: Path, name: str) -> Any:
+    # `meshio.read` would end the program on a bad file, so each format's own reader is called.
+    with _Bounded(io.FileIO(path)) as stream:
+        if name == "gmsh":
+            return meshio.gmsh.main.read_buffer(stream)
+        source = stream if name in _FROM_BYTES else io.TextIOWrapper(stream) if name in _FROM_TEXT else str(path)
+        return getattr(meshio, name.removesuffix("-xml")).read(source)
+
+
 def _load(content: bytes, name: str, suffix: str) -> Any:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(), redirect_stderr(io.StringIO()):
         warnings.simplefilter("ignore")
         path = Path(folder, f"mesh{suffix}")
         path.write_bytes(content)
         try:
-            # `meshio.read` would end the program on a bad file.
-            return getattr(meshio, name.removesuffix("-xml")).read(str(path))
+            return _read_with_meshio(path, name)
         except Exception as error:  # meshio's readers fail in every way
             raise InputError(
                 f"cannot be read as a {name} mesh ({type(error).__name__}: {str(error)[:200]}). "

@@ -12,25 +12,23 @@ def recognises(text: str) -> bool:
     return re.search(r"^[ \t]*COORDINATES\b", text, re.IGNORECASE | re.MULTILINE) is not None
 
 
-def _arguments(line: Line) -> list[int]:
-    """The integers after a keyword."""
-    rest = Line(line.number, re.sub(r"^[A-Za-z_\s]+", "", line.text))
-    if not (values := rest.whole(rest.numbers())):
+def _arguments(line: Line) -> list[float]:
+    """The numbers after a keyword."""
+    if not (values := Line(line.number, re.sub(r"^\w+[\s:]*", "", line.text)).numbers()):
         raise line.error("this keyword needs a number after it.")
     return values
 
 
 def read(text: str) -> Listing:
-    nodes, block, numbered = Nodes(), "", False
+    nodes, block, numbered, waterline = Nodes(), "", False, 0.0
     mirrors: tuple[int, ...] = ()
     hull: list[range] = []
     panels: list[tuple[int, Line, list[float]]] = []
     for line in lines_of(text):
-        word = line.text.split()[0].upper()
-        if word[0].isdigit() and block == "COORDINATES":
-            nodes.add(line)
-        elif word[0].isdigit() and block == "PANEL":
-            values = line.numbers()
+        word = line.text.split()[0].upper().split(":")[0]
+        if (values := line.numbers() if block else []) and block == "COORDINATES":
+            nodes.add(line, [float(len(nodes) + 1), *values] if len(values) == 3 else None)
+        elif values:
             panels.append((line.whole(values[:1])[0] if numbered else len(panels) + 1, line, values[numbered:]))
         elif word == "COORDINATES":
             block = word
@@ -39,12 +37,16 @@ def read(text: str) -> Listing:
         elif word.startswith("END"):
             block = ""
         elif word in ("SYMMETRY", "SYMMETRY_BODY"):
-            if (flag := _arguments(line)[-1]) not in _MIRRORS:
+            if (flag := line.whole(_arguments(line))[-1]) not in _MIRRORS:
                 raise line.error("the symmetry must be 0 (none), 1 (about y = 0) or 2 (about x = 0 too).")
             mirrors = _MIRRORS[flag]
         elif word == "NBBODY" and _arguments(line)[0] != 1:
             raise line.error("the file holds several bodies. Save each in a file of its own.")
-        elif word in ("NUMPANEL", "NUMFPONT") and len(span := _arguments(line)) == 3:
+        elif word.removesuffix("_BODY") in ("TRANS", "ROTA", "NODE0") and any(_arguments(line)[-3:]):
+            raise line.error("this keyword moves the mesh. Remove it, and place the body in the case instead.")
+        elif word == "ZFSURFACE":
+            waterline = _arguments(line)[0]
+        elif word in ("NUMPANEL", "NUMFHULL", "NUMFPONT") and len(span := line.whole(_arguments(line))) == 3:
             hull.append(range(span[1], span[2] + 1))
     if block or not panels:
         raise truncated(text, "before ENDPANEL")
@@ -54,12 +56,12 @@ def read(text: str) -> Listing:
         nodes.add_panel(line, values)
     left = len(panels) - len(kept)
     notes = (f"left out {left:,} panels that NUMPANEL and NUMFPONT do not list",) if left else ()
-    return Listing(nodes.mesh(), mirrors, notes=notes)
+    return Listing(nodes.mesh(), mirrors, waterline=waterline, notes=notes)
 
 
 def write(mesh: Mesh) -> list[str]:
     return [
-        *("NBBODY 1", "SYMMETRY 1 0", f"NUMPANEL 1 1 {len(mesh)}"),
+        *("NBBODY 1", f"NUMPANEL 1 1 {len(mesh)}"),
         *("COORDINATES", *node_rows(mesh), "ENDCOORDINATES"),
         *("PANEL TYPE 0", *map(row, mesh.faces + 1), "ENDPANEL", "ENDFILE"),
     ]

@@ -30,6 +30,8 @@ class Listing:
     """The axes (0 for x, 1 for y) whose sign is reversed to give the rest of the body."""
     gravity: float | None = None
     """In the file's own unit of length, which it therefore reveals."""
+    waterline: float = 0.0
+    """The z of the still surface, in formats that state it."""
     notes: tuple[str, ...] = ()
     """What was left out or changed in reading."""
 
@@ -138,6 +140,9 @@ class Nodes:
         self._index: dict[int, int] = {}
         self._points: list[Sequence[float]] = []
         self._faces: list[list[int]] = []
+
+    def __len__(self) -> int:
+        return len(self._points)
 
     def add(self, line: Line, values: Sequence[float] | None = None) -> None:
         """Add the node that `line` holds: its number, x, y and z, unless these are given as `values`."""
