@@ -1,0 +1,196 @@
+"""What is attached to the bodies and chambers of a database: air, power take-offs, joints and moorings.
+
+A `Parameter` is a number, or a DataArray whose dimensions the response then has too. It may depend on `omega`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from math import inf, sqrt
+from typing import Literal, Self
+
+import xarray as xr
+
+from bem.errors import unknown_name
+
+Parameter = float | xr.DataArray
+Point = tuple[float, float, float]
+Matrix = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Air:
+    """The atmosphere: pressure in Pa, density in kg/m³, and the ratio of specific heats."""
+
+    pressure: float = 101325.0
+    density: float = 1.225
+    gamma: float = 1.4
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """Flux out = conductance·p + compliance·dp/dt, in m³/s/Pa and m³/Pa."""
+
+    conductance: Parameter
+    compliance: Parameter = 0.0
+
+
+@dataclass(frozen=True)
+class Orifice:
+    """A hole whose area is `area_ratio` times that of the water surfaces under it."""
+
+    area_ratio: Parameter
+    discharge_coefficient: float = 0.65
+
+    def flux_factor(self, water_area: Parameter, air: Air) -> Parameter:
+        """The c of flux = c·sign(p)·√|p|, in m³/s/√Pa."""
+        return self.discharge_coefficient * self.area_ratio * water_area * sqrt(2 / air.density)
+
+
+@dataclass(frozen=True)
+class Damper:
+    """Force = -damping·velocity - stiffness·displacement."""
+
+    damping: Parameter = 0.0
+    stiffness: Parameter = 0.0
+
+
+@dataclass(frozen=True)
+class Locked:
+    """A take-off or a joint that does not move."""
+
+
+@dataclass(frozen=True)
+class Matched:
+    """A PTO whose coefficients are chosen for the most power from the whole device.
+
+    The limits (m or rad, Pa, m) are on the amplitude in a regular wave, and on the significant amplitude in a sea.
+    `lost` names a part that fails once the PTO has been tuned.
+    """
+
+    passive: bool = False
+    max_stroke: float = inf
+    max_pressure: float = inf
+    max_level: float = inf
+    lost: Literal["damper", "spring"] | None = None
+
+
+Law = Turbine | Orifice | Damper | Locked | Matched
+
+
+@dataclass(frozen=True)
+class Plenum:
+    """The air over one or more chambers, at one pressure, and its way out. With no `pto` it is open.
+
+    `air_heights` maps each chamber to its air volume over its area, in m. `volume` is that of the ducts, in m³.
+    """
+
+    name: str
+    air_heights: Mapping[str, Parameter]
+    pto: Law | None
+    volume: Parameter = 0.0
+
+
+@dataclass(frozen=True)
+class Takeoff:
+    """A PTO on a dof, or on its difference from another."""
+
+    name: str
+    dof: str
+    pto: Law
+    relative_to: str | None = None
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """Constant matrices on some dofs: row i, column j is the force against dof i per unit motion of dof j."""
+
+    dofs: tuple[str, ...]
+    mass: Matrix | None = None
+    damping: Matrix | None = None
+    stiffness: Matrix | None = None
+
+
+@dataclass(frozen=True)
+class Friction:
+    """Linear damping on a dof, or on its difference from another, whose power is lost."""
+
+    dof: str
+    damping: float
+    relative_to: str | None = None
+
+
+@dataclass(frozen=True)
+class Joint:
+    """Joins `body` to another, or to the ground, at a point in global coordinates.
+
+    A slider moves along `axis` and a hinge turns about it, against its `pto`, its `friction` and its own `stiffness`.
+    """
+
+    name: str
+    kind: Literal["slider", "hinge", "locked"]
+    body: str
+    to: str | None
+    at: Point
+    axis: Point = (0.0, 0.0, 1.0)
+    pto: Law = Damper()
+    friction: float = 0.0
+    stiffness: float = 0.0
+
+
+@dataclass(frozen=True)
+class Mooring:
+    """A straight, weightless line from a point of a body to an anchor: N/m and N s/m along it, pretension in N."""
+
+    name: str
+    body: str
+    at: Point
+    anchor: Point
+    stiffness: float
+    pretension: float = 0.0
+    damping: float = 0.0
+
+
+@dataclass(frozen=True)
+class Device:
+    """Everything that the response needs besides the database. A chamber in no plenum is open to the air.
+
+    `cross` holds the off-diagonal terms of a PTO matrix: (i, j) maps to PTO i's force per unit motion of PTO j.
+    """
+
+    plenums: tuple[Plenum, ...] = ()
+    takeoffs: tuple[Takeoff, ...] = ()
+    joints: tuple[Joint, ...] = ()
+    moorings: tuple[Mooring, ...] = ()
+    frictions: tuple[Friction, ...] = ()
+    couplings: tuple[Coupling, ...] = ()
+    cross: Mapping[tuple[str, str], Damper] = field(default_factory=dict)
+    air: Air = Air()
+
+    @property
+    def closed_plenums(self) -> tuple[Plenum, ...]:
+        """The plenums that hold a pressure."""
+        return tuple(each for each in self.plenums if each.pto is not None)
+
+    @property
+    def moving_joints(self) -> tuple[Joint, ...]:
+        """The sliders and hinges."""
+        return tuple(each for each in self.joints if each.kind != "locked")
+
+    @property
+    def ptos(self) -> dict[str, Law]:
+        """Every PTO by name: those of plenums, then of dofs, then of sliders and hinges."""
+        parts: tuple[Plenum | Takeoff | Joint, ...] = (*self.plenums, *self.takeoffs, *self.moving_joints)
+        return {each.name: each.pto for each in parts if each.pto is not None}
+
+    def with_ptos(self, laws: Mapping[str, Law | None]) -> Self:
+        """The same device with the named PTOs replaced. None opens a plenum, and frees a dof or a joint."""
+        known = [each.name for each in (*self.plenums, *self.takeoffs, *self.moving_joints)]
+        for name in laws:
+            if name not in known:
+                raise unknown_name("PTO", name, known)
+        return replace(
+            self,
+            plenums=tuple(replace(each, pto=laws.get(each.name, each.pto)) for each in self.plenums),
+            takeoffs=tuple(replace(each, pto=laws.get(each.name, each.pto) or Damper()) for each in self.takeoffs),
+            joints=tuple(replace(each, pto=laws.get(each.name, each.pto) or Damper()) for each in self.joints),
+        )

@@ -1,0 +1,270 @@
+"""One system of equations for dofs and chambers together.
+
+The state u holds the dofs' velocities and then the chambers' pressures, and (impedance + PTOs)·u = excitation. A PTO
+is a port: it senses one combination w of the state, a velocity or a pressure, and answers with a reaction z·w, a force
+or a flux. Joints, open chambers and shared plenums all restrict u to a subspace. Arrays begin (point, omega).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from scipy.linalg import block_diag
+
+from bem.arrays import Array, Complex, Real
+from bem.errors import InputError
+from bem.response.device import Damper, Device, Law, Locked, Matched, Orifice, Parameter, Turbine
+from bem.response.kinematics import labels, required
+from bem.response.mechanics import DOF_PAIR, Mechanics, assemble
+from bem.response.sweep import Sweep
+
+MOST_NUMBERS = 2e8
+_COEFFICIENTS = (
+    *("added_mass", "radiation_damping", "excitation_force", "inertia_matrix", "hydrostatic_stiffness"),
+    *("excitation_flux", "radiation_admittance", "motion_flux", "pressure_force", "chamber_area", "chamber_width"),
+)
+
+
+def adjoint(matrices: Array) -> Array:
+    return matrices.conj().mT
+
+
+def hermitian(matrices: Array) -> Array:
+    """The part of an impedance that dissipates."""
+    return (matrices + adjoint(matrices)) / 2
+
+
+def diagonal(values: Array) -> Array:
+    """Diagonal matrices."""
+    return values[..., None] * np.eye(values.shape[-1])
+
+
+def joined(blocks: list[Array], axis: int) -> Array:
+    """Arrays that begin (point, omega), concatenated along a later axis."""
+    lead = np.broadcast_shapes(*(block.shape[:2] for block in blocks))
+    return np.concatenate([np.broadcast_to(block, (*lead, *block.shape[2:])) for block in blocks], axis=axis)
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """A device's equations at every point of a sweep. With `apart`, its separate units do not feel each other."""
+
+    database: xr.Dataset
+    mechanics: Mechanics
+    sweep: Sweep
+    apart: Array | None = None
+
+    @property
+    def device(self) -> Device:
+        return self.mechanics.device
+
+    @property
+    def omega(self) -> Real:
+        return self.sweep.omega
+
+    @property
+    def directions(self) -> Real:
+        return self.database["wave_direction"].values
+
+    @cached_property
+    def laws(self) -> tuple[Law, ...]:
+        return tuple(self.device.ptos.values())
+
+    @property
+    def dofs(self) -> slice:
+        """The velocities in the state."""
+        return slice(0, len(self.mechanics.dofs))
+
+    @property
+    def chambers(self) -> slice:
+        """The pressures in the state."""
+        return slice(len(self.mechanics.dofs), None)
+
+    @property
+    def turbines(self) -> slice:
+        """The ports that are on plenums."""
+        return slice(0, len(self.device.closed_plenums))
+
+    @property
+    def dampers(self) -> slice:
+        """The ports that are on dofs and joints."""
+        return slice(len(self.device.closed_plenums), None)
+
+    def stored(self, name: str, *core: str) -> Array:
+        """A variable of the database as (point, omega, *core); empty if one of those dimensions is."""
+        shape = [self.database.sizes.get(dim, 0) for dim in core]
+        if 0 in shape:
+            return np.zeros((1, 1, *shape))
+        values = self.sweep.flat(required(self.database, name, "the response needs"), *core)
+        if not np.isfinite(values).all():
+            omega = self.omega[np.argwhere(~np.isfinite(values))[0, 1]]
+            raise InputError(
+                f"the database's `{name}` is not a number at omega = {omega:g} rad/s. Drop that frequency, or solve it "
+                "again."
+            )
+        return values
+
+    def per_state(self, of_dofs: str, of_chambers: str) -> Complex:
+        """(point, omega, state, direction), from a force and a flux."""
+        force = self.stored(of_dofs, "influenced_dof", "wave_direction")
+        return joined([force, self.stored(of_chambers, "influenced_chamber", "wave_direction")], -2)
+
+    @cached_property
+    def excitation(self) -> Complex:
+        """(point, omega, state, direction), per unit wave amplitude."""
+        return self.per_state("excitation_force", "excitation_flux").astype(complex)
+
+    @cached_property
+    def stored_radiation(self) -> Complex:
+        """The water's impedance, as the database has it."""
+        damping, mass = self.stored("radiation_damping", *DOF_PAIR), self.stored("added_mass", *DOF_PAIR)
+        force = -self.stored("pressure_force", "influenced_dof", "radiating_chamber")
+        flux = -self.stored("motion_flux", "influenced_chamber", "radiating_dof")
+        admittance = self.stored("radiation_admittance", "influenced_chamber", "radiating_chamber")
+        bodies = joined([damping - 1j * self.omega[:, None, None] * mass, force], -1)
+        whole = joined([bodies, joined([flux, admittance], -1)], -2)
+        return whole if self.apart is None else whole * (self.apart[:, None] == self.apart)
+
+    @cached_property
+    def radiation(self) -> Complex:
+        """The water's impedance. A complex-conjugate match would draw power from any part that is not reciprocal."""
+        if not any(isinstance(law, Matched) and not law.passive for law in self.laws):
+            return self.stored_radiation
+        sign = np.ones(self.stored_radiation.shape[-1])
+        sign[self.chambers] = -1
+        return (self.stored_radiation + np.outer(sign, sign) * self.stored_radiation.mT) / 2
+
+    @cached_property
+    def ports(self) -> Real:
+        """(port, state)."""
+        membership = self.mechanics.membership
+        return block_diag(self.mechanics.strokes, (membership / membership.sum(axis=0)).T)[
+            np.roll(np.arange(len(self.laws)), membership.shape[1])
+        ]
+
+    @cached_property
+    def reactive(self) -> Complex:
+        """(omega, port): the impedance of unit compliance on a plenum, and of unit stiffness on a dof."""
+        on_plenum = np.arange(len(self.laws)) < self.turbines.stop
+        return np.where(on_plenum, -1j * self.omega[:, None], 1j / self.omega[:, None])
+
+    @cached_property
+    def impedance(self) -> Complex:
+        """Everything but the PTOs."""
+        mechanics, air, omega = self.mechanics, self.device.air, self.omega[:, None, None]
+        mass, damping, stiffness = (
+            self.sweep.flat(each, *DOF_PAIR) for each in (mechanics.mass, mechanics.damping, mechanics.stiffness)
+        )
+        compliance = diagonal(self.sweep.stack(mechanics.volumes) / (air.gamma * air.pressure))
+        plenums = self.ports[self.turbines, self.chambers]
+        bodies = joined([damping - 1j * omega * mass + 1j * stiffness / omega, -mechanics.roofs.T[None, None]], -1)
+        chambers = joined([mechanics.roofs[None, None], -1j * omega * (plenums.T @ compliance @ plenums)], -1)
+        return self.radiation + joined([bodies, chambers], -2)
+
+    @cached_property
+    def fixed(self) -> Complex:
+        """(point, omega, port, port): the impedance of the PTOs whose coefficients are given."""
+        real, imaginary = (self.sweep.stack([_coefficients(law)[part] for law in self.laws]) for part in (0, 1))
+        matrix, names = diagonal(real + imaginary * self.reactive), list(self.device.ptos)
+        for (row, column), term in self.device.cross.items():
+            place = np.outer(np.eye(len(names))[names.index(row)], np.eye(len(names))[names.index(column)])
+            value = self.sweep.flat(term.damping) + 1j * self.sweep.flat(term.stiffness) / self.omega
+            matrix = matrix + value[..., None, None] * place
+        return matrix
+
+    @cached_property
+    def basis(self) -> Real:
+        """(state, free coordinate)."""
+        return block_diag(self.mechanics.motions, self.mechanics.membership)
+
+    def reduced(self, ptos: Complex) -> Complex:
+        """The system in the free coordinates, with PTOs of impedance `ptos` (point, omega, port, port)."""
+        ports = self.ports @ self.basis
+        return self.basis.T @ self.impedance @ self.basis + ports.T @ ptos @ ports
+
+    @cached_property
+    def solution(self) -> tuple[Complex, Complex]:
+        """With the fixed PTOs alone: the state per unit wave, and its fall per unit further reaction at each port."""
+        system = self.reduced(self.fixed)
+        sides = self.basis.T @ joined([self.excitation, self.ports.T[None, None]], -1)
+        try:
+            state = self.basis @ np.linalg.solve(system, sides)
+        except np.linalg.LinAlgError:
+            point, index = np.argwhere(np.linalg.slogdet(system).sign == 0)[0]
+            place = ", ".join([f"omega = {self.omega[index]:g} rad/s", *self.sweep.describe(point)])
+            raise InputError(
+                f"the equations of motion are singular at {place}: some motion has no inertia, stiffness or damping. "
+                "Give the body its inertia, or leave that dof out."
+            ) from None
+        return state[..., : len(self.directions)], state[..., len(self.directions) :]
+
+    @cached_property
+    def chamber_areas(self) -> Real:
+        """(point, 1, chamber, 1)."""
+        return self.sweep.stack([self.mechanics.area(name) for name in self.mechanics.chambers])[..., None]
+
+    def flux(self, state: Complex, amplitude: Array | float) -> Complex:
+        """(point, omega, chamber, column): the water's upward flux, relative to the chamber."""
+        flux = -self.radiation[..., self.chambers, :] @ state - self.mechanics.roofs @ state[..., self.dofs, :]
+        return flux + amplitude * self.excitation[..., self.chambers, :] if np.any(amplitude) else flux
+
+    def level(self, flux: Complex) -> Complex:
+        """The mean water level that goes with a flux."""
+        return 1j * flux / (self.omega[:, None, None] * self.chamber_areas)
+
+
+def _coefficients(law: Law) -> tuple[Parameter, Parameter]:
+    if isinstance(law, Turbine):
+        return law.conductance, law.compliance
+    return (law.damping, law.stiffness) if isinstance(law, Damper) else (0.0, 0.0)
+
+
+def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter) -> Equations:
+    """The equations of a device, over the extra dimensions of the database, of the device and of `parameters`."""
+    database = _with_waves(database)
+    mechanics = assemble(database, device)
+    closed = len(device.closed_plenums)
+    for index, (name, law) in enumerate(device.ptos.items()):
+        if isinstance(law, Damper | Locked if index < closed else Turbine | Orifice):
+            raise InputError(
+                f"PTO {name!r}: a {type(law).__name__} cannot be on a {'chamber' if index < closed else 'dof'}."
+            )
+    laws = (*device.ptos.values(), *device.cross.values())
+    values = (
+        *(database.get(name) for name in _COEFFICIENTS),
+        *(value for law in laws for value in vars(law).values()),
+        *mechanics.volumes,
+        *parameters,
+    )
+    sweep = Sweep.over(database["omega"].values, values)
+    size = len(mechanics.dofs) + len(mechanics.chambers)
+    if len(sweep) * len(sweep.omega) * size * (size + database.sizes["wave_direction"]) > MOST_NUMBERS:
+        raise InputError(f"a sweep of {len(sweep):,} points is too large for memory. Sweep fewer values at a time.")
+    return Equations(database, mechanics, sweep)
+
+
+def _with_waves(database: xr.Dataset) -> xr.Dataset:
+    """The database at the frequencies that have waves, with its matrices' columns in the order of their rows."""
+    for dim in ("omega", "wave_direction"):
+        coordinate = required(database, dim, "the response needs. Give it a hydrodynamic database")
+        if coordinate.ndim == 0:
+            database = database.expand_dims(dim)
+        elif dim not in database.dims:
+            database = database.swap_dims({coordinate.dims[0]: dim})
+    omega = database["omega"].values
+    travels = (omega > 0) & np.isfinite(omega)
+    if not travels.any():
+        raise InputError("the database has no frequency between 0 and inf, so it has no waves. Add some to [waves].")
+    if not database.sizes["wave_direction"]:
+        raise InputError("the database has no wave directions, so it has no excitation. Solve it with at least one.")
+    if not travels.all():
+        database = database.isel(omega=travels)
+    for kind in ("dof", "chamber"):
+        rows = labels(database, f"influenced_{kind}")
+        for dim in (f"radiating_{kind}", kind):
+            if dim in database.dims and labels(database, dim) != rows:
+                if not set(rows) <= set(labels(database, dim)):
+                    raise InputError(f"the database's `{dim}` lacks some of {', '.join(rows)}. Solve for all of them.")
+                database = database.sel({dim: list(rows)})
+    return database

@@ -1,0 +1,97 @@
+"""Complex-conjugate matching: the reactions that draw the most power from each wave."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bem.arrays import Complex, Integer, Real
+from bem.response.climbing import climb
+from bem.response.equations import adjoint, diagonal, hermitian
+from bem.response.network import Network, covariance, mean_square
+
+MARGIN = 3.0
+"""A combination of the ports' motions is used only if it radiates this many times the doubt in its damping."""
+
+
+class Match(NamedTuple):
+    reaction: Complex
+    """(problem, omega, matched port, direction), per unit wave amplitude."""
+    impedance: Complex
+    """(problem, omega, matched port, matched port): the conjugate of what the ports see."""
+    unresolved: Integer
+    """(problem, omega): how many combinations were held still because their damping is noise."""
+
+
+def match(network: Network, ports: list[int], weights: Real) -> Match:
+    """Maximise the power of all the PTOs together by the reactions at `ports`, within the gauges' limits.
+
+    `weights` (problem, omega, direction) are squared wave amplitudes. In terms of these ports' values x, the power is
+    ½ Re(xᴴ·drive) - ½ xᴴ·loss·x, where `loss` counts what is radiated or lost but not what other PTOs take.
+    """
+    seen = np.linalg.inv(network.mobility[..., ports, :][..., ports])
+    blocked = seen @ network.free[..., ports, :]
+    shapes = network.mobility[..., ports] @ seen
+    taken = adjoint(shapes) @ hermitian(network.impedance)
+    loss = hermitian(seen) - taken @ shapes
+    drive = blocked + 2 * taken @ (network.free - network.mobility[..., ports] @ blocked)
+
+    modes, resolved = _modes(loss, network.noise)
+    best = resolved[..., None] * (adjoint(modes) @ drive) / 2
+    gauges = network.gauges - network.gauge_mobility[..., ports] @ blocked
+    if gauges.shape[-2]:
+        best = _within_limits(best, gauges, network.gauge_mobility[..., ports] @ seen @ modes, weights)
+    return Match(blocked - seen @ modes @ best, adjoint(seen), np.count_nonzero(~resolved, axis=-1))
+
+
+def _modes(loss: Complex, noise: Complex) -> tuple[Complex, Real]:
+    """Columns in which `loss` is the identity, and which of them stand clear of the noise."""
+    scale = 1 / np.sqrt(np.diagonal(noise, axis1=-2, axis2=-1).real + 1e-300)[..., None]
+    doubt, axes = np.linalg.eigh(scale * noise * scale.mT)
+    whitening = scale * axes / np.sqrt(np.maximum(doubt, 1e-14))[..., None, :]
+    ratios, axes = np.linalg.eigh(adjoint(whitening) @ loss @ whitening)
+    return whitening @ axes / np.sqrt(np.maximum(ratios, MARGIN))[..., None, :], ratios > MARGIN
+
+
+def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Real) -> Complex:
+    """The point nearest to `best` at which no gauge, offset + slopes·point, has a mean square above one.
+
+    The problem is convex, and is solved through its dual, in which each gauge has a multiplier.
+    """
+    excess = offset + slopes @ best
+    squares = mean_square(excess, weights)
+    over = np.flatnonzero((squares > 1).any(axis=1))
+    if not len(over):
+        return best
+    excess, slopes, weights = excess[over], slopes[over], weights[over]
+    gram = slopes @ adjoint(slopes)
+    reach = np.einsum("bfkk,bfd->bk", gram, weights).real / weights.sum(axis=(1, 2))[:, None]
+    unit = 1 / np.maximum(reach, 1e-12 * reach.max(axis=1, keepdims=True) + 1e-300)
+    size = (unit * squares[over]).max(axis=1)
+
+    def gauges(multipliers: Real, which: Integer) -> tuple[Complex, Complex]:
+        system = np.eye(gram.shape[-1]) + gram[which] * multipliers[:, None, None, :]
+        both = np.linalg.solve(system, np.concatenate([gram[which], excess[which]], axis=-1))
+        return both[..., gram.shape[-1] :], both[..., : gram.shape[-1]]
+
+    def dual(angles: Real, which: Integer) -> tuple[Real, Real, Real]:
+        # sinh² keeps the multipliers positive; the cap stops them where the limits cannot all be met.
+        angles, scale = np.clip(angles, -12, 12), unit[which]
+        multipliers, first, second = (
+            scale * np.sinh(angles) ** 2,
+            scale * np.sinh(2 * angles),
+            scale * np.cosh(2 * angles),
+        )
+        values, coupling = gauges(multipliers, which)
+        overlap = np.einsum("bfkd,bfkd,bfd->bk", excess[which].conj(), values, weights[which]).real
+        slope = mean_square(values, weights[which]) - 1
+        curvature = -2 * (coupling * covariance(values, weights[which]).mT).real.sum(axis=1)
+        hessian = first[:, :, None] * curvature * first[:, None, :] + diagonal(2 * second * slope)
+        value = (multipliers * (overlap - 1)).sum(axis=1)
+        return value / size[which], slope * first / size[which, None], hessian / size[which, None, None]
+
+    start = np.arcsinh(np.sqrt(np.maximum(np.sqrt(squares[over]) - 1, 1e-2)))
+    multipliers = unit * np.sinh(np.clip(climb(dual, start, 1e-16)[0], -12, 12)) ** 2
+    values = gauges(multipliers, np.arange(len(over)))[0]
+    limited = best.copy()
+    limited[over] -= adjoint(slopes) @ (multipliers[:, None, :, None] * values)
+    return limited

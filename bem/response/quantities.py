@@ -1,0 +1,187 @@
+"""The motions, pressures and loads that follow from settled PTOs, per unit wave amplitude."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bem.arrays import Array, Complex, Real
+from bem.response.device import Orifice
+from bem.response.equations import Equations, joined
+from bem.response.kinematics import Link, labels, shifted
+from bem.response.settling import Settled
+
+
+class Quantity(NamedTuple):
+    values: Array
+    """(point, omega, *dims, direction)."""
+    dims: tuple[str, ...]
+    units: str
+    long_name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Arrays are (point, omega, row, direction)."""
+
+    equations: Equations
+    settled: Settled
+
+    @cached_property
+    def state(self) -> Complex:
+        free, compliance = self.equations.solution
+        state = free - compliance @ self.settled.reaction
+        # The ports' own values have no cancellation in them, however stiff a PTO is.
+        turbines = self.settled.values[..., self.equations.turbines, :]
+        state[..., self.equations.chambers, :] = self.equations.mechanics.membership @ turbines
+        return state
+
+    @cached_property
+    def motion(self) -> Complex:
+        return self.state[..., self.equations.dofs, :] * self._integrated
+
+    @cached_property
+    def pressure(self) -> Complex:
+        return self.state[..., self.equations.chambers, :]
+
+    @cached_property
+    def flux(self) -> Complex:
+        return self.equations.flux(self.state, 1.0)
+
+    @property
+    def _integrated(self) -> Complex:
+        return 1j / self.equations.omega[:, None, None]
+
+    @cached_property
+    def reaction(self) -> Complex:
+        """Each PTO's force against its stroke, or its flux out."""
+        return self.settled.reaction + self.equations.fixed @ self.settled.values
+
+    @cached_property
+    def impedance(self) -> Complex:
+        return self.settled.impedance + np.diagonal(self.equations.fixed, axis1=-2, axis2=-1)[..., None]
+
+    @cached_property
+    def pto_power(self) -> Real:
+        return (self.reaction * self.settled.values.conj()).real / 2
+
+    @cached_property
+    def chamber_power(self) -> Real:
+        return (self.flux * self.pressure.conj()).real / 2
+
+    def orifice_area(self, conductance: Real, pressure: Real) -> Real:
+        """(point, omega, turbine, direction): the orifice that acts as a conductance does, at a pressure amplitude."""
+        equations = self.equations
+        laws = [law if isinstance(law, Orifice) else Orifice(1.0) for law in equations.laws[equations.turbines]]
+        per_area = np.array(
+            [Orifice(1.0, law.discharge_coefficient).flux_factor(1.0, equations.device.air) for law in laws]
+        )
+        factor = self.settled.factor[:, equations.turbines] * per_area
+        return conductance * np.sqrt(pressure) / factor[:, None, :, None]
+
+    @cached_property
+    def _constraint_tensions(self) -> Complex:
+        equations = self.equations
+        rest = equations.excitation - equations.impedance @ self.state - equations.ports.T @ self.reaction
+        return equations.mechanics.reactions @ rest[..., equations.dofs, :]
+
+    @cached_property
+    def _tensions(self) -> list[tuple[tuple[Link, ...], Complex]]:
+        """The tension in every link: those of the elements first, in order."""
+        mechanics, omega = self.equations.mechanics, self.equations.omega[:, None, None]
+        tensions = []
+        for links, mass, damping, stiffness in mechanics.elements:
+            stretch = mechanics.kinematics.rows(links) @ self.motion
+            tensions.append((links, (stiffness - 1j * omega * damping - omega**2 * mass) @ stretch))
+        return [
+            *tensions,
+            (mechanics.stroke_links, self.reaction[..., self.equations.dampers, :]),
+            (mechanics.constraint_links, self._constraint_tensions),
+            (mechanics.roof_links, -self.pressure),
+        ]
+
+    @property
+    def pto_force(self) -> Complex:
+        """Against the stroke. For a locked PTO it is the force in the lock."""
+        force, locked = self.reaction[..., self.equations.dampers, :].copy(), self.equations.mechanics.locked
+        if locked:
+            force[..., locked, :] = self._constraint_tensions[..., -len(locked) :, :]
+        return force
+
+    @property
+    def mooring_tension(self) -> Complex:
+        lines = self._tensions[: len(self.equations.device.moorings)]
+        return joined([self.motion[..., :0, :], *(tensions[..., :1, :] for _, tensions in lines)], -2)
+
+    @property
+    def joint_load(self) -> Complex:
+        """(point, omega, joint, component, direction): on each joint's `body`, about the joint."""
+        mechanics, count = self.equations.mechanics, len(self.equations.device.joints)
+        own = {name: list(links) for name, links in mechanics.joint_links.items()}
+        for joint, stroke in zip(mechanics.device.moving_joints[::-1], mechanics.stroke_links[::-1], strict=False):
+            own[joint.name].append(stroke)
+        joint_of = {id(link): index for index, links in enumerate(own.values()) for link in links}
+        loads = np.zeros((*self.motion.shape[:2], count, 6, self.motion.shape[-1]), dtype=complex)
+        for links, tensions in self._tensions:
+            for index, link in enumerate(links):
+                if id(link) in joint_of:
+                    loads[:, :, joint_of[id(link)]] -= link.actions[0].wrench[:, None] * tensions[..., [index], :]
+        return loads
+
+    @property
+    def cut_load(self) -> Complex:
+        """(point, omega, cut, component, direction): what the rest of a body exerts on the part beyond each cut."""
+        equations, omega = self.equations, self.equations.omega[:, None, None, None]
+        database, mechanics = equations.database, equations.mechanics
+        if "cut" not in database.dims:
+            return np.zeros((1, 1, 0, 6, 1), dtype=complex)
+        inertia, added, damping, stiffness = (
+            equations.stored(f"cut_{name}", "cut", "component", "radiating_dof")
+            for name in ("inertia_matrix", "added_mass", "radiation_damping", "hydrostatic_stiffness")
+        )
+        loads = (stiffness - 1j * omega * damping - omega**2 * (inertia + added)) @ self.motion[:, :, None]
+        loads -= equations.stored("cut_excitation_force", "cut", "component", "wave_direction")
+        loads -= (
+            equations.stored("cut_pressure_force", "cut", "component", "radiating_chamber") @ self.pressure[:, :, None]
+        )
+        for index in range(loads.shape[2]):
+            body, center, normal = (database[f"cut_{name}"].values[index] for name in ("body", "point", "normal"))
+            for links, tensions in self._tensions:
+                for row, link in enumerate(links):
+                    for owner, point, wrench in link.actions:
+                        if owner == body and (point - center) @ normal > 0:
+                            loads[:, :, index] += shifted(wrench, point - center)[:, None] * tensions[..., [row], :]
+            for owner, point, wrench in mechanics.preloads:
+                if owner == body and (point - center) @ normal > 0:
+                    # The cut's axes turn with the body, so a steady force swings the other way.
+                    swing = [shifted([*np.cross(axis, wrench[:3]), 0, 0, 0], point - center) for axis in np.eye(3)]
+                    loads[:, :, index] += np.transpose(swing) @ mechanics.kinematics.columns(body)[3:] @ self.motion
+        return loads
+
+    def oscillations(self) -> dict[str, Quantity]:
+        """Every complex amplitude that the device has."""
+        equations = self.equations
+        stroke = self.settled.values[..., equations.dampers, :] * self._integrated
+        quantities = {
+            "pressure": Quantity(self.pressure, ("chamber",), "Pa", "Chamber pressure"),
+            "water_level": Quantity(equations.level(self.flux), ("chamber",), "m", "Water level in the chamber"),
+            "turbine_flux": Quantity(self.reaction[..., equations.turbines, :], ("turbine",), "m^3/s", "Air flux out"),
+            "motion": Quantity(self.motion, ("dof",), "m, rad", "Motion"),
+            "stroke": Quantity(stroke, ("damper",), "m, rad", "PTO stroke"),
+            "pto_force": Quantity(self.pto_force, ("damper",), "N, N m", "PTO force"),
+            "mooring_tension": Quantity(self.mooring_tension, ("mooring",), "N", "Mooring tension"),
+            "joint_load": Quantity(self.joint_load, ("joint", "component"), "N, N m", "Joint load"),
+            "cut_load": Quantity(self.cut_load, ("cut", "component"), "N, N m", "Load at the cut"),
+        }
+        return {name: each for name, each in quantities.items() if each.values.size}
+
+    def field(self, name: str, *dims: str) -> Complex:
+        """(point, omega, *dims, direction): the total of a field of the database."""
+        total = self.equations.stored(f"excitation_{name}", *dims, "wave_direction")
+        sources = (("motion", "dof", self.state[..., self.equations.dofs, :]), ("chamber", "chamber", self.pressure))
+        for source, kind, values in sources:
+            if labels(self.equations.database, f"radiating_{kind}"):
+                spread = values.reshape(*values.shape[:2], *[1] * (len(dims) - 1), *values.shape[2:])
+                total = total + self.equations.stored(f"{source}_{name}", *dims, f"radiating_{kind}") @ spread
+        return total

@@ -1,0 +1,133 @@
+"""The response to regular waves."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Real
+from bem.database.schema import water_of
+from bem.response.device import Device, Parameter
+from bem.response.equations import Equations, adjoint, build_equations
+from bem.response.operating import Operation
+from bem.response.quantities import Outcome, Quantity
+from bem.response.results import dataset, device_width, settings, warn_of_noise
+
+_FIELDS = {
+    "elevation": ("elevation", ("x", "y"), "m", "Free-surface elevation"),
+    "point_pressure": ("pressure", ("point",), "Pa", "Dynamic pressure in the water"),
+    "far_field": ("far_field", ("theta",), "m", "Far field of the scattered and radiated waves"),
+}
+
+
+def regular_response(
+    database: xr.Dataset, device: Device, amplitude: Parameter = 1.0, *, brief: bool = False
+) -> xr.Dataset:
+    """What a device does in regular waves of an amplitude in m, at each frequency and direction of a database.
+
+    Extra dimensions of the database, of the device's parameters and of `amplitude` come first in the results.
+    Frequencies of 0 and infinity are left out. `brief` leaves out the wave field, the interaction factor and the
+    non-dimensional coefficients.
+    """
+    equations = build_equations(database, device, amplitude)
+    operation, size = Operation(equations), equations.sweep.flat(amplitude)
+    outcome = Outcome(equations, operation.in_regular_waves(size))
+    warn_of_noise(equations, outcome.settled.unresolved)
+    oscillations = outcome.oscillations()
+    if not brief:
+        for name, (stored, dims, units, long_name) in _FIELDS.items():
+            if f"excitation_{stored}" in database:
+                oscillations[name] = Quantity(outcome.field(stored, *dims), dims, units, long_name)
+    quantities = {name: each._replace(values=_times(each.values, size)) for name, each in oscillations.items()}
+    quantities |= _powers(outcome, size) | _settings(outcome, size)
+    if not brief:
+        quantities |= _interaction(outcome, size)
+    response = dataset(equations, quantities, waves=True)
+    extras = [_matching(operation, outcome), *([] if brief else [_coefficients(equations)])]
+    response = response.assign({name: each.variable for extra in extras for name, each in extra.items()})
+    response = response.assign_coords({name: each for extra in extras for name, each in extra.coords.items()})
+    if "elevation" in response:
+        response["wet"] = equations.database["wet"].variable
+    response["wave_amplitude"] = xr.DataArray(amplitude).assign_attrs(units="m", long_name="Wave amplitude")
+    return response
+
+
+def _times(values: Array, factor: Real) -> Array:
+    return values * factor.reshape(*factor.shape, *[1] * (values.ndim - 2))
+
+
+def _powers(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
+    equations = outcome.equations
+    flux = water_of(equations.database).energy_flux(equations.omega)[:, None]
+    power, squares = outcome.pto_power.sum(axis=-2), np.square(amplitude)
+    quantities = {
+        "power": Quantity(_times(power, squares), (), "W", "Mean power of all PTOs"),
+        "pto_power": Quantity(_times(outcome.pto_power, squares), ("pto",), "W", "Mean power of the PTO"),
+        "chamber_power": Quantity(_times(outcome.chamber_power, squares), ("chamber",), "W", "Mean air power"),
+        "capture_width": Quantity(power / flux, (), "m", "Capture width"),
+    }
+    if (width := device_width(equations)) is not None:
+        quantities["efficiency"] = Quantity(power / (flux * width[:, None]), (), "1", "Efficiency")
+    if "chamber_width" in equations.database:
+        incident = flux[..., None] * equations.stored("chamber_width", "chamber")[..., None]
+        efficiency = outcome.chamber_power / incident
+        quantities["chamber_efficiency"] = Quantity(efficiency, ("chamber",), "1", "Efficiency on the chamber's width")
+    return quantities
+
+
+def _settings(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
+    equations, impedance = outcome.equations, outcome.impedance
+    pressure = _times(np.abs(outcome.settled.values[..., equations.turbines, :]), amplitude)
+    area = outcome.orifice_area(impedance.real[..., equations.turbines, :], pressure)
+    return settings(equations, impedance.real, impedance.imag / equations.reactive.imag[..., None], area, -2)
+
+
+def _matching(operation: Operation, outcome: Outcome) -> xr.Dataset:
+    """The complex-conjugate matrix, with the PTOs of given coefficients in place."""
+    ports, equations = operation.roles.matched, operation.equations
+    if not ports:
+        return xr.Dataset()
+    matrix = adjoint(np.linalg.inv(operation.network.mobility[..., ports, :][..., ports]))
+    dims, names = ("influenced_pto", "radiating_pto"), np.array(list(equations.device.ptos))[ports]
+    quantities = {
+        "matched_impedance": Quantity(matrix, ("omega", *dims), "N s/m, m^3/s/Pa", "Complex-conjugate PTO impedance"),
+        "unresolved_modes": Quantity(
+            outcome.settled.unresolved, ("omega",), "1", "Modes left out of the match as noise"
+        ),
+    }
+    return dataset(equations, quantities, plain={dim: ((dim,), names, "1", "Matched PTO") for dim in dims})
+
+
+def _interaction(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
+    """Power over the sum of what each unit takes when the others are idle: bodies held still and chambers open."""
+    equations, mechanics = outcome.equations, outcome.equations.mechanics
+    bodies = np.array([body for body, _ in mechanics.kinematics.owners])
+    elements = [mechanics.kinematics.rows(each.links) for each in mechanics.elements]
+    among_dofs = [bodies[:, None] == bodies, mechanics.kinematics.rows(mechanics.constraint_links)]
+    among_dofs += [np.abs(rows).sum(axis=0, keepdims=True) for rows in elements]
+    ties = [np.pad(rows, [(0, 0), (0, len(mechanics.chambers))]) for rows in among_dofs]
+    ties += [equations.ports, np.hstack([mechanics.roofs, np.eye(len(mechanics.chambers))])]
+    touches = np.vstack(ties) != 0
+    units = np.linalg.matrix_power(touches.T @ touches, touches.shape[1]).argmax(axis=0)
+    if len(np.unique(units[equations.ports.any(axis=0)])) < 2:
+        return {}
+    apart = replace(equations, apart=units)
+    alone = Outcome(apart, Operation(apart).in_regular_waves(amplitude)).pto_power.sum(axis=-2)
+    factor = np.divide(outcome.pto_power.sum(axis=-2), alone, out=np.ones_like(alone), where=alone > 0)
+    return {"interaction_factor": Quantity(factor, (), "1", "Interaction factor")}
+
+
+def _coefficients(equations: Equations) -> xr.Dataset:
+    """Nakagawa and Ueki's coefficients: open chambers' levels are -force·a - (mass + i·damping)·p/(ρg)."""
+    if not equations.mechanics.chambers:
+        return xr.Dataset()
+    water, chambers = water_of(equations.database), equations.chambers
+    matrix = water.density * water.gravity * equations.level(equations.stored_radiation[..., chambers, chambers])
+    force = -equations.level(equations.excitation[..., chambers, :]).mT
+    pair, wave = ("omega", "influenced_chamber", "radiating_chamber"), ("omega", "wave_direction", "chamber")
+    quantities = {
+        "mass_coefficient": Quantity(matrix.real, pair, "1", "Non-dimensional mass coefficient"),
+        "damping_coefficient": Quantity(matrix.imag, pair, "1", "Non-dimensional damping coefficient"),
+        "force_coefficient": Quantity(force, wave, "1", "Non-dimensional force coefficient"),
+    }
+    return dataset(equations, quantities)

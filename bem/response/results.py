@@ -1,0 +1,109 @@
+"""Labelled datasets of results."""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from bem.arrays import Array, Integer, Real
+from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, with_variables
+from bem.errors import AccuracyWarning
+from bem.response.equations import Equations
+from bem.response.kinematics import labels
+from bem.response.quantities import Quantity
+from bem.version import __version__
+
+
+def dataset(
+    equations: Equations,
+    quantities: Mapping[str, Quantity],
+    waves: bool = False,
+    plain: Mapping[str, tuple[tuple[str, ...], ArrayLike, str, str]] | None = None,
+) -> xr.Dataset:
+    """Label quantities, leaving out empty ones. Their axes are (point, *dims), or as `Quantity` says with `waves`.
+
+    `plain` holds dimensions, values, units and names that are the same at every point of the sweep.
+    """
+    variables = {
+        name: xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})
+        for name, (dims, values, units, long_name) in (plain or {}).items()
+    }
+    lead = ("omega", "wave_direction") if waves else ()
+    for name, (values, dims, units, long_name) in quantities.items():
+        if values.size:
+            ordered = np.moveaxis(values, -1, 2) if waves else values
+            variables[name] = equations.sweep.variable(ordered, (*lead, *dims), units, long_name)
+    used = {dim for variable in variables.values() for dim in variable.dims}
+    device, database, ptos = equations.device, equations.database, list(equations.device.ptos)
+    names = {
+        "dof": equations.mechanics.dofs,
+        "chamber": equations.mechanics.chambers,
+        "pto": ptos,
+        "turbine": ptos[equations.turbines],
+        "damper": ptos[equations.dampers],
+        "joint": [each.name for each in device.joints],
+        "mooring": [each.name for each in device.moorings],
+        "component": RIGID_DOFS,
+    }
+    inherited = {
+        name: each.variable.copy()
+        for name, each in database.coords.items()
+        if {*each.dims} <= used and (each.dims or name in ("g", "rho", "water_depth"))
+    }
+    own = {dim: np.array(values, dtype=str) for dim, values in names.items() if dim in used}
+    attributes = {"format_version": FORMAT_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
+    return with_variables(xr.Dataset(variables, {**equations.sweep.coords, **inherited, **own}, attributes), {})
+
+
+def settings(equations: Equations, real: Real, reactive: Real, area: Real, axis: int) -> dict[str, Quantity]:
+    """The PTOs' coefficients, from arrays with the ports along `axis`."""
+
+    def of(values: Array, ports: slice) -> Array:
+        return values.take(range(len(equations.laws))[ports], axis=axis)
+
+    turbines, dampers = equations.turbines, equations.dampers
+    return {
+        "conductance": Quantity(of(real, turbines), ("turbine",), "m^3/s/Pa", "Turbine conductance"),
+        "compliance": Quantity(of(reactive, turbines), ("turbine",), "m^3/Pa", "Turbine compliance"),
+        "orifice_area": Quantity(area, ("turbine",), "m^2", "Equivalent orifice area"),
+        "damping": Quantity(of(real, dampers), ("damper",), "N s/m, N m s", "PTO damping"),
+        "stiffness": Quantity(of(reactive, dampers), ("damper",), "N/m, N m", "PTO stiffness"),
+    }
+
+
+def device_width(equations: Equations) -> Real | None:
+    """(point, direction): the width on which efficiency is based, if the database gives it.
+
+    It is the sum over the bodies that move, and over the chambers that are not in one of those.
+    """
+    database, mechanics = equations.database, equations.mechanics
+    moving = {body for body, _ in mechanics.kinematics.owners}
+    fixed = np.array([not link.actions for link in mechanics.roof_links])
+    if (moving and "body_width" not in database) or (fixed.any() and "chamber_width" not in database):
+        return None
+    width = np.zeros((1, len(equations.directions)))
+    if moving:
+        bodies = np.isin(labels(database, "body"), list(moving))
+        width = width + equations.stored("body_width", "body", "wave_direction")[:, 0, bodies].sum(axis=1)
+    if fixed.any():
+        width = width + equations.stored("chamber_width", "chamber")[:, 0, fixed].sum(axis=1, keepdims=True)
+    return width if width.all() else None
+
+
+def warn_of_noise(equations: Equations, unresolved: Integer) -> None:
+    """Say where a complex-conjugate match left something out. `unresolved` is (point, omega)."""
+    omega = equations.omega[unresolved.any(axis=0)]
+    if len(omega):
+        where = (
+            f"{omega[0]:.3g}"
+            if len(omega) == 1
+            else f"{len(omega)} frequencies from {min(omega):.3g} to {max(omega):.3g}"
+        )
+        warnings.warn(
+            f"at {where} rad/s, some combination of the optimal PTOs radiates too little to be told from numerical "
+            "error. It is held still there, and adds no power.",
+            AccuracyWarning,
+            stacklevel=3,
+        )

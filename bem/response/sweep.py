@@ -1,0 +1,71 @@
+"""The dimensions that a response has beyond its own, laid along one axis for the arithmetic."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import prod
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Real
+from bem.database.schema import VARIABLES
+from bem.errors import InputError
+from bem.response.device import Parameter
+
+_OWN_DIMS = {dim for variable in VARIABLES.values() for dim in variable.dims}
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Extra dimensions, such as a position or a swept coefficient, and the frequencies at which there are waves."""
+
+    omega: Real
+    sizes: Mapping[str, int]
+    coords: Mapping[str, xr.Variable] = field(default_factory=dict)
+
+    @classmethod
+    def over(cls, omega: Real, values: Iterable[object]) -> "Sweep":
+        """The sweep over every extra dimension of those `values` that are DataArrays."""
+        sizes: dict[str, int] = {}
+        coords: dict[str, xr.Variable] = {}
+        for array in (each for each in values if isinstance(each, xr.DataArray)):
+            extra = {str(dim): size for dim, size in array.sizes.items() if dim not in _OWN_DIMS}
+            own = {str(name): each.variable for name, each in array.coords.items() if {*each.dims} & extra.keys()}
+            for dim, size in extra.items():
+                if sizes.setdefault(dim, size) != size or (
+                    dim in own and not coords.get(dim, own[dim]).equals(own[dim])
+                ):
+                    raise InputError(f"two parameters differ in their values of {dim!r}. Rename one, or align them.")
+            coords |= {name: each for name, each in own.items() if {*each.dims} <= extra.keys()}
+        return cls(omega, sizes, coords)
+
+    def __len__(self) -> int:
+        return prod(self.sizes.values())
+
+    def flat(self, value: Parameter, *core: str) -> Array:
+        """(point, omega, *core). The first two axes have length one where the value does not depend on them."""
+        if not isinstance(value, xr.DataArray):
+            return np.full((1, 1), value)
+        if "omega" in value.dims and not np.array_equal(value["omega"], self.omega):
+            value = value.sel(omega=self.omega)
+        swept = any(dim in self.sizes for dim in value.dims)
+        lead = {dim: size if swept else 1 for dim, size in self.sizes.items()} | {"omega": value.sizes.get("omega", 1)}
+        values = value.variable.set_dims(lead | {dim: value.sizes[dim] for dim in core}).values
+        return values.reshape(len(self) if swept else 1, *values.shape[len(self.sizes) :])
+
+    def stack(self, values: Sequence[Parameter]) -> Array:
+        """(point, omega, value), as `flat` gives each."""
+        return np.stack(np.broadcast_arrays(*map(self.flat, values)), axis=-1) if values else np.zeros((1, 1, 0))
+
+    def variable(self, values: Array, dims: Sequence[str], units: str, long_name: str) -> xr.Variable:
+        """A result whose axes are (point, *dims)."""
+        whole = np.broadcast_to(values, (len(self), *values.shape[1:])).reshape(
+            (*self.sizes.values(), *values.shape[1:])
+        )
+        return xr.Variable((*self.sizes, *dims), whole.copy(), {"units": units, "long_name": long_name})
+
+    def describe(self, point: int) -> list[str]:
+        """Where a point is, for a message."""
+        indices = np.unravel_index(point, tuple(self.sizes.values()))
+        places = zip(self.sizes, indices, strict=True)
+        return [f"{dim} = {self.coords[dim].values[index] if dim in self.coords else index}" for dim, index in places]

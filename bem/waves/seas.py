@@ -1,0 +1,89 @@
+"""Sea states, and the climate of a site."""
+
+from dataclasses import dataclass
+from math import pi, radians
+
+import numpy as np
+
+from bem.arrays import Real
+from bem.errors import InputError
+from bem.waves.spectra import PeriodKind, Spectrum
+
+WIDEST_GAP = radians(60.01)
+"""Directions further apart than this say nothing of the waves between them."""
+SAME_DIRECTION = radians(0.01)
+
+
+@dataclass(frozen=True, eq=False)
+class SeaState:
+    """A spectrum of waves that travel toward `direction`, in radians. Arrays hold several sea states.
+
+    `spreading` is the s of cos²ˢ(θ/2) about that direction, or None for long crests. Extremes are for `duration`, in s.
+    """
+
+    spectrum: Spectrum
+    direction: float | Real = 0.0
+    spreading: float | None = None
+    duration: float = 10800.0
+
+    def direction_shares(self, directions: Real) -> Real:
+        """The share of the energy that each of some directions stands for, by straight lines between neighbours."""
+        offsets, density = np.zeros(1), np.ones(1)
+        if self.spreading is not None:
+            reach = min(pi, 10 / np.sqrt(self.spreading + 1e-9))
+            offsets = reach * (np.arange(720) - 359.5) / 360
+            density = np.cos(offsets / 2) ** (2 * self.spreading)
+        means, which = np.unique(self.direction, return_inverse=True)
+        shares = np.array([_shared(mean + offsets, density / density.sum(), directions) for mean in means])
+        return shares[which.reshape(np.shape(self.direction))]
+
+
+def _shared(angles: Real, energy: Real, directions: Real) -> Real:
+    around, first = np.unique(np.round(directions % (2 * pi), 9), return_index=True)
+    around, first = np.r_[around[-1] - 2 * pi, around, around[0] + 2 * pi], np.r_[first[-1], first, first[0]]
+    angles = angles % (2 * pi)
+    left = np.clip(np.searchsorted(around, angles, side="right") - 1, 0, len(around) - 2)
+    past, gap = angles - around[left], np.diff(around)[left]
+    bridged = gap <= WIDEST_GAP
+    to_left = np.where(bridged, 1 - past / gap, past < SAME_DIRECTION)
+    to_right = np.where(bridged, past / gap, gap - past < SAME_DIRECTION)
+    return np.bincount(first[np.r_[left, left + 1]], np.r_[energy * to_left, energy * to_right], len(directions))
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """The share of the time, (height, period), in bins of significant height in m and period in s."""
+
+    heights: Real
+    periods: Real
+    kind: PeriodKind
+    occurrence: Real
+
+    @classmethod
+    def of(cls, heights: Real, periods: Real, kind: PeriodKind, counts: Real) -> "Scatter":
+        """A checked table in ascending order, from counts, hours or percentages."""
+        if not counts.any():
+            raise InputError("every occurrence in the scatter table is zero.")
+        if counts.size > 10_000:
+            raise InputError("the scatter table has more than 10,000 cells. Use wider bins.")
+        if len(set(heights)) < len(heights) or len(set(periods)) < len(periods):
+            raise InputError("a height or a period of the scatter table is given twice.")
+        if heights.min() < 0 or heights.max() > 40 or periods.min() < 0 or periods.max() > 60:
+            raise InputError("a scatter table's heights must be 0 to 40 m, and its periods 0 to 60 s.")
+        if counts[:, periods < 0.01].any():
+            raise InputError("the scatter table has waves of no period. Label each bin with its centre.")
+        rows, columns = np.argsort(heights), np.argsort(periods)[np.count_nonzero(periods < 0.01) :]
+        return cls(heights[rows], periods[columns], kind, counts[rows][:, columns] / counts.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """Sea states along one axis, and the share of the time in each.
+
+    `scatter` sorts them into bins, and `cells` holds a spectrum for each bin, for the power matrix.
+    """
+
+    states: SeaState
+    probability: Real
+    scatter: Scatter
+    cells: Spectrum
