@@ -97,8 +97,8 @@ def _prepared(database: xr.Dataset, name: str, estimate_limits: bool) -> xr.Data
         listed = " and ".join(f"{limit:g}" for limit in missing)
         raise InputError(
             f"The {name} format needs the added mass at the limit {'frequencies' if missing[1:] else 'frequency'} "
-            f"{listed}. Add {listed} to `omegas` under [waves], as in `omegas = [0, 0.5, 1.0, inf]`, and solve again; "
-            "or use --estimate-limits."
+            f"{listed}. Add {listed} to `omegas` under [waves], as in `[0, {{ from = 0.1, to = 5, count = 50 }}, "
+            "inf]`, and solve again; or use --estimate-limits."
         )
     database = piston_modes(database)
     if lacking := [variable for variable in format.needs if variable not in database]:

@@ -101,11 +101,16 @@ def _coefficients(database: xr.Dataset) -> dict[str, Array]:
 
     coefficients = {"added_mass": added_mass, "radiation_damping": damping, "excitation_force": excitation}
     if count == 0 or "Froude_Krylov_force" in database:
-        along = np.stack([np.cos(directions), np.sin(directions)], axis=1) @ database["chamber_center"].values[:, :2].T
+        along = np.stack([np.cos(directions), np.sin(directions)], axis=1) @ _centers(database)[:, :2].T
         undisturbed = padded_force("Froude_Krylov_force")
         undisturbed[waves, :, count:] = np.diag(stiffness)[count:] * np.exp(1j * water.wavenumber(w) * along)
         coefficients |= {"Froude_Krylov_force": undisturbed, "diffraction_force": excitation - undisturbed}
     return coefficients
+
+
+def _centers(database: xr.Dataset) -> Real:
+    """The pistons' places. A database made by hand need not give them, since no total force depends on them."""
+    return np.asarray(database.get("chamber_center", np.zeros((database.sizes["chamber"], 3))))
 
 
 def _inverse(admittance: Complex, omega: Real) -> Complex:
@@ -131,7 +136,7 @@ def _inverse(admittance: Complex, omega: Real) -> Complex:
 
 
 def _statics(database: xr.Dataset) -> dict[str, Array]:
-    water, area, center = water_of(database), database["chamber_area"].values, database["chamber_center"].values
+    water, area, center = water_of(database), database["chamber_area"].values, _centers(database)
     zeros = np.zeros(len(area))
     own = dict.fromkeys(("rotation_center", "center_of_mass", "center_of_buoyancy"), center)
     own |= {"mass": zeros, "disp_mass": zeros, "waterplane_area": area}

@@ -200,7 +200,7 @@ def _potential_control(path: Path) -> tuple[float, list[tuple[str, list[float]]]
     lines = _lines(path)
     rows = [_leading_numbers(line) for line in lines]
     meshes = [(index, re.match(r"\s*(\S+\.gdf)\b", line, re.I)) for index, line in enumerate(lines)]
-    placed = [(mesh[1], [*rows, []][index + 1][:4]) for index, mesh in meshes if mesh]
+    placed = [(mesh[1], [*rows, []][index + 1]) for index, mesh in meshes if mesh]
     first = rows[0] if rows else []
     if not placed:
         # Before version 7, a single body's XBODY followed HBOT on its line.

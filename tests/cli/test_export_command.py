@@ -1,0 +1,49 @@
+import csv
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from bem import InputError
+from bem.cli import app
+from bem.database import open_database, save_database
+from bem.database.schema import with_variables
+from validation import databases
+
+
+def run(*arguments):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return " ".join(result.output.split())
+
+
+@pytest.fixture
+def cylinder(tmp_path):
+    path = tmp_path / "hydrodynamics.nc"
+    save_database(with_variables(databases.cylinder(), {"rotation_center": [[0.0, 0, 0]]}), path)
+    return path
+
+
+def test_export_moves_then_scales(cylinder, tmp_path):
+    options = ("--scale", 4, "--density", 1000, "--rotation-center", "float=0,0,-2")
+    assert "capytaine.nc" in run("export", cylinder, "--to", "Capytaine", "-o", tmp_path, *options)
+    model, full = open_database(cylinder), open_database(tmp_path / "capytaine.nc")
+    np.testing.assert_allclose(full["added_mass"], model["added_mass"].values * 64 * 1000 / 1025)
+    np.testing.assert_allclose(full["omega"], model["omega"] / 2)
+    assert (full["rotation_center"].values.tolist(), full["water_depth"]) == ([[0, 0, -8]], 48)
+    with pytest.raises(InputError, match="would replace it"):
+        run("export", tmp_path / "capytaine.nc", "--to", "capytaine", "-o", tmp_path, "--scale", 2)
+    with pytest.raises(InputError, match="three numbers"):
+        run("export", cylinder, "--to", "csv", "-o", tmp_path, "--rotation-center", "0,1")
+
+
+def test_compare_tabulates_and_plots(cylinder, tmp_path):
+    database = open_database(cylinder)
+    database["radiation_damping"][:, 1, 1] *= 1.05
+    save_database(database, tmp_path / "[red].nc")
+    output = run("compare", tmp_path / "[red].nc", cylinder, "-o", tmp_path / "out")
+    assert "N s/m 5.00" in output
+    with (tmp_path / "out" / "comparison.csv").open(encoding="utf-8-sig") as file:
+        changed = [(row["variable"], row["of"]) for row in csv.DictReader(file) if float(row["percent_of_peak"])]
+    assert changed == [("radiation_damping", "Heave")]
+    assert (tmp_path / "out" / "comparison.png").read_bytes().startswith(b"\x89PNG")
