@@ -30,11 +30,13 @@ class Case(ResponseTables):
     simulation: Simulation | None = None
 
     @model_validator(mode="after")
-    def _names_differ(self) -> Self:
+    def _consistent(self) -> Self:
         for kind, named in (("bodies", self.body), ("chambers", self.chambers)):
             for name, count in Counter(each.name for each in named).items():
                 if count > 1:
                     raise ValueError(f"{count} {kind} are named {name!r}; give each a name of its own")
+        for chamber in self.breakwater.chamber if self.breakwater else ():
+            chamber.depths(self.water.depth)
         return self
 
     @property

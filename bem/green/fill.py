@@ -12,7 +12,7 @@ _RUNS = np.arange(LANES, dtype=np.float32)
 
 
 def empty_matrix(rows: int, columns: int) -> Complex:
-    """Room for a matrix in whole vectors. Rows are an odd number of cache lines long, so columns do not collide in cache."""
+    """Room for a matrix in whole vectors. A row is an odd number of cache lines, so that a column fits in cache."""
     return aligned(LANES * -(-rows // LANES), 2 * LANES * (-(-columns // LANES) | 1)).view(np.complex64)
 
 
@@ -45,7 +45,7 @@ def fill_tiles(
     scratch: tuple[Real, Real, Real],
     out: tuple[Complex, Real],
 ) -> None:
-    """Write the double layer into `out[0]`, and add the single layer of the `sources` to `out[1]` (mode, re or im, point).
+    """Write the double layer to `out[0]`, and add the single layer of `sources` to `out[1]` (mode, part, point).
 
     A row of `tiles` is (first point, first panel, mirrored). A mirrored tile also fills its transpose, which is right
     when the points are the centres of the panels, or of their mirror images. The single layer is never stored.

@@ -13,6 +13,7 @@ from bem.green import fill, near
 from bem.green.compiling import in_threads, shares, thread_count
 from bem.green.lanes import LANES, aligned
 from bem.green.pairs import NO_RANKINE, OUTPUTS, pack, tuned
+from bem.green.products import sparse_multiply
 from bem.green.rankine import panel_records
 from bem.green.tables import Reach, WaveTable, image_sign
 from bem.mesh import Mesh
@@ -97,7 +98,7 @@ class Influence:
 
         return _ragged(len(self.points), np.empty(0, dtype=np.int32), write)
 
-    def _rankine_layers(self, nu: float) -> tuple[csr_array, csr_array]:
+    def _rankine_layers(self, nu: float) -> list[csr_array]:
         pattern = self._neighbours(image=False)
         exact, packed = (np.array(self.points), panel_records(self.mesh)), self._ordinary_pair
         values, water = np.empty((2, len(pattern[1])), dtype=np.float32), (float(self.depth), image_sign(nu))
@@ -105,14 +106,14 @@ class Influence:
         return self._sparse(*pattern, values)
 
     @cached_property
-    def _rankine(self) -> tuple[csr_array, csr_array]:
+    def _rankine(self) -> list[csr_array]:
         return self._rankine_layers(0.0)
 
     @cached_property
     def _rankine_on_surface(self) -> csr_array:
-        single = self._rankine[0].multiply(self.on_surface.astype(np.float32)).tocsr()
-        single.eliminate_zeros()
-        return single
+        single = self._rankine[0]
+        kept = np.flatnonzero(self.on_surface[single.indices])
+        return self._sparse(np.searchsorted(kept, single.indptr), single.indices[kept], single.data[None, kept])[0]
 
     @cached_property
     def _nodes(self) -> _Nodes:
@@ -130,9 +131,9 @@ class Influence:
         packed = pack(nodes[:, :3], NO_RANKINE, dipoles, weights * self.on_surface[owner])
         return _Nodes(first_pair, panels, first_node, packed, weights.astype(np.float32))
 
-    def _sparse(self, starts: Integer, panels: Integer, values: Array) -> tuple[csr_array, csr_array]:
+    def _sparse(self, starts: Integer, panels: Integer, layers: Array) -> list[csr_array]:
         shape, starts = (len(self.points), len(self.mesh)), starts.astype(np.int32)
-        return csr_array((values[0], panels, starts), shape), csr_array((values[1], panels, starts), shape)
+        return [csr_array((values, panels, starts), shape) for values in layers]
 
     def corrections(self, table: WaveTable) -> tuple[list[csr_array], list[csr_array]]:
         """The sparse matrices to add to the point rule: those of the single layer, and those of the double layer."""
@@ -178,5 +179,4 @@ class Influence:
                 fill.add_entries(double, rows, part.indptr, part.indices, part.data)
 
         self._over_points(add)
-        rounded = velocities.astype(np.float32)
-        return sum((part @ rounded for part in singles), (sums[:, 0] + 1j * sums[:, 1]).T), double
+        return sparse_multiply(singles, velocities) + (sums[:, 0] + 1j * sums[:, 1]).T, double

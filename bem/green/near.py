@@ -23,7 +23,7 @@ _DEEPEST = 64
 def find_neighbours(
     points: Real, rows: tuple[int, int], sources: Real, count: int, image: bool, out: Integer, starts: Integer
 ) -> None:
-    """List the panels near each point, or near its surface image, from `starts[i]`. With `out` empty, only count them."""
+    """List the panels near each point, or its surface image, from `starts[i]`. With `out` empty, only count them."""
     radii = np.float32(WAVE_RADII if image else RANKINE_RADII)
     xs, ys, zs, cores = sources[X], sources[Y], sources[Z], sources[CORE]
     for i in range(rows[0], rows[1]):

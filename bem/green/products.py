@@ -1,8 +1,11 @@
 """A matrix times a few vectors. BLAS is slow at this shape, since it first copies the matrix."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from bem.arrays import Complex, Real
+import numpy as np
+from scipy.sparse import csr_array
+
+from bem.arrays import Array, Complex, Integer, Real
 from bem.green.compiling import in_threads, inner_kernel, shares
 from bem.green.lanes import LANES, aligned, load, store
 
@@ -43,6 +46,38 @@ def multiply(matrix: Complex, rows: slice, columns: slice, vectors: Complex) -> 
     out, real = aligned(8 * -(-(rows.stop - top) // 8), groups * LANES), matrix.view(np.float32)[top:]
     in_threads(lambda mine: _multiply_rows(real, mine, 2 * columns.start, operand, out), shares(len(out), multiple=8))
     return out.view(np.complex64)[rows.start - top : rows.stop - top, :width]
+
+
+@inner_kernel
+def _multiply_sparse_rows(
+    starts: Integer, columns: Integer, values: Real, rows: tuple[int, int], vectors: Real, out: Real
+) -> None:
+    width = vectors.shape[1]
+    for i in range(rows[0], rows[1]):
+        for group in range(0, width, 2 * LANES):
+            first, second = load(out, i * width + group), load(out, i * width + group + LANES)
+            for entry in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
+                at = columns[entry] * width + group
+                first, second = (
+                    first + values[entry] * load(vectors, at),
+                    second + values[entry] * load(vectors, at + LANES),
+                )
+            store(out, i * width + group, first)
+            store(out, i * width + group + LANES, second)
+
+
+def sparse_multiply(parts: Sequence[csr_array], vectors: Array) -> Complex:
+    """The sum of `parts` times `vectors`. The real parts hold nearly all the entries, and get a threaded kernel."""
+    rows, width = parts[0].shape[0], vectors.shape[1]
+    operand, out = (aligned(count, 2 * LANES * -(-width // LANES)) for count in (len(vectors), rows))
+    operand.view(np.complex64)[:, :width] = vectors
+    real = [(part.indptr, part.indices, part.data) for part in parts if part.dtype == np.float32]
+    in_threads(lambda mine: [_multiply_sparse_rows(*part, mine, operand, out) for part in real], shares(rows, 2))
+    result = out.view(np.complex64)[:, :width]
+    for part in parts:
+        if part.dtype != np.float32:
+            result += part @ operand.view(np.complex64)[:, :width]
+    return result
 
 
 @inner_kernel

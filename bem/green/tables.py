@@ -182,7 +182,7 @@ def _cubic(start: float, end: float, start_slope: float, end_slope: float) -> tu
 
 @inner_kernel
 def _fit_patches(values: Real, radial: Real, vertical: Real, gap: int, patches: Real) -> None:
-    """Hermite patches from `values` (R derivative, node, vertical derivative, node). Cell `gap` joins the two tables."""
+    """Hermite patches from `values` (R derivative, node, vertical derivative, node). Cell `gap` is skipped."""
     for i in range(len(radial) - 1):
         width, cell = radial[i + 1] - radial[i], i * (len(vertical) - 2)
         for j in range(len(vertical) - 1):

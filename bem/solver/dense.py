@@ -50,11 +50,11 @@ class DenseOperator:
 
 def assemble_dense(
     images: Sequence[Influence], table: WaveTable, velocities: Real, matrices: list[Complex]
-) -> tuple[list[Complex], list[Complex]]:
-    """Each image's single layer of `velocities`, and each class's double layer, written over `matrices`."""
+) -> Sequence[Complex]:
+    """Each image's single layer of `velocities`. Each class's double layer is written over `matrices`."""
     singles = [image.dense(table, velocities, matrix)[0] for image, matrix in zip(images, matrices, strict=True)]
     for bit in (1, 2):
         for image in range(len(images)):
             if image & bit:
                 sum_and_difference(matrices[image ^ bit], matrices[image])
-    return singles, matrices
+    return singles

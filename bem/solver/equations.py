@@ -10,6 +10,7 @@ not, so a lid there gets a sheet proportional to that inner potential: zero for 
 factor, so that it damps every resonance of the inside even where it covers only a part of the waterplane.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, pi, sqrt
@@ -17,16 +18,22 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from bem.arrays import Complex, Real
+from bem.arrays import Complex, Integer, Real
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of
 from bem.green.tables import Reach, WaveTable, wave_table
 from bem.mesh import Mesh
+from bem.solver.capytaine_backend import CapytaineInfluence
+from bem.solver.clusters import Tree, cluster_tree, partition
+from bem.solver.compressed import CompressedOperator, compress
 from bem.solver.dense import DenseOperator, assemble_dense
+from bem.solver.memory import check_memory
 from bem.solver.scene import Scene
 from bem.solver.symmetry import Repeat, find_repeat
 
 _LID_FACTOR = -1 + 0.5j  # -1 alone is a rigid lid
+_MOST_DENSE_PANELS = 6000
+_COMPRESSED_BYTES = 60_000  # per panel
 
 
 class Operator(Protocol):
@@ -93,11 +100,7 @@ class Equations:
 
     def influence(self, points: Real, mesh: Mesh, twins: Mesh | None = None) -> Influence:
         """The back end's influence of `mesh` (all of ours, or one image) on points measured from `origin`."""
-        kind = Influence
-        if self.backend == "capytaine":
-            from bem.solver.capytaine_backend import CapytaineInfluence
-
-            kind = CapytaineInfluence
+        kind = CapytaineInfluence if self.backend == "capytaine" else Influence
         return kind(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins)
 
     @cached_property
@@ -113,9 +116,36 @@ class Equations:
     def _matrices(self) -> list[Complex]:
         return [empty_matrix(len(self.repeat.mesh), len(self.repeat.mesh)) for _ in self._images]
 
+    @cached_property
+    def compressed(self) -> bool:
+        """Whether the hierarchical operator is used. Capytaine's matrices are always dense."""
+        large = len(self.repeat.signs) * len(self.repeat.mesh) ** 2 > _MOST_DENSE_PANELS**2
+        return self.backend == "native" and (large if self.compress is None else self.compress)
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return cluster_tree(self.repeat.mesh.centers)
+
+    @cached_property
+    def _layouts(self) -> list[list[tuple[Integer, Real]]]:
+        return [partition(self._tree, self._images[0].mesh, image.mesh) for image in self._images]
+
+    def check_size(self, backgrounds: int) -> None:
+        """Refuse a scene that will not fit in memory with this many background problems."""
+        images, panels = len(self.repeat.signs), len(self.repeat.mesh)
+        if self.compressed:
+            per_panel = _COMPRESSED_BYTES * images
+        else:  # each class's matrix and perhaps its factors, or one image in Capytaine's double precision
+            per_panel = panels * (16 * images + (0 if self.backend == "native" else 48))
+        problems = self.scene.modes.shape[1] + len(self.scene.chambers) + backgrounds
+        fix = "Use fewer panels" + (
+            "." if self.compressed else ", or the native back end with `compress = true` under [mesh]."
+        )
+        check_memory(panels * (per_panel + 80 * images * problems), f"{len(self.scene.hull):,} panels", fix)
+
     def split(self, values: Any) -> Any:
         """(class, panel, problem) from (image, panel, problem). The same product, unscaled, joins them again."""
-        return np.tensordot(self.repeat.signs, values, 1) / len(values)
+        return np.tensordot(self.repeat.signs / len(values), values, 1)
 
     @cached_property
     def sources(self) -> Real:
@@ -155,10 +185,21 @@ class Equations:
         jumps = np.where(on_lid, 4 * pi, 2 * pi).astype(np.float32)
         scales = np.where(on_lid, factor, self.repeat.weights[: len(on_lid)]).astype(np.complex64)
         (kinds, dofs), velocities = self._class_sources
-        singles, matrices = assemble_dense(self._images, table, velocities, self._matrices)
-        operator = DenseOperator(matrices, jumps, scales)
+        operator: Operator
+        singles: Sequence[Complex]
+        if self.compressed:
+            pairs = zip(self._images, self._layouts, strict=True)
+            singles, images = zip(
+                *(compress(image, self._tree, plan, table, velocities) for image, plan in pairs), strict=True
+            )
+            operator = CompressedOperator(images, self.repeat.signs, jumps, scales)
+        else:
+            singles = assemble_dense(self._images, table, velocities, self._matrices)
+            operator = DenseOperator(self._matrices, jumps, scales)
         single = np.zeros(self.sources.shape, dtype=np.complex64)
-        single[kinds, :, dofs] = np.einsum("ci,ipc->cp", self.repeat.signs[kinds], singles)
+        single[kinds, :, dofs] = sum(
+            sign[:, None] * part.T for sign, part in zip(self.repeat.signs[kinds].T, singles, strict=True)
+        )
         return System(self, table, operator, scales, single)
 
 
@@ -206,7 +247,7 @@ class System:
             if surface.stop > surface.start:
                 induced = self.operator.apply(kind, surface, unknown, dipoles[kind, unknown])
                 potentials[kind, surface] = (forcing[kind, surface] + induced) / (4 * pi)
-        potentials, dipoles = (np.tensordot(signs.astype(np.float32), parts, 1) for parts in (potentials, dipoles))
+        potentials, dipoles = (np.tensordot(signs, parts, 1) for parts in (potentials, dipoles))
 
         on_hull = np.empty((len(equations.scene.hull), potentials.shape[2]), dtype=complex)
         on_hull[repeat.hull] = potentials[:, hull]

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
+from bem.solver.capytaine_backend import check_frequencies
 from bem.solver.equations import Equations, Solution
 from bem.solver.fields import Probe, far_field
 from bem.solver.scene import Scene
@@ -33,6 +34,7 @@ class PanelModel:
         return Equations(self.scene, self.symmetry, self.compress, self.backend)
 
     def statics(self) -> xr.Dataset:
+        self.equations.check_size(self.labels.sizes["wave_direction"])
         return self.labels if self.scene.wall else self.labels.assign_coords(theta=self._thetas)
 
     @cached_property
@@ -76,6 +78,8 @@ class PanelModel:
         return np.sum([self.scene.water.incident_potential(omega, each, points, normals) for each in angles], axis=0)
 
     def solve(self, omega: float) -> dict[str, Array]:
+        if self.backend == "capytaine":
+            check_frequencies(self.scene.water, np.array([omega]))
         with linear_algebra_threads(parallel=False):
             solution = self.equations.at(omega).solve(self._incident(omega, self.equations.mesh.centers))
             return self._coefficients(omega, solution) | self._fields(omega, solution)
@@ -89,7 +93,7 @@ class PanelModel:
         scene, hull, density = self.scene, self.scene.hull, self.scene.water.density
         rate = omega if omega < inf else 0.0  # at infinite frequency, all that ω multiplies falls to zero
         nu = rate**2 / scene.water.gravity
-        results = {}
+        results: dict[str, Array] = {}
         for prefix, shapes in (("", scene.modes), ("cut_", scene.cut_loads)):
             moving, pressed, waves = self._columns(np.tensordot(shapes, hull.areas[:, None] * solution.hull, (0, 0)))
             results[f"{prefix}added_mass"] = -density * moving.real

@@ -50,7 +50,7 @@ class Repeat:
     @property
     def signs(self) -> Real:
         """(class, image): the sign that a field of each class of symmetry has on each image."""
-        return hadamard(2 ** len(self.planes), dtype=float)
+        return hadamard(2 ** len(self.planes), dtype=np.float32)
 
 
 def _partners(axis: int, at: float, centers: Real, features: Real, tolerances: Real) -> Integer | None:

@@ -1,0 +1,26 @@
+"""Refusing work that cannot fit in memory, before any of it is allocated."""
+
+from pathlib import Path
+
+import psutil
+
+from bem.errors import InputError
+
+
+def memory_limit() -> int:
+    """Bytes that this process may use: the machine's, or less if its container or its own limits say so."""
+    limits = [psutil.virtual_memory().total]
+    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        if Path(path).is_file() and (text := Path(path).read_text().strip()).isdigit():
+            limits.append(int(text))
+    if hasattr(psutil, "RLIMIT_AS"):
+        limits.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
+    return min(limit for limit in limits if limit > 0)
+
+
+def check_memory(needed: float, what: str, fix: str) -> None:
+    """Refuse `what` if it needs more than nine tenths of the memory. `needed` is in bytes."""
+    if needed > 0.9 * (limit := memory_limit()):
+        raise InputError(
+            f"{what} would need about {needed / 1e9:,.1f} GB of memory, and there is {limit / 1e9:,.1f} GB. {fix}"
+        )
