@@ -41,7 +41,7 @@ def build_scene(
     for name, count in Counter(cut.name for body in case.body for cut in body.cut).items():
         if count > 1:
             raise InputError(f"{count} cuts are named {name!r}; give each a name of its own.")
-    bodies = [_rigid_body(body, case, refinement) for body in case.body]
+    bodies = [rigid_body(body, case, refinement) for body in case.body]
     chambers = [Chamber(each.name, each.at, body.name) for body in case.body for each in body.chamber]
     chambers += its_chambers
     scene = arrange(case.water.build(), bodies, chambers, resolution(case, refinement), structure, case.mesh.lid)
@@ -57,7 +57,8 @@ def resolution(case: Case, refinement: float = 1.0) -> Resolution:
     return Resolution(2 * pi / k if k else inf, case.mesh.refinement * refinement)
 
 
-def _rigid_body(body: Body, case: Case, refinement: float) -> RigidBody:
+def rigid_body(body: Body, case: Case, refinement: float) -> RigidBody:
+    """A body of the case, meshed, checked and in place."""
     depth, wanted, (x, y, z) = case.water.depth, resolution(case, refinement), body.position
     source = f"body {body.name!r}"
     if body.shape is not None:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Boolean, Real
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import Resolution, edge_size
+from bem.mesh.grading import Resolution, duct_size, edge_size
 from bem.mesh.panels import Mesh
 
 
@@ -28,10 +28,13 @@ def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows
             filled[..., layer] = filled[..., inner]
 
     edges = list(_sharp_edges(filled, planes))
-    coarsest = np.ptp(boxes[0], axis=1).max() / 12
+    _, middle, longest = np.sort(np.ptp(boxes[0], axis=1))
+    # Wells bring many edges, and their panels do more good spread over the walls.
+    growth, coarsest = (0.7, middle / 8) if hollows else (0.3, middle / 12)
+    coarsest = max(coarsest, longest / 60)
     grids = [
-        (axis, outward, [_nodes(face, along, edges, coarsest, resolution) for along in range(3)])
-        for face, axis, outward in _faces(filled, planes)
+        (axis, outward, [_nodes(face, along, edges, growth, min(coarsest, ducted), resolution) for along in range(3)])
+        for face, axis, outward, ducted in _faces(filled, planes)
     ]
     resolution.require_few(sum(int(np.prod([max(1, len(line) - 1) for line in lines])) for *_, lines in grids))
     return Mesh.join(_tiles(*grid) for grid in grids)
@@ -49,12 +52,22 @@ def _span(planes: list[Real], index: Sequence[int], flat: Sequence[int]) -> Real
     return np.array([planes[axis][[at, at + (axis not in flat)]] for axis, at in enumerate(index)])
 
 
-def _faces(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, int, bool]]:
-    """Each rectangle between body and water: its bounds, its normal's axis, and whether that points up the axis."""
+def _faces(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, int, bool, float]]:
+    """Each rectangle between body and water.
+
+    It comes as its bounds, its normal's axis, whether that points up the axis, and the largest panel that it may have.
+    """
+    inner = filled[1:-1, 1:-1, 1:-1]
     for axis in range(3):
         steps = np.diff(filled.astype(int), axis=axis)[tuple(np.s_[:] if a == axis else np.s_[1:-1] for a in range(3))]
         for index in np.argwhere(steps):
-            yield _span(planes, index, [axis]), axis, steps[tuple(index)] < 0
+            outward = steps[tuple(index)] < 0
+            lengths, wall = _runs(inner, planes, index - outward * np.eye(3, dtype=int)[axis], axis)
+            front, back = (wall + 1, wall - 1) if outward else (wall - 1, wall + 1)
+            ducted = duct_size(lengths[front], lengths[wall]) if 0 < front < len(lengths) - 1 else inf
+            if 0 < back < len(lengths) - 1 and lengths[wall] < lengths[back] / 4:
+                ducted = min(ducted, duct_size(lengths[back], lengths[wall]))
+            yield _span(planes, index, [axis]), axis, outward, ducted
 
 
 def _sharp_edges(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, float]]:
@@ -66,18 +79,20 @@ def _sharp_edges(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, fl
             for signs in ((-1, -1), (-1, 1), (1, -1), (1, 1)):
                 first, second = shifts * np.array(signs)[:, None]
                 if not any(filled[tuple(cell + 1 + step)] for step in (first, second, first + second)):
-                    thickness = min(_run(inner, planes, cell, axis) for axis in across)
+                    thickness = min(np.take(*_runs(inner, planes, cell, axis)) for axis in across)
                     yield _span(planes, cell + np.maximum(first + second, 0), across), thickness
 
 
-def _run(filled: Boolean, planes: list[Real], cell: Sequence[int], axis: int) -> float:
-    """The length of the unbroken row of filled cells through `cell`."""
-    row = filled[tuple(np.s_[:] if a == axis else at for a, at in enumerate(cell))]
-    stretch = np.cumsum(~row)
-    return float(np.diff(planes[axis])[row & (stretch == stretch[cell[axis]])].sum())
+def _runs(filled: Boolean, planes: list[Real], cell: Sequence[int], axis: int) -> tuple[Real, int]:
+    """The lengths of water and body in turn along the row through `cell`, and which of them holds that cell."""
+    row = np.pad(filled[tuple(np.s_[:] if a == axis else at for a, at in enumerate(cell))], 1)
+    runs = np.cumsum(np.diff(row, prepend=False))
+    return np.bincount(runs, np.pad(np.diff(planes[axis]), 1)), int(runs[cell[axis] + 1])
 
 
-def _nodes(face: Real, axis: int, edges: list[tuple[Real, float]], coarsest: float, resolution: Resolution) -> Real:
+def _nodes(
+    face: Real, axis: int, edges: list[tuple[Real, float]], growth: float, coarsest: float, resolution: Resolution
+) -> Real:
     """Where to divide a face along one axis."""
     low, high = face[axis]
     if low == high:
@@ -88,7 +103,7 @@ def _nodes(face: Real, axis: int, edges: list[tuple[Real, float]], coarsest: flo
     aside = np.linalg.norm(np.delete(gaps, axis, axis=1), axis=1)
 
     def size(positions: Real) -> Real:
-        graded = edge_size(np.hypot(positions - bounds[:, axis, 0], aside), thickness)
+        graded = edge_size(np.hypot(positions - bounds[:, axis, 0], aside), thickness, growth)
         waves = resolution.wave_size(positions[:, 0] if axis == 2 else face[2, 1])
         return np.minimum(graded.min(axis=1, initial=coarsest), waves)
 

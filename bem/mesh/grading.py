@@ -11,8 +11,6 @@ from bem.errors import InputError
 
 MOST_PANELS = 1_000_000
 PANELS_PER_WAVELENGTH = 14
-GROWTH = 0.25
-"""Panel size over distance from a sharp edge."""
 
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
 
@@ -56,6 +54,18 @@ class Resolution:
             )
 
 
-def edge_size(distance: Real, thickness: Real) -> Real:
-    """The largest panel at `distance` from a sharp edge of a part of that `thickness`, where the flow is singular."""
-    return GROWTH * np.sqrt(distance * (distance + thickness))
+def edge_size(distance: Real, thickness: Real | float, growth: float = 0.25) -> Real:
+    """The largest panel at `distance` from a sharp edge of a part of that `thickness`, where the flow is singular.
+
+    Close to the edge this is cosine spacing, and far from it each panel is `growth` larger than the last.
+    """
+    return growth * np.sqrt(distance * (distance + thickness))
+
+
+def duct_size(radius: float, thickness: float) -> float:
+    """The largest panel on a wall of that `thickness`, round water of that hydraulic `radius` (2·area/perimeter).
+
+    Constant panels let a wall leak by size²/(radius·thickness), which shifts the resonances of the water inside. The
+    leak stops growing once the wall is far thinner than its panels, and stops falling once it is thicker than the duct.
+    """
+    return 0.17 * np.sqrt(radius * np.clip(thickness, radius / 64, radius))

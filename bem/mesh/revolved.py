@@ -1,5 +1,7 @@
 """Bodies of revolution: their wetted surfaces, graded toward sharp edges."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -7,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Real
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import Resolution, edge_size
+from bem.mesh.grading import Resolution, duct_size, edge_size
 from bem.mesh.panels import Mesh
 
 _FEWEST_AROUND = 32
+_MOST_ROWS = 100
 _SHARP = np.radians(30)
 
 
@@ -25,12 +28,15 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> 
         return Mesh.join([])
     edges, thicknesses = _sharp_edges(sides)
     coarsest = max(2 * sides[..., 0].max(), np.ptp(sides[..., 1])) / 12
+    bore = _bore(sides)
+    in_bore = max(duct_size(bore, _mean_thickness(sides)), np.ptp(sides[..., 1]) / _MOST_ROWS) if bore else inf
 
     def size(points: Real) -> Real:
-        graded = edge_size(np.linalg.norm(points[:, None] - edges, axis=2), thicknesses)
-        return np.minimum(graded.min(axis=1, initial=coarsest), resolution.wave_size(points[:, 1]))
+        graded = edge_size(np.linalg.norm(points[:, None] - edges, axis=2), thicknesses).min(axis=1, initial=coarsest)
+        ducted = in_bore * np.maximum(1, points[:, 0] / (bore or inf) - 1)
+        return np.minimum.reduce([graded, ducted, resolution.wave_size(points[:, 1])])
 
-    meridians = [resolution.divide(start, end, size) for start, end in sides]
+    meridians = [resolution.divide(start, end, size) for start, end in _aligned(sides, coarsest)]
     return _revolve(meridians, resolution)
 
 
@@ -100,6 +106,30 @@ def _wetted_sides(polygon: Real, depth: float) -> Real:
         (r_dry, z_dry), (r_wet, z_wet) = sides[side, dry], sides[side, 1 - dry]
         sides[side, dry] = r_wet + (r_dry - r_wet) * z_wet / (z_wet - z_dry), 0.0
     return sides
+
+
+def _aligned(sides: Real, thin: float) -> Iterator[tuple[Real, Real]]:
+    """The sides, broken opposite the ends of any that lie back to back with them across a `thin` wall.
+
+    The two faces of such a wall then get the same rows of panels. Staggered rows are far less accurate.
+    """
+    points = sides @ (1, 1j)
+    for (start, end), (first, last) in zip(sides, points, strict=True):
+        local, gap = (points - first) / (last - first), thin / abs(last - first)
+        ends = local[np.abs(np.angle(local[:, 0] - local[:, 1])) < _SHARP / 2].ravel()
+        opposite = ends.real[(ends.imag > 0) & (ends.imag < gap) & (np.abs(ends.real - 0.5) < 0.5 - ends.imag)]
+        yield from pairwise([start, *(start + np.outer(np.unique(opposite.round(6)), end - start)), end])
+
+
+def _bore(sides: Real) -> float:
+    """The narrowest radius of a well that runs through the body and pierces the surface, or 0 if there is none."""
+    pierces = ((sides[:, 0, 1] == 0) & (sides[:, 1, 1] < 0)).any()
+    return float(sides[..., 0].min()) if pierces else 0.0
+
+
+def _mean_thickness(sides: Real) -> float:
+    """The wetted section's area over its height."""
+    return float(sides[..., 0].mean(axis=1) @ np.diff(sides[..., 1])[:, 0] / np.ptp(sides[..., 1]))
 
 
 def _sharp_edges(sides: Real) -> tuple[Real, Real]:
