@@ -1,20 +1,46 @@
 """`bem run`."""
 
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.console import Console
+from rich.text import Text
+
+from bem.cli.solving import Scheduler, checkpoint_in, naming
 
 
 def run(
     case: Annotated[Path, typer.Argument(help="The case file.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the results.")] = Path("results"),
+    scheduler: Scheduler = None,
 ) -> None:
-    """Compute a case's hydrodynamic database and its response."""
+    """Compute a case's hydrodynamic database and its response. A run that was stopped carries on where it was."""
     import bem
+    from bem.case.responding import check_response
+    from bem.case.solving import build_model, solve_models
+    from bem.cli.summary import summary
     from bem.database import save_database
+    from bem.database.checks import warn_if_poor
+    from bem.database.modes import in_waves
+    from bem.solver.sweep import executing
 
-    loaded = bem.load_case(case)
-    database = bem.solve(loaded)
+    loaded, console = bem.load_case(case), Console(highlight=False, soft_wrap=True)
+    build = cache(partial(build_model, loaded))
+    with naming(case):
+        check_response(build(1.0).statics(), loaded)
+    with executing(checkpoint_in(output), scheduler) as execution, naming(case):
+        database = solve_models(loaded, build, execution)
+    build.cache_clear()  # the matrices' memory is wanted for what follows
     save_database(database, output / "hydrodynamics.nc")
-    save_database(bem.respond(database, loaded), output / "response.nc")
+    console.print(Text(f"Wrote {output / 'hydrodynamics.nc'}"))
+    warn_if_poor(database)
+    if not in_waves(database).sizes["omega"]:
+        console.print("There are no waves at omega = 0 or inf, so there is no response.")
+        return
+    with naming(case):
+        response = bem.respond(database, loaded)
+    save_database(response.assign_attrs(case=database.attrs["case"]), output / "response.nc")
+    console.print(Text(f"Wrote {output / 'response.nc'}"))
+    console.print(summary(response), soft_wrap=False)

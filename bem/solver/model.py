@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
-from bem.solver.capytaine_backend import check_frequencies
 from bem.solver.equations import Equations, Solution
 from bem.solver.fields import Probe, far_field
 from bem.solver.scene import Scene
@@ -78,8 +77,6 @@ class PanelModel:
         return np.sum([self.scene.water.incident_potential(omega, each, points, normals) for each in angles], axis=0)
 
     def solve(self, omega: float) -> dict[str, Array]:
-        if self.backend == "capytaine":
-            check_frequencies(self.scene.water, np.array([omega]))
         with linear_algebra_threads(parallel=False):
             solution = self.equations.at(omega).solve(self._incident(omega, self.equations.mesh.centers))
             return self._coefficients(omega, solution) | self._fields(omega, solution)

@@ -1,0 +1,61 @@
+"""A short name for everything that decides a model's results."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from functools import cache
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+_SOURCES = ("version.py", "waves/water.py", "mesh/*.py", "green/*.py", "solver/*.py", "breakwater/*.py")
+_OF_MASS = (
+    *("mass", "center_of_mass", "inertia_matrix", "hydrostatic_stiffness"),
+    *("cut_inertia_matrix", "cut_hydrostatic_stiffness"),
+)
+"""Static variables that the water cannot feel."""
+
+
+@cache
+def source_digest() -> str:
+    """Stands for the program's version and the text of its solver, whatever the line endings."""
+    package = Path(__file__).parent.parent
+    paths = [path for pattern in _SOURCES for path in sorted(package.glob(pattern), key=lambda each: each.name)]
+    return sha256(b"\0".join(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)).hexdigest()
+
+
+@cache
+def _program() -> bytes:
+    return f"{source_digest()} {version('capytaine')}".encode()
+
+
+def fingerprint(model: object) -> str:
+    """32 hexadecimal digits that change with any field of `model`, however deep, and with the program."""
+    digest = sha256(_program())
+    for piece in _pieces(model):
+        digest.update(len(piece).to_bytes(8) + piece)
+    return digest.hexdigest()[:32]
+
+
+def _pieces(value: object) -> Iterator[bytes]:
+    if value is None or isinstance(value, str | int | float | complex | np.generic):
+        yield repr(value.item() if isinstance(value, np.generic) else value).encode()
+    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        yield f"{value.dtype.str} {value.shape}".encode()
+        yield value.tobytes()
+    elif isinstance(value, xr.Dataset):
+        kept = sorted(set(map(str, value.variables)) - set(_OF_MASS))
+        yield from _pieces({name: (value.variables[name].dims, value.variables[name].values) for name in kept})
+    elif is_dataclass(value):
+        yield type(value).__qualname__.encode()
+        yield from _pieces([getattr(value, field.name) for field in fields(value)])
+    elif isinstance(value, Mapping):
+        yield from _pieces(list(value.items()))
+    elif isinstance(value, tuple | list):
+        yield f"[{len(value)}]".encode()
+        for item in value:
+            yield from _pieces(item)
+    else:
+        raise TypeError(f"a model cannot hold a {type(value).__name__}: there is no telling when it has changed")
