@@ -9,6 +9,7 @@ import numpy as np
 
 from bem.arrays import Boolean, Integer, Real
 from bem.errors import AccuracyWarning, InputError
+from bem.mesh.clip import ROUNDING
 from bem.mesh.edges import Edges, groups, welded
 from bem.mesh.nesting import buried
 from bem.mesh.panels import Mesh
@@ -115,13 +116,14 @@ def check_closable(edges: Edges, source: str) -> None:
     """Refuse a mesh, in its own coordinates, that is open where it is wet as it lies, or would be at any draft."""
     mesh, parts = edges.mesh, edges.parts
     heights = mesh.corners[..., 2]
-    tolerance = _LEVEL * np.ptp(heights)
+    tolerance = _LEVEL * float(np.ptp(heights))
     tops, feet = np.full(parts.max() + 1, -np.inf), np.full(parts.max() + 1, np.inf)
     np.maximum.at(tops, parts, heights.max(axis=1))
     np.minimum.at(feet, parts, heights.min(axis=1))
     top, foot = tops[parts[edges.panel]], feet[parts[edges.panel]]
-    upright = np.abs(mesh.normals[edges.panel, 2]) < 0.99
-    level = _on_level(edges, top, tolerance) | (_on_level(edges, foot, tolerance) & upright)
+    # Walls stand on the seabed, whereas an opening among panels that face down is a hole in a bottom.
+    standing = _on_level(edges, foot, tolerance) & (mesh.normals[edges.panel, 2] > -0.8)
+    level = _on_level(edges, top, tolerance) | standing
     holes = []
     for loop in _openings(edges, level)[0]:
         low, high = edges.ends[loop, :, 2].min(), edges.ends[loop, :, 2].max()
@@ -133,47 +135,72 @@ def check_closable(edges: Edges, source: str) -> None:
         raise _opening(edges, holes, source)
 
 
+def _check_rims(edges: Edges, loops: list[Integer], depth: float, source: str) -> None:
+    """Refuse the open `loops` of an immersed mesh, as a top or a bottom that is out of place if they are level."""
+    if not loops:
+        return
+    rim, heights = np.concatenate(loops), edges.mesh.vertices[:, 2]
+    tolerance = _LEVEL * float(np.ptp(heights))
+    walls = (np.abs(edges.mesh.normals[edges.panel[rim], 2]) < 0.99).all()
+    if walls and _on_level(edges, heights.max(), tolerance)[rim].all():
+        raise InputError(
+            f"{source}: the mesh is open at its top, z = {edges.ends[rim, :, 2].min():.4g} m, which is under water, so "
+            "it is a one-sided shell, a thin wall. Move it up until its rim reaches z = 0, or close it with a deck."
+        )
+    if walls and _on_level(edges, heights.min(), tolerance)[loops[0]].all():
+        raise InputError(
+            f"{source}: the mesh is open at its bottom, z = {heights.min():.6g} m, which is not on the seabed "
+            f"(depth {depth:g} m), so it is a one-sided shell, a thin wall. Stand it on the seabed, close the "
+            "hole with a bottom, or give the wall a thickness."
+        )
+    raise _opening(edges, loops, source)
+
+
+def _object_to(share: float, problem: str) -> None:
+    """Refuse, warn of or pass a `problem` that affects this `share` of the surface."""
+    if share > _TOLERATED:
+        raise InputError(problem)
+    if share > _UNREMARKED:
+        warnings.warn(problem, AccuracyWarning, stacklevel=3)
+
+
+def _check_not_buried(mesh: Mesh, source: str) -> None:
+    sample = np.searchsorted(np.cumsum(mesh.areas), (np.arange(_PROBES) + 0.5) / _PROBES * mesh.areas.sum())
+    panels, weights = np.unique(sample, return_counts=True)
+    hidden = buried(mesh, panels)
+    share, where = weights[hidden].sum() / _PROBES, place(mesh.centers[panels[hidden.argmax()]])
+    _object_to(
+        share,
+        f"{source}: parts of the mesh overlap or touch, near {where}, so {share:.1%} of its surface is inside the "
+        "body. Unite the solids in CAD, and export the outer surface alone.",
+    )
+
+
+def _check_no_sunken_lid(mesh: Mesh, source: str) -> None:
+    """A lid that misses the surface by a little is taken for a deck, and the body loses its waterplane."""
+    top = mesh.vertices[:, 2].max()
+    deck = mesh.areas[(mesh.normals[:, 2] > 0.999) & (mesh.centers[:, 2] > 1.01 * top)].sum()
+    if 0 < -top < 0.01 * np.sqrt(deck):
+        warnings.warn(
+            f"{source}: its flat top is only {-top:.3g} m under water, where the results cannot be trusted. "
+            "If that is a lid, or the body is meant to pierce the surface, move it up by as much.",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+
+
 def check_closed(mesh: Mesh, depth: float, source: str) -> None:
     """Refuse a positioned, immersed mesh that does not bound a body, together with the surface and the seabed."""
     if not len(mesh):
         return
-    edges = Edges.of(welded(mesh)[0])
-    heights = mesh.corners[..., 2]
-    tolerance = _LEVEL * np.ptp(heights)
-    loops, leakage = _openings(edges, _on_level(edges, 0.0, tolerance) | _on_level(edges, -depth, tolerance))
-    if loops:
-        rim = np.concatenate(loops)
-        upright = (np.abs(mesh.normals[edges.panel[rim], 2]) < 0.99).all()
-        if upright and np.ptp(heights) > 0 and _on_level(edges, heights.max(), tolerance)[rim].all():
-            raise InputError(
-                f"{source}: the mesh is open at its top, z = {heights.max():.4g} m, which is under water, so it is a "
-                "one-sided shell, a thin wall. Move it up until its rim reaches z = 0, or close it with a deck."
-            )
-        if upright and np.ptp(heights) > 0 and _on_level(edges, heights.min(), tolerance)[rim].any():
-            raise InputError(
-                f"{source}: the mesh is open at its bottom, z = {heights.min():.4g} m, which is not on the seabed "
-                f"(depth {depth:g} m), so it is a one-sided shell, a thin wall. Stand it on the seabed, close the "
-                "hole with a bottom, or give the wall a thickness."
-            )
-        raise _opening(edges, loops, source)
-    if (share := leakage.sum() / mesh.areas.sum()) > _UNREMARKED:
-        _object_to(
-            share,
-            f"{source}: gaps between panels leave holes in {share:.1%} of the surface, the widest near "
-            f"{place(edges.ends[leakage.argmax()].mean(axis=0))}. Close them; a thin wall needs panels on its rim too.",
-        )
-    sample = np.searchsorted(np.cumsum(mesh.areas), (np.arange(_PROBES) + 0.5) / _PROBES * mesh.areas.sum())
-    panels, weights = np.unique(sample, return_counts=True)
-    hidden = buried(mesh, panels)
-    if (share := weights[hidden].sum() / _PROBES) > _UNREMARKED:
-        _object_to(
-            share,
-            f"{source}: parts of the mesh overlap or touch, near {place(mesh.centers[panels[hidden][0]])}, so {share:.1%} of "
-            "its surface is inside the body. Unite the solids in CAD, and export the outer surface alone.",
-        )
-
-
-def _object_to(share: float, problem: str) -> None:
-    if share > _TOLERATED:
-        raise InputError(problem)
-    warnings.warn(problem, AccuracyWarning, stacklevel=3)
+    edges, rounding = Edges.of(welded(mesh)[0]), ROUNDING * float(np.ptp(mesh.vertices[:, 2]))
+    loops, leakage = _openings(edges, _on_level(edges, 0.0, rounding) | _on_level(edges, -depth, rounding))
+    _check_rims(edges, loops, depth, source)
+    share = leakage.sum() / mesh.areas.sum()
+    _object_to(
+        share,
+        f"{source}: gaps between panels leave holes in {share:.1%} of the surface, the widest near "
+        f"{place(edges.ends[leakage.argmax()].mean(axis=0))}. Close them; a thin wall needs panels on its rim too.",
+    )
+    _check_not_buried(mesh, source)
+    _check_no_sunken_lid(mesh, source)

@@ -17,7 +17,7 @@ def buried(mesh: Mesh, panels: Integer) -> Boolean:
     hidden = np.ones(len(panels), dtype=bool)
     for heading in _HEADINGS:
         if hidden.any():
-            turned = Mesh(probes[hidden], np.empty(0)).rotated(heading).vertices
+            turned = Mesh(probes[hidden], mesh.faces[:0]).rotated(heading).vertices
             hidden[hidden] = contains(mesh.rotated(heading), turned)
     return hidden
 

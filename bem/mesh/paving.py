@@ -9,19 +9,31 @@ from bem.arrays import Boolean, Integer, Real
 from bem.mesh.edges import Edges
 from bem.mesh.panels import Mesh
 
+# The width of the strip along a face's edge, as a share of a panel.
+_EDGE_STRIP = 0.2
+
 
 def _count(length: float, size: float) -> int:
     return max(1, ceil(length / size - 1e-6))
 
 
+def _graded(start: Real, end: Real, count: int) -> Real:
+    """Points that divide a line into `count` steps, and each end step again: flow is singular at a face's edges."""
+    # linspace keeps its ends exactly, and so a waterline stays on z = 0.
+    points = np.linspace(start, end, count + 1)
+    if count < 3:
+        return points
+    near_ends = points[[0, -1]] + _EDGE_STRIP * (points[[1, -2]] - points[[0, -1]])
+    return np.insert(points, [1, count], near_ends, axis=0)
+
+
 def gridded(corners: Real, size: float) -> Mesh:
-    """A quadrilateral (4, 3) as rows and columns of panels no longer than `size`."""
+    """A quadrilateral (4, 3) as rows and columns of panels no longer than `size`, with a narrow strip at each edge."""
     a, b, c, d = corners
     sides = np.linalg.norm(corners - np.roll(corners, -1, axis=0), axis=1)
-    rows, columns = (_count(sides[first::2].max(), size) + 1 for first in (0, 1))
-    # linspace keeps its ends exactly, and so a waterline stays on z = 0.
-    points = np.linspace(np.linspace(a, d, columns), np.linspace(b, c, columns), rows)
-    nodes = np.arange(rows * columns).reshape(rows, columns)
+    rows, columns = (_count(sides[first::2].max(), size) for first in (0, 1))
+    points = _graded(_graded(a, d, columns), _graded(b, c, columns), rows)
+    nodes = np.arange(points.size // 3).reshape(points.shape[:2])
     return Mesh(points, np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]], axis=-1))
 
 

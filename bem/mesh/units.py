@@ -12,8 +12,8 @@ Unit = Literal["m", "cm", "mm", "in", "ft"]
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 """Metres in each unit."""
 
-# In metres: longer than any hull, taller than any spar, and bulkier in every direction than any platform.
-_LONGEST, _TALLEST, _THICKEST = 1500.0, 350.0, 150.0
+# Length, breadth and height in metres that no hull or platform exceeds all together.
+_TOO_LARGE = np.array([[1500, 0, 0], [0, 0, 350], [90, 90, 90], [150, 150, 50]])
 
 
 def metres_in(units: str) -> float:
@@ -31,7 +31,7 @@ def implied_by(gravity: float | None) -> str | None:
 def check_metres(mesh: Mesh, source: str) -> None:
     """Refuse a mesh that would be implausibly large if its numbers were metres."""
     extent = np.ptp(mesh.vertices, axis=0)
-    if extent.max() > _LONGEST or extent[2] > _TALLEST or extent.min() > _THICKEST:
+    if (np.array([*sorted(extent[:2], reverse=True), extent[2]]) >= _TOO_LARGE).all(axis=1).any():
         raise InputError(
             f"{source}: the mesh measures {' × '.join(f'{length:.6g}' for length in extent)}, so it is probably in "
             'millimetres. Say which: units = "mm" (--units mm), or units = "m" if it really is so large.'

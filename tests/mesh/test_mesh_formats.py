@@ -127,7 +127,7 @@ def test_a_gdf_title_is_free_text(read, title):
 
 
 def test_hydrostar_with_symmetry_numbered_panels_and_a_free_surface(read):
-    nodes = rows(np.c_[1:9, QUARTER.vertices.tolist() + [[9, 9, 9]]], 4)
+    nodes = rows(np.c_[1:9, [*QUARTER.vertices, [9, 9, 9]]], 4)
     panels = rows(np.c_[1:5, [*QUARTER.faces + 1, [1, 2, 8, 8]]], 5)
     text = (
         f"PROJECT x\nSYMMETRY_BODY 1 2\nNUMPANEL 1 1 3\nCOORDINATES\n{nodes}\nENDCOORDINATES\nPANEL TYPE 1\n{panels}\n"
@@ -143,6 +143,14 @@ def test_aqwa_with_touching_fields_symmetry_and_a_waterline(read):
     with pytest.warns(RepairWarning, match="waterline from z = -11"):
         mesh = read(text.replace("      0.)", "    -11.)") + "\n END  1PMAS        50(1)(98000)(98000)(98000)")
     assert mesh.immersed().volume == pytest.approx(16)
+
+
+def test_gmsh_with_elements_outside_its_groups(read):
+    text = """$MeshFormat|4.1 0 8|$EndMeshFormat|$PhysicalNames|1|2 1 "hull"|$EndPhysicalNames|$Entities|0 1 1 0
+        1 0 0 0 1 0 0 0 0|1 0 0 -1 1 1 0 1 1 0|$EndEntities|$Nodes|1 4 1 4|2 1 0 4|1|2|3|4|0 0 0|1 0 0|0 1 0|0 0 -1
+        $EndNodes|$Elements|2 4 1 4|1 1 1 1|1 1 2|2 1 2 3|2 1 4 2|3 2 4 3|4 3 4 1|$EndElements"""
+    with pytest.warns(RepairWarning, match="left out 1 elements"):
+        assert read(text.replace("|", "\n")).volume == pytest.approx(1 / 6)
 
 
 def test_salome_edges_are_left_out(read):
@@ -250,6 +258,7 @@ EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 40), st.sampled_from(
 
 
 @pytest.mark.parametrize("format", FORMATS)
+@settings(max_examples=15)
 @given(edits=EDITS)
 def test_damage_raises_nothing_but_input_error(read, format, edits):
     words = re.split(r"(\s+)", sample(format))

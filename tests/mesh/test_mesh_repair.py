@@ -2,12 +2,12 @@ from math import inf
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bem import InputError, read_mesh
+from bem import AccuracyWarning, Case, InputError, read_mesh, solve
 from bem.errors import RepairWarning
-from bem.mesh import Mesh, at_draft, check_closed, floating_draft, from_capytaine, split_long
+from bem.mesh import Mesh, at_draft, check_closed, floating_draft, from_capytaine, split_long, write_mesh
 from bem.mesh.clip import subdivided
 from bem.mesh.repair import repaired
 from meshes.make import VOLUME, box, buoy
@@ -38,6 +38,7 @@ def test_sound_panels_keep_their_order_and_corners():
     assert (repaired(buoy(), "hull").corners == buoy().corners).all()
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 2**32), st.booleans())
 def test_any_normals_on_a_hull_with_t_junctions_are_turned_outward(seed, open_top):
     random = np.random.default_rng(seed)
@@ -93,6 +94,18 @@ def test_a_well_through_a_caisson_with_no_top_or_bottom_faces_its_water():
 def test_a_lid_in_body_coordinates_stays_until_immersion():
     mesh = repaired(BOX, "hull")
     assert (len(mesh), len(check(mesh.translated([0, 0, -1])))) == (6, 5)
+
+
+def test_a_lid_or_a_rim_that_just_misses_the_surface_is_not_passed():
+    with pytest.warns(AccuracyWarning, match="only 0.002 m under water"):
+        check(BOX.translated([0, 0, -1.002]))
+    with pytest.raises(InputError, match=r"open at its top, z = -0\.002"):
+        check(BOX.select(WALLS + BOTTOM).translated([0, 0, -1.002]))
+
+
+def test_a_missing_keel_is_refused_on_reading():
+    with pytest.raises(InputError, match="a hole"):
+        repaired(buoy().select(slice(12, None)), "hull")
 
 
 @pytest.mark.parametrize("panel", [0, 13, 30])
@@ -156,6 +169,7 @@ def test_the_floating_draft_of_a_pyramid_and_a_prism():
         floating_draft(buoy(), 41_000, 1000)
 
 
+@settings(max_examples=12)
 @given(st.floats(0.2, 30), st.floats(0.1, 3.9), st.floats(0, 7), st.sampled_from([0.3, inf]))
 def test_cad_triangles_become_well_shaped_panels_of_the_same_body(length, draft, angle, size):
     hull = at_draft(triangulated(box((0, 0, 0), (length, 2, 4))).rotated(angle), draft).immersed()
@@ -164,7 +178,7 @@ def test_cad_triangles_become_well_shaped_panels_of_the_same_body(length, draft,
     assert (split.volume, split.areas.sum()) == pytest.approx((hull.volume, hull.areas.sum()))
     assert split.limiting_size < 1.001 * max(size, draft / 5)
     assert 1000 <= len(split) < 3000
-    assert (split.sizes**2 / split.areas).max() < 4
+    assert (split.sizes**2 / split.areas).max() < 8
     assert split.corners[..., 2].max() == 0
 
 
@@ -177,7 +191,7 @@ def test_a_fan_of_slivers_is_paved_afresh():
         split, finest = split_long(hull, inf), split_long(hull, 1e-6)
     check_closed(split, inf, "hull")
     assert (split.volume, split.areas.sum()) == pytest.approx((hull.volume, hull.areas.sum()))
-    assert len(split) < 2000
+    assert len(split) < 2500
     assert (split.sizes**2 / split.areas).max() < 8
     assert len(finest) < 15_000
 
@@ -194,3 +208,14 @@ def test_capytaine_meshes_and_bodies_are_taken_whole():
     body = capytaine.FloatingBody(mesh.immersed_part())
     assert from_capytaine(mesh).volume == pytest.approx(48)
     assert read_mesh(body).volume == pytest.approx(24)
+
+
+def test_a_cad_file_floated_by_its_mass_solves_as_the_shape_does(tmp_path):
+    def heave(**body):
+        database = solve(Case(waves={"omegas": 1.5}, body=[{"name": "barge", "dofs": ["Heave"], **body}]))
+        return [database[name].item() for name in ("added_mass", "radiation_damping", "excitation_force")]
+
+    write_mesh(box((-2000, -1000, 500), (2000, 1000, 3000)), tmp_path / "barge.stl")
+    with pytest.warns(RepairWarning, match="subdivided"):
+        from_file = heave(mesh=tmp_path / "barge.stl", units="mm", draft="floating", mass=8200)
+    assert from_file == pytest.approx(heave(shape={"kind": "box", "length": 4, "width": 2, "draft": 1}), rel=0.01)

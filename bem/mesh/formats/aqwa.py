@@ -39,7 +39,7 @@ def _plates(line: Line, corners: int) -> Iterator[list[float]]:
     groups = _GROUP.findall(line.text)[: corners + 1]
     if len(groups) <= corners:
         raise line.error(f"expected a count and {corners} nodes, each in brackets. Check that the file is whole.")
-    for step in range(line.count(float(groups[0][0]), "panels")):
+    for step in range(line.size(float(groups[0][0]), "panels")):
         yield [float(int(first) + step * int(stride or 0)) for first, stride in groups[1:]]
 
 

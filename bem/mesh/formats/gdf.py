@@ -40,7 +40,7 @@ def read(text: str) -> Listing:
             f"this is a high-order WAMIT file (IGDEF = {definition[0]:g}), which holds curved patches, not panels. "
             "Export a low-order GDF (WAMIT writes one, named *_low.gdf, when ILOWGDF > 0) or an STL."
         )
-    count, mirrors = counts.count(claimed, "panels"), flags.mirrors(*flags.numbers())
+    count, mirrors = counts.size(claimed, "panels"), flags.mirrors(*flags.numbers())
     lines = [line for line in data_lines(text) if line.number > counts.number]
     rows = [line.numbers() for line in lines]
     values = list(chain.from_iterable(rows))

@@ -45,8 +45,8 @@ def recognised(text: str) -> str | None:
 
 def by_suffix(suffix: str) -> str | None:
     """meshio's name for the format of files with this suffix."""
-    # meshio's TetGen reader needs a pair of files.
-    return next((name for name in meshio.extension_to_filetypes.get(suffix, ()) if name != "tetgen"), None)
+    # meshio's TetGen reader needs a pair of files, and its WKT reader may never return from a damaged one.
+    return next((name for name in meshio.extension_to_filetypes.get(suffix, ()) if name not in ("tetgen", "wkt")), None)
 
 
 def _plain(text: str, name: str) -> str:
@@ -65,6 +65,10 @@ def _plain(text: str, name: str) -> str:
         for section in _GMSH_SECTIONS:
             for keyword in (f"${section}", f"$End{section}"):
                 text = re.sub(rf"^{re.escape(keyword)}$", keyword, text, flags=re.IGNORECASE | re.MULTILINE)
+        # Groups are not needed, and meshio fails on a file that has elements outside them.
+        for section in ("PhysicalNames", "Entities"):
+            before, _, rest = text.partition(f"${section}\n")
+            text = before + rest.partition(f"$End{section}\n")[2]
     return {"ply": str.lower, "off": str.upper, "abaqus": str.upper}.get(name, str)(text.replace("\t", " "))
 
 

@@ -5,6 +5,7 @@ Errors raised here name the line; the caller adds the file.
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import isfinite
 from typing import NamedTuple
@@ -57,6 +58,10 @@ class Line(NamedTuple):
 
     def numbers(self) -> list[float]:
         """The numbers that come before any comment."""
+        # Nearly every line is plain numbers, which are read several times faster this way.
+        with suppress(ValueError):
+            if isfinite(sum(values := list(map(float, self.text.split())))):
+                return values
         return [self.real(word) for word in _COMMENT.sub("", self.text, count=1).replace(",", " ").split()]
 
     def exactly(self, count: int, what: str) -> list[float]:
@@ -76,7 +81,7 @@ class Line(NamedTuple):
             raise self.error("counts and node numbers must be whole numbers. Correct it, or export the mesh again.")
         return [int(value) for value in values]
 
-    def count(self, value: float, what: str) -> int:
+    def size(self, value: float, what: str) -> int:
         """A header's count of panels or nodes."""
         [count] = self.whole([value])
         most = MOST_PANELS * (4 if what == "nodes" else 1)

@@ -21,8 +21,8 @@ def read(text: str) -> Listing:
     lines = _rows(text)
     header = next(lines)
     panel_count, node_count, x_flag, y_flag = header.numbers()
-    count, nodes = header.count(panel_count, "panels"), Nodes()
-    for line in take(lines, header.count(node_count, "nodes"), "nodes", text):
+    count, nodes = header.size(panel_count, "panels"), Nodes()
+    for line in take(lines, header.size(node_count, "nodes"), "nodes", text):
         nodes.add(line)
     for line in take(lines, count, "panels", text):
         values = line.numbers()

@@ -19,8 +19,8 @@ def read(text: str) -> Listing:
     lines, nodes, others, curved = data_lines(text), Nodes(), 0, 0
     header = next(lines)
     node_count, element_count = header.numbers()
-    count = header.count(element_count, "elements")
-    for line in take(lines, header.count(node_count, "nodes"), "nodes", text):
+    count = header.size(element_count, "elements")
+    for line in take(lines, header.size(node_count, "nodes"), "nodes", text):
         nodes.add(line)
     for line in take(lines, count, "elements", text):
         values = line.whole(line.numbers())
