@@ -5,10 +5,14 @@ Users' own names and paths are left as they are.
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from math import inf
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
+
+# Its cube is still a floating-point number.
+_LARGEST = 1e100
 
 Place = tuple[str | int, ...]
 """The keys and indices that lead to a value."""
@@ -76,12 +80,17 @@ def refusal(place: Place, value: Any, error: ValueError) -> ValidationError:
 
 
 def respelt(value: Any, options: Allowed, place: Place = ()) -> Any:
-    """`value` with its keys and fixed words in the letter case that the tables use."""
+    """`value` with its keys and fixed words in the letter case that the tables use.
+
+    What pydantic would wrongly accept as a number is refused on the way.
+    """
     if isinstance(value, str):
         return options.choices.get(value.lower(), value)
     if isinstance(value, bool) and {float, int} & set(options.leaves) and bool not in options.leaves:
         # pydantic would take it for 0 or 1.
         raise refusal(place, value, ValueError("must be a number"))
+    if isinstance(value, float) and _LARGEST < abs(value) < inf:
+        raise refusal(place, value, ValueError("is too large to compute with. Check its exponent"))
     if isinstance(value, list | tuple):
         items = [respelt(item, options, (*place, index)) for index, item in enumerate(value)]
         return items if isinstance(value, list) else tuple(items)

@@ -74,6 +74,8 @@ class Edges:
 
     def seams(self, among: Integer) -> tuple[Integer, Integer, Real]:
         """Those edges `among` whose middle lies along another of them; the nearest such other; and the gap."""
+        # The stub left where a triangle's repeated corner was rounded two ways has no direction to compare.
+        among = among[self.lengths[among] > 5e-3 * self.mesh.sizes[self.panel[among]]]
         if not len(among):
             return among, among, np.empty(0)
         middles = self.ends[among].mean(axis=1)

@@ -79,6 +79,7 @@ def test_how_a_case_was_saved_or_capitalised_changes_nothing(load, saved):
         ('kind = "cylinder", ', "", "line 13: body[0].shape.kind is missing. Add it. It is one of: cylinder"),
         ("10.0", "true", "line 5: water.depth = true: must be a number."),
         ("10.0", '"deep"', 'line 5: water.depth = "deep": must be a number.'),
+        ("10.0", "1e308", "line 5: water.depth = 1e+308: is too large"),
         ("10.0", "10 m", "line 5: not valid TOML"),
         ("depth = 10.0", "depth = 1\nDEPTH = 2", "line 6: water.DEPTH = 2: is given twice"),
         ("count = 3", "count = 0", "line 8: waves.omegas[1].count = 0: must be at least 1."),
@@ -95,7 +96,7 @@ def test_how_a_case_was_saved_or_capitalised_changes_nothing(load, saved):
         ),
         ("[0, 0]", "[" * 5000, "nested too deeply"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_fault_is_told_once_by_file_line_key_and_value(load, old, new, message):
     with pytest.raises(InputError, match=rf"case\.toml.*{re.escape(message)}") as caught:

@@ -212,7 +212,18 @@ def test_a_truncated_file_is_refused(read, format, share):
 
 @pytest.mark.parametrize(
     ("format", "count"),
-    [("gdf", "\n72\n"), ("pnl", "\n72 "), ("salome", " 72\n"), ("gmsh", "\n62\n"), ("off", " 120 "), ("vtk", " 62 ")],
+    [
+        ("gdf", "\n72\n"),
+        ("pnl", "\n72 "),
+        ("salome", " 72\n"),
+        ("gmsh", "\n62\n"),
+        ("off", " 120 "),
+        ("vtk", " 62 "),
+        ("hydrostar", " 72\n"),
+        ("ply", " 62\n"),
+        ("ply", " 72\n"),
+        ("gmsh", "\n72\n"),
+    ],
 )
 def test_a_header_that_claims_a_million_million_is_refused(read, format, count):
     with pytest.raises(InputError):

@@ -62,6 +62,12 @@ def test_nodes_apart_by_rounding_are_merged():
     assert len(mended(Mesh.from_corners(buoy().corners + noise), "merged").vertices) == len(buoy().vertices)
 
 
+def test_nodes_too_far_apart_to_merge_are_joined_by_seams():
+    noise = np.random.default_rng(0).uniform(-3e-4, 3e-4, buoy().corners.shape)
+    mesh = mended(Mesh.from_corners(buoy().flipped().corners + noise), "reversed 72")
+    assert check(mesh.translated([0, 0, 0.5])).volume == pytest.approx(VOLUME - 6, rel=1e-3)
+
+
 def test_empty_duplicate_and_stray_panels_are_dropped():
     empty = Mesh.from_corners([[0, 0, -1], [1, 0, -1], [2, 0, -1], [2, 0, -1]])
     stray = Mesh.from_corners([[9, 0, -1], [9.2, 0, -1], [9, 0, -1.2], [9, 0, -1.2]])

@@ -50,6 +50,9 @@ def read(text: str) -> Listing:
             hull.append(range(span[1], span[2] + 1))
     if block or not panels:
         raise truncated(text, "before ENDPANEL")
+    last = max(number for number, _, _ in panels)
+    if (claimed := max((span.stop - 1 for span in hull), default=0)) > last:
+        raise truncated(text, f"after {last:,} of the {claimed:,} panels that its header promises")
     # Panels that are neither hull nor deck belong to tanks and to free surfaces.
     kept = [(line, values) for number, line, values in panels if not hull or any(number in span for span in hull)]
     for line, values in kept:
