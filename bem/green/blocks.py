@@ -6,7 +6,7 @@ Their numbers lie one after another in a pool: the block itself, or its factors 
 
 import numpy as np
 
-from bem.arrays import Complex, Integer, Real
+from bem.arrays import Boolean, Complex, Integer, Real
 from bem.green.compiling import inlined, inner_kernel, kernel
 from bem.green.lanes import LANES, load, store
 from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run
@@ -180,3 +180,20 @@ def multiply_blocks(blocks: Integer, pool: Complex, vectors: Complex, out: Compl
         target, source = out[block[0] : block[1]].reshape(-1), product.reshape(-1)
         for item in range(len(source)):
             target[item] += source[item]
+
+
+@inner_kernel
+def absorb_entries(
+    sparse: tuple[Integer, Integer, Complex], members: Integer, places: Integer, block: Complex, kept: Boolean
+) -> None:
+    """Add a sparse matrix's entries among `members` to their diagonal `block`, and mark them as no longer `kept`.
+
+    `places` gives every panel's place in the order of the clusters, in which `members` follow one another.
+    """
+    starts, columns, values = sparse
+    for row, member in enumerate(members):
+        for entry in range(starts[member], starts[member + 1]):
+            column = places[columns[entry]] - places[members[0]]
+            if 0 <= column < len(members):
+                block[row, column] += values[entry]
+                kept[entry] = False

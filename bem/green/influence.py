@@ -13,7 +13,7 @@ from bem.green import fill, near
 from bem.green.compiling import in_threads, shares, thread_count
 from bem.green.lanes import LANES, aligned
 from bem.green.pairs import NO_RANKINE, OUTPUTS, pack, tuned
-from bem.green.products import sparse_multiply
+from bem.green.products import entries_of, sparse_multiply
 from bem.green.rankine import panel_records
 from bem.green.tables import Reach, WaveTable, image_sign
 from bem.mesh import Mesh
@@ -65,6 +65,7 @@ class Influence:
     on_surface: Boolean
     depth: float
     twins: Mesh | None = None
+    radii: near.Radii = near.ORDINARY
 
     def _packed(self, mesh: Mesh, at_infinity: bool) -> Real:
         # G vanishes on the surface at infinite frequency, so there ∂G/∂ζ cannot be had as νG.
@@ -90,10 +91,11 @@ class Influence:
 
     def _neighbours(self, image: bool) -> tuple[Integer, Integer]:
         points, panels = self._ordinary_pair
+        reach = near.WAVE_RADII if image else self.radii.expanded, image
 
         def write(out: Array, starts: Integer) -> None:
             self._over_points(
-                lambda rows: near.find_neighbours(points, rows, panels, len(self.mesh), image, out, starts)
+                lambda rows: near.find_neighbours(points, rows, panels, len(self.mesh), reach, out, starts)
             )
 
         return _ragged(len(self.points), np.empty(0, dtype=np.int32), write)
@@ -102,7 +104,7 @@ class Influence:
         pattern = self._neighbours(image=False)
         exact, packed = (np.array(self.points), panel_records(self.mesh)), self._ordinary_pair
         values, water = np.empty((2, len(pattern[1])), dtype=np.float32), (float(self.depth), image_sign(nu))
-        self._over_points(lambda rows: near.correct_rankine(exact, packed, rows, pattern, water, values))
+        self._over_points(lambda rows: near.correct_rankine(exact, packed, rows, pattern, water, self.radii, values))
         return self._sparse(*pattern, values)
 
     @cached_property
@@ -111,9 +113,7 @@ class Influence:
 
     @cached_property
     def _rankine_on_surface(self) -> csr_array:
-        single = self._rankine[0]
-        kept = np.flatnonzero(self.on_surface[single.indices])
-        return self._sparse(np.searchsorted(kept, single.indptr), single.indices[kept], single.data[None, kept])[0]
+        return entries_of(self._rankine[0], self.on_surface[self._rankine[0].indices])
 
     @cached_property
     def _nodes(self) -> _Nodes:

@@ -1,6 +1,7 @@
 """What the point rule misses between a point and a panel close to it. None of it depends on frequency."""
 
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,20 @@ from bem.arrays import Complex, Integer, Real
 from bem.green.compiling import inlined, inner_kernel
 from bem.green.lanes import LANES
 from bem.green.pairs import CORE, FORWARD, GREEN, X, Y, Z, evaluate_run
-from bem.green.rankine import AREA, CORNERS, EXPANSION_RADII, NORMAL, RADIUS, panel_integrals
+from bem.green.rankine import AREA, CORNERS, NORMAL, RADIUS, panel_integrals
 
-# 1/r is integrated over panels within this many radii. Beyond, the point rule errs by under 0.5 % of a small term.
-RANKINE_RADII = 12.0
+
+class Radii(NamedTuple):
+    """In panel radii: how far 1/r is integrated exactly, and how far from its second moments."""
+
+    exact: float
+    expanded: float
+
+
+# Beyond these, the point rule errs by under 0.5 % of terms that are small already.
+ORDINARY = Radii(5.0, 12.0)
+# Round enclosed water those errors add up to a leak through the walls, which shifts its resonances.
+THOROUGH = Radii(10.0, 40.0)
 # The wave term is integrated where the point's surface image is within this many radii: it is singular there.
 WAVE_RADII = 3.0
 
@@ -21,10 +32,19 @@ _DEEPEST = 64
 
 @inner_kernel
 def find_neighbours(
-    points: Real, rows: tuple[int, int], sources: Real, count: int, image: bool, out: Integer, starts: Integer
+    points: Real,
+    rows: tuple[int, int],
+    sources: Real,
+    count: int,
+    reach: tuple[float, bool],
+    out: Integer,
+    starts: Integer,
 ) -> None:
-    """List the panels near each point, or its surface image, from `starts[i]`. With `out` empty, only count them."""
-    radii = np.float32(WAVE_RADII if image else RANKINE_RADII)
+    """List each point's near panels from `starts[i]`; with `out` empty, only count them.
+
+    `reach` is how many of its radii a panel may be away, and whether that is from the point's surface image.
+    """
+    radii, image = np.float32(reach[0]), reach[1]
     xs, ys, zs, cores = sources[X], sources[Y], sources[Z], sources[CORE]
     for i in range(rows[0], rows[1]):
         x, y, z, found = points[X, i], points[Y, i], -points[Z, i] if image else points[Z, i], 0
@@ -56,6 +76,7 @@ def correct_rankine(
     rows: tuple[int, int],
     pattern: tuple[Integer, Integer],
     water: tuple[float, float],
+    radii: Radii,
     out: Real,
 ) -> None:
     """The integrals of 1/r and its images, less the point rule: `out` is (single or double layer, pair).
@@ -71,10 +92,10 @@ def correct_rankine(
                 flip, shift = (-1.0 if image else 1.0), (-2 * depth if image == 2 else 0.0)
                 dz = flip * one[Z, i] + shift - many[Z, j]
                 squared = dx * dx + dy * dy + dz * dz
-                if image and squared > (RANKINE_RADII * records[j, RADIUS]) ** 2:
+                if image and squared > (radii.expanded * records[j, RADIUS]) ** 2:
                     continue
                 x, y, z = points[i, 0], points[i, 1], flip * points[i, 2] + shift
-                integral, solid_angle = panel_integrals(x, y, z, records, j, EXPANSION_RADII)
+                integral, solid_angle = panel_integrals(x, y, z, records, j, radii.exact)
                 inverse = 1 / sqrt(max(squared, core, 1e-24))
                 height = dx * records[j, NORMAL] + dy * records[j, NORMAL + 1] + dz * records[j, NORMAL + 2]
                 weight = sign if image == 1 else 1.0

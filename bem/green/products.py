@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from bem.arrays import Array, Complex, Integer, Real
+from bem.arrays import Array, Boolean, Complex, Integer, Real
 from bem.green.compiling import in_threads, inner_kernel, shares
 from bem.green.lanes import LANES, aligned, load, store
 
@@ -64,6 +64,13 @@ def _multiply_sparse_rows(
                 )
             store(out, i * width + group, first)
             store(out, i * width + group + LANES, second)
+
+
+def entries_of(matrix: csr_array, kept: Boolean) -> csr_array:
+    """The matrix with only the stored entries that are `kept`."""
+    entries = np.flatnonzero(kept)
+    starts = np.searchsorted(entries, matrix.indptr).astype(np.int32)
+    return csr_array((matrix.data[entries], matrix.indices[entries], starts), matrix.shape)
 
 
 def sparse_multiply(parts: Sequence[csr_array], vectors: Array) -> Complex:

@@ -11,9 +11,6 @@ from bem.mesh import Mesh
 # A row of `panel_records`.
 CENTER, NORMAL, AREA, RADIUS, MOMENTS, CORNERS, OUTWARD, LENGTHS, RECORD = 0, 3, 6, 7, 8, 14, 26, 38, 42
 
-# Beyond this many radii, the expansion to second moments is within about 1e-4 of the exact integral.
-EXPANSION_RADII = 5.0
-
 
 def panel_records(mesh: Mesh) -> Real:
     """All that the integrals need of each panel, in one row: the fields are named above."""

@@ -1,6 +1,7 @@
 """Grouping panels into a tree of clusters, and the matrix into blocks between clusters."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,20 +28,17 @@ class Tree:
     def sizes(self) -> Integer:
         return self.spans[:, 1] - self.spans[:, 0]
 
-    def cut(self, size: int) -> Integer:
-        """The largest nodes of at most `size` panels."""
-        parents = self.children[self.sizes > size].ravel()
-        nodes = np.append(parents, 0)
-        return nodes[self.sizes[nodes] <= size]
-
     @property
     def bands(self) -> Integer:
         """Nodes that share out the rows. No block crosses one, so threads can take them without meeting."""
-        return self.cut(int(np.clip(len(self.order) // 12, 2 * _DIAGONAL, 4096)))
+        size = np.clip(len(self.order) // 12, 2 * _DIAGONAL, 4096)
+        nodes = np.append(self.children[self.sizes > size], 0)
+        return nodes[self.sizes[nodes] <= size]
 
-    @property
-    def diagonal(self) -> Integer:
-        return self.cut(_DIAGONAL)
+    @cached_property
+    def places(self) -> Integer:
+        """Where each panel comes in `order`."""
+        return np.argsort(self.order)
 
 
 def cluster_tree(points: Real) -> Tree:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import chain
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
@@ -11,10 +11,10 @@ from scipy.sparse import csr_array
 
 from bem.arrays import Complex, Integer, Real
 from bem.errors import InputError
-from bem.green.blocks import DENSE, compress_blocks, multiply_blocks
-from bem.green.compiling import in_threads
+from bem.green.blocks import absorb_entries, compress_blocks, multiply_blocks
+from bem.green.compiling import in_threads, shares
 from bem.green.influence import Influence
-from bem.green.products import sparse_multiply
+from bem.green.products import entries_of, sparse_multiply
 from bem.green.tables import WaveTable
 from bem.solver.clusters import Tree
 from bem.solver.krylov import block_gmres
@@ -23,43 +23,48 @@ _POOL = 2**22
 _SIDES_AT_ONCE = 24
 _MOST_STEPS = 600
 
-Band = list[tuple[Integer, Complex]]
+Band = list[tuple[Integer, Complex]]  # blocks, and their pool
+Diagonal = list[tuple[Integer, Complex]]  # panels, and the matrix between them
 
 
 @dataclass(frozen=True, eq=False)
 class Hierarchical:
-    """One image's double layer: the point rule in blocks, in the tree's order, and the sparse corrections."""
+    """One image's double layer: blocks in the tree's order, and sparse corrections.
+
+    The blocks on the diagonal are held apart, each with its panels and with its corrections added. Mirror images have
+    none. The product `@` leaves them out.
+    """
 
     tree: Tree
     bands: list[Band]
     corrections: list[csr_array]
+    diagonal: Diagonal
 
     def __matmul__(self, vectors: Complex) -> Complex:
         ordered = np.ascontiguousarray(vectors[self.tree.order], dtype=np.complex64)
         out = np.zeros_like(ordered)
         in_threads(lambda band: [multiply_blocks(blocks, pool, ordered, out) for blocks, pool in band], self.bands)
-        result = sparse_multiply(self.corrections, vectors)
-        result[self.tree.order] += out
-        return result
+        return out[self.tree.places] + sparse_multiply(self.corrections, vectors)
 
-    def diagonal_blocks(self) -> list[tuple[Integer, Complex]]:
-        """The panels of each cluster that acts on itself, and the point rule between them."""
-        found = []
-        for blocks, pool in (piece for band in self.bands for piece in band):
-            rows, columns = blocks[:, 1] - blocks[:, 0], blocks[:, 3] - blocks[:, 2]
-            ends = np.cumsum(np.where(blocks[:, 4] == DENSE, rows * columns, blocks[:, 4] * (rows + columns)))
-            for at in np.flatnonzero(blocks[:, 0] == blocks[:, 2]):
-                values = pool[ends[at] - rows[at] ** 2 : ends[at]].reshape(rows[at], rows[at])
-                found.append((self.tree.order[blocks[at, 0] : blocks[at, 1]], values))
-        return found
+
+def _block_product(diagonal: Diagonal, vectors: Complex) -> Complex:
+    out = np.zeros(vectors.shape, dtype=np.complex64)
+
+    def work(share: tuple[int, int]) -> None:
+        for members, block in diagonal[slice(*share)]:
+            out[members] = block @ vectors[members]
+
+    in_threads(work, shares(len(diagonal), pieces=2))
+    return out
 
 
 def compress(
     image: Influence, tree: Tree, layout: list[tuple[Integer, Real]], table: WaveTable, velocities: Real
 ) -> tuple[Complex, Hierarchical]:
     """The single layer times `velocities` (panel, mode), and the double layer."""
-    order = np.concatenate([tree.order, np.arange(len(tree.order), image.packed(table)[0].shape[1])])
-    packed = tuple(np.ascontiguousarray(points[:, order]) for points in image.packed(table))
+    packed = image.packed(table)
+    for points in packed:
+        points[:, : len(tree.order)] = points[:, tree.order]
     areas, normal = image.mesh.areas[tree.order].astype(np.float32), velocities[tree.order].astype(np.float32)
     moving = np.pad(normal != 0, ((0, 0), (0, 1)))
     ranges = np.column_stack(
@@ -67,9 +72,14 @@ def compress(
     )
     ordered = np.zeros(normal.shape, dtype=np.complex64)
 
-    def build(plan: tuple[Integer, Real]) -> Band:
-        blocks, distances, band = plan[0].copy(), plan[1], []
-        pool = np.empty(_POOL + np.max((blocks[:, 1] - blocks[:, 0]) * (blocks[:, 3] - blocks[:, 2])), np.complex64)
+    singles, doubles = image.corrections(table)
+    kept = [np.ones(part.nnz, dtype=bool) for part in doubles]
+
+    def build(blocks: Integer, distances: Real) -> Band:
+        band = []
+        pool = np.empty(
+            _POOL + np.max((blocks[:, 1] - blocks[:, 0]) * (blocks[:, 3] - blocks[:, 2]), initial=0), np.complex64
+        )
         while len(blocks):
             done, used = compress_blocks(
                 table.arrays, packed, blocks, (areas, distances), (normal, ranges), pool, ordered
@@ -78,11 +88,20 @@ def compress(
             blocks, distances = blocks[done:], distances[done:]
         return band
 
-    bands = in_threads(build, layout)
-    singles, doubles = image.corrections(table)
-    single = sparse_multiply(singles, velocities)
-    single[tree.order] += ordered
-    return single, Hierarchical(tree, bands, doubles)
+    def build_band(plan: tuple[Integer, Real]) -> tuple[Band, Diagonal]:
+        (blocks, distances), diagonal = plan, []
+        own = (blocks[:, 0] == blocks[:, 2]) & (image.mesh is image.twins)
+        for at in np.flatnonzero(own):
+            members = tree.order[blocks[at, 0] : blocks[at, 1]]
+            block = build(blocks[[at]], distances[[at]])[0][1].reshape(len(members), len(members))
+            for part, mask in zip(doubles, kept, strict=True):
+                absorb_entries((part.indptr, part.indices, part.data), members, tree.places, block, mask)
+            diagonal.append((members, block))
+        return build(blocks[~own], distances[~own]), diagonal
+
+    bands, diagonals = zip(*in_threads(build_band, layout), strict=True)
+    double = Hierarchical(tree, list(bands), list(map(entries_of, doubles, kept)), list(chain(*diagonals)))
+    return ordered[tree.places] + sparse_multiply(singles, velocities), double
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,44 +113,41 @@ class CompressedOperator:
     jumps: Real
     scales: Complex
 
-    def apply(self, kind: int, rows: slice, columns: slice, vectors: Complex) -> Complex:
-        whole = np.zeros((len(self.images[0].tree.order), vectors.shape[1]), dtype=np.complex64)
-        whole[columns] = vectors
-        total = self.images[0] @ whole
+    def _off_diagonal(self, kind: int, vectors: Complex) -> Complex:
+        total = self.images[0] @ vectors
         for sign, image in zip(self.signs[kind, 1:], self.images[1:], strict=True):
-            total += float(sign) * (image @ whole)
-        return total[rows]
+            total += sign * (image @ vectors)
+        return total
+
+    def _among_all(self, panels: slice, vectors: Complex) -> Complex:
+        whole = np.zeros((len(self.images[0].tree.order), vectors.shape[1]), dtype=np.complex64)
+        whole[panels] = vectors
+        return whole
+
+    def apply(self, kind: int, rows: slice, columns: slice, vectors: Complex) -> Complex:
+        whole = self._among_all(columns, vectors)
+        return (self._off_diagonal(kind, whole) + _block_product(self.images[0].diagonal, whole))[rows]
 
     @cached_property
-    def _factors(self) -> list[tuple[Integer, Any]]:
-        def factorise(block: tuple[Integer, Complex]) -> tuple[Integer, Any]:
+    def _inverses(self) -> Diagonal:
+        """The inverse of the equations within each diagonal block."""
+
+        def invert(block: tuple[Integer, Complex]) -> tuple[Integer, Complex]:
             unknown = block[0] < len(self.jumps)
-            members, matrix = block[0][unknown], block[1][unknown][:, unknown]
-            for part in self.images[0].corrections:
-                matrix += part[members][:, members].toarray()
-            matrix = (
-                np.eye(len(members), dtype=np.complex64) - matrix * self.scales[members] / self.jumps[members, None]
-            )
-            return members, lu_factor(matrix, check_finite=False)
+            members = block[0][unknown]
+            identity = np.eye(len(members), dtype=np.complex64)
+            matrix = identity - block[1][unknown][:, unknown] * self.scales[members] / self.jumps[members, None]
+            return members, lu_solve(lu_factor(matrix, check_finite=False), identity, check_finite=False)
 
-        blocks = [block for block in self.images[0].diagonal_blocks() if block[0].min() < len(self.jumps)]
-        return in_threads(factorise, blocks)
-
-    def _preconditioned(self, vectors: Complex) -> Complex:
-        out = np.empty(vectors.shape, dtype=np.complex64)
-
-        def work(factor: tuple[Integer, Any]) -> None:
-            out[factor[0]] = lu_solve(factor[1], vectors[factor[0]], check_finite=False)
-
-        in_threads(work, self._factors)
-        return out
+        return in_threads(invert, [block for block in self.images[0].diagonal if block[0].min() < len(self.jumps)])
 
     def solve(self, kind: int, sides: Complex) -> Complex:
         every, jumps, scales = slice(0, len(sides)), self.jumps[:, None], self.scales[:, None]
 
         def apply(vectors: Complex) -> Complex:
-            inner = self._preconditioned(vectors)
-            return inner - self.apply(kind, every, every, scales * inner) / jumps
+            # The diagonal blocks times their own inverse are the identity, and need no product.
+            dipoles = self._among_all(every, scales * _block_product(self._inverses, vectors))
+            return vectors - self._off_diagonal(kind, dipoles)[every] * (1 / jumps)
 
         solutions = []
         for group in np.array_split(sides / jumps, -(-sides.shape[1] // _SIDES_AT_ONCE), axis=1):
@@ -141,5 +157,5 @@ class CompressedOperator:
                     f"the compressed equations did not converge in {_MOST_STEPS} steps. Look for walls or gaps much "
                     "thinner than their panels, or set `compress = false` under [mesh]."
                 )
-            solutions.append(self._preconditioned(found.astype(np.complex64)))
+            solutions.append(_block_product(self._inverses, found))
         return np.hstack(solutions)

@@ -13,16 +13,19 @@ factor, so that it damps every resonance of the inside even where it covers only
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf, pi, sqrt
+from math import inf, pi
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from bem.arrays import Complex, Integer, Real
+from bem.green import near
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of
 from bem.green.tables import Reach, WaveTable, wave_table
 from bem.mesh import Mesh
+from bem.mesh.waterplane import waterline_loops
 from bem.solver.capytaine_backend import CapytaineInfluence
 from bem.solver.clusters import Tree, cluster_tree, partition
 from bem.solver.compressed import CompressedOperator, compress
@@ -98,10 +101,17 @@ class Equations:
         """Which panels of `mesh` lie on the surface."""
         return np.tile(np.arange(len(self.repeat.mesh)) >= self.parts[0].stop, len(self.repeat.signs))
 
+    @cached_property
+    def _radii(self) -> near.Radii:
+        clockwise = (
+            x @ np.roll(y, -1) < y @ np.roll(x, -1) for x, y in map(np.transpose, waterline_loops(self.scene.hull))
+        )
+        return near.THOROUGH if self.scene.chambers or any(clockwise) else near.ORDINARY
+
     def influence(self, points: Real, mesh: Mesh, twins: Mesh | None = None) -> Influence:
         """The back end's influence of `mesh` (all of ours, or one image) on points measured from `origin`."""
         kind = CapytaineInfluence if self.backend == "capytaine" else Influence
-        return kind(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins)
+        return kind(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins, self._radii)
 
     @cached_property
     def _images(self) -> list[Influence]:
@@ -166,15 +176,21 @@ class Equations:
         moving = np.nonzero(_present(parts))
         return moving, parts.transpose(1, 0, 2)[:, *moving]
 
-    def _lid_factor(self, nu: float) -> complex:
-        """The lid fades in as the first irregular frequency nears, and leaves long waves alone.
+    @cached_property
+    def _inradius(self) -> float:
+        """The farthest that the lid gets from the waterline."""
+        lid, hull = self.scene.lid, self.scene.hull
+        if not len(lid):
+            return 0.0
+        shore = hull.vertices[hull.vertices[:, 2] >= hull.vertices[:, 2].max() - 1e-3 * hull.radii.min()]
+        return float(KDTree(shore).query(np.vstack([lid.vertices, lid.centers]))[0].max())
 
-        That frequency is least for a round waterplane, where it is above ν·radius = 2 whatever the hull's shape.
+    def _lid_factor(self, nu: float) -> complex:
+        """The lid fades in as the first irregular frequency nears, and leaves longer waves alone.
+
+        That frequency is at ν·inradius = 1.57 or more under vertical walls, and 1.16 or more whatever the hull's shape.
         """
-        hull = self.scene.hull
-        # Faces on the seabed are missing from the hull, so there only the lid tells the waterplane's area.
-        area = max(-hull.areas @ hull.normals[:, 2], 2 * self.scene.lid.areas.sum())
-        share = np.clip(nu * sqrt(area / pi) - 0.6, 0, 1) if nu < inf else 0.0
+        share = np.clip((nu * self._inradius - 0.5) / 0.6, 0, 1) if nu < inf else 0.0
         return _LID_FACTOR * share**2 * (3 - 2 * share)
 
     def at(self, omega: float) -> "System":

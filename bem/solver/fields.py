@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import pi
+from math import ceil, pi
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from bem.arrays import Complex, Real
 from bem.green.influence import Influence, reach_of
 from bem.green.products import multiply
 from bem.green.tables import Reach, wave_table
+from bem.mesh import Mesh
 from bem.solver.equations import Equations, Solution
 from bem.waves.water import vertical_profile
 
@@ -47,26 +48,46 @@ class Probe:
         return np.concatenate(parts) / (4 * pi)
 
 
+def _kochin(mesh: Mesh, offsets: Real, solution: Solution, thetas: Real) -> Complex:
+    """(θ, problem): the strengths summed with the phase of a wave that leaves toward θ, from panels at `offsets`."""
+    k, count = solution.table.k, len(thetas)
+    value, slope = (mesh.areas * part for part in vertical_profile(k, solution.table.depth, mesh.centers[:, 2]))
+    headings = np.column_stack([np.cos(thetas), np.sin(thetas)]).astype(np.float32)
+    # Single-precision sines are vectorised.
+    phases = headings @ (-k * offsets.T).astype(np.float32)
+    waves, weights = np.empty((2, count, len(mesh)), dtype=np.complex64)
+    waves.real, waves.imag = np.cos(phases), np.sin(phases)
+    weights.real = slope * mesh.normals[:, 2]
+    weights.imag = headings @ (-k * value * mesh.normals[:, :2].T).astype(np.float32)
+    sums = (waves * weights) @ solution.dipoles
+    sums[:, : solution.sources.shape[1]] -= waves @ (value[:, None] * solution.sources).astype(np.complex64)
+    return sums
+
+
+def _harmonics(kr: float) -> int:
+    """The highest angular harmonic that a structure of radius r radiates, to single precision."""
+    return ceil(kr + 5 * kr ** (1 / 3)) + 4
+
+
+def far_field_directions(mesh: Mesh) -> Real:
+    """Enough directions to integrate products of far fields exactly, in any wave that the panels resolve."""
+    radius = np.hypot(*np.ptp(mesh.vertices, axis=0)[:2]) / 2
+    count = 2 * _harmonics(2 * pi / (6 * mesh.limiting_size) * radius)
+    return np.linspace(0, 2 * pi, min(72 * ceil(count / 72), 720), endpoint=False)
+
+
 def far_field(equations: Equations, solution: Solution, thetas: Real) -> Complex:
-    """(θ, problem): far from the origin, each problem's outgoing potential on the surface is this times H₀⁽¹⁾(kr)."""
-    mesh, table, origin = equations.mesh, solution.table, equations.origin
-    value, slope = (mesh.areas * part for part in vertical_profile(table.k, table.depth, mesh.centers[:, 2]))
-    weights = np.stack([-table.k * value * mesh.normals[:, 0], -table.k * value * mesh.normals[:, 1]]).astype(
-        np.float32
-    )
-    upward = (slope * mesh.normals[:, 2]).astype(np.float32)
-    rising = upward[:, None] * solution.dipoles
-    rising[:, : solution.sources.shape[1]] -= value[:, None] * solution.sources
-    headings = np.column_stack([np.cos(thetas), np.sin(thetas)])
-    # Single-precision sines are vectorised, and real matrices halve the work of the products.
-    phases = headings.astype(np.float32) @ (table.k * (mesh.centers - origin)[:, :2]).T.astype(np.float32)
-    waves = np.concatenate([np.cos(phases), np.sin(phases)])
+    """(θ, problem): far from the origin, each problem's outgoing potential on the surface is this times H₀⁽¹⁾(kr).
 
-    def transformed(strengths: Complex) -> Complex:
-        cosine, sine = np.split((waves @ strengths.view(np.float32)).view(np.complex64), 2)
-        return cosine - 1j * sine
-
-    sums = transformed(rising).astype(complex)
-    for axis in range(2):
-        sums += 1j * headings[:, axis, None] * transformed(weights[axis, :, None] * solution.dipoles)
-    return 1j * table.strength / (4 * pi) * np.exp(-1j * table.k * headings @ origin[:2])[:, None] * sums
+    About the structure's own middle it has few harmonics, so a few samples give it in every direction.
+    """
+    mesh, table, origin = equations.mesh, solution.table, equations.origin[:2]
+    offsets = mesh.centers[:, :2] - origin
+    count = 2 * _harmonics(table.k * np.linalg.norm(offsets, axis=1).max())
+    if count < len(thetas):
+        samples = _kochin(mesh, offsets, solution, np.linspace(0, 2 * pi, count, endpoint=False))
+        sums = np.exp(1j * np.outer(thetas, np.fft.fftfreq(count, 1 / count))) @ np.fft.fft(samples, axis=0) / count
+    else:
+        sums = _kochin(mesh, offsets, solution, thetas)
+    shift = np.exp(-1j * table.k * (origin[0] * np.cos(thetas) + origin[1] * np.sin(thetas)))
+    return 1j * table.strength / (4 * pi) * shift[:, None] * sums

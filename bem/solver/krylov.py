@@ -27,10 +27,11 @@ def _cycle(apply: Callable[[Complex], Complex], residual: Complex, steps: int) -
     for step in range(steps):
         size = (step + 1) * width
         vectors, column = np.array(apply(basis[size - width : size].T)), np.zeros((size + width, width), dtype=complex)
-        for _ in range(2):
-            overlap = (basis[:size] @ vectors.conj()).conj()
-            vectors -= basis[:size].T @ overlap
-            column[:size] += overlap
+        # Nearly all the cancellation is against the latest blocks, so only those need taking out twice.
+        for rows in (slice(max(size - 2 * width, 0), size), slice(0, size)):
+            overlap = (basis[rows] @ vectors.conj()).conj()
+            vectors -= basis[rows].T @ overlap
+            column[rows] += overlap
         fresh, column[size:] = qr(vectors, mode="economic", check_finite=False)
         basis[size : size + width] = fresh.T
         for earlier, rotation in enumerate(rotations):

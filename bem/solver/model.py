@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, inf, pi
+from math import inf, pi
 
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
 from bem.solver.equations import Equations, Solution
-from bem.solver.fields import Probe, far_field
+from bem.solver.fields import Probe, far_field, far_field_directions
 from bem.solver.scene import Scene
 from bem.solver.threads import linear_algebra_threads
 
@@ -38,11 +38,7 @@ class PanelModel:
 
     @cached_property
     def _thetas(self) -> Real:
-        """Enough directions to integrate products of far fields exactly, for any wave that the panels resolve."""
-        hull = self.scene.hull
-        radius = np.hypot(*np.ptp(hull.vertices, axis=0)[:2]) / 2
-        shortest = 6 * np.quantile(hull.sizes, 0.9, weights=hull.areas, method="inverted_cdf")
-        return np.linspace(0, 2 * pi, 72 * min(ceil((4 * pi * radius / shortest + 16) / 72), 20), endpoint=False)
+        return self.labels["theta"].values if "theta" in self.labels.coords else far_field_directions(self.scene.hull)
 
     @cached_property
     def _grid(self) -> Real:
@@ -68,7 +64,7 @@ class PanelModel:
         points = self.labels["point_position"].values if "point_position" in self.labels else np.empty((0, 3))
         return Probe(self.equations, np.vstack([points, self._grid]))
 
-    def _incident(self, omega: float, points: Real, normals: Real | None = None) -> Complex:
+    def incident(self, omega: float, points: Real, normals: Real | None = None) -> Complex:
         """(point, direction): the undisturbed waves' potential or, given `normals`, its derivative along them."""
         directions = self.labels["wave_direction"].values
         if not 0 < omega < inf:
@@ -78,7 +74,7 @@ class PanelModel:
 
     def solve(self, omega: float) -> dict[str, Array]:
         with linear_algebra_threads(parallel=False):
-            solution = self.equations.at(omega).solve(self._incident(omega, self.equations.mesh.centers))
+            solution = self.equations.at(omega).solve(self.incident(omega, self.equations.mesh.centers))
             return self._coefficients(omega, solution) | self._fields(omega, solution)
 
     def _columns(self, values: Complex) -> list[Complex]:
@@ -105,10 +101,10 @@ class PanelModel:
         # At infinite frequency the potential on the surface is zero, and only reciprocity gives the flux.
         results["motion_flux"] = nu * moving if omega < inf else -results["pressure_force"].T
 
-        froude_krylov = -1j * rate * density * (self._incident(omega, hull.centers).T * hull.areas) @ scene.modes
-        through_hull = hull.areas[:, None] * self._incident(omega, hull.centers, hull.normals)
+        froude_krylov = -1j * rate * density * (self.incident(omega, hull.centers).T * hull.areas) @ scene.modes
+        through_hull = hull.areas[:, None] * self.incident(omega, hull.centers, hull.normals)
         moving, pressed, _ = self._columns(through_hull.T @ solution.hull)
-        undisturbed = [surface.areas @ self._incident(omega, surface.centers) for surface in scene.chambers]
+        undisturbed = [surface.areas @ self.incident(omega, surface.centers) for surface in scene.chambers]
         results["Froude_Krylov_force"] = froude_krylov
         results["diffraction_force"] = results["excitation_force"] - froude_krylov
         results["haskind_force"] = froude_krylov + 1j * rate * density * moving
@@ -134,7 +130,7 @@ class PanelModel:
         potentials = np.zeros((len(points), problems), dtype=complex)
         if travels and len(points):
             potentials += self._probe.potential(solution)
-            self._columns(potentials)[2][...] += self._incident(omega, points)
+            self._columns(potentials)[2][...] += self.incident(omega, points)
         at_points, on_grid = np.split(potentials, [len(points) - len(self._grid)])
         record("pressure", at_points, 1.0)
         if "wet" in self.labels:
