@@ -40,6 +40,7 @@ def draw_panels(
     ):
         axes.set(**{f"{name}lim": (middle - span / 2, middle + span / 2), f"{name}label": f"{name} (m)"})
         axis.get_major_locator().set_params(nbins=max(1, round(5 * span / spans.max())))
+        axis.labelpad = 14 * span / spans.max()
     axes.set_box_aspect(spans, zoom=0.85)
     axes.view_init(elevation, azimuth)
     # A dollar sign would start a formula.
