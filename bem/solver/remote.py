@@ -76,7 +76,7 @@ def solve_remotely(client: Any, model: Any, omegas: Sequence[float]) -> Iterator
     Each worker is given one frequency at a time. Left to itself, Dask would give it one for each of its threads, and
     they would wait there while other workers stood idle.
     """
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     with warnings.catch_warnings():
         # Scattered data would die with its worker. The scheduler can make a task's result again.
@@ -84,6 +84,7 @@ def solve_remotely(client: Any, model: Any, omegas: Sequence[float]) -> Iterator
         parcel = client.submit(zlib.decompress, zlib.compress(packed(model), 1), pure=False)
     key, waiting, announced = fingerprint(model), list(omegas), False
     running: dict[Any, tuple[float, str | None]] = {}
+    news = threading.Event()
     try:
         while waiting or running:
             workers = list(client.nthreads())
@@ -95,9 +96,10 @@ def solve_remotely(client: Any, model: Any, omegas: Sequence[float]) -> Iterator
                 omega = waiting.pop(0)
                 where = {"workers": [worker], "allow_other_workers": True} if worker else {}
                 task = client.submit(_solve, source_digest(), key, parcel, omega, pure=False, **where)
+                task.add_done_callback(lambda _: news.set())
                 running[task] = omega, worker
-            with suppress(TimeoutError):
-                wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+            news.wait(timeout=1)  # and then look for workers that have joined
+            news.clear()
             for task in [task for task in running if task.done()]:
                 yield running.pop(task)[0], task.result()
     except KilledWorker:

@@ -1,0 +1,96 @@
+import os
+import pickle
+import signal
+import socket
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import bem
+from bem.case.solving import build_model
+from bem.solver import remote
+from validation.breakwaters import ENDLESS, case, chambers
+
+distributed = pytest.importorskip("distributed")
+
+COARSE = {"refinement": 0.3}
+WALL = case(ENDLESS, chambers([0, 7], pto={"kind": "optimal"}), np.linspace(0.5, 1.5, 24), mesh=COARSE)
+FLOAT = bem.Case(
+    waves={"omegas": [0, 0.5, 1, 1.5]}, body=[{"name": "b", "shape": {"kind": "sphere", "radius": 3}}], mesh=COARSE
+)
+
+
+@pytest.fixture(scope="module")
+def client():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=2, **local) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_a_cluster_gives_the_same_numbers_by_address(client):
+    xr.testing.assert_identical(bem.solve(FLOAT, client=client.scheduler.address), bem.solve(FLOAT))
+    assert not any(client.run(lambda: len(sys.modules["bem.solver.remote"]._held)).values())
+
+
+def test_placement_spreads_and_resumes(client, tmp_path, capsys):
+    placed = case(
+        ENDLESS,
+        chambers([0, 7], pto={"kind": "optimal"}),
+        [0.7, 0.9],
+        mesh=COARSE,
+        placement={"chambers": ["c2"], "y": [7, 20, 30]},
+    )
+    local = bem.place(placed)
+    xr.testing.assert_identical(bem.place(placed, client=client, checkpoint=tmp_path), local)
+    xr.testing.assert_identical(bem.place(placed, checkpoint=tmp_path), local)
+    assert "Solved now: 0." in capsys.readouterr().err
+
+
+def test_a_worker_with_another_program_is_refused(client):
+    with pytest.raises(bem.InputError, match="another version"):
+        client.submit(remote._solve, "another", "key", b"", 1.0).result()
+
+
+def test_a_worker_killed_part_way_changes_nothing(client, tmp_path):
+    victim = min(client.run(os.getpid).values())
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(bem.solve, WALL, client=client, checkpoint=tmp_path)
+        while len(list(tmp_path.glob("*/[0-9]*"))) < 2 and not solving.done():
+            time.sleep(0.002)
+        os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))
+        assert not solving.done()
+        xr.testing.assert_identical(solving.result(), bem.solve(WALL))
+
+
+def test_what_a_model_has_prepared_is_not_sent():
+    model = build_model(FLOAT, 1.0)
+    before, result = len(remote.packed(model)), model.solve(1.0)
+    assert len(remote.packed(model)) == before
+    assert np.array_equal(pickle.loads(remote.packed(model)).solve(1.0)["added_mass"], result["added_mass"])
+
+
+def test_an_address_where_nobody_answers(monkeypatch):
+    monkeypatch.setattr(remote, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        with pytest.raises(bem.InputError, match="no Dask scheduler answers"):
+            bem.solve(WALL, client=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+@pytest.mark.parametrize(("given", "message"), [("", "is empty"), (4, "must be an open")])
+def test_what_is_no_client(given, message):
+    with pytest.raises(bem.InputError, match=message):
+        bem.solve(WALL, client=given)
+
+
+def test_without_dask(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(bem.InputError, match=r"pip install 'owcbem\[cluster\]'"):
+        bem.solve(WALL, client="an address")
