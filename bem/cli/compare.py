@@ -26,16 +26,16 @@ def compare(
     from bem.report.comparison import plot_comparison
 
     differences = database.compare(*(require_database(database.open_database(file), file) for file in (first, second)))
-    table = Table("Coefficient", "Of", box=None)
+    table = Table("Coefficient", box=None)
     for heading in ("Peak", "% of peak", "at rad/s"):
         table.add_column(heading, justify="right")
     for variable, curves in by_variable(differences).items():
-        for row, each in enumerate(sorted(curves, key=lambda each: -each.percent)[:_ROWS_PER_VARIABLE]):
+        table.add_row(VARIABLES[variable].long_name, style="bold")
+        for each in sorted(curves, key=lambda each: -each.percent)[:_ROWS_PER_VARIABLE]:
             where = "" if each.worst_omega is None else f"{each.worst_omega:.3g}"
-            name = "" if row else VARIABLES[variable].long_name
-            table.add_row(name, Text(each.title), f"{each.peak:.3g} {each.units}", f"{each.percent:.2f}", where)
+            table.add_row(Text(f"  {each.title}"), f"{each.peak:.3g} {each.units}", f"{each.percent:.2f}", where)
         if rest := curves[_ROWS_PER_VARIABLE:]:
-            table.add_row("", f"{len(rest)} more, all closer", style="dim")
+            table.add_row(f"  and {len(rest)} that are no worse", style="dim")
 
     with replacing(output / "comparison.csv") as scratch:
         header = ("variable", "of", "percent_of_peak", "at_omega", "peak", "units")

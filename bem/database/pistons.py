@@ -122,9 +122,10 @@ def _inverse(admittance: Complex, omega: Real) -> Complex:
             "Leave that frequency out of `omegas`."
         )
     inverse = np.linalg.inv(admittance)
-    # Reactances only fall with frequency (Foster's theorem), so one that turns positive again has passed a pole.
-    positive = (np.linalg.eigvalsh((inverse + inverse.swapaxes(1, 2)).imag) > 0).sum(axis=1)
-    for step in np.flatnonzero(np.diff(positive) > 0)[:1]:
+    # Away from its poles a reactance only falls with frequency (Foster's theorem), so a leap upward has passed one.
+    own = np.einsum("wii->wi", inverse)
+    leaps = np.diff(own.imag, axis=0) > 0.1 * np.maximum(abs(own[1:]), abs(own[:-1]))
+    for step in np.flatnonzero(leaps.any(axis=1))[:1]:
         warnings.warn(
             f"The pistons' coefficients have a sharp resonance between {omega[step]:.4g} and {omega[step + 1]:.4g} "
             "rad/s, where a chamber sloshes. They are exact at each frequency, but should not be interpolated across "

@@ -16,7 +16,7 @@ _SECOND = {"color": "#e69f00", "linewidth": 2}
 _GAP = {"color": "#555555", "linewidth": 1, "linestyle": "--"}
 
 
-def plot_comparison(differences: Sequence[Difference], names: tuple[str, str] = ("A", "B")) -> Figure:
+def plot_comparison(differences: Sequence[Difference], names: tuple[str, str] = ("first", "second")) -> Figure:
     """The result of `bem.database.compare`: a row for each variable, with the curves that differ most.
 
     Complex coefficients are drawn as magnitudes; the dashed difference includes their phase.
@@ -31,7 +31,7 @@ def plot_comparison(differences: Sequence[Difference], names: tuple[str, str] = 
     handles = [Line2D([], [], **style) for style in (_FIRST, _SECOND, _GAP)]  # type: ignore[arg-type]
     legend = figure.legend(handles, ["A", "B", "|A - B|"], loc="outside upper center", frameon=False)
     for text, name in zip(legend.get_texts(), names, strict=False):
-        text.set(text=name if len(name) < 70 else f"…{name[-68:]}", parse_math=False)
+        text.set(text=f"{text.get_text()}: {name if len(name) < 60 else '…' + name[-58:]}", parse_math=False)
     return figure
 
 
