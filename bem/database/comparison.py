@@ -84,19 +84,15 @@ def compare(first: xr.Dataset, second: xr.Dataset) -> list[Difference]:
     shared = {
         "dof": _shared(own_dofs, dofs_of(second)),
         "chamber": _shared([chambers.get(name) for name in labels_of(first, "chamber")], labels_of(second, "chamber")),
-        "direction": _shared(
-            *(np.degrees(each["wave_direction"].values).round(3).tolist() for each in (first, second)), 360
-        ),
+        "direction": _shared(_headings(first), _headings(second)),
     }
     omega = _common_frequencies(first["omega"].values, second["omega"].values)
     differences = []
     for name in (name for name in _COMPARED if name in first and name in second):
         picks = {dim: shared[dim.rpartition("_")[2]] for dim in VARIABLES[name].dims if dim != "omega"}
-        pair = [
-            each[name].isel({dim: pick[side] for dim, pick in picks.items()})
-            for side, each in enumerate((first, second))
-        ]
-        differences += _curves(first, *pair, omega)
+        ours = first[name].isel({dim: pick[0] for dim, pick in picks.items()})
+        theirs = second[name].isel({dim: pick[1] for dim, pick in picks.items()})
+        differences += _curves(first, ours, theirs, omega)
     if not differences:
         raise InputError("The two databases have no dof or chamber in common, so there is nothing to compare.")
     return differences
@@ -124,10 +120,13 @@ def _paired(first: list[str], second: list[str]) -> dict[str, str]:
     return {name: name for name in first if name in second} | in_order
 
 
-def _shared(first: list, second: list, period: float | None = None) -> tuple[Integer, Integer]:
+def _headings(database: xr.Dataset) -> list[int]:
+    """Wave directions in whole thousandths of a degree, so that equal ones compare equal."""
+    return [round(1000 * degrees) % 360_000 for degrees in np.degrees(database["wave_direction"].values)]
+
+
+def _shared(first: list, second: list) -> tuple[Integer, Integer]:
     """Where each list has the items that are in both."""
-    if period:
-        first, second = ([round(value % period, 3) for value in each] for each in (first, second))
     pairs = np.array([(index, second.index(item)) for index, item in enumerate(first) if item in second], dtype=int)
     return pairs.reshape(-1, 2)[:, 0], pairs.reshape(-1, 2)[:, 1]
 

@@ -29,7 +29,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path, *, character_labels: bool = Fa
     stored = (dataset.assign(split).assign_coords(complex=["re", "im"]) if split else dataset).drop_encoding()
     encoding: dict = {}
     for name, variable in stored.variables.items():
-        if variable.dtype.kind == "f" and variable.ndim and variable.size:
+        if variable.dtype.kind in "fiu" and variable.ndim and variable.size:
             encoding[name] = {"fletcher32": True}
         elif variable.dtype.kind in "OU" and character_labels:
             encoding[name] = {"dtype": "S1"}

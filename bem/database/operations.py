@@ -46,7 +46,9 @@ def move_rotation_center(database: xr.Dataset, centers: ArrayLike | Mapping[str,
 def _moved(database: xr.Dataset, body: str, point: ArrayLike) -> xr.Dataset:
     new = np.asarray(point, dtype=float)
     if new.shape != (3,) or not np.isfinite(new).all():
-        raise InputError(f"The centre of rotation of {body!r} must be three finite numbers x, y, z, not {point}.")
+        raise InputError(
+            f"The centre of rotation of {body!r} must be three finite numbers x, y, z, not {new.tolist()}."
+        )
     own = database.sel(body=body)
     old = own["rotation_center"].values
     basis = np.vstack([rigid_motion(old, new), np.eye(6)[3:]])

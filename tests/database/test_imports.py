@@ -36,7 +36,7 @@ RUN = {
   3.141593E+00  3.000000E+01     5  1.000000E+01  5.313010E+01  6.000000E+00  8.000000E+00
 """,
     "hull.hst": "1 1 0.0\n1 5 1.0\n5 1 0.0\n5 5 2.0\n",
-    "hull.pot": "title\n40. HBOT\n0 0\n2\n6.283185\n3.141593\n1\n30.\n1\nbuoy.gdf\n1. 2. -3. 0.\n1 0 0 0 1 0\n",
+    "hull.pot": "2 mode title\n40. HBOT\n0 0\n2\n6.283185\n3.141593\n1\n30.\n1\nbuoy.gdf\n1. 2. -3. 0.\n1 0 0 0 1 0\n",
     "hull.cfg": " NUMHDR=1\n",
     "buoy.GDF": "title\n2. 10. ULEN GRAV\n",
 }

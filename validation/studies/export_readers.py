@@ -2,7 +2,8 @@
 
 An off-centre barge in six dofs, in oblique waves, is exported and read by pyhams (WAMIT's .1 and .3), by Capytaine,
 whose `post_pro.rao` must give our motions, and by mafredo. The barge has no plane of symmetry through its centre of
-rotation, so no coupling is zero. Differences include phase.
+rotation, so no coupling is zero. Differences include phase. The other way round, Capytaine solves two
+boxes and saves them, and our motions from its file must be its own.
 
 WecOptTool runs in an environment of its own, since it needs an older Capytaine. It optimises the force of one PTO in a
 regular wave, on a heaving cylinder, and between a heaving tube and the piston that stands for its chamber. Our figure
@@ -51,6 +52,7 @@ def run() -> Iterator[Finding]:
         yield from _pyhams(hams, database, folder)
         (netcdf,) = export(database, "capytaine", folder)
         yield _capytaine(bem.respond(database, case), netcdf)
+        yield _from_capytaine(folder)
         yield _mafredo(mafredo, in_waves(database), netcdf)
         yield from _wecopttool(python, folder)
 
@@ -102,6 +104,23 @@ def _capytaine(response: xr.Dataset, path: Path) -> Finding:
 
     motion = rao(merge_complex_values(xr.load_dataset(path))).transpose("omega", "wave_direction", "radiating_dof")
     return Finding("Capytaine: motions", _worst(motion.values, response["motion"]), "% of peak", at_most=1e-3)
+
+
+def _from_capytaine(folder: Path) -> Finding:
+    import capytaine
+
+    bodies = []
+    for name, x in (("near", 0), ("far", 9)):
+        mesh = capytaine.mesh_parallelepiped(size=(4, 3, 2), center=(x, x / 3, 0), resolution=(6, 5, 4)).immersed_part()
+        dofs = capytaine.rigid_body_dofs(rotation_center=(x + 0.5, x / 3 - 0.3, -0.2))
+        bodies.append(capytaine.FloatingBody(mesh, dofs=dofs, center_of_mass=(x, x / 3, -0.5), name=name))
+    pair = bodies[0] + bodies[1]
+    problems = xr.Dataset(coords={"period": [9.0, 6.0, 4.0], "wave_direction": [0.7], "radiating_dof": list(pair.dofs)})
+    dataset = capytaine.BEMSolver().fill_dataset(problems, pair, progress_bar=False)
+    capytaine.export_dataset(folder / "own.nc", dataset)
+    ours = bem.respond(bem.open_database(folder / "own.nc"), bem.Case(waves={"periods": [9]}))["motion"]
+    theirs = capytaine.post_pro.rao(dataset).sortby("omega").transpose("period", "wave_direction", "radiating_dof")
+    return Finding("Capytaine's own file: our motions from it", _worst(theirs.values, ours), "% of peak", at_most=1e-3)
 
 
 def _mafredo(mafredo: ModuleType, waves: xr.Dataset, path: Path) -> Finding:

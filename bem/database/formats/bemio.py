@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from bem.arrays import Complex, Real
+from bem.arrays import Array, Real
 from bem.database.formats.six_modes import with_six_modes
 from bem.database.modes import in_waves, labels_of, modes_by_body, typical_levers
 from bem.database.netcdf import write_failure
@@ -148,7 +148,7 @@ def _times(omega: Real) -> Real:
     return np.linspace(0, _DURATION, 1000 * 2**halvings + 1)
 
 
-def _put_force(group: h5py.Group, force: Complex) -> None:
+def _put_force(group: h5py.Group, force: Array) -> None:
     stored = np.moveaxis(force.conj(), 0, -1)
     _put(group, "re", stored.real, "Real part of the force / (rho g)", "N")
     _put(group, "im", stored.imag, "Imaginary part of the force / (rho g)", "N")

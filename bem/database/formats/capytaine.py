@@ -69,7 +69,7 @@ def read_capytaine(dataset: xr.Dataset, path: Path) -> xr.Dataset:
         variables |= {name: variables[name].conj() for name in FORCES if name in variables}
     variables |= _of_bodies(dataset, bodies, dofs, variables.get("inertia_matrix"))
 
-    directions = dataset["wave_direction"].values if "excitation_force" in variables else []
+    directions = dataset["wave_direction"].values if "excitation_force" in variables else np.zeros(0)
     labels = [dof_label(body, dof, len(bodies) > 1) for body, dof in dofs]
     empty = empty_database(water, directions, bodies=bodies, dofs=labels)
     database = imported(empty, dataset["omega"].values.astype(float), variables, path)

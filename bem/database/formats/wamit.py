@@ -5,11 +5,12 @@ import warnings
 from collections.abc import Iterator
 from math import inf
 from pathlib import Path
+from typing import SupportsFloat
 
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Complex, Integer
+from bem.arrays import Array, Complex, Integer
 from bem.database.formats.lines import write_lines
 from bem.database.formats.wamit_run import OUR_MARK
 from bem.database.modes import (
@@ -73,17 +74,17 @@ def with_weight(database: xr.Dataset, sign: int) -> xr.Dataset:
     return database
 
 
-def _real(value: float) -> str:
+def _real(value: SupportsFloat) -> str:
     """Fortran's ES14.6, which has room for two digits of exponent."""
-    return f"{value if abs(value) >= 1e-99 else 0.0:14.6E}"
+    return f"{float(value) if abs(float(value)) >= 1e-99 else 0.0:14.6E}"
 
 
 def _radiation_rows(database: xr.Dataset, numbers: Integer) -> Iterator[str]:
     pairs = [f"{i:6d}{j:6d}" for i in numbers for j in numbers]
     density, waves = water_of(database).density, in_waves(database)
-    for period, limit in ((-1, 0), (0, inf)):
+    for mark, limit in ((-1, 0), (0, inf)):
         for pair, mass in zip(pairs, database["added_mass"].sel(omega=limit).values.flat, strict=True):
-            yield f"{_real(period)}{pair}{_real(mass / density)}"
+            yield f"{_real(mark)}{pair}{_real(mass / density)}"
     for omega, masses, dampings in zip(
         *(waves[name].values for name in ("omega", "added_mass", "radiation_damping")), strict=True
     ):
@@ -92,7 +93,7 @@ def _radiation_rows(database: xr.Dataset, numbers: Integer) -> Iterator[str]:
             yield f"{period}{pair}{_real(mass / density)}{_real(damping / (density * omega))}"
 
 
-def _wave_rows(waves: xr.Dataset, values: Complex, numbers: Integer) -> Iterator[str]:
+def _wave_rows(waves: xr.Dataset, values: Array, numbers: Integer) -> Iterator[str]:
     """Rows of (period, heading, mode) amplitudes, turned to WAMIT's time factor exp(+iωt)."""
     periods, headings = 2 * np.pi / waves["omega"].values, np.degrees(waves["wave_direction"].values)
     for (row, heading, mode), value in np.ndenumerate(values.conj()):

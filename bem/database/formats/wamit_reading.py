@@ -74,8 +74,8 @@ def read_wamit(path: Path, options: dict[str, Any]) -> xr.Dataset:
     if file is None:
         raise InputError(f"{path}: there is no {path.stem}.1 beside it, with the run's added mass and damping.")
     table, run = _read_table(file, (4, 5), "PER I J A B"), describe_run(file)
-    settings = {"density": Water().density} | {key: value for key, (value, _) in _ASSUMED.items()}
-    settings = _checked(settings | run.settings | options, file)
+    defaults = {"density": Water().density} | {key: value for key, (value, _) in _ASSUMED.items()}
+    settings = _checked(defaults | run.settings | options, file)
     unknown = [key for key in _ASSUMED if key not in run.settings | options]
     water, length = Water(settings["depth"], settings["density"], settings["gravity"]), settings["length_scale"]
 
@@ -141,7 +141,8 @@ def _warn_of_assumptions(path: Path, unknown: list[str], guessed_bodies: int) ->
 def _read_table(path: Path, widths: tuple[int, ...], columns: str) -> _Table:
     """Rows of any of `widths` numbers, after any lines of heading. Short rows end in NaN."""
     text = read_text(path, 2**30)
-    rows, lines = [], []
+    rows: list[list[float]] = []
+    lines = []
     for line_number, line in enumerate(text.split("\n"), 1):
         words = line.replace(",", " ").split()
         if not words or (not rows and line_number < 20 and not re.fullmatch(r"[-+.\d][-+.\dEeDd]*", words[0])):

@@ -5,6 +5,7 @@ import tomllib
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from math import inf
 from pathlib import Path
 from typing import Any, Literal
@@ -111,12 +112,8 @@ def _after(label: str, text: str, count: int, path: Path) -> Real:
 
 def _lines(path: Path) -> list[str]:
     """The lines of a control file after its title, which may itself be blank."""
-    lines = [line for line in read_text(path).splitlines() if line.strip()]
-    return (
-        lines
-        if lines and len(_leading_numbers(lines[0])) and not re.search(r"\.(pot|gdf)", lines[0], re.I)
-        else lines[1:]
-    )
+    lines = [line for line in read_text(path).split("\n")[1:] if line.strip()]
+    return list(dropwhile(lambda line: not _leading_numbers(line), lines))
 
 
 def _first_column(code: float, meanings: dict[int, str], key: str, path: Path) -> str:
