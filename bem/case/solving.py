@@ -1,11 +1,8 @@
 """From a case to its database."""
 
 import json
-import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from math import sqrt
 from os import PathLike
 from typing import Any
 
@@ -13,16 +10,13 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
+from bem.case.extrapolating import extrapolating
 from bem.case.schema import Case
 from bem.errors import InputError
 from bem.mesh import Mesh
 from bem.solver.adaptive import adapted
 from bem.solver.capytaine_backend import check_frequencies
-from bem.solver.extrapolation import GRADED, MATCHED, UNGRADED, extrapolated
-from bem.solver.model import PanelModel
-from bem.solver.sweep import Execution, Model, check_result_size, executing, sweep
-
-_LEAST_RATIO = 1.2
+from bem.solver.sweep import Execution, Model, executing, sweep
 
 
 def build_model(case: Case, refinement: float) -> Model:
@@ -53,7 +47,7 @@ def solve_models(case: Case, build: Callable[[float], Model], execution: Executi
         check_frequencies(case.water.build(), omegas)
     model = build(1.0)
     at = (
-        _extrapolating(case, model, build, execution)
+        extrapolating(case, model, build, execution)
         if case.mesh.extrapolate
         else partial(sweep, model, execution=execution)
     )
@@ -61,34 +55,6 @@ def solve_models(case: Case, build: Callable[[float], Model], execution: Executi
         _check_adaptable(omegas, model.statics())
     database = adapted(at, omegas, case.waves.tolerance) if case.waves.adaptive else at(omegas)
     return database.assign_attrs(case=_as_json(case))
-
-
-def _extrapolating(
-    case: Case, coarse: Model, build: Callable[[float], Model], execution: Execution
-) -> Callable[[Real], xr.Dataset]:
-    """What solves `coarse` and a finer model at some frequencies, and extrapolates. Both are checked for size first."""
-    wall = case.breakwater
-    from_files = any(body.mesh is not None for body in case.body) or (wall is not None and wall.mesh is not None)
-    # A user's panels can only be divided a whole number of times.
-    ratio, labels = 2.0 if from_files else 1.5, coarse.statics()
-    try:
-        with warnings.catch_warnings(action="ignore"):  # the coarse model has given them
-            fine = build(ratio)
-        if isinstance(coarse, PanelModel) and isinstance(fine, PanelModel):
-            # Counts of panels are rounded, so the meshes tell the ratio better than the request does.
-            ratio = sqrt(len(fine.scene.hull) / len(coarse.scene.hull))
-            fine = replace(fine, labels=fine.labels.assign_coords(theta=labels["theta"]))
-        check_result_size(fine.statics(), len(case.waves.frequencies), copies=6)
-    except InputError as error:
-        raise InputError(f"mesh.extrapolate needs a second, finer mesh, and {error}") from None
-    if ratio < _LEAST_RATIO:
-        raise InputError("mesh.extrapolate: the mesh is too coarse to be refined evenly. Raise `refinement` in [mesh].")
-    convergence = UNGRADED if from_files else GRADED if isinstance(fine, PanelModel) or case.body else MATCHED
-
-    def at(omegas: Real) -> xr.Dataset:
-        return extrapolated(sweep(coarse, omegas, execution), sweep(fine, omegas, execution), ratio, convergence)
-
-    return at
 
 
 def _check_adaptable(omegas: Real, labels: xr.Dataset) -> None:

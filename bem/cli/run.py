@@ -38,6 +38,8 @@ def run(
     warn_if_poor(database)
     if not in_waves(database).sizes["omega"]:
         console.print("There are no waves at omega = 0 or inf, so there is no response.")
+        if (output / "response.nc").exists():
+            console.print(Text(f"{output / 'response.nc'} is from an earlier run."))
         return
     with naming(case):
         response = bem.respond(database, loaded)

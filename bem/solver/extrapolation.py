@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 DOUBT = 0.5
-"""The error left, as a share of the correction: the true order may be a quarter or so from the one assumed."""
+"""The error left, as a share of the correction, since the true order is not quite the one assumed."""
 
 
 @dataclass(frozen=True)
@@ -15,14 +15,6 @@ class Convergence:
 
     order: float
     precision: float
-
-
-GRADED = Convergence(2, 5e-4)
-"""Shapes, whose panels shrink toward sharp edges."""
-UNGRADED = Convergence(4 / 3, 5e-4)
-"""Meshes that are divided evenly. The flow round a right-angled edge sets the order."""
-MATCHED = Convergence(2, 1e-5)
-"""Breakwaters whose sea needs no panels in three dimensions."""
 
 
 def extrapolated(coarse: xr.Dataset, fine: xr.Dataset, ratio: float, convergence: Convergence) -> xr.Dataset:

@@ -1,6 +1,7 @@
 """Frequencies spread over the workers of a Dask cluster. Dask is imported only when it is used."""
 
 import io
+import logging
 import pickle
 import threading
 import warnings
@@ -56,18 +57,25 @@ def connected(client: Any) -> Iterator[Any]:
                 client.run(_release_models, on_error="ignore")
 
 
-def _opened(address: str) -> Any:
-    from distributed import Client
+@contextmanager
+def _opened(address: str) -> Iterator[Any]:
+    from distributed import Client, comm
+    from distributed.utils import silence_logging_cmgr
 
     fix = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError(f"the scheduler's address is empty. {fix}")
-    try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except OSError:
-        raise InputError(f"no Dask scheduler answers at {address!r} within {CONNECT_SECONDS:g} s. {fix}") from None
-    except (ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{address!r} cannot be used as a Dask scheduler's address ({error}). {fix}") from None
+    # Dask logs a traceback for each failure that is put in words here.
+    with silence_logging_cmgr(logging.CRITICAL):
+        try:
+            # A client given a malformed address takes long to give up, and one given none starts a cluster.
+            if not address.startswith("inproc://") and not 0 < comm.get_address_host_port(address)[1] < 2**16:
+                raise ValueError("there is no such port")
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except OSError:
+            raise InputError(f"no Dask scheduler answers at {address!r} within {CONNECT_SECONDS:g} s. {fix}") from None
+        except (ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"{address!r} cannot be a Dask scheduler's address ({error}). {fix}") from None
+        with client:
+            yield client
 
 
 def solve_remotely(client: Any, model: Any, omegas: Sequence[float]) -> Iterator[tuple[float, dict[str, Array]]]:
@@ -108,7 +116,9 @@ def solve_remotely(client: Any, model: Any, omegas: Sequence[float]) -> Iterator
             "Raise their --memory-limit, or run one worker on each machine."
         ) from None
     except (CancelledError, OSError) as error:
-        raise ConnectionError(f"the connection to the Dask scheduler was lost ({error}).") from error
+        raise ConnectionError(
+            "the connection to the Dask scheduler was lost. Start it again, and run again."
+        ) from error
     finally:
         for task in (parcel, *running):
             task.release()

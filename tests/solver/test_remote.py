@@ -84,7 +84,9 @@ def test_an_address_where_nobody_answers(monkeypatch):
             bem.solve(WALL, client=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 
 
-@pytest.mark.parametrize(("given", "message"), [("", "is empty"), (4, "must be an open")])
+@pytest.mark.parametrize(
+    ("given", "message"), [("", "cannot be a Dask"), ("pigeon://loft:1", "cannot be a Dask"), (4, "must be an open")]
+)
 def test_what_is_no_client(given, message):
     with pytest.raises(bem.InputError, match=message):
         bem.solve(WALL, client=given)
