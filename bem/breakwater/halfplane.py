@@ -77,7 +77,7 @@ class HalfPlane:
         # Tapering the last modes removes the ringing that a truncated series has on the wall itself.
         tapers = np.minimum(1, 2 - 2 * np.arange(_FIELD_MODES) / _FIELD_MODES)
         for index, (rate, taper) in enumerate(zip(modes.rates, tapers, strict=False)):
-            near = np.flatnonzero(distance * rate < _DECAYED)
+            near = np.flatnonzero(distance * rate < 0.7 * _DECAYED)
             if len(near):
                 profile = taper * modes.decaying(points[near, 2], index + 1)[index, :, None]
                 total[near] += profile * outgoing(self.decaying_shares(opening.down)[index], rate, near)

@@ -1,8 +1,8 @@
 """The inside of a chamber, reduced once for all frequencies and positions.
 
-Less the constant -ip/(ρω) that the air pressure adds, the potential obeys the ordinary free-surface condition. The panel
-equations are solved with the potential on the surface given. The map from that potential to the surface's velocity then
-has the chamber's sloshing modes as its eigenvectors, and frequency enters only through their resonances.
+Less the constant -ip/(ρω) that the air pressure adds, the potential obeys the ordinary free-surface condition. The
+panel equations are solved with the potential on the surface given. The map from that potential to the surface's
+velocity has the chamber's sloshing modes as its eigenvectors, and frequency enters only through their resonances.
 """
 
 from collections.abc import Callable
@@ -76,7 +76,7 @@ def reduce_panels(
     """`Inside`'s inertia, resonances and couplings, and the modes on the surface's panels (panel, mode).
 
     `single` and `double` are the layers of a closed boundary whose normals point into the water, at its panels'
-    centres, and `outflow` is (panel, shape). If `conserving`, a constant solves the equation, and is made an exact mode.
+    centres, and `outflow` is (panel, shape). If `conserving`, a constant is a solution, and is made an exact mode.
     """
     left = np.eye(len(areas)) / 2 - double
     right = np.hstack([single @ outflow, -left[:, surface]])

@@ -32,6 +32,7 @@ def match(
         return [flows[:, part] for part in parts], strengths
 
     own = {inside: inside.impedance(modes.omega**2 / modes.water.gravity) for inside in set(insides)}
+    firsts = np.cumsum([0, *map(len, outside.ports)])
     step = max(1, _BATCH_ENTRIES // offsets[-1] ** 2)
     for batch in (slice(start, start + step) for start in range(0, len(layouts), step)):
         centers, right = layouts[batch], flows[batch]
@@ -48,10 +49,18 @@ def match(
                     block[near] -= left[near] @ correction @ other[near].mT
             matrix[:, parts[j], parts[i]] = block.mT
             matrix[:, parts[i], parts[j]] = block + own[insides[i]] if i == j else block
-        for index, (part, (rows, weights)) in enumerate(zip(parts, sets[0], strict=True)):
+        # Each chamber's ports, numbered through all the sets.
+        joined = [
+            (
+                np.hstack([first + each[index][0] for first, each in zip(firsts, sets, strict=False)]),
+                np.concatenate([each[index][1] for each in sets], axis=2),
+            )
+            for index in range(len(insides))
+        ]
+        for index, (part, (rows, weights)) in enumerate(zip(parts, joined, strict=True)):
             right[:, part, :drivers] = weights @ ambient[rows]
             right[:, part, drivers + index] = openings[index].fluxes
         flows[batch] = np.linalg.solve(matrix, right)
-        for part, (rows, weights) in zip(parts, sets[0], strict=True):
+        for part, (rows, weights) in zip(parts, joined, strict=True):
             np.add.at(strengths[batch], (np.arange(len(centers))[:, None], rows), weights.mT @ flows[batch, part])
     return [flows[:, part] for part in parts], strengths

@@ -7,7 +7,7 @@ from math import ceil, pi, sqrt
 import numpy as np
 from scipy.spatial import KDTree
 
-from bem.arrays import Boolean, Real
+from bem.arrays import Boolean, Integer, Real
 from bem.breakwater.inside import Inside, reduce_panels
 from bem.breakwater.opening import Opening, Resolution
 from bem.breakwater.sea import vertical_walls
@@ -17,8 +17,7 @@ from bem.green.rankine import integrate
 from bem.mesh import Mesh, grading
 from bem.mesh.revolved import signed_area
 from bem.mesh.waterplane import enclosed_water, waterline_loops
-
-_MOST_PANELS = 12_000
+from bem.solver.memory import check_memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +71,8 @@ class MeshedChamber:
         edges = 1j * opening.along.edges
         mouth = vertical_walls(edges[:-1], edges[1:], opening.down.edges).flipped()
         mesh = Mesh.join([surface, self._graded(mouth, resolution.refinement), mouth])
-        if len(mesh) > _MOST_PANELS:
-            raise InputError(
-                f"the inside of a chamber needs {len(mesh):,} panels, and the limit is {_MOST_PANELS:,}. Give it a "
-                "coarser mesh, lower `refinement` in [mesh], or leave out the highest frequencies."
-            )
+        fix = "Give it a coarser mesh, lower `refinement` in [mesh], or leave out the highest frequencies."
+        check_memory(40 * len(mesh) ** 2, f"the {len(mesh):,} panels inside a chamber", fix)
         outflow = np.zeros((len(mesh), len(opening)))
         outflow[-len(mouth) :] = np.kron(opening.along.values, opening.down.values).T
         single, double = (layer / (4 * pi) for layer in integrate(mesh.centers, mesh))
@@ -87,39 +83,43 @@ class MeshedChamber:
         return Inside(opening, *parts, lambda points: modes[tree.query(np.c_[points.real, points.imag])[1]])
 
     def _graded(self, mouth: Mesh, refinement: float) -> Mesh:
-        """The walls, divided, with panels that shrink toward the edges that the flow turns round."""
+        """The walls, divided, with panels that shrink toward their creases."""
         walls, size = self.walls, sqrt(self.space.areas.sum() / 500)
         panels = []
-        for corners, sharp in zip(walls.corners, self._sharp_edges(mouth), strict=True):
+        for corners, extra in zip(walls.corners, self._extra_cuts(mouth), strict=True):
             lengths = np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1)
-            u = _cuts(lengths[::2].max() / size, sharp[3], sharp[1], refinement)[:, None, None]
-            v = _cuts(lengths[1::2].max() / size, sharp[0], sharp[2], refinement)[:, None]
+            u = _cuts(lengths[::2].max() / size, extra[3], extra[1], refinement)[:, None, None]
+            v = _cuts(lengths[1::2].max() / size, extra[0], extra[2], refinement)[:, None]
             a, b, c, d = corners
             panels.append(Mesh.from_grid(a + u * (b - a) + v * (d - a) + u * v * (a - b + c - d)))
         return Mesh.join(panels)
 
-    def _sharp_edges(self, mouth: Mesh) -> Boolean:
-        """(panel, edge): whether an edge of the walls is on the opening's rim, or juts into the water."""
-        walls = self.walls
+    def _extra_cuts(self, mouth: Mesh) -> Integer:
+        """(panel, edge): three on the opening's rim and where a wall juts into the water, and one in a corner."""
+        walls, step = self.walls, 1e-4 * self.width
         sides = np.roll(walls.corners, -1, axis=1) - walls.corners
         middles, outward = walls.corners + sides / 2, np.cross(sides, walls.normals[:, None])
-        step = 1e-4 * self.width
-        outward *= step / np.maximum(np.linalg.norm(outward, axis=2, keepdims=True), 1e-300)
-        # Past such an edge there is still water a little behind the panel's own plane.
-        beyond = (middles + outward - 0.5 * step * walls.normals[:, None]).reshape(-1, 3)
+        outward /= np.maximum(np.linalg.norm(outward, axis=2, keepdims=True), 1e-300)
         closed = Mesh.join([walls, mouth, self.surface])
-        jutting = integrate(beyond, closed)[1].sum(axis=1).reshape(-1, 4) > 3 * pi
+
+        def water_beyond(tilt: float) -> Boolean:
+            """Whether there is water just past each edge, before the panel's plane or behind it, by solid angle."""
+            points = middles + step * (outward + tilt * walls.normals[:, None])
+            return integrate(points.reshape(-1, 3), closed)[1].sum(axis=1).reshape(-1, 4) > 3 * pi
+
         x, y, z = np.moveaxis(middles, -1, 0)
         rim = (np.abs(x) < step) & (np.abs(y) < self.width / 2 + step) & (z < step - self.lip) & (z > -self.sill - step)
-        return (jutting | rim) & sides.any(axis=2)
+        return np.where(rim | water_beyond(-0.5), 3, ~water_beyond(0.5)) * sides.any(axis=2)
 
 
 def _for_surface(resolution: Resolution) -> grading.Resolution:
     return grading.Resolution(2 * pi / max(resolution.wavenumber, 1e-9), 1.5 * resolution.refinement)
 
 
-def _cuts(panels: float, first: bool, last: bool, refinement: float) -> Real:
-    """Where to divide a side that needs `panels`, from 0 to 1, crowding toward its `first` end or its `last`."""
-    count = max(1, round((ceil(panels) + 3 * (int(first) + int(last))) * refinement))
-    angles = np.linspace(-pi / 2 * first, pi / 2 * last, count + 1)
-    return np.interp(np.sin(angles), np.sin(angles[[0, -1]]), [0, 1]) if first or last else np.linspace(0, 1, count + 1)
+def _cuts(panels: float, first: int, last: int, refinement: float) -> Real:
+    """Where to divide a side that needs `panels`, from 0 to 1, with extra ones toward its `first` and `last` ends."""
+    count = max(1, round((ceil(panels) + first + last) * refinement))
+    if not (first or last):
+        return np.linspace(0, 1, count + 1)
+    heights = np.sin(np.linspace(-pi / 2 * bool(first), pi / 2 * bool(last), count + 1))
+    return (heights - heights[0]) / (heights[-1] - heights[0])

@@ -100,7 +100,7 @@ class PanelSea:
     ) -> Outside:
         closed, omega = self.closed, half_plane.modes.omega
         equations, wall = closed.equations, closed.scene.wall
-        system, waves = equations.at(omega), closed._incident(omega, equations.mesh.centers)
+        system, waves = equations.at(omega), closed.incident(omega, equations.mesh.centers)
         if omega == 0 or not openings:
             solution = system.solve(waves)
             return _Solved(
@@ -114,7 +114,7 @@ class PanelSea:
         solution = system.solve(np.hstack([waves, 2 * sources if wall else sources]))
         at_ports = Probe(equations, points).potential(solution).astype(complex)
         drivers = at_ports.shape[1] - len(points)
-        at_ports[:, drivers - len(directions) : drivers] += closed._incident(omega, points)
+        at_ports[:, drivers - len(directions) : drivers] += closed.incident(omega, points)
         # On a face of the hull, the potential is twice the principal value.
         ambient, correction = np.hsplit(at_ports if wall else 2 * at_ports, [drivers])
 
@@ -152,7 +152,7 @@ class _Solved(Outside):
         hull, dofs, pools = scene.hull, scene.modes.shape[1], self.solution.chambers.copy()
         pools[:, dofs : dofs + len(pools)] += np.diag([surface.areas.sum() for surface in scene.chambers])
         weighted = hull.areas[:, None] * self.solution.hull
-        undisturbed = (self.closed._incident(self.omega, hull.centers).T * hull.areas) @ scene.modes
+        undisturbed = (self.closed.incident(self.omega, hull.centers).T * hull.areas) @ scene.modes
         return Bodies(scene.modes.T @ weighted, np.tensordot(scene.cut_loads, weighted, (0, 0)), pools, undisturbed)
 
     def _combined(self, amounts: Complex) -> tuple[Solution, Complex]:
@@ -167,7 +167,7 @@ class _Solved(Outside):
 
     def potential(self, points: Real, amounts: Complex) -> tuple[Complex, Real]:
         solution, onward = self._combined(amounts)
-        waves, drivers = self.closed._incident(self.omega, points), self.ambient.shape[1]
+        waves, drivers = self.closed.incident(self.omega, points), self.ambient.shape[1]
         total = Probe(self.closed.equations, points).potential(solution) @ onward
         total += waves @ amounts[drivers - waves.shape[1] : drivers]
         return total, np.full(len(points), 1.0 if self.closed.scene.wall else 0.5)

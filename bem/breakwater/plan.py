@@ -47,9 +47,9 @@ def outline(corners: Sequence[Sequence[float]], refinement: float = 1.0) -> Comp
             arcs.append(np.array([point]))
             continue
         spoke = -1j * heading * cut / np.tan(turn / 2)
-        count = max(2, ceil(abs(turn) / (pi / 16) * max(refinement, 1.0) - 1e-9))
-        spokes = spoke * np.exp(1j * np.linspace(0, turn, count + 1))
-        spokes[1:-1] *= 1 + turn**2 / (12 * count * (count - 1))  # so that the facets enclose the arc's area
+        count = max(2, ceil(abs(turn) / (pi / 12) * max(refinement, 1.0) - 1e-9))
+        spokes = spoke * np.exp(1j * turn * np.r_[0, (np.arange(count) + 0.5) / count, 1])
+        spokes[1:-1] *= 1 + (turn / count) ** 2 / 12  # so that the facets enclose the arc's area
         arcs.append(point - heading * cut - spoke + spokes)
     polygon = np.concatenate(arcs)
     polygon.real[np.abs(polygon.real) < TOUCH] = 0.0

@@ -65,8 +65,8 @@ class PlanSea:
         shortest = min(detail, 1 / k) / (6 * self.refinement**2)
         panels, face = divide(self.plan, spans, _PANEL_RADIANS / (k * self.refinement), shortest)
         waves = _Waves(self.plan, modes, directions)
-        values, slopes, correction = self._scatter(panels, face, -1j * k, waves)
-        ports = [Ports(face, half_plane.wave_share, correction)]
+        fields = [self._scatter(panels, face, -1j * k, waves)]
+        ports = [Ports(face, half_plane.wave_share, self._correction(fields[0]))]
 
         def share(index: int, down: Basis) -> Real:
             return half_plane.decaying_shares(down)[index, :, None]
@@ -76,17 +76,20 @@ class PlanSea:
             if not (near := near_corners(self.plan, spans, 3 / rate)):
                 break
             local, sources = divide(self.plan, near, 5 / rate, min(detail, 1 / rate) / self.refinement**2, 6 / rate)
-            ports.append(Ports(sources, partial(share, index), self._scatter(local, sources, rate)[2]))
-        return _Scattering(ports, values[_rows(panels, face), : len(directions)], waves, panels, values, slopes)
+            fields.append(self._scatter(local, sources, rate))
+            ports.append(Ports(sources, partial(share, index), self._correction(fields[-1])))
+        ambient = np.zeros((sum(map(len, ports)), len(directions)), complex)
+        ambient[: len(face.nodes)] = fields[0].on_face[:, : len(directions)]
+        return _Scattering(ports, ambient, waves, fields)
 
-    def _scatter(
-        self, panels: Segments, face: Segments, rate: complex, waves: "_Waves | None" = None
-    ) -> tuple[Array, Array, Array]:
-        """Boundary values (node, wave and port), normal velocities (node, port), and the ports' correction.
+    def _correction(self, mode: "_Mode") -> Array:
+        nodes, shore = mode.face.nodes, self.plan.shore
+        correction = mode.on_face[:, mode.values.shape[1] - len(nodes) :]
+        if shore:
+            correction -= 2 * green(mode.rate, np.abs(shore.mirror(nodes)[:, None] - nodes))
+        return (correction + correction.T) / 2
 
-        A wave's values are its whole potential. A port's are what the walls add to its potential before an endless
-        wall, whose flow through them they cancel.
-        """
+    def _scatter(self, panels: Segments, face: Segments, rate: complex, waves: "_Waves | None" = None) -> "_Mode":
         shore, nodes, normals = self.plan.shore, panels.nodes, panels.normals
         weight = np.minimum(1 / abs(rate), np.repeat(np.abs(panels.halves), panels.order)) / 2 * (1j if waves else 1)
         views = [(nodes, normals), *([(shore.mirror(nodes), shore.reflect(normals))] if shore else [])]
@@ -105,16 +108,44 @@ class PlanSea:
             right = np.hstack([waves.at(nodes, weight, normals), right])
         # The transpose is in LAPACK's order, so the largest array is factorised in place.
         values = linalg.lu_solve(linalg.lu_factor(matrix.T, overwrite_a=True), right, trans=1)
-        correction = values[_rows(panels, face), values.shape[1] - len(face.nodes) :]
-        if shore:
-            correction -= 2 * green(rate, np.abs(shore.mirror(face.nodes)[:, None] - face.nodes))
-        return values, slopes, (correction + correction.T) / 2
+        return _Mode(rate, panels, face, values, slopes)
 
 
-def _rows(panels: Segments, face: Segments) -> Array:
-    """Where the nodes of `face` are among those of `panels`."""
-    same = (face.starts[:, None] == panels.starts) & on_face(panels.starts, panels.ends)
-    return (same.argmax(axis=1)[:, None] * panels.order + np.arange(panels.order)).ravel()
+@dataclass(frozen=True, eq=False)
+class _Mode:
+    """One depth mode on the walls: `values` (node, wave and port), and the ports' normal velocities `slopes`.
+
+    A wave's values are its whole potential. A port's are what the walls add to its potential before an endless wall,
+    whose flow through them they cancel.
+    """
+
+    rate: complex
+    panels: Segments
+    face: Segments
+    values: Array
+    slopes: Array
+
+    @property
+    def on_face(self) -> Array:
+        """The rows of `values` at the ports."""
+        panels = self.panels
+        same = (self.face.starts[:, None] == panels.starts) & on_face(panels.starts, panels.ends)
+        return self.values[(same.argmax(axis=1)[:, None] * panels.order + np.arange(panels.order)).ravel()]
+
+    def at(self, points: Complex, amounts: Complex, from_ports: Boolean) -> Complex:
+        """What the walls send to points, and, to those marked `from_ports`, what the ports would send."""
+        sources = self.face.nodes
+        strengths = amounts[len(amounts) - len(sources) :]
+        values, slopes = self.values @ amounts, self.slopes @ strengths
+        total = np.zeros((len(points), amounts.shape[1]), complex)
+        distance = np.abs(points[:, None] - self.face.centers).min(axis=1) if self.rate.real else 0 * points.real
+        reached = np.flatnonzero(distance * self.rate.real < 8)
+        for rows in (reached[block] for block in blocks(len(reached), len(values))):
+            single, double = layers(points[rows], self.panels, self.rate)
+            total[rows] = double @ values - single @ slopes
+            direct = rows[from_ports[rows]]
+            total[direct] -= 2 * green(self.rate, np.maximum(np.abs(points[direct, None] - sources), TOUCH)) @ strengths
+        return total
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,33 +173,27 @@ class _Waves:
 
 @dataclass(frozen=True, eq=False)
 class _Scattering(Outside):
-    """The solved plan. Away from the face, only the propagating mode is corrected for its shape."""
+    """The solved plan: its propagating mode, and then any decaying ones."""
 
     waves: _Waves
-    panels: Segments
-    values: Complex
-    slopes: Complex
+    fields: list[_Mode]
 
     def potential(self, points: Real, amounts: Complex) -> tuple[Complex, Real]:
-        plan, modes, sources = self.waves.plan, self.waves.modes, self.ports[0].face.nodes
-        heights, strengths = np.split(amounts, [len(self.waves.directions)])
-        values, slopes, rate = self.values @ amounts, self.slopes @ strengths, -1j * modes.k
+        plan, modes, behind = self.waves.plan, self.waves.modes, points[:, 0] < -TOUCH
         where = plan.off_walls(points[:, 0] + 1j * points[:, 1])
-        total = self.waves.at(where) @ heights
-        views = [(where, points[:, 0] < -TOUCH)]
-        if plan.shore:
-            views.append((plan.shore.mirror(where), np.ones(len(where), dtype=bool)))
-        for rows in blocks(len(where), len(values)):
-            for view, from_ports in views:
-                single, double = layers(view[rows], self.panels, rate)
-                direct = green(rate, np.maximum(np.abs(view[rows, None] - sources), TOUCH)) * from_ports[rows, None]
-                total[rows] += double @ values - single @ slopes - 2 * direct @ strengths
-        return total * modes.wave(points[:, 2:])[0], 1.0 - views[0][1]
+        views = [(where, behind), *([(plan.shore.mirror(where), np.ones_like(behind))] if plan.shore else [])]
+        profiles = [modes.wave(points[:, 2])[0], *modes.decaying(points[:, 2], len(self.fields) - 1)]
+        parts = np.split(amounts, np.cumsum([mode.values.shape[1] for mode in self.fields]))
+        total = profiles[0][:, None] * self.waves.at(where) @ amounts[: len(self.waves.directions)]
+        for mode, profile, part in zip(self.fields, profiles, parts, strict=False):
+            total += profile[:, None] * sum(mode.at(view, part, from_ports) for view, from_ports in views)
+        return total, 1.0 - behind
 
     def far_field(self, angles: Real, amounts: Complex) -> Complex:
-        modes, panels, strengths = self.waves.modes, self.panels, amounts[len(self.waves.directions) :]
+        modes, mode = self.waves.modes, self.fields[0]
+        panels, amounts = mode.panels, amounts[: mode.values.shape[1]]
         outward = modes.k * np.exp(-1j * angles)[:, None]
         phases = np.exp(-1j * (outward * panels.nodes).real) * panels.weights
-        total = (-1j * (outward * panels.normals).real * phases) @ self.values @ amounts
-        total -= (phases @ self.slopes + 2 * np.exp(-1j * (outward * self.ports[0].face.nodes).real)) @ strengths
-        return 0.25j * modes.surface * total
+        total = (-1j * (outward * panels.normals).real * phases) @ mode.values @ amounts
+        direct = 2 * np.exp(-1j * (outward * mode.face.nodes).real)
+        return 0.25j * modes.surface * (total - (phases @ mode.slopes + direct) @ amounts[len(self.waves.directions) :])

@@ -1,7 +1,7 @@
 """What every sea outside a breakwater offers the chambers.
 
 A sea is solved with the openings closed. It knows them only through ports: point sources at Gauss nodes on the face.
-What a port sends back to the face, beyond what an endless wall would, is smooth in both its position and the receiver's.
+What a port sends back to the face, beyond what an endless wall would, is smooth in its position and the receiver's.
 An opening anywhere on the face is therefore a weighted sum of ports, and moving it solves nothing again.
 """
 
@@ -37,6 +37,9 @@ class Ports:
     shares: Callable[[Basis], Real]
     correction: Array | None = None
 
+    def __len__(self) -> int:
+        return len(self.face.nodes if self.correction is None else self.correction)
+
     def weights(self, opening: Opening, centers: Real) -> tuple[Integer, Real]:
         """For `opening` at each of `centers`, its ports (center, port) and their weights (center, shape, port)."""
         nodes, along = interpolation(self.face, opening.along, centers)
@@ -65,7 +68,7 @@ class Outside:
     """A sea at one frequency. This base is a sea with no waves and nothing in it.
 
     Its drivers are the dofs and the chambers of any bodies in it, and then the wave directions. `ambient` is their
-    potential (port, driver) at the first set of ports. `amounts` (driver and port, column) are sums of drivers and of
+    potential (port, driver) at each set of ports in turn. `amounts` (driver and port, column) are sums of drivers and of
     flow from those ports.
     """
 

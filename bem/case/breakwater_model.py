@@ -20,7 +20,7 @@ from bem.breakwater.sea import Sea
 from bem.case.bodies import Body
 from bem.case.breakwater import Breakwater, BreakwaterChamber
 from bem.case.environment import WaveField
-from bem.case.panel_model import _rigid_body, build_scene, resolution
+from bem.case.panel_model import rigid_body, build_scene, resolution
 from bem.case.schema import Case
 from bem.errors import InputError
 from bem.mesh import Mesh, check_closed, read_mesh, split_long
@@ -134,7 +134,7 @@ def _sea(case: Case, table: Breakwater, refinement: float, detail: Resolution) -
 def _panel_sea(case: Case, table: Breakwater, refinement: float) -> PanelSea:
     wanted, structure = resolution(case, refinement), None
     if table.mesh is not None:
-        structure = _on_face(_rigid_body(Body(name="breakwater", mesh=table.mesh, dofs=()), case, refinement).hull)
+        structure = _on_face(rigid_body(Body(name="breakwater", mesh=table.mesh, dofs=()), case, refinement).hull)
     elif not table.endless:
         if table.width is not None and table.width < 0.05 * case.water.depth:
             raise InputError(
@@ -145,7 +145,7 @@ def _panel_sea(case: Case, table: Breakwater, refinement: float) -> PanelSea:
     scene, labels = build_scene(case.model_copy(update={"field": WaveField()}), refinement, structure)
     if table.endless:
         for body in case.body if scene.hull.vertices[:, 0].min() <= 0 else ():
-            if (x := _rigid_body(body, case, refinement).hull.vertices[:, 0].min()) <= 0:
+            if (x := rigid_body(body, case, refinement).hull.vertices[:, 0].min()) <= 0:
                 raise InputError(
                     f"body {body.name!r} reaches x = {x:g} m, which is at or behind the endless wall x = 0. "
                     "Move it into the sea with `position`."

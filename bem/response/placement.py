@@ -1,0 +1,123 @@
+"""Which layouts of a breakwater's chambers are allowed, and how they rank. A layout is the y of every chamber."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from scipy.ndimage import maximum_filter
+
+from bem.arrays import Boolean, Real
+from bem.errors import InputError, RepairWarning
+
+_ROUNDING = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """Where chambers may go. Lengths are in m.
+
+    home: the layout in which the chambers that do not move stay.
+    berths: for each chamber, (stretch, 2), the ends of the stretches of face that can hold it.
+    moved: the indices of the chambers that move.
+    clearance, end_clearance: the least wall between one of those and another chamber, or the end of its stretch.
+    """
+
+    names: Sequence[str]
+    widths: Real
+    home: Real
+    berths: Sequence[Real]
+    moved: list[int]
+    clearance: float = 0.0
+    end_clearance: float = 0.0
+
+    def layouts(self, centers: Real) -> Real:
+        """Whole layouts (..., chamber), from the centres (..., moved chamber)."""
+        layouts = np.tile(self.home, (*centers.shape[:-1], 1))
+        layouts[..., self.moved] = centers
+        return layouts
+
+    def limits(self, chamber: int) -> Real:
+        """(stretch, 2): the least and the greatest y of a moved chamber's centre."""
+        return self.berths[chamber] + np.array([1, -1]) * (self.widths[chamber] / 2 + self.end_clearance - _ROUNDING)
+
+    def misfits(self, layouts: Real) -> Boolean:
+        """(..., moved chamber): whether it is off the face, or too near another chamber."""
+        apart = np.abs(layouts[..., self.moved, None] - layouts[..., None, :])
+        least = (self.widths[self.moved, None] + self.widths) / 2 + self.clearance - _ROUNDING
+        faults = (apart < least).sum(axis=-1) > 1
+        for column, chamber in enumerate(self.moved):
+            (low, high), y = self.limits(chamber).T, layouts[..., chamber, None]
+            faults[..., column] |= ~((y >= low) & (y <= high)).any(axis=-1)
+        return faults
+
+    def allows(self, layouts: Real) -> Boolean:
+        return ~self.misfits(layouts).any(axis=-1)
+
+
+def group_sweep(room: Room, positions: Real, spacings: Real | None = None, trim: bool = False) -> tuple[Real, Real]:
+    """The usable `positions` of the first moved chamber, and the layouts (spacing, position, chamber) there.
+
+    The group keeps its own offsets or, with `spacings`, follows its first chamber in order of rising y. A sweep past
+    an end of the breakwater is a mistake, unless `trim` leaves those positions out. A position where a chamber meets
+    another, or a gap, is left out with a warning.
+    """
+    own = room.home[room.moved] - room.home[room.moved[0]]
+    offsets = own[None] if spacings is None else np.outer(spacings, np.arange(len(own)))
+    layouts = room.layouts(positions[:, None] + offsets[:, None])
+    _check_group(room, offsets, "placement: " if spacings is None else "placement.spacing: ")
+    for chamber, offset in zip(room.moved, offsets.T, strict=True):
+        low, high = room.limits(chamber)[:, 0].min() - offset.min(), room.limits(chamber)[:, 1].max() - offset.max()
+        beyond = (positions < low) | (positions > high)
+        if trim and not beyond.all():
+            positions, layouts = positions[~beyond], layouts[:, ~beyond]
+        elif beyond.any():
+            raise InputError(
+                f"placement.y: at {positions[beyond][0]:g} m, chamber {room.names[chamber]!r} passes the breakwater's end"
+                f"{', or its `end_clearance`' if room.end_clearance else ''}. For it to fit, `y` must be from "
+                f"{round(low, 5) + 0:g} to {round(high, 5) + 0:g}."
+            )
+    misfits = room.misfits(layouts)
+    unusable = misfits.any(axis=(0, 2))
+    if unusable.any():
+        who = ", ".join(repr(room.names[each]) for each in np.array(room.moved)[misfits.any(axis=(0, 1))])
+        cause = f"{who} would overlap another chamber, be within `clearance` of one, or have no breakwater behind it"
+        if unusable.all():
+            raise InputError(f"placement.y: at every position, {cause}. Choose other positions.")
+        runs = np.flatnonzero(np.diff(unusable, prepend=False, append=False)).reshape(-1, 2) - (0, 1)
+        where = ", ".join(f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in positions[runs[:6]])
+        warnings.warn(
+            f"placement.y: left out {unusable.sum()} of {len(positions)} positions ({where} m), where {cause}.",
+            RepairWarning,
+            stacklevel=3,
+        )
+    return positions[~unusable], layouts[:, ~unusable]
+
+
+def _check_group(room: Room, offsets: Real, key: str) -> None:
+    widths = room.widths[room.moved]
+    least = np.triu((widths[:, None] + widths) / 2 + room.clearance, 1)
+    apart = np.abs(offsets[:, :, None] - offsets[:, None])
+    for spacing, one, other in np.argwhere(apart < least - _ROUNDING)[:1]:
+        raise InputError(
+            f"{key}chambers {room.names[room.moved[one]]!r} and {room.names[room.moved[other]]!r} would be "
+            f"{apart[spacing, one, other]:g} m apart, but their widths and `clearance` need {least[one, other]:g} m. "
+            "Set them further apart, by their own `y` or by `spacing`."
+        )
+
+
+def mean_power(response: xr.Dataset) -> xr.DataArray:
+    """What positions are ranked by: the mean power at the site, else in the sea state, else over the regular waves."""
+    bases = {"site_power": "at the site", "sea_power": "in the sea state", "power": "over the regular waves"}
+    name = next(name for name in bases if name in response)
+    power = response[name].mean([dim for dim in response[name].dims if dim not in ("spacing", "position")])
+    return power.assign_attrs(units="W", long_name=f"Mean power {bases[name]}")
+
+
+def peaks(placement: xr.Dataset, count: int = 5) -> xr.Dataset:
+    """A placement at the highest local maxima of its mean power, best first, along a dimension `peak`."""
+    power = placement["mean_power"]
+    tops = np.argwhere(power.values == maximum_filter(power.values, size=3, mode="nearest"))
+    tops = tops[np.argsort(-power.values[*tops.T], kind="stable")[:count]]
+    return placement.isel({dim: xr.Variable("peak", index) for dim, index in zip(power.dims, tops.T, strict=True)})

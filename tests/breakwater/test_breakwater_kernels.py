@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import special
+
+from bem.breakwater.depth import DepthModes
+from bem.breakwater.halfplane import HalfPlane
+from bem.breakwater.opening import Basis
+from bem.breakwater.plan import Plan, Shore, berths, outline
+from bem.breakwater.plan_sea import PlanSea
+from bem.breakwater.sea import covering, interpolation
+from bem.breakwater.segments import Segments, layers
+from bem.errors import InputError
+from bem.waves import Water
+
+
+@given(st.floats(0.01, 20), st.floats(0.5, 200))
+def test_depth_modes_are_orthonormal(omega, depth):
+    modes = DepthModes(Water(depth), omega, 5)
+    nodes, weights = special.roots_legendre(400)
+    z, weights = depth * (nodes - 1) / 2, depth * weights / 2
+    shapes = np.vstack([modes.wave(z)[0], modes.decaying(z)])
+    assert (shapes * weights) @ shapes.T == pytest.approx(np.eye(6), abs=1e-6)
+
+
+@given(st.sampled_from([0.3, 2.0, -0.4j, -2j]), st.floats(1e-6, 0.4), st.floats(0.05, 0.95), st.floats(0, 6.28))
+def test_layers_obey_greens_identity_however_near_the_wall(rate, gap, share, turn):
+    corners = np.array([0, 1j, 1 + 1j, 1]) * np.exp(1j * turn)
+    square = Segments(corners, np.roll(corners, -1), order=8)
+    field = np.exp(rate * square.nodes.real)
+    point, direction = np.array([(gap + 1j * share) * np.exp(1j * turn)]), np.array([np.exp(0.7j)])
+    single, double = layers(point, square, rate, (direction, np.array([1e-2 * gap])))
+    ours = double @ field - single @ (rate * square.normals.real * field)
+    assert ours == pytest.approx(np.exp(rate * point.real) * (1 + 1e-2 * gap * rate * direction.real), abs=2e-4)
+
+
+@given(st.floats(3, 27), st.integers(2, 6))
+def test_ports_integrate_a_wave_over_an_opening_anywhere(center, degree):
+    basis, face = Basis(-3, 3, 24, degree), covering([(0, 30)], 4.0, order=6)
+    nodes, weights = interpolation(face, basis, np.array([center]))
+    exact = basis.jumps @ np.sin(0.3 * (center + basis.edges)) / 0.3
+    assert weights[0] @ np.cos(0.3 * face.nodes.imag[nodes[0]]) == pytest.approx(exact, abs=1e-5)
+
+
+@pytest.mark.parametrize("size", [0.5, *special.jn_zeros(0, 1), *special.jn_zeros(1, 1)])
+def test_a_round_pier_scatters_as_maccamy_and_fuchs_found_even_at_irregular_frequencies(size):
+    pier = PlanSea(Plan((outline([(10, 10, 10), (-10, 10, 10), (-10, -10, 10), (10, -10, 10)]),)))
+    omega = np.sqrt(0.981 * size * np.tanh(size))
+    sea = pier.solve(HalfPlane(DepthModes(Water(10), omega, 0)), np.zeros(1), [], [])
+    order, angles = np.arange(-25, 26)[:, None], np.linspace(0, np.pi, 5)
+    scattered = special.jvp(order, size) / special.h1vp(order, size) * special.hankel1(order, 1.2 * size)
+    exact = (1j**order * (special.jv(order, 1.2 * size) - scattered) * np.exp(1j * order * angles)).sum(axis=0)
+    points = 12 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    assert 1j * omega / 9.81 * sea.potential(points, np.eye(1))[0][:, 0] == pytest.approx(exact, abs=5e-3)
+
+
+def test_berths_end_where_the_wall_thins_or_meets_the_shore():
+    stepped = outline([(0, 0), (0, 100), (-5, 100), (-5, 60), (-12, 60), (-12, 0)])
+    sides = Plan((stepped,), Shore(10j, 1j)).sides
+    assert berths(*sides, 4.0) == [(10, 100)]
+    assert berths(*sides, 9.0) == [(10, 60)]
+
+
+@pytest.mark.parametrize(
+    ("pieces", "message"),
+    [
+        ([[(0, 0), (0, 9), (-3, 0), (-4, 5)]], "crosses or touches"),
+        ([[(0, 0), (0, 9), (-9, 9), (-9, 0)], [(-1, 1), (-1, 2), (-2, 2)]], "crosses or touches"),
+        ([[(0, 0), (0, 9), (-3, 9), (-3, 0)], [(0, 9), (0, 20), (-3, 20), (-3, 9)]], "crosses or touches"),
+        ([[(0, 0), (0, 1), (0, 2)]], "encloses nothing"),
+        ([[(0, 0, 4), (0, 9), (-3, 9), (-3, 0)]], "do not fit"),
+    ],
+)
+def test_impossible_outlines_are_refused(pieces, message):
+    with pytest.raises(InputError, match=message):
+        Plan(tuple(map(outline, pieces)))
