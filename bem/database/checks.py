@@ -90,7 +90,7 @@ def _peaks(matrices: Array) -> Real:
     return np.abs(np.diagonal(matrices, axis1=1, axis2=2)).max(axis=0, initial=0.0)
 
 
-def _natural_masses(database: xr.Dataset, dofs: list[str], peaks: Real) -> Real:
+def natural_masses(database: xr.Dataset, dofs: list[str], peaks: Real) -> Real:
     """For each dof, the largest added mass of its body's dofs of the same kind, or what the body's size implies."""
     natural = peaks.copy()
     owners = [split_dof(database, dof) for dof in dofs]
@@ -126,7 +126,7 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
 
     mass = _rows(database, "added_mass") + 1j * _rows(database, "radiation_damping") / np.where(rate, rate, np.inf)
     admittance, force, flux = (_rows(database, n) for n in ("radiation_admittance", "pressure_force", "motion_flux"))
-    masses = np.maximum(_peaks(mass), _NOISE**2 * _natural_masses(database, dofs, _peaks(mass)))
+    masses = np.maximum(_peaks(mass), _NOISE**2 * natural_masses(database, dofs, _peaks(mass)))
     for name, matrices, scales, names in (
         ("Asymmetry of added mass and damping", mass, masses, labels[:split]),
         ("Asymmetry of admittance", admittance, _peaks(admittance), labels[split:]),

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Boolean, Real
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import Resolution, duct_size, edge_size
+from bem.mesh.grading import GROWTH, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
 
 
@@ -28,9 +28,11 @@ def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows
             filled[..., layer] = filled[..., inner]
 
     edges = list(_sharp_edges(filled, planes))
-    _, middle, longest = np.sort(np.ptp(boxes[0], axis=1))
+    shortest, middle, longest = np.sort(np.ptp(boxes[0], axis=1))
     # Wells bring many edges, and their panels do more good spread over the walls.
-    growth, coarsest = (0.7, middle / 8) if hollows else (0.3, middle / 12)
+    growth, coarsest = (
+        (0.7, middle / 8) if hollows else (1.2 * GROWTH * float(plate_factor(shortest, middle)), middle / 12)
+    )
     coarsest = max(coarsest, longest / 60)
     grids = [
         (axis, outward, [_nodes(face, along, edges, growth, min(coarsest, ducted), resolution) for along in range(3)])

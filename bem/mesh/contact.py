@@ -45,8 +45,10 @@ def contact(first: Mesh, second: Mesh) -> Contact:
     gaps = np.array([_gap(first, i, second, j) for i, j in pairs])
     i, j = pairs.T
     # Two polygons that stand for one circle miss each other by as much as their sides miss the circle.
+    # A curved face against a flat one gets no such allowance: they meet in a wedge of water.
     bulges = _bulges(first), _bulges(second)
-    tolerance = 1.1 * np.maximum(bulges[0][i], bulges[1][j]) + 2e-3 * np.minimum(first.sizes[i], second.sizes[j])
+    least, most = np.sort([bulges[0][i], bulges[1][j]], axis=0)
+    tolerance = 1.1 * np.minimum(most, 100 * least) + 2e-3 * np.minimum(first.sizes[i], second.sizes[j])
     touching = np.abs(gaps) <= tolerance
     apart = ~np.isin(i, i[touching]) & ~np.isin(j, j[touching]) & (gaps > tolerance)
     narrow = apart & (gaps < _NARROW * np.maximum(first.sizes[i], second.sizes[j]))

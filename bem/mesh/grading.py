@@ -11,6 +11,7 @@ from bem.errors import InputError
 
 MOST_PANELS = 1_000_000
 PANELS_PER_WAVELENGTH = 14
+GROWTH = 0.25
 
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
 
@@ -54,12 +55,17 @@ class Resolution:
             )
 
 
-def edge_size(distance: Real, thickness: Real | float, growth: float = 0.25) -> Real:
+def edge_size(distance: Real, thickness: Real | float, growth: Real | float = GROWTH) -> Real:
     """The largest panel at `distance` from a sharp edge of a part of that `thickness`, where the flow is singular.
 
     Close to the edge this is cosine spacing, and far from it each panel is `growth` larger than the last.
     """
     return growth * np.sqrt(distance * (distance + thickness))
+
+
+def plate_factor(thickness: Real | float, span: Real | float) -> Real:
+    """How much smaller the panels must be on a plate that is thin beside its `span`, since its faces nearly cancel."""
+    return np.cbrt(np.clip(10 * np.divide(thickness, span), 0.05, 1))
 
 
 def duct_size(radius: float, thickness: float) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Real
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import Resolution, duct_size, edge_size
+from bem.mesh.grading import GROWTH, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
 
 _FEWEST_AROUND = 32
@@ -29,10 +29,13 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> 
     edges, thicknesses = _sharp_edges(sides)
     coarsest = max(2 * sides[..., 0].max(), np.ptp(sides[..., 1])) / 12
     bore = _bore(sides)
+    growth = GROWTH if bore else GROWTH * plate_factor(thicknesses, 2 * edges[:, 0] + thicknesses)
     in_bore = max(duct_size(bore, _mean_thickness(sides)), np.ptp(sides[..., 1]) / _MOST_ROWS) if bore else inf
 
     def size(points: Real) -> Real:
-        graded = edge_size(np.linalg.norm(points[:, None] - edges, axis=2), thicknesses).min(axis=1, initial=coarsest)
+        graded = edge_size(np.linalg.norm(points[:, None] - edges, axis=2), thicknesses, growth).min(
+            axis=1, initial=coarsest
+        )
         ducted = in_bore * np.maximum(1, points[:, 0] / (bore or inf) - 1)
         return np.minimum.reduce([graded, ducted, resolution.wave_size(points[:, 1])])
 
