@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import permutations
 from math import inf
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -29,7 +30,7 @@ _SWEPT_UNITS = {
 def build_device(case: Case) -> Device:
     """The case's chambers, PTOs, joints and moorings, as they are before any `[sweep]`."""
     air = Air(case.air.pressure, case.air.density, case.air.gamma)
-    takeoffs, cross = [], {}
+    takeoffs, cross = [], dict[tuple[str, str], Damper]()
     for table in case.pto:
         if not isinstance(table, pto.MatrixPto):
             takeoffs.append(response.Takeoff(table.name or table.dof, table.dof, _law(table, air), table.relative_to))
@@ -77,7 +78,10 @@ def _plenums(case: Case, air: Air) -> tuple[response.Plenum, ...]:
         heights = {name: chambers[name].air_height for name in table.chambers}
         shared.append(response.Plenum(table.name, heights, _law(table.pto, air), table.volume))
     alone = [each for each in case.chambers if not any(each.name in plenum.air_heights for plenum in shared)]
-    own = (response.Plenum(each.name, {each.name: each.air_height}, each.pto and _law(each.pto, air)) for each in alone)
+    own = (
+        response.Plenum(each.name, {each.name: each.air_height}, _law(each.pto, air) if each.pto else None)
+        for each in alone
+    )
     return (*own, *shared)
 
 
@@ -89,7 +93,7 @@ def _joint(table: Joint, air: Air) -> response.Joint:
 def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
     """The device and the wave amplitude, with the values of the case's `[sweep]`."""
     amplitude: Parameter = case.waves.amplitude
-    known = list(dict.fromkeys([*device.ptos, *(each.name for each in device.plenums)]))
+    known = list(device.mounts)
     chosen = known if case.sweep.ptos is None else case.sweep.ptos
     for name in chosen:
         if name not in known:
@@ -101,10 +105,10 @@ def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
             amplitude = array
             continue
         laws = {
-            name: replace(law, **{key: array})
+            name: replace(law, **dict[str, Any]({key: array}))
             for name, law in device.ptos.items()
             if name in chosen and hasattr(law, key)
-        }  # type: ignore[arg-type]
+        }
         plenums = {each.name for each in device.closed_plenums if each.name in chosen and key == "air_height"}
         if not (laws or plenums):
             raise InputError(f"sweep.{key}: no PTO here has a `{key}` to change. Give one that kind of PTO.")

@@ -7,18 +7,10 @@ import xarray as xr
 
 from bem import response
 from bem.case.device import build_device, in_load_case, swept
-from bem.case.environment import Water, WaveField
 from bem.case.schema import Case
-from bem.database.schema import RIGID_DOFS, water_of
-from bem.database.storage import require_database
-from bem.errors import InputError
-from bem.response.kinematics import Kinematics, labels
+from bem.case.statics import with_statics
+from bem.database.schema import water_of
 from bem.response.mechanics import assemble
-
-_STATICS = (
-    *("inertia_matrix", "hydrostatic_stiffness", "rotation_center"),
-    *("mass", "disp_mass", "center_of_mass", "center_of_buoyancy"),
-)
 
 
 def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
@@ -26,8 +18,13 @@ def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
 
     The water, frequencies and directions are the database's, and any extra dimensions of it are kept.
     """
+    return device_response(database, case, build_device(case))
+
+
+def device_response(database: xr.Dataset, case: Case, device: response.Device, *, brief: bool = False) -> xr.Dataset:
+    """`respond`, with another device in place of the case's. `brief` is as in `regular_response`."""
     database = with_statics(database, case)
-    device, amplitude = swept(build_device(case), case)
+    device, amplitude = swept(device, case)
     water, direction = water_of(database), float(np.append(database.get("wave_direction", []), 0.0)[0])
     sea = case.sea and case.sea.build(water, direction)
     site = case.site and case.site.build(water, direction)
@@ -37,7 +34,7 @@ def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
         if case.tuning.every == "site" and site:
             device = response.tuned(database, device, site)
         held = response.tuned(database, device, sea) if constant and sea else device
-        parts = [response.regular_response(database, held, amplitude)]
+        parts = [response.regular_response(database, held, amplitude, brief=brief)]
         if sea:
             parts.append(response.sea_response(database, held, sea))
         if site:
@@ -59,32 +56,3 @@ def check_response(labelled: xr.Dataset, case: Case) -> None:
     for table in (case.sea, case.site):
         if table:
             table.build(water_of(labelled), 0.0)
-
-
-def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
-    """The database, with the mass properties, centres and hydrostatics of the case's bodies wherever it has none."""
-    require_database(database)
-    names, dofs = labels(database, "body"), labels(database, "influenced_dof")
-    missing = [name for name in _STATICS if name not in database.variables]
-    if not (dofs and case.body and set(missing) & set(_STATICS[:3])):
-        return database
-    tables = {body.name: body for body in case.body}
-    if not tables.keys() >= set(names):
-        if len(tables) != len(names):
-            raise InputError(
-                f"the database has no `{missing[0]}`, and its bodies ({', '.join(names)}) are not those of the case. "
-                "Give the case a [[body]] for each, with the same name or in the same order."
-            )
-        tables = dict(zip(names, case.body, strict=True))
-    from bem.case.panel_model import build_scene  # only now, since it loads the compiled kernels
-
-    bodies = []
-    for name in names:
-        changes = {"name": name, "dofs": RIGID_DOFS, "chamber": (), "cut": ()}
-        if "rotation_center" not in missing:
-            changes["rotation_center"] = tuple(Kinematics(database).of_body("rotation_center", name))
-        bodies.append(tables[name].model_copy(update=changes))
-    water = Water(**vars(water_of(database)))
-    statics = build_scene(case.model_copy(update={"body": tuple(bodies), "water": water, "field": WaveField()}))[1]
-    statics = statics.reindex(influenced_dof=list(dofs), radiating_dof=list(dofs), fill_value=0.0)
-    return database.assign({name: statics[name].reset_coords(drop=True) for name in missing})

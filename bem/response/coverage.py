@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from bem.arrays import Real
+from bem.arrays import Complex, Real
 from bem.errors import AccuracyWarning, InputError
 from bem.response.equations import Equations, diagonal
 from bem.response.quantities import Outcome
@@ -51,26 +51,26 @@ def _tell(message: str, covered: float) -> None:
 
 
 def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
-    """Warn if a resonance that matters in a sea (omega, direction) lies within one step of frequency.
-
-    The eigenvalues of Z(ω₁)⁻¹·Z(ω₂) are the factors by which each mode's impedance changes over a step. One that
-    turns through more than a right angle has crossed its whole half-power band.
-    """
+    """Warn if a resonance that matters in a sea (omega, direction) lies within one step of frequency."""
     equations, order = outcome.equations, np.argsort(outcome.equations.omega)
-    basis, direction = equations.basis, int(weights.sum(axis=0).argmax())
-    if not basis.size or outcome.settled.unresolved.any():
+    if outcome.settled.unresolved.any():
         return
     points = np.unique(np.linspace(0, len(equations.sweep) - 1, 8).astype(int))
-    system = equations.reduced(equations.fixed + diagonal(outcome.settled.impedance[..., direction]))[points][:, order]
-    scale = 1 / np.sqrt(np.abs(np.diagonal(system, axis1=-2, axis2=-1)).mean(axis=1))[:, None, :, None]
-    system = scale * system * scale.mT
-    state = np.linalg.pinv(basis) @ outcome.state[points][:, order] * np.sqrt(weights[order, None]) / scale
-    factors, modes = np.linalg.eig(np.linalg.solve(system[:, :-1], system[:, 1:]))
-    # Along the straight line from 1 to a factor, the mode's amplitude peaks where that line passes nearest to zero.
-    gain = np.abs(factors - 1) ** 2 / (factors.imag**2 + 1e-300)
-    energy = np.square(np.abs(np.linalg.pinv(modes) @ state[:, :-1])).sum(axis=-1) * np.sqrt(gain)
-    total = np.square(np.abs(state)).sum(axis=(1, 2, 3))[:, None, None]
-    share = np.where(factors.real < 0, energy / (total + 1e-300), 0).max(axis=(0, 2))
+
+    def sampled(values: Complex) -> Complex:
+        return np.broadcast_to(values, (len(equations.sweep), *values.shape[1:]))[points][:, order]
+
+    ptos = equations.fixed + diagonal(outcome.settled.impedance[..., weights.sum(axis=0).argmax()])
+    system, amplitudes = sampled(equations.reduced(ptos)), np.sqrt(weights[order, None])
+    share = _stepped_over(system, np.linalg.pinv(equations.basis) @ sampled(outcome.state) * amplitudes)
+    if equations.mechanics.chambers:
+        # A water column that meets little pressure resonates in its flux, which the state does not hold.
+        membership, free = equations.mechanics.membership, equations.mechanics.motions.shape[1]
+        water = sampled(equations.radiation[..., equations.chambers, equations.chambers])
+        air = system[..., free:, free:] - membership.T @ water @ membership
+        air += 1e-9 * np.abs(water).max() * np.eye(air.shape[-1])
+        columns = np.linalg.pinv(water) + membership @ np.linalg.inv(air) @ membership.T
+        share = np.maximum(share, _stepped_over(columns, sampled(outcome.flux) * amplitudes))
     if share.max() > MISSED:
         low, high = equations.omega[order][share.argmax() :][:2]
         warnings.warn(
@@ -79,3 +79,21 @@ def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
             AccuracyWarning,
             stacklevel=3,
         )
+
+
+def _stepped_over(impedance: Complex, response: Complex) -> Real:
+    """For each step of frequency, the share of the response's energy that a resonance within it may hold.
+
+    The eigenvalues of Z(ω₁)⁻¹·Z(ω₂) are the factors by which each mode's impedance changes over a step. One that
+    turns clockwise through more than a right angle has crossed its whole half-power band.
+    """
+    if not impedance.size:
+        return np.zeros(impedance.shape[1] - 1)
+    scale = 1 / np.sqrt(np.abs(np.diagonal(impedance, axis1=-2, axis2=-1)).mean(axis=1))[:, None, :, None]
+    impedance, response = scale * impedance * scale.mT, response / scale
+    factors, modes = np.linalg.eig(np.linalg.pinv(impedance[:, :-1]) @ impedance[:, 1:])
+    # The mode's squared amplitude goes as 1/|z|², which this integrates along the straight line from 1 to the factor.
+    gain = np.abs(np.angle(factors)) / (np.abs(factors.imag) + 1e-9)
+    energy = np.square(np.abs(np.linalg.pinv(modes) @ response[:, :-1])).sum(axis=-1) * gain
+    total = np.square(np.abs(response)).sum(axis=(1, 2, 3))[:, None, None] + 1e-200
+    return np.where((factors.real < 0) & (factors.imag < 1e-6), energy / total, 0).max(axis=(0, 2))

@@ -177,17 +177,21 @@ class Device:
         return tuple(each for each in self.joints if each.kind != "locked")
 
     @property
+    def mounts(self) -> dict[str, Law | None]:
+        """Every place for a PTO, by name, and what is there."""
+        parts: tuple[Plenum | Takeoff | Joint, ...] = (*self.plenums, *self.takeoffs, *self.moving_joints)
+        return {each.name: each.pto for each in parts}
+
+    @property
     def ptos(self) -> dict[str, Law]:
         """Every PTO by name: those of plenums, then of dofs, then of sliders and hinges."""
-        parts: tuple[Plenum | Takeoff | Joint, ...] = (*self.plenums, *self.takeoffs, *self.moving_joints)
-        return {each.name: each.pto for each in parts if each.pto is not None}
+        return {name: law for name, law in self.mounts.items() if law is not None}
 
     def with_ptos(self, laws: Mapping[str, Law | None]) -> Self:
         """The same device with the named PTOs replaced. None opens a plenum, and frees a dof or a joint."""
-        known = [each.name for each in (*self.plenums, *self.takeoffs, *self.moving_joints)]
         for name in laws:
-            if name not in known:
-                raise unknown_name("PTO", name, known)
+            if name not in self.mounts:
+                raise unknown_name("PTO", name, self.mounts)
         return replace(
             self,
             plenums=tuple(replace(each, pto=laws.get(each.name, each.pto)) for each in self.plenums),

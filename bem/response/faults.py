@@ -33,9 +33,7 @@ def in_states(device: Device, states: Mapping[str, State | Law]) -> Device:
     A free PTO does nothing; an unloaded or sprung one keeps only its spring; a damped one keeps only its damper; a
     locked or seized one does not move. A plenum is vented when free or unloaded, and sealed when locked.
     """
-    plenums, ptos = {each.name for each in device.plenums}, dict.fromkeys(each.name for each in device.plenums)
-    laws: dict[str, Law | None] = {**ptos, **device.ptos}
-    cross = dict(device.cross)
+    plenums, laws, cross = {each.name for each in device.plenums}, device.mounts, dict(device.cross)
     for name, state in states.items():
         if name not in laws:
             raise unknown_name("PTO", name, laws)
@@ -81,9 +79,10 @@ def load_cases(
         tables.append(xr.Dataset({key: _as_table(response, prefix) for key, prefix in prefixes.items()}))
     cases = xr.DataArray(np.array(list(devices), dtype=str), dims="load_case", name="load_case")
     table = xr.concat(xr.broadcast(*tables), cases, coords="minimal", compat="override")
+    table = table.transpose("load_case", ..., "omega", "wave_direction", "load", missing_dims="ignore")
     if not in_sea:
         table["peak_load"] = table["load_amplitude"].max(["omega", "wave_direction"])
-    table["governing_case"] = cases[table["peak_load"].argmax("load_case")].reset_coords(drop=True)  # type: ignore[index]
+    table["governing_case"] = cases[table["peak_load"].argmax("load_case")].reset_coords(drop=True)
     names = {
         "peak_load": "Most probable largest load in the sea state" if in_sea else "Largest load in regular waves",
         "significant_load": "Significant amplitude of the load",
@@ -101,11 +100,14 @@ def _as_table(response: xr.Dataset, prefix: str) -> xr.DataArray:
     for name, (word, unit) in _LOADS.items():
         if prefix + name not in response:
             continue
-        values, parts = np.abs(response[prefix + name].variable), [("", unit)] if unit else _COMPONENTS
+        values, parts = abs(response[prefix + name].variable), [("", unit)] if unit else _COMPONENTS
         dim = values.dims[-1 if unit else -2]
         columns.append(values.stack(load=(dim,) if unit else (dim, "component")))
         names += [f"{label} {word} {part}".rstrip() for label in response[dim].values for part, _ in parts]
-        units += [each for _, each in parts] * response.sizes[dim]
+        if dim == "damper":
+            units += [unit.split(", ")[each == "rad"] for each in response["stroke_units"].values.tolist()]
+        else:
+            units += [each for _, each in parts] * response.sizes[dim]
     if not columns:
         raise InputError("load cases need a PTO, a chamber, a joint, a mooring or a cut.")
     joined = xr.Variable.concat(columns, "load")

@@ -1,6 +1,6 @@
 """The response to a sea state, and to the climate of a site."""
 
-from math import pi
+from math import e, pi
 
 import numpy as np
 import xarray as xr
@@ -12,7 +12,7 @@ from bem.response.device import Damper, Device, Law, Matched, Turbine
 from bem.response.equations import Equations, build_equations
 from bem.response.operating import Operation
 from bem.response.quantities import Outcome, Quantity
-from bem.response.results import dataset, device_width, settings, warn_of_noise
+from bem.response.results import Plain, dataset, device_width, settings, warn_of_noise
 from bem.waves.seas import SeaState, Site
 
 HOURS_A_YEAR = 8766.0
@@ -37,10 +37,10 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         squares = np.abs(values) ** 2
         variance, rate = _summed(squares, weights / 2), _summed(squares, weights / 2 * equations.omega[:, None] ** 2)
         cycles = sea.duration / (2 * pi) * np.sqrt(rate / (variance + 1e-300))
-        extreme = np.sqrt(2 * variance * np.log(np.maximum(cycles, np.e)))
+        extreme = np.sqrt(2 * variance * np.log(np.maximum(cycles, e)))
         quantities[f"significant_{name}"] = Quantity(2 * np.sqrt(variance), dims, units, f"{long_name}, significant")
         quantities[f"extreme_{name}"] = Quantity(extreme, dims, units, f"{long_name}, most probable largest")
-    described = {
+    described: Plain = {
         "sea_height": ((), sea.spectrum.significant_height, "m", "Significant wave height"),
         "sea_period": ((), sea.spectrum.period("energy"), "s", "Energy period"),
         "sea_energy_flux": ((), flux, "W/m", "Wave power per metre of crest"),

@@ -8,9 +8,10 @@ from bem.arrays import Complex, Integer, Real
 from bem.response.climbing import climb
 from bem.response.equations import adjoint, diagonal, hermitian
 from bem.response.network import Network, covariance, mean_square
+from bem.response.noise import Noise
 
-MARGIN = 3.0
-"""A combination of the ports' motions is used only if it radiates this many times the doubt in its damping."""
+MARGIN = 5.0
+"""A combination of the ports' motions is used in full if it radiates this many times the doubt in its damping."""
 
 
 class Match(NamedTuple):
@@ -19,7 +20,7 @@ class Match(NamedTuple):
     impedance: Complex
     """(problem, omega, matched port, matched port): the conjugate of what the ports see."""
     unresolved: Integer
-    """(problem, omega): how many combinations were held still because their damping is noise."""
+    """(problem, omega): how many combinations were held back because their damping may be noise."""
 
 
 def match(network: Network, ports: list[int], weights: Real) -> Match:
@@ -35,21 +36,28 @@ def match(network: Network, ports: list[int], weights: Real) -> Match:
     loss = hermitian(seen) - taken @ shapes
     drive = blocked + 2 * taken @ (network.free - network.mobility[..., ports] @ blocked)
 
-    modes, resolved = _modes(loss, network.noise)
-    best = resolved[..., None] * (adjoint(modes) @ drive) / 2
+    modes, trust = _modes(loss, Noise(*np.moveaxis(network.noise, 2, 0)))
+    best: Complex = trust[..., None] * (adjoint(modes) @ drive) / 2
     gauges = network.gauges - network.gauge_mobility[..., ports] @ blocked
     if gauges.shape[-2]:
         best = _within_limits(best, gauges, network.gauge_mobility[..., ports] @ seen @ modes, weights)
-    return Match(blocked - seen @ modes @ best, adjoint(seen), np.count_nonzero(~resolved, axis=-1))
+    return Match(blocked - seen @ modes @ best, adjoint(seen), np.count_nonzero(trust < 1, axis=-1))
 
 
-def _modes(loss: Complex, noise: Complex) -> tuple[Complex, Real]:
-    """Columns in which `loss` is the identity, and which of them stand clear of the noise."""
-    scale = 1 / np.sqrt(np.diagonal(noise, axis1=-2, axis2=-1).real + 1e-300)[..., None]
-    doubt, axes = np.linalg.eigh(scale * noise * scale.mT)
-    whitening = scale * axes / np.sqrt(np.maximum(doubt, 1e-14))[..., None, :]
-    ratios, axes = np.linalg.eigh(adjoint(whitening) @ loss @ whitening)
-    return whitening @ axes / np.sqrt(np.maximum(ratios, MARGIN))[..., None, :], ratios > MARGIN
+def _modes(loss: Complex, noise: Noise) -> tuple[Complex, Real]:
+    """Columns in which `loss` is the identity, and how far each can be trusted, from 0 to 1.
+
+    A column that is not fully trusted is given the least damping that would be.
+    """
+    total = noise.bound + noise.floor
+    scale = 1 / np.sqrt(np.diagonal(total, axis1=-2, axis2=-1).real + 1e-300)[..., None]
+    sizes, axes = np.linalg.eigh(scale * total * scale.mT)
+    whitening = scale * axes / np.sqrt(np.maximum(sizes, 1e-14))[..., None, :]
+    damping, axes = np.linalg.eigh(adjoint(whitening) @ loss @ whitening)
+    modes = whitening @ axes
+    measured, floor = (np.abs((modes.conj() * (each @ modes)).sum(axis=-2)) for each in (noise.measured, noise.floor))
+    least = MARGIN * np.clip(measured + floor, 1e-12, 1)
+    return modes / np.sqrt(np.maximum(damping, least))[..., None, :], np.clip(damping / least, 0, 1)
 
 
 def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Real) -> Complex:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -254,7 +254,7 @@ def _check_names(device: Device, chambers: tuple[str, ...]) -> None:
         for name in plenum.air_heights:
             if name not in chambers:
                 raise unknown_name("chamber", name, chambers)
-    parts = (*device.plenums, *device.takeoffs, *device.joints, *device.moorings)
+    parts: tuple[Any, ...] = (*device.plenums, *device.takeoffs, *device.joints, *device.moorings)
     repeats = {
         "chamber {!r} is in {} plenums. Leave it in one.": [
             name for each in device.plenums for name in each.air_heights

@@ -8,6 +8,7 @@ import numpy as np
 from bem.arrays import Array, Complex, Integer, Real
 from bem.response.device import Matched
 from bem.response.equations import Equations, adjoint, diagonal, joined
+from bem.response.noise import Noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Network:
     reactive: Complex
     """(port): the impedance of unit stiffness or compliance."""
     noise: Complex
-    """(port, port), over the ports matched wave by wave: the doubt in the power that their values radiate."""
+    """(3, port, port), over the ports matched wave by wave: the matrices of `Noise`."""
 
     def __len__(self) -> int:
         return len(self.free)
@@ -86,7 +87,7 @@ def mean_square(values: Complex, weights: Real) -> Real:
     return np.einsum("bfrd,bfd->br", values.real**2 + values.imag**2, weights)
 
 
-def network_of(equations: Equations, noise: Complex) -> Network:
+def network_of(equations: Equations, noise: Noise) -> Network:
     """The network at each point of the sweep."""
     state, compliance = equations.solution
     arrays = (
@@ -96,7 +97,7 @@ def network_of(equations: Equations, noise: Complex) -> Network:
         _gauges(equations, compliance, 0.0),
         equations.fixed,
         equations.reactive[None],
-        noise,
+        joined([each[:, :, None] for each in noise], 2),
     )
     lead = (len(equations.sweep), len(equations.omega))
     return Network(*(np.broadcast_to(each, (*lead, *each.shape[2:])) for each in arrays))

@@ -136,7 +136,7 @@ class Operation:
                     f"{', '.join(place(start + int(settled.diverged.argmax())))}. "
                     "Run `bem check` to see whether the database's damping is negative there, or use linear PTOs."
                 )
-            over_limit += list(start + np.flatnonzero(settled.over_limit))
+            over_limit += (start + np.flatnonzero(settled.over_limit)).tolist()
             yield settled
         if over_limit:
             warnings.warn(

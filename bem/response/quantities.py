@@ -50,7 +50,7 @@ class Outcome:
         return self.equations.flux(self.state, 1.0)
 
     @property
-    def _integrated(self) -> Complex:
+    def _integrated(self) -> Array:
         return 1j / self.equations.omega[:, None, None]
 
     @cached_property

@@ -91,9 +91,7 @@ def _matching(operation: Operation, outcome: Outcome) -> xr.Dataset:
     dims, names = ("influenced_pto", "radiating_pto"), np.array(list(equations.device.ptos))[ports]
     quantities = {
         "matched_impedance": Quantity(matrix, ("omega", *dims), "N s/m, m^3/s/Pa", "Complex-conjugate PTO impedance"),
-        "unresolved_modes": Quantity(
-            outcome.settled.unresolved, ("omega",), "1", "Modes left out of the match as noise"
-        ),
+        "unresolved_modes": Quantity(outcome.settled.unresolved, ("omega",), "1", "Modes held back as possible noise"),
     }
     return dataset(equations, quantities, plain={dim: ((dim,), names, "1", "Matched PTO") for dim in dims})
 
@@ -101,6 +99,8 @@ def _matching(operation: Operation, outcome: Outcome) -> xr.Dataset:
 def _interaction(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
     """Power over the sum of what each unit takes when the others are idle: bodies held still and chambers open."""
     equations, mechanics = outcome.equations, outcome.equations.mechanics
+    if len(equations.laws) < 2:
+        return {}
     bodies = np.array([body for body, _ in mechanics.kinematics.owners])
     elements = [mechanics.kinematics.rows(each.links) for each in mechanics.elements]
     among_dofs = [bodies[:, None] == bodies, mechanics.kinematics.rows(mechanics.constraint_links)]

@@ -15,12 +15,14 @@ from bem.response.kinematics import labels
 from bem.response.quantities import Quantity
 from bem.version import __version__
 
+Plain = Mapping[str, tuple[tuple[str, ...], ArrayLike, str, str]]
+
 
 def dataset(
     equations: Equations,
     quantities: Mapping[str, Quantity],
     waves: bool = False,
-    plain: Mapping[str, tuple[tuple[str, ...], ArrayLike, str, str]] | None = None,
+    plain: Plain | None = None,
 ) -> xr.Dataset:
     """Label quantities, leaving out empty ones. Their axes are (point, *dims), or as `Quantity` says with `waves`.
 
@@ -53,6 +55,10 @@ def dataset(
         if {*each.dims} <= used and (each.dims or name in ("g", "rho", "water_depth"))
     }
     own = {dim: np.array(values, dtype=str) for dim, values in names.items() if dim in used}
+    if "damper" in used:
+        turns = [each.dof.lower().endswith(("roll", "pitch", "yaw")) for each in device.takeoffs]
+        turns += [each.kind == "hinge" for each in device.moving_joints]
+        inherited["stroke_units"] = xr.Variable("damper", np.where(turns, "rad", "m"))
     attributes = {"format_version": FORMAT_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
     return with_variables(xr.Dataset(variables, {**equations.sweep.coords, **inherited, **own}, attributes), {})
 
@@ -103,7 +109,7 @@ def warn_of_noise(equations: Equations, unresolved: Integer) -> None:
         )
         warnings.warn(
             f"at {where} rad/s, some combination of the optimal PTOs radiates too little to be told from numerical "
-            "error. It is held still there, and adds no power.",
+            "error. It is held back there, so the power may be below the ideal.",
             AccuracyWarning,
             stacklevel=3,
         )

@@ -6,7 +6,7 @@ from math import pi
 
 import numpy as np
 
-from bem.arrays import Real
+from bem.arrays import Array, Real
 from bem.errors import InputError
 from bem.waves.records import Records, SpectralRecords
 from bem.waves.seas import Scatter, SeaState, Site
@@ -29,7 +29,8 @@ def site_of(
     `rose` pairs directions toward which the waves travel, in radians, with how often they do. With the compass
     `bearing` of the x axis, in degrees, the records' own directions are used instead.
     """
-    directions = None
+    directions: Real | None = None
+    weights: Real
     if bearing is not None and not (isinstance(source, Records) and np.isfinite(source.bearings).any()):
         raise InputError(
             "`bearing` is for a file that has wave directions, and this has none. Give `directions` instead."
@@ -77,7 +78,7 @@ def _binned(heights: Real, periods: Real, kind: PeriodKind, weights: Real) -> Sc
     return Scatter.of(centers[0], centers[1], kind, occurrence)
 
 
-def _merged(records: Records, bearing: float | None) -> tuple[Real, Real, Real | None, Real]:
+def _merged(records: Records, bearing: float | None) -> tuple[Real, Real, Real | None, Array]:
     """Heights, periods, directions and weights, with nearly equal records made one that has their energy."""
     kept = (records.weights > 0) & (np.isfinite(records.bearings) | (bearing is None))
     heights, periods, weights = records.heights[kept], records.periods[kept], records.weights[kept]

@@ -92,8 +92,10 @@ def read_table(path: Path, limit: int = 2**26) -> Table:
     sample = [line for _, line in lines[:: len(lines) // 200 + 1]]
 
     def numeric_digits(separator: str) -> int:
-        rows = [cells for line in sample if len(cells := _split(line, separator)) > 1]
-        return sum(sum(map(str.isdigit, cell)) for cells in rows for cell in cells if is_number(cell))
+        """The digits in numbers, less two for each other cell, over the rows that hold several numbers."""
+        rows = [[cell for cell in _split(line, separator) if cell] for line in sample]
+        scores = ([sum(map(str.isdigit, cell)) if is_number(cell) else -2 for cell in cells] for cells in rows)
+        return sum(max(sum(row), 0) for row in scores if sum(each > 0 for each in row) > 1)
 
     try:
         separator = max("\t;|, ", key=numeric_digits)

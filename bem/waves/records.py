@@ -83,7 +83,7 @@ def read_ndbc_spectral(table: Table, index: int) -> SpectralRecords:
     _require_width(table, header, rows)
     values = np.array([[_value(table, row, column) for column in range(len(header.cells))] for row in rows])
     density = values[:, first:]
-    whole = ~_missing_densities(density).any(axis=1)
+    whole = np.count_nonzero(_missing_densities(density), axis=1) == 0
     if not whole.any():
         raise table.error(header, "every record has missing values (99, 999 or MM).")
     times = []
@@ -171,15 +171,15 @@ def read_list(table: Table, index: int, kind: PeriodKind | None) -> Records:
 
     heights, weights = column(HEIGHT), column(_WEIGHT, 1.0, ())
     periods = {each: column(PERIODS[each]) for each in ([kind] if kind else PERIODS)}
-    kind = max(periods, key=lambda each: np.isfinite(periods[each] + heights).sum())
-    measured = np.isfinite(heights + periods[kind] + weights) & ((periods[kind] != 0) | (heights != 0))
+    used = max(periods, key=lambda each: np.isfinite(periods[each] + heights).sum())
+    measured = np.isfinite(heights + periods[used] + weights) & ((periods[used] != 0) | (heights != 0))
     if not measured.any():
-        raise table.error(header, f"no record has both a height and a {kind.replace('_', '-')} period.")
-    absurd = (heights < 0) | (heights > 40) | (periods[kind] < 0.05) | (periods[kind] > 60) | (weights < 0)
+        raise table.error(header, f"no record has both a height and a {used.replace('_', '-')} period.")
+    absurd = (heights < 0) | (heights > 40) | (periods[used] < 0.05) | (periods[used] > 60) | (weights < 0)
     if (measured & absurd).any():
         raise table.error(
             rows[(measured & absurd).argmax()],
             "heights must be 0 to 40 m, periods 0.05 to 60 s, and occurrences not negative. Mark a missing value 99.",
         )
     bearings = column(_DIRECTION, marks=MISSING[1:])
-    return Records(heights[measured], periods[kind][measured], kind, weights[measured], bearings[measured])
+    return Records(heights[measured], periods[used][measured], used, weights[measured], bearings[measured])

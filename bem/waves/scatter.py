@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from bem.arrays import Real
+from bem.arrays import Array
 from bem.errors import InputError, RepairWarning
 from bem.waves.delimited import Row, Table, is_number
 from bem.waves.seas import Scatter
@@ -93,7 +93,7 @@ def read_scatter(table: Table, index: int, kind: PeriodKind | None) -> Scatter:
         raise table.error(header, str(error)) from None
 
 
-def _without_missing(table: Table, body: list[Row], cells: Real) -> Real:
+def _without_missing(table: Table, body: list[Row], cells: Array) -> Array:
     """99 and 999 mark empty cells in a table of shares; in a table of counts they could be meant."""
     cells = np.where(np.isin(-cells, MISSING), 0.0, cells)
     marked = np.isin(cells, MISSING)

@@ -5,7 +5,7 @@ from math import pi, radians
 
 import numpy as np
 
-from bem.arrays import Real
+from bem.arrays import Array, Real
 from bem.errors import InputError
 from bem.waves.spectra import PeriodKind, Spectrum
 
@@ -38,7 +38,7 @@ class SeaState:
         return shares[which.reshape(np.shape(self.direction))]
 
 
-def _shared(angles: Real, energy: Real, directions: Real) -> Real:
+def _shared(angles: Real, energy: Real, directions: Real) -> Array:
     around, first = np.unique(np.round(directions % (2 * pi), 9), return_index=True)
     around, first = np.r_[around[-1] - 2 * pi, around, around[0] + 2 * pi], np.r_[first[-1], first, first[0]]
     angles = angles % (2 * pi)

@@ -32,7 +32,7 @@ class Spectrum:
 
     def moment(self, order: float) -> Real:
         """∫ ωⁿ S dω."""
-        return np.trapezoid(self.density * self.omega**order, self.omega)
+        return np.asarray(np.trapezoid(self.density * self.omega**order, self.omega))
 
     @property
     def significant_height(self) -> Real:
@@ -48,7 +48,7 @@ class Spectrum:
 
     def energy_flux(self, water: Water) -> Real:
         """Mean power in W per metre of crest."""
-        return np.trapezoid(self.density * 2 * water.energy_flux(self.omega), self.omega)
+        return np.asarray(np.trapezoid(self.density * 2 * water.energy_flux(self.omega), self.omega))
 
     def variances(self, omega: Real) -> Real:
         """The variance, in m², that each of some frequencies stands for.
