@@ -57,6 +57,8 @@ class Shape(Protocol):
     def surface(self) -> Mesh:
         """The water surface."""
 
+    def __hash__(self) -> int: ...
+
     def panel_size(self, resolution: Resolution) -> float:
         """The size of the panels that limit the shortest wave, in m."""
 

@@ -64,7 +64,8 @@ class MeshedChamber:
         return self._surface(_for_surface(resolution)).limiting_size
 
     def opening(self, resolution: Resolution) -> Opening:
-        return resolution.opening(self.width, self.lip, self.sill, np.ptp(self.space.vertices[:, 0]), density=3.5)
+        length = float(np.ptp(self.space.vertices[:, 0]))
+        return resolution.opening(self.width, self.lip, self.sill, length, density=3.5)
 
     def reduce(self, resolution: Resolution) -> Inside:
         opening, surface = self.opening(resolution), self._surface(_for_surface(resolution))
@@ -78,9 +79,10 @@ class MeshedChamber:
         single, double = (layer / (4 * pi) for layer in integrate(mesh.centers, mesh))
         # A constant must solve the equations, however the panels' edges meet.
         double[np.diag_indices(len(mesh))] += 0.5 - double.sum(axis=1)
-        *parts, modes = reduce_panels(single, double, mesh.areas, np.arange(len(mesh)) < len(surface), outflow, True)
+        on_surface = np.arange(len(mesh)) < len(surface)
+        inertia, resonances, couplings, modes = reduce_panels(single, double, mesh.areas, on_surface, outflow, True)
         tree = KDTree(surface.centers[:, :2])
-        return Inside(opening, *parts, lambda points: modes[tree.query(np.c_[points.real, points.imag])[1]])
+        return Inside(opening, inertia, resonances, couplings, lambda at: modes[tree.query(np.c_[at.real, at.imag])[1]])
 
     def _graded(self, mouth: Mesh, refinement: float) -> Mesh:
         """The walls, divided, with panels that shrink toward their creases."""

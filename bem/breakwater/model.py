@@ -24,6 +24,7 @@ from bem.solver.statics import with_field
 from bem.waves.water import Water
 
 _MOST_ANGLES = 1440
+_BATCH_ENTRIES = 500_000
 
 
 @lru_cache(maxsize=64)
@@ -98,25 +99,34 @@ class BreakwaterModel:
         openings = [inside.opening for inside in insides]
         half_plane = HalfPlane(DepthModes(self.water, omega, mode_count(openings, self.water.depth)))
         outside = self.sea.solve(half_plane, self.directions, self._spans, openings)
-        flows, strengths = match(insides, self._layouts, half_plane, outside)
-        drivers = np.eye(outside.ambient.shape[1], strengths.shape[2])
-        amounts = np.concatenate([np.broadcast_to(drivers, (len(strengths), *drivers.shape)), strengths], axis=1)
-        solved = Solution(half_plane, outside, insides, flows, amounts)
-        results = solved.coefficients() | (solved.haskind(self.directions) if self.sea.radius < inf else {})
-        if self.centers.ndim > 1:
-            return results
-        return {name: values[0] for name, values in results.items()} | self._fields(solved)
+
+        def matched(layouts: Real) -> Solution:
+            flows, strengths = match(insides, layouts, half_plane, outside)
+            drivers = np.eye(outside.ambient.shape[1], strengths.shape[2])
+            amounts = np.concatenate([np.broadcast_to(drivers, (len(layouts), *drivers.shape)), strengths], axis=1)
+            return Solution(half_plane, outside, insides, flows, amounts)
+
+        def coefficients(solved: Solution) -> dict[str, Array]:
+            return solved.coefficients() | (solved.haskind(self.directions) if self.sea.radius < inf else {})
+
+        if self.centers.ndim == 1:
+            solved = matched(self._layouts)
+            return {name: values[0] for name, values in coefficients(solved).items()} | self._fields(solved)
+        step = max(1, _BATCH_ENTRIES // sum(map(len, openings)) ** 2)
+        batches = np.split(self.centers, range(step, len(self.centers), step))
+        parts = [coefficients(matched(batch)) for batch in batches]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def _fields(self, solved: Solution) -> dict[str, Array]:
         modes, weight = solved.half_plane.modes, self.water.density * self.water.gravity
         grid, in_sea, in_chambers = self._grid
-        results = {}
+        results: dict[str, Array] = {}
         if "theta" in self._labels.coords:
             results |= solved.field("far_field", solved.far_field(self._labels["theta"].values)[0] / weight)
         potentials = solved.potential(np.vstack([self.points, grid[in_sea]]), self.centers)
         results |= solved.field("pressure", potentials[: len(self.points)])
         if self.grid:
-            whole = np.zeros((len(grid), potentials.shape[1]), dtype=complex)
+            whole: Array = np.zeros((len(grid), potentials.shape[1]), dtype=complex)
             whole[in_sea] = potentials[len(self.points) :]
             dofs, pools = len(solved.outside.bodies.loads), len(solved.outside.bodies.pools)
             if modes.has_waves:

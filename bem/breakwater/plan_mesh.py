@@ -14,7 +14,7 @@ from bem.mesh.grading import Resolution, edge_size
 def plan_mesh(plan: Plan, depth: float, resolution: Resolution) -> Mesh:
     """The wetted walls, with panels that shrink toward corners and toward the surface."""
     starts, ends = plan.sides
-    breadth = min(np.ptp(starts.real), np.ptp(starts.imag), 2 * depth)
+    breadth = min(float(np.ptp(starts.real)), float(np.ptp(starts.imag)), 2 * depth)
     largest = min(float(resolution.wave_size(0.0)), breadth / 3)
 
     def along(first: Real, last: Real, points: Real) -> Real:

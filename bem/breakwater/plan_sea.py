@@ -41,10 +41,14 @@ class PlanSea:
         corners = self.plan.sides[0]
         return inf if self.plan.shore else float(np.hypot(np.ptp(corners.real), np.ptp(corners.imag))) / 2
 
+    def _longest(self, wavenumber: float) -> float:
+        """The longest panel. Coarser ones would soon stop resolving the wave at all, so no refinement gives them."""
+        return _PANEL_RADIANS / (max(wavenumber, 1e-9) * max(self.refinement, 0.75))
+
     def unknowns(self, wavenumber: float) -> int:
         """About how many unknowns the propagating mode has."""
         starts, ends = self.plan.sides
-        return int(6 * np.ceil(np.abs(ends - starts) * wavenumber * self.refinement / _PANEL_RADIANS).sum())
+        return int(6 * np.ceil(np.abs(ends - starts) / self._longest(wavenumber)).sum())
 
     def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
         return bare_statics(water, directions, vertical_walls(*self.plan.sides, np.array([-water.depth, 0.0])))
@@ -63,7 +67,7 @@ class PlanSea:
             return Outside([], np.zeros((0, len(directions)), complex))
         detail = min((each.least_side for each in openings), default=modes.water.depth)
         shortest = min(detail, 1 / k) / (6 * self.refinement**2)
-        panels, face = divide(self.plan, spans, _PANEL_RADIANS / (k * self.refinement), shortest)
+        panels, face = divide(self.plan, spans, self._longest(k), shortest)
         waves = _Waves(self.plan, modes, directions)
         fields = [self._scatter(panels, face, -1j * k, waves)]
         ports = [Ports(face, half_plane.wave_share, self._correction(fields[0]))]

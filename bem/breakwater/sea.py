@@ -68,8 +68,8 @@ class Outside:
     """A sea at one frequency. This base is a sea with no waves and nothing in it.
 
     Its drivers are the dofs and the chambers of any bodies in it, and then the wave directions. `ambient` is their
-    potential (port, driver) at each set of ports in turn. `amounts` (driver and port, column) are sums of drivers and of
-    flow from those ports.
+    potential (port, driver) at each set of ports in turn. `amounts` (driver and port, column) are sums of drivers and
+    of flow from those ports.
     """
 
     ports: Sequence[Ports]

@@ -110,7 +110,7 @@ def _block(
     if slope is not None:
         slope = np.conj(slope[0][near[0]] * half / segments.halves[near[1]]), slope[1][near[0]]
     z = local[near]
-    z.imag[np.abs(z.imag) * half < 1e-10] = 0.0
+    z.imag[np.abs(z.imag) * half < 1e-8] = 0.0
     lagrange = gauss(segments.order)[2]
     for matrix, singular, rest in zip(
         (single, double),

@@ -32,7 +32,8 @@ class Solution:
 
     def coefficients(self) -> dict[str, Array]:
         """Forces and fluxes, with a first axis for the layouts."""
-        modes, bodies, results = self.half_plane.modes, self.outside.bodies, {}
+        modes, bodies = self.half_plane.modes, self.outside.bodies
+        results: dict[str, Array] = {}
         rate, density = modes.omega if modes.has_waves else 0.0, modes.water.density
         for prefix, loads in (("", bodies.loads @ self.amounts), ("cut_", bodies.cut_loads @ self.amounts[:, None])):
             moving, pressed, waves = self._columns(loads)

@@ -1,6 +1,7 @@
 """The part of a breakwater's database that does not depend on frequency."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -57,13 +58,13 @@ def with_chambers(
     shapes = list(chambers.values())
     centroids = np.array([np.average(each.surface.centers, axis=0, weights=each.surface.areas) for each in shapes])
 
-    def joined(name: str, ours: Sequence[object]) -> list[object]:
+    def joined(name: str, ours: Sequence[Any]) -> list[Any]:
         return [*(closed[name].values if name in closed.variables else ()), *ours]
 
     names = np.array(joined("chamber", list(chambers)), dtype=str)
     earlier = np.reshape(joined("chamber_center", []), (-1, 3))
     placed = centroids + centers[..., None] * [0, 1, 0]
-    variables = {
+    variables: dict[str, Any] = {
         "chamber_area": joined("chamber_area", [each.surface.areas.sum() for each in shapes]),
         "chamber_width": joined("chamber_width", [each.width for each in shapes]),
         "chamber_body": joined("chamber_body", [""] * len(shapes)),
@@ -81,4 +82,4 @@ def with_chambers(
         variables["panel_corners"] = Mesh.join([walls, *water]).corners
         variables["panel_chamber"] = np.repeat(np.arange(-1, len(water)), [len(walls), *map(len, water)])
         database = database.drop_dims("panel")
-    return with_variables(database, variables)  # type: ignore[arg-type]
+    return with_variables(database, variables)

@@ -133,7 +133,7 @@ class Breakwater(Section):
             (first, last), width = self.extent, max(self.width or 0.0, THINNEST)
             radius = width / 2 if self.head == "round" and self.width else 0.0
             pieces.append(((0, first, radius), (0, last, radius), (-width, last, radius), (-width, first, radius)))
-        shore = self.shore and plan.Shore(complex(*self.shore.point), rect(1, radians(self.shore.normal)))
+        shore = plan.Shore(complex(*self.shore.point), rect(1, radians(self.shore.normal))) if self.shore else None
         return plan.Plan(tuple(plan.outline(corners, refinement) for corners in pieces), shore)
 
     @model_validator(mode="after")

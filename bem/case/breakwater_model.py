@@ -20,7 +20,7 @@ from bem.breakwater.sea import Sea
 from bem.case.bodies import Body
 from bem.case.breakwater import Breakwater, BreakwaterChamber
 from bem.case.environment import WaveField
-from bem.case.panel_model import rigid_body, build_scene, resolution
+from bem.case.panel_model import build_scene, resolution, rigid_body
 from bem.case.schema import Case
 from bem.errors import InputError
 from bem.mesh import Mesh, check_closed, read_mesh, split_long

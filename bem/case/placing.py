@@ -1,7 +1,10 @@
 """From a case to its response at each position along the breakwater."""
 
+import json
 import warnings
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import cache, partial
 from os import PathLike
 from typing import Any
 
@@ -18,6 +21,7 @@ from bem.case.environment import WaveField
 from bem.case.responding import check_response, device_response
 from bem.case.schema import Case
 from bem.case.solving import solve_models
+from bem.database.checks import warn_if_poor
 from bem.errors import AccuracyWarning, InputError, unknown_name
 from bem.response import Damper, Device, Matched, Turbine
 from bem.response.placement import Room, group_sweep, mean_power
@@ -29,6 +33,8 @@ MOST_RESULTS = 20_000_000
 MOST_SEARCHED = 1000
 _SEARCH_REFINEMENT = 0.25
 
+Builder = Callable[[float], BreakwaterModel]
+
 
 def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: Any = None) -> xr.Dataset:
     """The response with a dimension `position`, and `spacing` if that is swept; with `search`, the best layouts too.
@@ -37,7 +43,8 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
     """
     wall, table = _tables(case)
     case = case.model_copy(update={"field": WaveField()})
-    model = breakwater_model(case)
+    build = cache(partial(breakwater_model, case))
+    model = build(1.0)
     check_response(model.statics(), case)
     room, candidates = _room(model, table), np.unique(table.y)
     spacings = None if table.spacing is None else np.unique(table.spacing)
@@ -46,23 +53,21 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
     _check_size(case, table, layouts)
 
     with executing(checkpoint, client) as execution:
-        database = _database(case, layouts.reshape(-1, len(room.home)), execution)
+        database = _database(case, build, layouts.reshape(-1, len(room.home)), execution)
         # Whatever frequencies the sweep chose, the rest of the work keeps to them.
         waves = {"omegas": tuple(database["omega"].values.tolist()), "periods": None, "adaptive": False}
         settled = case.model_copy(update={"waves": case.waves.model_copy(update=waves)})
-        device = build_device(case) if table.rematch else _held(_database(settled, room.home, execution), case)
+        device = build_device(case) if table.rematch else _held(_database(settled, build, room.home, execution), case)
         result = _on_grid(database, positions, spacings, case, device)
         result = result.assign(_from_tip(result, wall, room))
         if even is None:
             return result
         starts = np.array([even, layouts.reshape(-1, len(room.home))[result["mean_power"].values.argmax()]])
-        return result.merge(_search(settled, model, device, room, starts, execution), combine_attrs="override")
+        return result.merge(_search(settled, build, device, room, starts, execution), combine_attrs="override")
 
 
-def _database(case: Case, centers: Real, execution: Execution) -> xr.Dataset:
-    return solve_models(
-        case, lambda refinement: replace(breakwater_model(case, refinement), centers=centers), execution
-    )
+def _database(case: Case, build: Builder, centers: Real, execution: Execution) -> xr.Dataset:
+    return solve_models(case, lambda refinement: replace(build(refinement), centers=centers), execution)
 
 
 def _on_grid(database: xr.Dataset, positions: Real, spacings: Real | None, case: Case, device: Device) -> xr.Dataset:
@@ -72,15 +77,14 @@ def _on_grid(database: xr.Dataset, positions: Real, spacings: Real | None, case:
         database = database.isel(position=index)
         database.coords["spacing"] = ("spacing", spacings, {"units": "m", "long_name": "Distance between centres"})
     database.coords["position"] = ("position", positions, {"units": "m", "long_name": "Position along the breakwater"})
+    checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
     result = device_response(database, case, device, brief=True)
     kept = ("chamber_center", "chamber_width", "panel_corners", "panel_chamber", "space_coordinate")
     result = result.assign({name: database[name].variable for name in kept} | {"mean_power": mean_power(result)})
-    return result.assign_attrs(case=database.attrs["case"])
+    return result.assign_attrs(case=database.attrs["case"], checks=checks)
 
 
-def _search(
-    case: Case, model: BreakwaterModel, device: Device, room: Room, starts: Real, execution: Execution
-) -> xr.Dataset:
+def _search(case: Case, build: Builder, device: Device, room: Room, starts: Real, execution: Execution) -> xr.Dataset:
     """The ranking of a search from `starts`, the first of which is the even spread."""
     (wall, table), omegas = _tables(case), case.waves.frequencies
     candidates, moved = np.unique(table.y), starts[:, room.moved]
@@ -95,7 +99,7 @@ def _search(
             return mean_power(device_response(database, case, device, brief=True)).values
 
     # Coarser chambers rank layouts almost alike, at a fraction of the cost. The best are then solved in full.
-    rough = replace(model, resolution=replace(model.resolution, refinement=_SEARCH_REFINEMENT))
+    rough = replace(build(1.0), resolution=replace(build(1.0).resolution, refinement=_SEARCH_REFINEMENT))
     best = search(
         room,
         candidates,
@@ -103,7 +107,7 @@ def _search(
         starts[in_range],
         lambda layouts: power(sweep(replace(rough, centers=layouts), omegas, execution)),
     )
-    return ranking(room.names, best, starts[0], lambda layouts: power(_database(case, layouts, execution)))
+    return ranking(room.names, best, starts[0], lambda layouts: power(_database(case, build, layouts, execution)))
 
 
 def _tables(case: Case) -> tuple[Breakwater, Placement]:

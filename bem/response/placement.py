@@ -53,7 +53,7 @@ class Room:
         return faults
 
     def allows(self, layouts: Real) -> Boolean:
-        return ~self.misfits(layouts).any(axis=-1)
+        return np.asarray(~self.misfits(layouts).any(axis=-1))
 
 
 def group_sweep(room: Room, positions: Real, spacings: Real | None = None, trim: bool = False) -> tuple[Real, Real]:
@@ -73,8 +73,9 @@ def group_sweep(room: Room, positions: Real, spacings: Real | None = None, trim:
         if trim and not beyond.all():
             positions, layouts = positions[~beyond], layouts[:, ~beyond]
         elif beyond.any():
+            first = positions[beyond][0]
             raise InputError(
-                f"placement.y: at {positions[beyond][0]:g} m, chamber {room.names[chamber]!r} passes the breakwater's end"
+                f"placement.y: at {first:g} m, chamber {room.names[chamber]!r} passes the breakwater's end"
                 f"{', or its `end_clearance`' if room.end_clearance else ''}. For it to fit, `y` must be from "
                 f"{round(low, 5) + 0:g} to {round(high, 5) + 0:g}."
             )

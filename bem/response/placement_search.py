@@ -114,7 +114,7 @@ def ranking(names: Sequence[str], layouts: Real, even: Real, power: Power) -> xr
     *powers, even_power = power(np.vstack([layouts, even]))
     order = np.argsort(np.negative(powers), kind="stable")
     ranked = np.array(powers)[order]
-    gain = ranked / even_power - 1 if even_power > 0 else np.zeros(len(order))
+    gain = (ranked - even_power) / abs(even_power) if even_power else np.zeros(len(order))
     variables = {
         "layout_y": (("rank", "breakwater_chamber"), layouts[order], "m", "Centre of each chamber"),
         "layout_power": ("rank", ranked, "W", "Mean power of the layout"),

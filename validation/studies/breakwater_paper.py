@@ -1,19 +1,19 @@
 """Nakagawa and Ueki's tank, Haramachi and placement findings
 
-The paper's text leaves most dimensions to its figures, which we do not have. Those below were chosen once, and
-only trends are compared. Its heading θ is measured along the wall from the tip, so our direction is 90° + θ. Every
-chamber has an orifice of 1 % of its area, with a discharge coefficient of 0.65.
+The paper's text leaves most dimensions to its figures, which we do not have. Those below were chosen once, and only
+trends are compared. Its heading θ is measured along the wall from the tip, so our direction is 90° + θ. Every chamber
+has an orifice of 1 % of its area, with a discharge coefficient of 0.65.
 
 Tank: four caissons 0.982 m wide in 1 m of water, one end against the tank's side. Chosen: caissons 0.5 m from front to
-back, chambers 0.95 m wide with a 0.02 m front wall, a lip 0.15 m down and 0.3 m of air, and waves of 0.02 m. The
-tank's far side is left out. Chamber 1 is the further from the side.
+back, chambers 0.95 m wide with a 0.02 m front wall, a lip 0.15 m down and 0.3 m of air, and waves of 0.02 m. The tank's
+far side is left out. Chamber 1 is the further from the side.
 
-Haramachi: four chambers at the tip, at θ = 70°. Chosen: a breakwater 600 m long and 20 m wide in 15 m of water, chambers
-9 m wide and 7 m long at 10 m centres, a 1 m front wall, a lip 4 m down and 6 m of air, in ISSC seas 1 m high.
+Haramachi: four chambers at the tip, at θ = 70°. Chosen: a breakwater 600 m long and 20 m wide in 15 m of water,
+chambers 9 m wide and 7 m long at 10 m centres, a 1 m front wall, a lip 4 m down and 6 m of air, in ISSC seas 1 m high.
 Chamber 4 is the nearest to the tip.
 
 Placement: a chamber 0.4 m square in a breakwater 30 m long. Chosen: the tank's depth, caissons, lip and air, and waves
-2.5 m long. The paper's figure is not known to cover more than two wavelengths or so.
+2.5 m long.
 """
 
 from collections.abc import Iterator
@@ -101,9 +101,10 @@ def placement(axes: Axes) -> Iterator[Finding]:
         yield _finding(
             f"Placement, θ = {theta}°: best distance from the tip", peak, "wavelengths", paper, low <= peak <= high
         )
-    rises = min(distance[np.argmax(np.append(np.diff(curve) < 0, True))] for curve in efficiency.T)
-    what = "Placement: efficiency rises at every heading up to"
-    yield _finding(what, rises, "wavelengths", "about 0.5", 0.3 <= rises <= 0.8)
+    for theta, curve in zip(printed, efficiency.T, strict=True):
+        share = 100 * np.mean(np.diff(curve[distance < 0.41]) > 0)
+        what = f"Placement, θ = {theta}°: steps within 0.4 wavelengths of the tip over which efficiency rises"
+        yield _finding(what, share, "%", "all, to about 0.5", share == 100)
 
 
 def run() -> Iterator[Finding]:

@@ -1,8 +1,8 @@
 """Two chambers in a short breakwater, by each method
 
-A block 40 m long and 12 m wide, with one chamber 4 m from a corner, in waves toward 180°, 135° and 225°. The table comes
-from a finely graded panel solution, extrapolated, and is itself uncertain by 0.2 % of peak. The figure is the worst
-single curve of admittance or excitation flux.
+A block 40 m long and 12 m wide, with one chamber 4 m from a corner, in waves toward 180°, 135° and 225°. The table
+comes from a finely graded panel solution, extrapolated, and is itself uncertain by 0.2 % of peak. The figure is the
+worst single curve of admittance or excitation flux.
 
 The closed block's first three irregular frequencies are then crossed in fine steps. A spike would show as a departure
 of the excitation flux from a low polynomial through the band.
@@ -19,7 +19,7 @@ from validation.findings import Finding, percent_of_peak
 
 
 def spike(method: str, half_waves: int, steps: int = 9) -> float:
-    """The departure from a smooth curve, in % of peak, across the frequency at which the block's inside would resonate."""
+    """The departure from a smooth curve, in % of peak, across a resonance of the closed block's inside."""
     k = hypot(pi / 12, half_waves * pi / 40)
     offsets = np.linspace(-1, 1, steps) ** 3
     omegas = sqrt(9.81 * k * tanh(10 * k)) * (1 + 0.01 * offsets)

@@ -4,8 +4,8 @@ The elevation on both faces of a closed wall of no thickness, from 1 to 80 m fro
 for a wall with one end, at periods from 3 to 14 s and three directions.
 
 Our wall has a far tip too. Its wave runs along the wall and dies away only as 1/√distance, so walls of 30 and 120
-wavelengths are solved. That wave is also Sommerfeld's: the far tip's diffracted part, turned round the near tip. With it
-added to the table, what is left is the solver's own error and waves diffracted three times.
+wavelengths are solved. That wave is also Sommerfeld's: the far tip's diffracted part, turned round the near tip. With
+it added to the table, what is left is the solver's own error and waves diffracted three times.
 """
 
 from collections.abc import Iterator

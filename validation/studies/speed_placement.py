@@ -1,11 +1,11 @@
 """Speed of placing a chamber
 
-One chamber with a linear turbine is moved to 100 positions along a breakwater 500 m long and 12 m wide in 12 m of water,
-for 40 frequencies from 0.4 to 1.6 rad/s and 7 directions. `bem.place` is timed whole, with the chamber's inside and the
-response, in a new process that has imported the package. So is the same case with one position, at mid-length.
+One chamber with a linear turbine is moved to 100 positions along a breakwater 500 m long and 12 m wide in 12 m of
+water, for 40 frequencies from 0.4 to 1.6 rad/s and 7 directions. `bem.place` is timed whole, with the chamber's inside
+and the response, in a new process that has imported the package. So is the same case with one position, at mid-length.
 
-Capytaine solves the 7 diffraction problems of the same breakwater at one frequency, warm, with its default settings. Its
-mesh is the closed wall at 10 panels to the shortest wave, as one mesh must serve the band; leaving out the chamber
+Capytaine solves the 7 diffraction problems of the same breakwater at one frequency, warm, with its default settings.
+Its mesh is the closed wall at 10 panels to the shortest wave, as one mesh must serve the band; leaving out the chamber
 favours it. The ratio for a mesh made for the middle frequency alone is given too.
 
 The last rows show how the cost of `bem.solve` grows with length and with the number of chambers.
