@@ -1,0 +1,1 @@
+"""Semi-analytic solutions that share no code with `bem`, and tables from them."""
