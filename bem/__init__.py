@@ -1,35 +1,63 @@
 """A frequency-domain panel solver for oscillating water columns, breakwaters and floats."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import AccuracyWarning, InputError, RepairWarning
 from bem.version import __version__
 
-# Loaded on first use, so that `bem --help` pays for neither Numba nor xarray.
-_HOMES = {
-    "Case": "bem.case.schema",
-    "load_case": "bem.case.loading",
-    "solve": "bem.case.solving",
-    "respond": "bem.case.responding",
-    "place": "bem.case.placing",
-    "simulate": "bem.case.simulating",
-    "open_database": "bem.database",
-    "read_mesh": "bem.mesh",
-}
-_PACKAGES = ("case", "database", "green", "mesh", "report", "response", "simulation", "waves")
+__all__ = [
+    "AccuracyWarning",
+    "Case",
+    "InputError",
+    "RepairWarning",
+    "__version__",
+    "load_case",
+    "open_database",
+    "place",
+    "read_mesh",
+    "respond",
+    "simulate",
+    "solve",
+]
 
-__all__ = ["AccuracyWarning", "InputError", "__version__"]
-__all__ += _HOMES
+if TYPE_CHECKING:
+    from bem import case as case
+    from bem import database as database
+    from bem import green as green
+    from bem import mesh as mesh
+    from bem import report as report
+    from bem import response as response
+    from bem import simulation as simulation
+    from bem import waves as waves
+    from bem.case.loading import load_case
+    from bem.case.placing import place
+    from bem.case.responding import respond
+    from bem.case.schema import Case
+    from bem.case.simulating import simulate
+    from bem.case.solving import solve
+    from bem.database import open_database
+    from bem.mesh import read_mesh
+else:
+    # Loaded on first use, so that `bem --help` pays for neither Numba nor xarray.
+    _HOMES = {
+        "Case": "bem.case.schema",
+        "load_case": "bem.case.loading",
+        "solve": "bem.case.solving",
+        "respond": "bem.case.responding",
+        "place": "bem.case.placing",
+        "simulate": "bem.case.simulating",
+        "open_database": "bem.database",
+        "read_mesh": "bem.mesh",
+    }
+    _PACKAGES = ("case", "database", "green", "mesh", "report", "response", "simulation", "waves")
 
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            return getattr(import_module(_HOMES[name]), name)
+        if name in _PACKAGES:
+            return import_module(f"bem.{name}")
+        raise AttributeError(f"module 'bem' has no attribute {name!r}")
 
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(_HOMES[name]), name)
-    if name in _PACKAGES:
-        return import_module(f"bem.{name}")
-    raise AttributeError(f"module 'bem' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted([*__all__, *_PACKAGES])
+    def __dir__() -> list[str]:
+        return sorted([*__all__, *_PACKAGES])

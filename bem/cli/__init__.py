@@ -2,15 +2,16 @@
 
 import sys
 import warnings
-from importlib import import_module
-from importlib.util import find_spec
-from typing import Any
+from typing import Annotated
 
 import typer
-from rich.markup import escape
+from rich.text import Text
 
+from bem.cli import check, compare, demo, example, export, mesh, place, run, simulate
+from bem.cli.reporting import say, show_warning
 from bem.errors import InputError
 from bem.progress import console
+from bem.version import __version__
 
 app = typer.Typer(
     help="Wave loads, chamber pressures and power for oscillating water columns, breakwaters and floats.",
@@ -18,27 +19,37 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(demo.demo)
+app.command()(example.example)
+app.command()(run.run)
+app.command()(place.place)
+app.command()(simulate.simulate)
+app.command()(check.check)
+app.command()(mesh.mesh)
+app.command()(export.export)
+app.command()(compare.compare)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"owcbem {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _options() -> None:
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
     pass
-
-
-for name in ("demo", "example", "run", "place", "simulate", "check", "mesh", "export", "compare"):
-    if find_spec(f"bem.cli.{name}"):
-        app.command()(getattr(import_module(f"bem.cli.{name}"), name))
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    console.print(f"[yellow]Warning:[/] {escape(str(message))}", soft_wrap=True, highlight=False)
 
 
 def main() -> None:
     """Run the command line. A user's mistake is printed without a traceback, and exits 2."""
-    warnings.showwarning = _show_warning
+    warnings.showwarning = show_warning
     try:
         app(prog_name="bem")
     except (InputError, OSError) as error:
-        console.print(f"[red]Error:[/] {escape(str(error))}", soft_wrap=True, highlight=False)
+        console.print(Text.assemble(("Error:", "red"), f" {error}"), soft_wrap=True)
         sys.exit(2 if isinstance(error, InputError) else 1)

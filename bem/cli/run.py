@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.text import Text
 
+from bem.cli.reporting import conclude, say
 from bem.cli.solving import Scheduler, checkpoint_in, naming
 
 
@@ -20,13 +19,12 @@ def run(
     import bem
     from bem.case.responding import check_response
     from bem.case.solving import build_model, solve_models
-    from bem.cli.summary import summary
     from bem.database import save_database
     from bem.database.checks import warn_if_poor
     from bem.database.modes import in_waves
     from bem.solver.sweep import executing
 
-    loaded, console = bem.load_case(case), Console(highlight=False, soft_wrap=True)
+    loaded = bem.load_case(case)
     build = cache(partial(build_model, loaded))
     with naming(case):
         check_response(build(1.0).statics(), loaded)
@@ -34,15 +32,16 @@ def run(
         database = solve_models(loaded, build, execution)
     build.cache_clear()  # the matrices' memory is wanted for what follows
     save_database(database, output / "hydrodynamics.nc")
-    console.print(Text(f"Wrote {output / 'hydrodynamics.nc'}"))
+    say(f"Wrote {output / 'hydrodynamics.nc'}")
     warn_if_poor(database)
     if not in_waves(database).sizes["omega"]:
-        console.print("There are no waves at omega = 0 or inf, so there is no response.")
+        say("There are no waves at omega = 0 or inf, so there is no response.")
         if (output / "response.nc").exists():
-            console.print(Text(f"{output / 'response.nc'} is from an earlier run."))
+            say(f"{output / 'response.nc'} is from an earlier run.")
+        conclude(case.name, output, database)
         return
     with naming(case):
         response = bem.respond(database, loaded)
     save_database(response.assign_attrs(case=database.attrs["case"]), output / "response.nc")
-    console.print(Text(f"Wrote {output / 'response.nc'}"))
-    console.print(summary(response), soft_wrap=False)
+    say(f"Wrote {output / 'response.nc'}")
+    conclude(case.name, output, database, response=response)

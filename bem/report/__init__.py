@@ -1,1 +1,29 @@
-"""Plots and the HTML report."""
+"""Plots and the HTML report. Each plot returns a Matplotlib `Figure`, and none uses pyplot."""
+
+from bem.report.comparison import plot_comparison
+from bem.report.curves import plot_curves, plot_sweep
+from bem.report.geometry import plot_geometry, plot_plan
+from bem.report.maps import plot_coupling, plot_far_field, plot_power_matrix, plot_wave_field
+from bem.report.mesh_view import plot_mesh
+from bem.report.page import write_report
+from bem.report.placement import plot_placement, plot_placement_map, plot_tip_effect
+from bem.report.time_series import plot_fit_error, plot_time_series
+
+__all__ = [
+    "plot_comparison",
+    "plot_coupling",
+    "plot_curves",
+    "plot_far_field",
+    "plot_fit_error",
+    "plot_geometry",
+    "plot_mesh",
+    "plot_placement",
+    "plot_placement_map",
+    "plot_plan",
+    "plot_power_matrix",
+    "plot_sweep",
+    "plot_time_series",
+    "plot_tip_effect",
+    "plot_wave_field",
+    "write_report",
+]

@@ -9,10 +9,11 @@ from matplotlib.lines import Line2D
 
 from bem.database.comparison import Difference, by_variable
 from bem.database.schema import VARIABLES
+from bem.report import style
 
 _COLUMNS = 4
-_FIRST = {"color": "#0072b2", "marker": "o", "markersize": 3, "linestyle": "none"}
-_SECOND = {"color": "#e69f00", "linewidth": 2}
+_FIRST = {"color": style.COLOURS[0], "marker": "o", "markersize": 3, "linestyle": "none"}
+_SECOND = {"color": style.COLOURS[4], "linewidth": 2}
 _GAP = {"color": "#555555", "linewidth": 1, "linestyle": "--"}
 
 
@@ -28,10 +29,9 @@ def plot_comparison(differences: Sequence[Difference], names: tuple[str, str] = 
     for row, curves in enumerate(rows):
         for column, curve in enumerate(curves):
             _draw(figure.add_subplot(len(rows), columns, row * columns + column + 1), curve)
-    handles = [Line2D([], [], **style) for style in (_FIRST, _SECOND, _GAP)]  # type: ignore[arg-type]
-    legend = figure.legend(handles, ["A", "B", "|A - B|"], loc="outside upper center", frameon=False)
-    for text, name in zip(legend.get_texts(), names, strict=False):
-        text.set(text=f"{text.get_text()}: {name if len(name) < 60 else '…' + name[-58:]}", parse_math=False)
+    handles = [Line2D([], [], **look) for look in (_FIRST, _SECOND, _GAP)]  # type: ignore[arg-type]
+    first, second = (style.shown(name, 60) for name in names)
+    style.legend(figure, handles, [f"A: {first}", f"B: {second}", "|A - B|"])
     return figure
 
 
@@ -47,7 +47,9 @@ def _draw(axes: Axes, curve: Difference) -> None:
     axes.plot(omega, as_drawn(second), marker="s" if len(omega) == 1 else "", **_SECOND)  # type: ignore[arg-type]
     axes.plot(omega, as_drawn(first), markevery=1 + len(omega) // 80, **_FIRST)  # type: ignore[arg-type]
     axes.plot(omega, abs(first - second), **_GAP)  # type: ignore[arg-type]
-    axes.set_title(f"{curve.title}: {curve.percent:.2f} %", fontsize="medium", parse_math=False)
-    axes.set(xlabel="ω (rad/s)", ylabel=f"{VARIABLES[curve.variable].long_name}\n({curve.units})")
+    axes.set_title(f"{style.shown(curve.title)}: {curve.percent:.2f} %", fontsize="medium", **style.as_text())
+    axes.set(
+        xlabel="Angular frequency (rad/s)", ylabel=style.axis_label(VARIABLES[curve.variable].long_name, curve.units)
+    )
     axes.ticklabel_format(axis="y", scilimits=(-2, 4))
-    axes.grid(alpha=0.3)
+    axes.grid(color=style.GRID)

@@ -15,11 +15,11 @@ from bem.mesh.clip import clip
 from bem.mesh.panels import Mesh
 
 _AZIMUTH = -55.0
-_COLOURS = ("#7fb2d9", "#e8c48c", "#8fcfa6", "#d99a9a", "#b7a6d6", "#c4c4c4")
+_COLOURS = ("#8fc3e6", "#f0b84d")
 
 
 def draw_panels(
-    axes: Axes3D, groups: Mapping[str, Real], elevation: float = 25.0, azimuth: float = _AZIMUTH
+    axes: Axes3D, groups: Mapping[str, Real], elevation: float = 25.0, azimuth: float = _AZIMUTH, zoom: float = 0.85
 ) -> list[Patch]:
     """Draw named groups of panels, each given by its corners (panel, 4, 3), to scale and in a colour of its own.
 
@@ -32,6 +32,7 @@ def draw_panels(
     # One collection, since Matplotlib sorts panels by depth only within each.
     panels = Poly3DCollection(mesh.corners, facecolors=colours * light[:, None], edgecolors="#24384a")
     panels.set_linewidth(min(0.5, 12 / np.sqrt(len(mesh))))
+    panels.set(rasterized=True, clip_on=False)
     axes.add_collection3d(panels)
     low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
     spans = np.maximum(high - low, 0.1 * (high - low).max())
@@ -41,10 +42,9 @@ def draw_panels(
         axes.set(**{f"{name}lim": (middle - span / 2, middle + span / 2), f"{name}label": f"{name} (m)"})
         axis.get_major_locator().set_params(nbins=max(1, round(5 * span / spans.max())))
         axis.labelpad = 14 * span / spans.max()
-    axes.set_box_aspect(spans, zoom=0.85)
+    axes.set_box_aspect(spans, zoom=zoom)
     axes.view_init(elevation, azimuth)
-    # A dollar sign would start a formula.
-    return [Patch(color=colour, label=name.replace("$", r"\$")) for name, _, colour in drawn]
+    return [Patch(color=colour, label=name) for name, _, colour in drawn]
 
 
 def plot_mesh(mesh: Mesh) -> Figure:

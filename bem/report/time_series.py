@@ -1,55 +1,50 @@
 """Plots of a simulation."""
 
+from collections.abc import Sequence
+
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bem.arrays import Real
+from bem.report import style
+from bem.report.selection import variable
 
-MOST_LABELS = 8
-ROTATIONS = ("Roll", "Pitch", "Yaw")
-_LEFT_OUT = ("velocity", "load", "power", "engaged")
+_LEFT_OUT = ("velocity", "load", "power", "engaged", "stalled")
 
 
-def plot_time_series(simulation: xr.Dataset) -> Figure:
-    """The waves, motions, pressures, machines' signals and power against time. The time of settling is shaded."""
+def main_series(simulation: xr.Dataset) -> list[str]:
+    """The names of the time series that are worth a plot, from the waves to the power."""
+    names = [str(name) for name, each in simulation.data_vars.items() if "time" in each.dims and each.size]
+    return sorted({*names} - {*_LEFT_OUT}, key=lambda n: (n != "elevation", n == "machine_power", names.index(n)))
+
+
+def plot_time_series(simulation: xr.Dataset, names: Sequence[str] = ()) -> Figure:
+    """The named series, or else the waves, motions, pressures, machines' signals and power. Settling is shaded."""
     panels = []
-    names = [name for name, each in simulation.data_vars.items() if "time" in each.dims and name not in _LEFT_OUT]
-    for name in sorted(names, key=lambda name: (name != "elevation", name == "machine_power")):
-        series = simulation[name]
-        if name == "motion":
-            turning = [str(dof).endswith(ROTATIONS) for dof in series["dof"].values]
-            panels.append((series.isel(dof=[not each for each in turning]), "Displacement", "m"))
-            panels.append((series.isel(dof=turning), "Rotation", "rad"))
-        else:
-            panels.append((series, str(name).replace("_", " ").capitalize(), series.attrs["units"]))
-    panels = [panel for panel in panels if panel[0].size]
-    figure = Figure(figsize=(9, 0.6 + 1.6 * len(panels)), layout="constrained")
-    column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    for name in [names] if isinstance(names, str) else names or main_series(simulation):
+        series, title = variable(simulation, name).transpose("time", ...), name.replace("_", " ").capitalize()
+        dim = str(series.dims[1]) if series.ndim > 1 else None
+        for part, unit in style.by_kind(series, dim) if name in ("motion", "velocity") else [(series, series.units)]:
+            size, unit = style.power_unit(float(abs(part).max())) if unit == "W" else (1, unit)
+            panels.append((part / size, dim, style.axis_label(title, unit)))
+    alone = len(names) == 1 or isinstance(names, str)
+    figure, column = style.column(len(panels), 1.6, style.WIDTH if alone else 9)
     time = simulation["time"].values
-    for axes, (series, title, units) in zip(column, panels, strict=True):
-        _draw(axes, time, series)
-        axes.set_ylabel(title if units == "1" else f"{title} ({units})", parse_math=False)
-        axes.axvspan(0, simulation.attrs["settled_from"], color="0.92", zorder=0)
+    for axes, (series, dim, label) in zip(column, panels, strict=True):
+        values, labels = series.values.reshape(len(time), -1), series[dim].values if dim else [""]
+        handles, shown = style.draw_curves(axes, time, values, labels, linewidth=0.7, linestyle="-", rasterized=True)
+        if dim:
+            style.legend(figure if len(panels) == 1 else axes, handles, shown)
+        axes.set_ylabel(label, **style.as_text())
+        axes.axvspan(0, simulation.attrs["settled_from"], color="0.93", zorder=0)
     column[-1].set(xlabel="Time (s)", xlim=(0, time[-1]))
     return figure
 
 
-def _draw(axes: Axes, time: Real, series: xr.DataArray) -> None:
-    lines = axes.plot(time, series.transpose("time", ...).values, linewidth=0.8)
-    axes.grid(alpha=0.3)
-    if series.ndim == 2 and len(lines) <= MOST_LABELS:
-        labels = [str(each) for each in series[series.dims[1]].values]
-        legend = axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-        for text in legend.get_texts():
-            text.set_parse_math(False)
-
-
 def plot_fit_error(simulation: xr.Dataset) -> Figure:
     """The error of the radiation memory at each frequency of the database."""
-    figure = Figure(figsize=(6, 3), layout="constrained")
-    axes = figure.subplots()
-    axes.semilogy(simulation["omega"], 100 * simulation["fit_error"], marker=".")
-    axes.set(xlabel="Angular frequency (rad/s)", ylabel="Error of the fit (%)")
-    axes.grid(alpha=0.3)
+    figure, (axes,) = style.column()
+    error = variable(simulation, "fit_error")
+    axes.semilogy(error["omega"], 100 * error, marker=".", color=style.COLOURS[0])
+    axes.set_ylabel("Error of the fit (%)")
+    style.frequency_axis([axes], error["omega"].values)
     return figure

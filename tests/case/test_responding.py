@@ -5,12 +5,11 @@ from importlib.resources import files
 import numpy as np
 import pytest
 import xarray as xr
-from rich.console import Console
 
 import bem
 from bem.case.responding import check_response
-from bem.cli.summary import summary
 from bem.database import save_database
+from bem.report.page import summarise
 from validation.databases import cylinder, tube, wall
 
 WAVES = {"waves": {"omegas": [1.0], "amplitude": 0.5}}
@@ -29,10 +28,7 @@ def in_wall(*ptos, **tables):
 
 
 def printed(response):
-    console = Console(width=200, record=True, quiet=False)
-    with console.capture() as capture:
-        console.print(summary(response))
-    return capture.get()
+    return str(summarise(response))
 
 
 def test_a_whole_response_is_labelled_finite_and_survives_its_file(tmp_path):
@@ -61,7 +57,7 @@ def test_the_summary_of_regular_waves_gives_the_best_wave_and_its_setting():
     assert f"{response.power.max().item() / 1e3:.4g} kW" in text
     assert "14 s toward 0°" in text
     assert "damping 52,600 N s/m" in text
-    assert "Power" not in printed(bem.respond(cylinder(), bem.Case(**WAVES)))
+    assert "Best regular wave" not in printed(bem.respond(cylinder(), bem.Case(**WAVES)))
 
 
 def test_tuning_holds_the_coefficients_for_a_sea_or_a_site():
@@ -145,7 +141,7 @@ def test_a_fixed_body_has_a_wave_field_and_no_power():
     np.testing.assert_allclose(response.elevation, database.excitation_elevation)
     assert not response.power.any()
     assert response.annual_energy == 0
-    assert "Power" not in printed(response)
+    assert "Best regular wave" not in printed(response)
 
 
 def test_the_field_in_a_chamber_averages_to_its_water_level():
@@ -156,6 +152,13 @@ def test_the_field_in_a_chamber_averages_to_its_water_level():
     case = bem.Case(**WAVES, mesh={"refinement": 0.4}, field={"x": grid, "y": grid}, body=[body])
     response = bem.respond(bem.solve(case), case).squeeze()
     np.testing.assert_allclose(response.elevation.mean(), response.water_level + response.motion, rtol=0.005)
+
+
+def test_a_body_that_cannot_stay_where_it_is_or_has_no_inertia_is_reported():
+    with pytest.warns(bem.AccuracyWarning, match="unstable in Heave"):
+        bem.respond(cylinder(), bem.Case(**WAVES, pto=[{"dof": "Heave", "kind": "linear", "stiffness": -8e5}]))
+    with pytest.warns(bem.AccuracyWarning, match="no inertia in Surge"):
+        bem.respond(cylinder().assign(inertia_matrix=cylinder().inertia_matrix * [0, 1]), bem.Case(**WAVES))
 
 
 def test_a_database_that_does_not_suit_the_case_is_refused():

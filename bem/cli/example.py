@@ -1,0 +1,50 @@
+"""`bem example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from bem.atomic import replacing
+from bem.cli.reporting import say
+from bem.errors import InputError, unknown_name
+from bem.examples import EXAMPLES, describe
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(help="Which example. With none, they are listed.")] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .toml file to write, or a folder for NAME.toml.")
+    ] = Path(),
+) -> None:
+    """Write a case file to start from."""
+    known = (name or "").lower().removesuffix(".toml").replace("_", "-")
+    if known not in EXAMPLES:
+        table = Table("Example", "", box=None, pad_edge=False)
+        for each in EXAMPLES:
+            table.add_row(each, Text(describe(each)))
+        Console().print(table)
+        if name is not None:
+            raise unknown_name("example", name, EXAMPLES)
+        return
+    path = output if output.suffix.lower() == ".toml" and not output.is_dir() else output / f"{known}.toml"
+    if not copy_example(known, path):
+        raise InputError(f"{path}: exists, and differs from the example. Remove it, or give -o another file.")
+    command = "simulate" if "`bem simulate`" in describe(known) else "run"
+    say(f"Wrote {path}. Next: bem {command} {path}")
+
+
+def copy_example(name: str, path: Path) -> bool:
+    """Put an example at `path`, unless something else is there. Returns whether `path` now holds it."""
+    content = EXAMPLES[name].read_bytes()
+    if path.exists() or path.is_symlink():
+        return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+    try:
+        with replacing(path) as scratch:
+            scratch.write_bytes(content)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Give -o another place.") from None
+    return True

@@ -1,0 +1,63 @@
+"""How a command that solves a case ends: the answer on the terminal, and the report."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from bem import progress
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from bem.report.tables import Summary
+
+_MOST_ROWS = 24
+_warnings: list[str] = []
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """Print a warning without Python's file and line, and keep it for the report."""
+    _warnings.append(str(message))
+    progress.console.print(Text.assemble(("Warning:", "yellow"), f" {message}"), soft_wrap=True)
+
+
+def say(text: str) -> None:
+    """Print a line as it is, whatever brackets it holds."""
+    Console().print(Text(text), soft_wrap=True)
+
+
+def conclude(title: str, output: Path, database: "xr.Dataset | None" = None, **results: "xr.Dataset") -> None:
+    """Print the answer and write `report.html`. The results are saved by now, so a failure here is only a warning."""
+    page = output / "report.html"
+    try:
+        from bem.report.page import summarise, write_report
+
+        page.unlink(missing_ok=True)  # an earlier run's must not pass for this one's
+        _print(summarise(**results))
+        write_report(page, database, title=title, notes=_warnings, **results)
+    except Exception as error:
+        message = f"the results are saved, but {page} could not be written ({type(error).__name__}: {error})."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    else:
+        say(f"Wrote {page}")
+    _warnings.clear()
+
+
+def _print(summary: "Summary") -> None:
+    console = Console()
+    console.print()
+    for label, value, detail in summary.facts:
+        console.print(Text.assemble(f"{label}: ", (value, "bold"), f" ({detail})" if detail else ""))
+    for title, header, rows, _ in summary.tables:
+        table = Table(*(Column(Text(name)) for name in header), box=None, pad_edge=False, header_style="dim")
+        for row in rows[:_MOST_ROWS]:
+            table.add_row(*map(Text, row))
+        console.print(Text(f"\n{title}", "bold"))
+        console.print(table)
+        if len(rows) > _MOST_ROWS:
+            console.print(f"and {len(rows) - _MOST_ROWS} more in the report", highlight=False)
+    console.print()

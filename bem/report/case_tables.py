@@ -1,0 +1,77 @@
+"""What was solved, and how well."""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from bem.database.checks import Check, check_database
+from bem.database.modes import in_waves, is_rotation, labels_of
+from bem.report.tables import Table, number
+from bem.simulation.record import BALANCE
+
+_BODY = {"mass": "Mass (kg)", "disp_mass": "Displaced mass (kg)", "waterplane_area": "Waterplane (m²)"}
+
+
+def quality_checks(
+    database: xr.Dataset | None, placement: xr.Dataset | None, simulation: xr.Dataset | None
+) -> list[Check]:
+    """The database's checks, or those that a placement kept of its own, and a simulation's balance of energy."""
+    checks = [] if database is None else list(check_database(database))
+    if placement is not None:
+        kept = [Check(**each) for each in json.loads(placement.attrs.get("checks", "[]"))]
+        # Where both have a check, the worse one stands.
+        by_margin = sorted([*checks, *kept], key=lambda each: -each.value if each.at_least else each.value)
+        checks = list(
+            ({each.name: each for each in [*checks, *kept]} | {each.name: each for each in by_margin}).values()
+        )
+    if simulation is not None:
+        errors = dict(zip(labels_of(simulation, "machine"), simulation["energy_error"].values, strict=True))
+        errors["bodies and air"] = simulation["plant_energy_error"].item()
+        where = max(errors, key=lambda name: abs(errors[name]))
+        advice = "Lower `tolerance` in [simulation], or check the powers that a machine of your own reports."
+        checks.append(
+            Check("Error in the balance of energy", 100 * abs(errors[where]), "%", 100 * BALANCE, where, advice)
+        )
+    return checks
+
+
+def description(dataset: xr.Dataset) -> str:
+    """The water, the modes and the waves of a database or a response, in a line."""
+    depth, periods = float(dataset["water_depth"]), in_waves(dataset)["omega"].values ** -1 * 2 * np.pi
+    counts = {
+        "dof": dataset.sizes.get("radiating_dof", dataset.sizes.get("dof", 0)),
+        "chamber": dataset.sizes.get("chamber", 0),
+        "position": dataset.sizes.get("position", 0),
+        "wave direction": dataset.sizes.get("wave_direction", 0),
+        "period": len(periods),
+    }
+    parts = [f"{depth:g} m of water" if np.isfinite(depth) else "Deep water"]
+    parts += [f"{count:,} {word}{'s' * (count > 1)}" for word, count in counts.items() if count]
+    if len(periods):
+        parts[-1] += f" ({' to '.join(f'{each:.3g}' for each in np.unique([periods.min(), periods.max()]))} s)"
+    return " · ".join(parts)
+
+
+def database_tables(database: xr.Dataset) -> list[Table]:
+    """Bodies and chambers, and added mass at ω = 0 and ∞, as far as the database has them."""
+    names = [name for name in _BODY if name in database]
+    bodies = [
+        [body, *(number(database[name].values[index]) for name in names)]
+        for index, body in enumerate(labels_of(database, "body") if names else ())
+    ]
+    chambers = [
+        [name, number(database["chamber_area"][index]), ", ".join(f"{round(x, 3) + 0:g}" for x in center[:2])]
+        for index, name in enumerate(labels_of(database, "chamber") if "chamber_center" in database else ())
+        for center in database["chamber_center"].isel(chamber=index).values.reshape(-1, 3)[:1]
+    ]
+    dofs, ends = labels_of(database, "radiating_dof"), [each for each in (0, np.inf) if each in database["omega"]]
+    limits = []
+    for dof, turns in zip(dofs, is_rotation(dofs), strict=True) if ends else ():
+        masses = database["added_mass"].sel(omega=ends, radiating_dof=dof, influenced_dof=dof).values
+        limits.append([dof, *(f"{number(mass)} kg{' m²' * int(turns)}" for mass in masses)])
+    return [
+        Table("Bodies", ["Body", *(_BODY[name] for name in names)], bodies),
+        Table("Chambers", ["Chamber", "Water surface (m²)", "Centre x, y (m)"], chambers),
+        Table("Limits of added mass", ["Dof", *(f"ω = {'∞' if each else 0}" for each in ends)], limits),
+    ]

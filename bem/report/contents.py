@@ -1,0 +1,119 @@
+"""Which plots a report holds, in which order, and what their captions say."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from bem.database.modes import in_waves
+from bem.report import maps
+from bem.report.curves import plot_curves, plot_sweep
+from bem.report.geometry import plot_geometry, plot_plan
+from bem.report.placement import plot_placement, plot_placement_map, plot_tip_effect
+from bem.report.selection import best_wave, merit
+from bem.report.time_series import main_series, plot_fit_error, plot_time_series
+
+
+class Plot(NamedTuple):
+    section: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+_COEFFICIENTS = {
+    "added_mass": "Added mass of each dof.",
+    "radiation_damping": "Radiation damping of each dof.",
+    "excitation_force": "Force on each dof per metre of wave amplitude, with bodies still and chambers open.",
+    "radiation_admittance": "Radiation admittance Y of each chamber: the flux that its own pressure drives.",
+    "excitation_flux": "Flux in each chamber per metre of wave amplitude, with bodies still and chambers open.",
+}
+_RESPONSES = {
+    "pressure": "Amplitude of the air pressure in each chamber, in the case's regular waves.",
+    "water_level": "Amplitude of the water level in each chamber.",
+    "motion": "Amplitude of each dof, in the case's regular waves.",
+    "point_pressure": "Amplitude of the pressure at each point of [field], numbered from 0.",
+    "power": "Mean power of all PTOs together.",
+    "efficiency": "Power over that of the wave crest as wide as the device. It passes 100 % where the device draws "
+    "on more of the crest.",
+}
+
+
+def contents(
+    database: xr.Dataset | None,
+    response: xr.Dataset | None,
+    placement: xr.Dataset | None,
+    simulation: xr.Dataset | None,
+) -> Iterator[Plot]:
+    """Every plot that the datasets have the variables for. Nothing is drawn yet."""
+    drawing = next((each for each in (database, placement) if each is not None and "panel_corners" in each), None)
+    if drawing is not None:
+        where = " at the best position" if drawing is placement else ""
+        yield Plot("Geometry", f"From above{where}. Arrows are wave directions.", partial(plot_plan, drawing))
+        if drawing is database:
+            yield Plot("Geometry", "The surfaces under water.", partial(plot_geometry, drawing))
+    # A placement holds a response too, which is shown at its best position.
+    result = response if response is not None else placement
+    if database is not None:
+        yield from _coefficients(database, result)
+    if result is not None:
+        yield from _response(result)
+    if placement is not None:
+        yield from _placement(placement)
+    if result is not None and "power_matrix" in result and result["power_matrix"].any():
+        caption = "Mean power in each sea state. The area of a disc is its share of the time."
+        yield Plot("Power matrix", caption, partial(maps.plot_power_matrix, result))
+    if simulation is not None:
+        for name in main_series(simulation):
+            caption = f"{simulation[name].long_name}. Grey is the time allowed for settling."
+            yield Plot("Time series", caption, partial(plot_time_series, simulation, [name]))
+        if "fit_error" in simulation:
+            caption = "How far the radiation memory is from the database."
+            yield Plot("Time series", caption, partial(plot_fit_error, simulation))
+
+
+def _coefficients(database: xr.Dataset, result: xr.Dataset | None) -> Iterator[Plot]:
+    if not in_waves(database).sizes["omega"]:
+        return
+    period, direction = best_wave(database if result is None else result)
+    for name in (name for name in _COEFFICIENTS if name in database and database[name].size):
+        caption = _COEFFICIENTS[name]
+        if name == "added_mass" and np.isinf(database["omega"]).any():
+            caption += " Dotted lines are the limits at infinite frequency."
+        if f"{name}_error" in database:
+            caption += " Shading is the estimated error."
+        yield Plot("Coefficients", caption, partial(plot_curves, database, name, direction=direction))
+    if database.sizes.get("radiating_chamber", 0) > 1:
+        caption = "The coupling matrix: flux in one chamber from pressure in another, as a share of a chamber's own."
+        yield Plot("Coefficients", caption, partial(maps.plot_coupling, database, period=period))
+
+
+def _response(response: xr.Dataset) -> Iterator[Plot]:
+    section = "Response at the best position" if "position" in response.dims else "Response"
+    captions = _RESPONSES if "efficiency" in response else _RESPONSES | {"capture_width": "Power over wave power."}
+    for name, caption in captions.items():
+        if name in response and response[name].any():
+            yield Plot(section, caption, partial(plot_curves, response, name))
+    if response.sizes.get("pto", 0) > 1 and response["pto_power"].any():
+        yield Plot(section, "Mean power of each PTO.", partial(plot_curves, response, "pto_power"))
+    for dim in (str(dim) for dim in merit(response).dims if str(dim).startswith("swept_")):
+        caption = f"{merit(response).long_name}. The other plots are at the highest point."
+        yield Plot(section, caption, partial(plot_sweep, response, dim))
+    if "elevation" in response and response["wet"].any():
+        caption = "Red is higher than the incident wave and blue lower. Grey is dry."
+        yield Plot("Wave field", caption, partial(maps.plot_wave_field, response))
+    elif "far_field" in response:
+        caption = "The scattered and radiated waves, far off. For a map of the waves nearby, give [field] an x and a y."
+        yield Plot("Wave field", caption, partial(maps.plot_far_field, response))
+
+
+def _placement(placement: xr.Dataset) -> Iterator[Plot]:
+    caption = f"{placement['mean_power'].long_name}, against the position of the first chamber that moves."
+    yield Plot("Placement", caption, partial(plot_placement, placement))
+    if "efficiency" in placement:
+        yield Plot("Placement", "Efficiency against position and period.", partial(plot_placement_map, placement))
+        if "tip_wavelengths" in placement:
+            caption = "The same against distance from the tip, whose scattered wave sets the pattern."
+            yield Plot("Placement", caption, partial(plot_tip_effect, placement))

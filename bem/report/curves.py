@@ -1,0 +1,111 @@
+"""Plots against frequency, and against a swept parameter."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bem.errors import InputError
+from bem.report import style
+from bem.report.selection import at_best, best_wave, heading, largest, merit, toward, variable
+
+_TITLES = {"radiation_admittance": ("Conductance, Re Y", "Susceptance, Im Y")}
+
+
+def plot_curves(dataset: xr.Dataset, name: str, *, direction: float | None = None) -> Figure:
+    """A variable of a database, a response or a placement against frequency.
+
+    There is a curve for each dof, chamber, PTO or point, in waves toward `direction` (degrees; by default that of most
+    power), or else a curve for each direction. Matrices are shown by their diagonals, complex amplitudes by their
+    magnitudes, and sweeps at their point of most power. Shading is the estimated error, and dots the value at ω = ∞.
+    """
+    dataset = at_best(dataset)
+    array = variable(dataset, name)
+    if "omega" not in array.dims:
+        raise InputError(f"`{name}` does not depend on frequency, so it has no curve.")
+    if direction is None and {*array.dims} - {"omega", "wave_direction"} and "wave_direction" in array.dims:
+        direction = best_wave(dataset)[1]
+    array, dim = _curves(array, direction)
+    if f"{name}_error" in dataset:
+        array = array.assign_coords(error=_curves(dataset[f"{name}_error"], direction)[0].variable)
+    omega = array["omega"].values
+    drawn = np.isfinite(omega) & ((omega > 0) | (name == "added_mass"))
+    if not drawn.any():
+        raise InputError(f"`{name}` has no finite frequency to be drawn at.")
+
+    panels = _panels(array, dim)
+    figure, column = style.column(len(panels), 2.7 if len(panels) == 1 else 1.75)
+    entries: dict[str, Artist] = {}
+    for axes, (part, label) in zip(column, panels, strict=True):
+        labels = part[dim].values if dim else [""]
+        names = [heading(each) for each in labels] if dim == "wave_direction" else list(labels)
+        first = 0 if name in _TITLES else len(entries)
+        handles, shown = style.draw_curves(axes, omega[drawn], part.values[drawn], names, first)
+        entries |= dict(zip(shown, handles, strict=True))
+        _mark_limits(axes, part, drawn)
+        axes.set_ylabel(label)
+        axes.update_datalim([(omega[drawn][0], 0)])
+    style.frequency_axis(column, omega[drawn])
+    if dim:
+        one_wave = "wave_direction" in array.coords and dim != "wave_direction"
+        title = f"Waves {heading(array['wave_direction'])}" if one_wave else None
+        style.legend(figure, list(entries.values()), list(entries), title)
+    return figure
+
+
+def _curves(array: xr.DataArray, direction: float | None) -> tuple[xr.DataArray, str | None]:
+    """A variable as (omega, curve), and the dimension that labels its curves."""
+    array = array.sortby("omega") if direction is None else toward(array.sortby("omega"), direction)
+    for kind in ("dof", "chamber", "pto"):
+        if {f"influenced_{kind}", f"radiating_{kind}"} <= {*array.dims}:
+            own = xr.DataArray(array[f"radiating_{kind}"].values, dims=kind)
+            array = array.sel({f"influenced_{kind}": own, f"radiating_{kind}": own}).assign_coords({kind: own})
+    dims = [str(dim) for dim in array.dims if dim != "omega"]
+    if len(dims) > 1:
+        raise InputError(f"`{array.name}` varies along {' and '.join(dims)}. Select all but one of them first.")
+    return (array.transpose("omega", ...), dims[0]) if dims else (array.expand_dims("curve", -1), None)
+
+
+def _panels(array: xr.DataArray, dim: str | None) -> list[tuple[xr.DataArray, str]]:
+    """The real values for each axes, and its label."""
+    title, units = array.attrs["long_name"], array.attrs["units"]
+    if array.name in _TITLES:
+        parts = zip((array.real, array.imag), _TITLES[str(array.name)], strict=True)
+        return [(part, style.axis_label(title, units)) for part, title in parts]
+    if str(array.name).endswith("efficiency"):
+        return [(100 * array, "Efficiency (%)")]
+    if units == "W":
+        size, unit = style.power_unit(float(array.max()))
+        return [(array / size, f"Mean power ({unit})")]
+    as_drawn = abs if np.iscomplexobj(array) else lambda part: part
+    return [(as_drawn(part), style.axis_label(title, unit)) for part, unit in style.by_kind(array, dim)]
+
+
+def _mark_limits(axes: Axes, part: xr.DataArray, drawn: np.ndarray) -> None:
+    """Shade the estimated error of each curve, and mark added mass at infinite frequency."""
+    omega = part["omega"].values
+    for line in axes.get_lines()[: len(style.COLOURS)]:
+        index = (part.values[drawn] == np.asarray(line.get_ydata())[:, None]).all(axis=0).argmax()
+        values, colour = part.values[:, index], line.get_color()
+        if "error" in part.coords:
+            error = part["error"].values[:, index]
+            axes.fill_between(omega[drawn], (values - error)[drawn], (values + error)[drawn], fc=colour, alpha=0.2)
+        if part.name == "added_mass" and np.isinf(omega[-1]):
+            axes.axhline(values[-1], color=colour, linestyle=":", linewidth=0.8)
+
+
+def plot_sweep(response: xr.Dataset, dim: str) -> Figure:
+    """Power against one swept parameter, such as `swept_damping`, with any others at their best."""
+    power = merit(response)
+    if dim not in power.dims:
+        raise InputError(f"{dim!r} is not swept. Swept here: {', '.join(map(str, power.dims)) or 'nothing'}.")
+    power = power.isel({other: index for other, index in largest(power).items() if other != dim}).sortby(dim)
+    (figure, (axes,)), (size, unit) = style.column(), style.power_unit(float(power.max()))
+    swept = power[dim]
+    style.draw_curves(axes, swept.values, power.values[:, None] / size, [""])
+    if 0 < 100 * swept[0] <= swept[-1]:
+        axes.set_xscale("log")
+    axes.set_xlabel(style.axis_label(swept.attrs.get("long_name", dim), swept.attrs.get("units", ""), room=60))
+    axes.set_ylabel(f"Mean power ({unit})")
+    return figure

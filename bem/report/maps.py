@@ -1,0 +1,94 @@
+"""Plots over two dimensions: the coupling of chambers, the wave field, and the power matrix."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import TwoSlopeNorm
+from matplotlib.figure import Figure
+
+from bem.arrays import Real
+from bem.report import style
+from bem.report.geometry import draw_wave
+from bem.report.selection import at_best, in_wave, variable, wave_name
+
+_MOST_NUMBERED = 8
+_MOST_NAMED = 20
+
+
+def plot_coupling(database: xr.Dataset, *, period: float | None = None) -> Figure:
+    """The flux in each chamber from pressure in another, |Yᵢⱼ|/√|YᵢᵢYⱼⱼ|, at the period nearest to one in s."""
+    admittance = variable(in_wave(database, period, None), "radiation_admittance")
+    size = np.abs(admittance.values)
+    coupling = 100 * size / np.sqrt(np.outer(size.diagonal(), size.diagonal()))
+    places, names = np.arange(len(size), dtype=float), [style.shown(each, 12) for each in database["chamber"].values]
+    figure, (axes,) = style.column(height=3.1)
+    style.draw_map(axes, places, places, coupling, "|Yij| / √|Yii Yjj| (%)", vmin=0)
+    if len(size) <= _MOST_NUMBERED:
+        _number_cells(axes, places, places, coupling)
+    every = -(-len(size) // _MOST_NAMED)
+    turned = 90 if sum(map(len, names)) > 30 else 0
+    axes.set_xticks(places[::every], names[::every], rotation=turned, **style.as_text())
+    axes.set_yticks(places[::every], names[::every], **style.as_text())
+    axes.set(xlabel="Pressure in chamber", ylabel="Flux in chamber", ylim=(len(size) - 0.5, -0.5))
+    axes.set_title(f"Period {2 * np.pi / float(admittance['omega']):.3g} s", fontsize="medium")
+    return figure
+
+
+def _number_cells(axes: Axes, x: Real, y: Real, values: Real) -> None:
+    for (row, column), value in np.ndenumerate(values):
+        colour = "black" if value > 0.55 * values.max() else "white"
+        axes.text(x[column], y[row], f"{value:.0f}", ha="center", va="center", color=colour, in_layout=False)
+
+
+def plot_wave_field(response: xr.Dataset, *, period: float | None = None, direction: float | None = None) -> Figure:
+    """The waves' amplitude on the case's `[field]` grid, over that of the incident wave. Structures are grey.
+
+    The wave is the nearest to `period` in s and `direction` in degrees, by default that of most power.
+    """
+    at = in_wave(response, period, direction)
+    ratio = (abs(variable(at, "elevation")) / at["wave_amplitude"]).where(at["wet"]).sortby(["x", "y"])
+    figure, (axes,) = style.column(height=3.4)
+    label, ratio = "Amplitude over incident amplitude", ratio.transpose("y", "x")
+    if min(ratio.shape) == 1:
+        along = "x" if ratio.sizes["x"] > 1 else "y"
+        axes.plot(ratio[along], ratio.values.ravel(), color=style.COLOURS[0], marker=".")
+        axes.set(xlabel=f"{along} (m)", ylabel=label)
+    else:
+        # The water in a resonant chamber would otherwise take the whole scale.
+        top = float(ratio.fillna(0).quantile(0.995))
+        norm = TwoSlopeNorm(1, min(max(2 - top, 0), 0.99, float(ratio.fillna(1).min())), max(top, 1.01))
+        cells = style.draw_map(
+            axes, ratio["x"].values, ratio["y"].values, ratio.values, label, cmap="RdBu_r", norm=norm
+        )
+        cells.colorbar.ax.set_yscale("linear")  # type: ignore[union-attr]
+        axes.set(xlabel="x (m)", ylabel="y (m)", facecolor="#555b61", aspect="equal")
+        draw_wave(axes, float(at["wave_direction"]))
+    axes.set_title(f"Waves of {wave_name(at)}", fontsize="medium")
+    return figure
+
+
+def plot_far_field(response: xr.Dataset, *, period: float | None = None, direction: float | None = None) -> Figure:
+    """The amplitude of the waves that leave in each direction, per incident amplitude. See `plot_wave_field`."""
+    at = in_wave(response, period, direction)
+    pattern = abs(variable(at, "far_field")) / at["wave_amplitude"]
+    figure = Figure(figsize=(style.WIDTH, 3.8), layout="constrained")
+    axes, closed = figure.add_subplot(polar=True), pattern.pad(theta=(0, 1), mode="wrap")
+    axes.plot(closed["theta"], closed, color=style.COLOURS[0])
+    axes.set(xlabel="Far-field amplitude (m per m of incident wave)", ylim=(0, 1.1 * float(pattern.max()) or 1))
+    axes.locator_params(axis="y", nbins=4)
+    axes.set_title(f"Waves of {wave_name(at)}", fontsize="medium")
+    return figure
+
+
+def plot_power_matrix(response: xr.Dataset) -> Figure:
+    """The mean power in each sea state of a site. The area of each disc is that sea state's share of the time."""
+    at = at_best(response)
+    power = variable(at, "power_matrix").transpose("significant_height", "sea_state_period")
+    heights, periods = (power[dim] for dim in power.dims)
+    (figure, (axes,)), (size, unit) = style.column(height=3.1), style.power_unit(float(power.max()))
+    style.draw_map(axes, periods.values, heights.values, power.values / size, f"Mean power ({unit})", vmin=0)
+    shares = at["occurrence"].transpose(*power.dims).values
+    areas = (160 / max(*shares.shape, 8)) ** 2 * shares / shares.max()
+    axes.scatter(*np.meshgrid(periods, heights), areas, facecolor="#ffffffb0", edgecolor="black", linewidth=0.5)
+    axes.set(xlabel=f"{periods.long_name} (s)", ylabel=f"{heights.long_name} (m)")
+    return figure

@@ -1,0 +1,119 @@
+"""The report: one HTML file that needs no network, no other file and no script."""
+
+import base64
+import io
+import warnings
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+import matplotlib.style
+import xarray as xr
+from matplotlib.figure import Figure
+
+from bem.atomic import replacing
+from bem.database.storage import require_database
+from bem.errors import InputError
+from bem.report.case_tables import database_tables, description, quality_checks
+from bem.report.contents import Plot, contents
+from bem.report.placement_tables import placement_summary
+from bem.report.response_tables import response_summary
+from bem.report.simulation_tables import simulation_summary
+from bem.report.tables import Summary
+from bem.version import __version__
+
+# Text stays text in the drawings, so that the browser's fonts show names in any script.
+_DRAWING = {"svg.fonttype": "none", "svg.hashsalt": "owcbem"}
+
+
+class _Picture(NamedTuple):
+    caption: str
+    source: str
+    failure: str = ""
+
+
+def summarise(
+    response: xr.Dataset | None = None, placement: xr.Dataset | None = None, simulation: xr.Dataset | None = None
+) -> Summary:
+    """The answer of whichever results there are."""
+    makers = ((placement_summary, placement), (response_summary, response), (simulation_summary, simulation))
+    parts = [make(dataset) for make, dataset in makers if dataset is not None]
+    tables = [table for part in parts for table in part.tables]
+    if placement is not None and response is None:
+        tables += [
+            each._replace(title=f"{each.title}, at the best position") for each in response_summary(placement)[1]
+        ]
+    return Summary([fact for part in parts for fact in part.facts], [table for table in tables if table.rows])
+
+
+def write_report(
+    path: str | PathLike[str],
+    database: xr.Dataset | None = None,
+    *,
+    response: xr.Dataset | None = None,
+    placement: xr.Dataset | None = None,
+    simulation: xr.Dataset | None = None,
+    title: str = "Report",
+    notes: Sequence[str] = (),
+) -> None:
+    """Write the report of any of the results of `solve`, `respond`, `place` and `simulate`.
+
+    `notes` are shown as warnings beside the checks. A plot that cannot be drawn is left out, with a warning.
+    """
+    _check_kinds(database, response=response, placement=placement, simulation=simulation)
+    checks, sections = quality_checks(database, placement, simulation), dict[str, list[_Picture]]()
+    with matplotlib.style.context(["default", _DRAWING]):
+        for plot in contents(database, response, placement, simulation):
+            sections.setdefault(plot.section, []).append(_picture(plot))
+    described = next((each for each in (database, response, placement) if each is not None), None)
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("bem.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("page.html").render(
+        title=title,
+        description="" if described is None else description(described),
+        answer=summarise(response, placement, simulation),
+        checks=checks,
+        notes=list(dict.fromkeys(notes)),
+        sections=sections,
+        particulars=[] if database is None else [table for table in database_tables(database) if table.rows],
+        version=__version__,
+    )
+    with replacing(Path(path)) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _check_kinds(database: xr.Dataset | None, **results: xr.Dataset | None) -> None:
+    if database is None and all(each is None for each in results.values()):
+        raise InputError("there is nothing to report. Give a database, a response, a placement or a simulation.")
+    if database is not None:
+        require_database(database, "database")
+    marks = {"response": ("power", "respond"), "placement": ("position", "place"), "simulation": ("time", "simulate")}
+    for kind, dataset in results.items():
+        if dataset is not None and marks[kind][0] not in dataset.variables:
+            raise InputError(
+                f"{kind}: the dataset has no `{marks[kind][0]}`. Give what `bem.{marks[kind][1]}` returns."
+            )
+
+
+def _picture(plot: Plot) -> _Picture:
+    try:
+        return _Picture(plot.caption, _data_address(plot.draw()))
+    except Exception as error:  # the rest of the report is still worth having
+        failure = f"{type(error).__name__}: {error}"
+        warnings.warn(f"a plot under {plot.section!r} could not be drawn ({failure}).", RuntimeWarning, stacklevel=3)
+        return _Picture(plot.caption, "", failure)
+
+
+def _data_address(figure: Figure) -> str:
+    drawing = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(drawing, format="svg", dpi=160, metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(drawing.getvalue()).decode()}"

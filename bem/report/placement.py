@@ -1,0 +1,80 @@
+"""Plots of a placement sweep."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bem.arrays import Real
+from bem.errors import InputError
+from bem.report import style
+from bem.report.selection import best_wave, heading, largest, toward, variable
+
+
+def plot_placement(placement: xr.Dataset) -> Figure:
+    """The mean power by which positions are ranked, with a curve for each spacing, and the best position marked."""
+    power = _with_gaps(variable(placement, "mean_power")).transpose("position", ...)
+    (figure, (axes,)), (size, unit) = style.column(), style.power_unit(float(power.max()))
+    names = [f"{each:g} m apart" for each in power["spacing"].values] if power.ndim > 1 else ["mean power"]
+    curves = power.values.reshape(len(power), -1) / size
+    handles, names = style.draw_curves(axes, power["position"].values, curves, names)
+    best = placement["mean_power"].isel(largest(placement["mean_power"]))
+    handles += axes.plot(best["position"], best / size, "*", color="black", markersize=11)
+    style.legend(figure, handles, [*names, f"best: y = {float(best['position']):.4g} m"])
+    axes.set(xlabel="Position y (m)", ylabel=f"Mean power ({unit})")
+    return figure
+
+
+def plot_placement_map(placement: xr.Dataset, *, direction: float | None = None) -> Figure:
+    """Efficiency against position and period, in waves toward `direction` (degrees), at the best spacing."""
+    efficiency = _with_gaps(_efficiency(placement, direction)).sortby("period")
+    figure, (axes,) = style.column(height=3.0)
+    position, period = efficiency["position"].values, efficiency["period"].values
+    style.draw_map(axes, position, period, efficiency.values, "Efficiency (%)")
+    axes.set(xlabel="Position y (m)", ylabel="Period (s)")
+    _name_waves(axes, efficiency)
+    return figure
+
+
+def plot_tip_effect(placement: xr.Dataset, *, direction: float | None = None) -> Figure:
+    """Efficiency against the distance from the breakwater's tip in wavelengths, at periods round that of most power."""
+    distance, efficiency = variable(placement, "tip_wavelengths"), _efficiency(placement, direction)
+    mean = efficiency.mean("position").values
+    strong = np.flatnonzero(mean >= mean.max() / 2)
+    chosen = strong[np.unique(np.linspace(0, len(strong) - 1, 4).round().astype(int))]
+    figure, (axes,) = style.column()
+    handles = []
+    for count, index in enumerate(chosen):
+        x, y = (each.isel(omega=index).values for each in (distance, efficiency))
+        handles += style.draw_curves(axes, x, y[:, None], [""], count)[0]
+    style.legend(figure, handles, [f"{period:.3g} s" for period in efficiency["period"].values[chosen]])
+    axes.set(xlabel="Distance from the tip (wavelengths)", ylabel="Efficiency (%)")
+    _name_waves(axes, efficiency)
+    return figure
+
+
+def _name_waves(axes: Axes, efficiency: xr.DataArray) -> None:
+    axes.set_title(f"Waves {heading(efficiency['wave_direction'])}", fontsize="medium")
+
+
+def _efficiency(placement: xr.Dataset, direction: float | None) -> xr.DataArray:
+    """(omega, position), in per cent."""
+    others = {dim: index for dim, index in largest(variable(placement, "mean_power")).items() if dim != "position"}
+    if "position" not in placement.dims:
+        raise InputError("the dataset has no `position`. Give what `bem place` writes.")
+    efficiency = 100 * variable(placement, "efficiency").isel(others)
+    efficiency = toward(efficiency, best_wave(placement)[1] if direction is None else direction)
+    swept = {dim: 0 for dim in efficiency.dims if dim not in ("omega", "position")}
+    return efficiency.isel(swept).transpose("omega", "position")
+
+
+def _with_gaps(array: xr.DataArray) -> xr.DataArray:
+    """With blanks where an even sweep left positions out, so that nothing is drawn across a gap or a fixed chamber."""
+    position: Real = array["position"].values
+    steps = np.diff(position)
+    if len(steps) < 2 or not np.isclose(np.median(steps), steps.min()):
+        return array
+    gaps = np.flatnonzero(steps > 1.5 * steps.min())
+    return array.reindex(
+        position=np.union1d(position, [position[gaps] + steps.min(), position[gaps + 1] - steps.min()])
+    )

@@ -1,0 +1,44 @@
+"""The answer of a placement."""
+
+import xarray as xr
+
+from bem.report.tables import Fact, Summary, Table, scaled
+from bem.response.placement import peaks
+
+_COLUMNS = {"position": "y (m)", "spacing": "Spacing (m)", "tip_distance": "From the tip (m)"}
+
+
+def placement_summary(placement: xr.Dataset) -> Summary:
+    """The best positions of a sweep, and the layouts that a search ranked."""
+    best, power = peaks(placement), placement["mean_power"]
+    columns, mean = [name for name in _COLUMNS if name in best.variables], float(power.mean())
+    rows = []
+    for peak in (best.isel(peak=index) for index in range(best.sizes["peak"])):
+        gain = f"{float(peak['mean_power']) / mean - 1:+.1%}" if mean > 0 else ""
+        rows.append([*(f"{float(peak[name]):.4g}" for name in columns), scaled(peak["mean_power"], "W"), gain])
+    tables = [
+        Table(
+            "Best positions",
+            [*map(_COLUMNS.__getitem__, columns), "Power", "Over the sweep's mean"],
+            rows,
+            leading=True,
+        )
+    ]
+    worst = f"against {scaled(power.min(), 'W')} at the worst"
+    detail = f"{power.long_name.lower()} {rows[0][-2]}, {worst}"
+    facts = [Fact("Best position", f"y = {rows[0][0]} m", detail)]
+    if "rank" in placement.dims:
+        tables.append(_layouts(placement))
+        _, centers, watts, gain = tables[-1].rows[0]
+        facts.append(Fact("Best layout", watts, f"{gain} over an even spread, at y = {centers} m"))
+    return Summary(facts, tables)
+
+
+def _layouts(placement: xr.Dataset) -> Table:
+    ranked = zip(*(placement[name].values for name in ("rank", "layout_y", "layout_power", "layout_gain")), strict=True)
+    rows = [
+        [str(rank), ", ".join(f"{y:.4g}" for y in ys), scaled(power, "W"), f"{gain:+.1%}"]
+        for rank, ys, power, gain in (*ranked, ("even", placement["even_y"].values, placement["even_power"], 0))
+    ]
+    names = ", ".join(placement["breakwater_chamber"].values)
+    return Table("Best layouts", ["Rank", f"y of {names} (m)", "Power", "Gain"], rows, leading=True)

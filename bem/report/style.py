@@ -1,0 +1,138 @@
+"""The look that all plots share. Nothing here touches pyplot or Matplotlib's global settings."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+
+from bem.arrays import Real
+from bem.database.modes import is_rotation
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, less their yellow, which is faint on white.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+DASHES = ("-", "--", "-.", (0, (1, 1)))
+GREY = "#b8bec4"
+GRID = "#e3e6e9"
+COLOUR_MAP = "viridis"
+WIDTH = 5.2
+"""In inches: narrow enough to be read on a phone."""
+
+_LONGEST_NAME = 36
+_WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Hiragino Sans", "Yu Gothic", "Microsoft YaHei", "Malgun Gothic")
+
+
+def column(rows: int = 1, height: float = 2.7, width: float = WIDTH) -> tuple[Figure, list[Axes]]:
+    """A figure of gridded axes, each `height` inches high, that share their horizontal axis."""
+    figure = Figure(figsize=(width, 0.9 + rows * height), layout="constrained")
+    axes = list(figure.subplots(rows, sharex=True, squeeze=False)[:, 0])
+    for each in axes:
+        each.grid(color=GRID)
+        each.set_axisbelow(True)
+        each.ticklabel_format(axis="y", scilimits=(-3, 5), useOffset=False)
+    return figure, axes
+
+
+@cache
+def as_text() -> dict[str, Any]:
+    """Properties under which a user's name is drawn as typed: never as a formula, and in a font that has its script."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    families = ["sans-serif", *(name for name in _WIDE_FONTS if name in installed)]
+    return {"parse_math": False, "usetex": False, "fontfamily": families}
+
+
+def shown(name: object, longest: int = _LONGEST_NAME) -> str:
+    """A name on one line, with its middle left out if it would crowd a plot."""
+    text = "".join(each if each.isprintable() else " " for each in str(name))
+    return text if len(text) <= longest else f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
+
+
+def legend(owner: Figure | Axes, handles: Sequence[Artist], names: Sequence[str], title: str | None = None) -> None:
+    """A legend under a figure, or beside one of its axes."""
+    if isinstance(owner, Figure):
+        room = int(10 * owner.get_figwidth() // (max(map(len, names)) + 6))
+        place: dict[str, Any] = {"loc": "outside lower center", "ncols": max(1, min(room, len(names)))}
+    else:
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    # Names go in afterwards, since Matplotlib drops a label that starts with an underscore.
+    box = owner.legend(handles, ["?"] * len(names), title=title, frameon=False, columnspacing=1.2, **place)
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=name, **as_text())
+
+
+def draw_curves(
+    axes: Axes, x: Real, curves: Real, names: Sequence[object], first: int = 0, **style: Any
+) -> tuple[list[Artist], list[str]]:
+    """Draw `curves` (x, curve), the largest in colours counted from `first` and any others in grey.
+
+    Returns the handles and names for a legend.
+    """
+    order = np.argsort(-np.nanmax(np.abs(curves), axis=0), kind="stable")
+    named, rest = np.sort(order[: len(COLOURS)]), order[len(COLOURS) :]
+    style = {"marker": "o" if len(x) < 8 else "", "markersize": 4, "linewidth": 1.6} | style
+    handles: list[Artist] = []
+    for count, index in enumerate(named, first):
+        look = {"color": COLOURS[count % len(COLOURS)], "linestyle": DASHES[count % len(DASHES)]} | style
+        handles += axes.plot(x, curves[:, index], **look)
+    labels = [shown(names[index]) for index in named]
+    if len(rest):
+        handles.append(axes.plot(x, curves[:, rest], **style | {"color": GREY, "linewidth": 0.7, "zorder": 1.9})[0])
+        labels.append(f"{len(rest)} smaller")
+    return handles, labels
+
+
+def draw_map(axes: Axes, x: Real, y: Real, values: Real, label: str, **options: Any) -> ScalarMappable:
+    """Colour cells by `values` (y, x), with a labelled scale."""
+    axes.grid(False)
+    # A lone row or column would otherwise have no width.
+    edges = [np.append(each - 0.5, each + 0.5) if len(each) == 1 else _edges(each) for each in (x, y)]
+    cells = axes.pcolormesh(*edges, values, rasterized=True, **{"cmap": COLOUR_MAP} | options)
+    axes.figure.colorbar(cells, ax=axes, label=label)
+    return cells
+
+
+def _edges(centers: Real) -> Real:
+    middles = (centers[1:] + centers[:-1]) / 2
+    return np.array([2 * centers[0] - middles[0], *middles, 2 * centers[-1] - middles[-1]])
+
+
+def frequency_axis(column: Sequence[Axes], omega: Real) -> None:
+    """Label a column of axes with the angular frequency below, and the period above."""
+    column[-1].set_xlabel("Angular frequency (rad/s)")
+    if np.ptp(omega):
+        column[-1].set_xlim(omega.min(), omega.max())
+    low, high = column[-1].get_xlim()
+    periods: list[float] = []
+    for period in np.outer(10.0 ** np.arange(-2, 3), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8]).ravel():
+        apart = not periods or 2 * np.pi * (1 / periods[-1] - 1 / period) > (high - low) / 12
+        if low <= 2 * np.pi / period <= high and apart:
+            periods.append(period)
+    top = column[0].secondary_xaxis("top", xlabel="Period (s)")
+    top.set_xticks([2 * np.pi / each for each in periods], [f"{each:g}" for each in periods])
+
+
+def axis_label(title: str, units: str, room: int = 18) -> str:
+    """A quantity's name with its units, on two lines if it needs more `room`, in characters."""
+    units = units.replace("^2", "²").replace("^3", "³")
+    return title if units in ("1", "") else f"{title}{' ' if len(title + units) < room else chr(10)}({units})"
+
+
+def by_kind(array: xr.DataArray, dim: str | None) -> list[tuple[xr.DataArray, str]]:
+    """A variable's parts that have one unit each: its translations, then its rotations."""
+    units = array.attrs["units"].split(", ")
+    if dim is None or len(units) == 1:
+        return [(array, units[0])]
+    turns = array["stroke_units"].values == "rad" if dim == "damper" else is_rotation(array[dim].values)
+    parts = [(array.isel({dim: ~turns}), units[0]), (array.isel({dim: turns}), units[-1])]
+    return [(part * 180 / np.pi, "°") if unit == "rad" else (part, unit) for part, unit in parts if part.size]
+
+
+def power_unit(largest: float) -> tuple[float, str]:
+    """The size in W, and the name, of the unit that suits a power."""
+    return next(((size, name) for size, name in ((1e6, "MW"), (1e3, "kW")) if largest >= 2 * size), (1.0, "W"))
