@@ -36,7 +36,7 @@ class Barycentric:
 def fit(points: Real, values: Complex, tolerance: float) -> Barycentric:
     """The simplest model of `values` (point, curve) within `tolerance`, or else the best through half of the points."""
     # However many curves there are, they span no more dimensions than there are points.
-    few = np.linalg.qr(values.T, mode="r").T
+    few = np.transpose(np.linalg.qr(values.T, mode="r"))
     errors = np.abs(values - values.mean(axis=0)).max(axis=1)
     chosen, models = np.zeros(len(points), dtype=bool), []
     for _ in range((len(points) + 1) // 2):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-_SOURCES = ("version.py", "waves/water.py", "mesh/*.py", "green/*.py", "solver/*.py", "breakwater/*.py")
+_SOURCES = ("version.py", "waves/*.py", "mesh/*.py", "green/*.py", "solver/*.py", "breakwater/*.py")
 _OF_MASS = (
     *("mass", "center_of_mass", "inertia_matrix", "hydrostatic_stiffness"),
     *("cut_inertia_matrix", "cut_hydrostatic_stiffness"),

@@ -42,19 +42,25 @@ def connected(client: Any) -> Iterator[Any]:
         return
     if not isinstance(client, distributed.Client) or client.asynchronous or client.status != "running":
         raise InputError("`client` must be an open, synchronous dask.distributed.Client, or a scheduler's address.")
-    try:
-        client.run_on_scheduler(source_digest)
-        client.run(_require_same_program, source_digest())
-    except ImportError as error:
-        raise InputError(
-            f"the cluster cannot run owcbem ({error}). Install this version for its scheduler and every worker."
-        ) from None
+    _check_installed(client)
     try:
         yield client
     finally:
         if client.status == "running":
             with suppress(OSError):
                 client.run(_release_models, on_error="ignore")
+
+
+def _check_installed(client: Any) -> None:
+    try:
+        client.run_on_scheduler(source_digest)
+        for answer in client.run(_require_same_program, source_digest(), on_error="return").values():
+            if isinstance(answer, ImportError | InputError):  # a worker that has just died is no fault
+                raise answer
+    except ImportError as error:
+        raise InputError(
+            f"the cluster cannot run owcbem ({error}). Install this version for its scheduler and every worker."
+        ) from None
 
 
 @contextmanager

@@ -92,6 +92,11 @@ def test_the_database_outlives_a_response_that_fails(run, tmp_path, monkeypatch)
     assert bem.open_database(tmp_path / "hydrodynamics.nc").sizes["omega"] == 3
 
 
+def test_a_fixed_body_alone(run, tmp_path):
+    run('waves.omegas = [1]\n[[body]]\nname = "b"\ndofs = []\nshape = { kind = "sphere", radius = 3 }')
+    assert bem.open_database(tmp_path / "response.nc")["power"].item() == 0
+
+
 def test_limits_alone_give_no_response(run, tmp_path):
     assert "no response" in run(CASE.replace("{ from = 0.5, to = 1.5, count = 3 }", "[0, inf]")).output
     assert not (tmp_path / "response.nc").exists()

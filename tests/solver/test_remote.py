@@ -54,8 +54,18 @@ def test_placement_spreads_and_resumes(client, tmp_path, capsys):
 
 
 def test_a_worker_with_another_program_is_refused(client):
-    with pytest.raises(bem.InputError, match="another version"):
-        client.submit(remote._solve, "another", "key", b"", 1.0).result()
+    def pretend(other):
+        from bem.solver import fingerprint, remote
+
+        remote.source_digest = str if other else fingerprint.source_digest
+
+    one = list(client.nthreads())[:1]
+    client.run(pretend, True, workers=one)
+    try:
+        with pytest.raises(bem.InputError, match="another version"):
+            bem.solve(WALL, client=client)
+    finally:
+        client.run(pretend, False, workers=one)
 
 
 def test_a_worker_killed_part_way_changes_nothing(client, tmp_path):
