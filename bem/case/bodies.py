@@ -118,12 +118,13 @@ class Body(Section):
     def _as_capytaine_has_it(cls, data: Any) -> Any:
         """A Capytaine body brings its own dofs, centres and mass, unless they are given or it is moved."""
         given = data.get("mesh") if isinstance(data, dict) else None
-        if not (is_capytaine(given) and hasattr(given, "dofs")):
+        dofs = getattr(given, "dofs", None)
+        if dofs is None or not is_capytaine(given):
             return data
         moved = data.keys() & {"position", "rotation", "draft"}
         keys = ["mass"] if moved else ["mass", "center_of_mass", "rotation_center"]
         own = {key: np.asarray(value).tolist() for key in keys if (value := getattr(given, key, None)) is not None}
-        return own | ({"dofs": list(given.dofs)} if given.dofs else {}) | data
+        return own | ({"dofs": list(dofs)} if dofs else {}) | data
 
     @model_validator(mode="after")
     def _one_geometry(self) -> Self:

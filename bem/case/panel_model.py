@@ -125,7 +125,7 @@ def _caisson(table: Breakwater, case: Case, refinement: float) -> tuple[Mesh, li
         raise InputError("a breakwater stands on the seabed: give [water] a finite `depth`.")
     if not width:
         raise InputError('breakwater: method "panels" needs a `width` above zero. Use "auto" for a thin wall.')
-    recesses = {}
+    recesses: dict[str, Recess] = {}
     for each in sorted(table.chamber, key=lambda chamber: chamber.y):
         each.depths(depth)
         recess = Recess(each.y, each.width, each.length or 0.0, each.wall_thickness, each.lip_draft)

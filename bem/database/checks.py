@@ -126,7 +126,8 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
 
     mass = _rows(database, "added_mass") + 1j * _rows(database, "radiation_damping") / np.where(rate, rate, np.inf)
     admittance, force, flux = (_rows(database, n) for n in ("radiation_admittance", "pressure_force", "motion_flux"))
-    masses = np.maximum(_peaks(mass), _NOISE**2 * natural_masses(database, dofs, _peaks(mass)))
+    natural = natural_masses(database, dofs, _peaks(mass))
+    masses = np.maximum(_peaks(mass), _NOISE * natural)
     for name, matrices, scales, names in (
         ("Asymmetry of added mass and damping", mass, masses, labels[:split]),
         ("Asymmetry of admittance", admittance, _peaks(admittance), labels[split:]),
@@ -138,8 +139,13 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
 
     # The power that velocities and pressures put into the water is the Hermitian form of this matrix.
     impedance = np.block([[-1j * rate * mass, -force], [-flux, admittance]]) * waves[:, None, None]
-    scales = np.maximum(_peaks(impedance), np.append(_NOISE * rate.max() * masses, np.zeros(len(chambers))))
-    losses = (impedance + impedance.conj().mT) / 2
+    weight = float(database["rho"] * database["g"])
+    areas = database["chamber_area"].values if "chamber_area" in database else np.zeros(len(chambers))
+    scales = np.maximum(_peaks(impedance), _NOISE * rate.max() * np.append(natural, areas / weight))
+    # Errors of symmetry and reciprocity have checks of their own, and must not pass for negative damping.
+    signs = np.where(np.arange(len(labels)) < split, 1, -1)
+    reciprocal = (impedance + np.outer(signs, signs) * impedance.mT) / 2
+    losses = (reciprocal + reciprocal.conj().mT) / 2
     loss_scales = np.maximum(_peaks(losses), _NOISE * scales)
     values, vectors = np.linalg.eigh(_scaled(losses, loss_scales, loss_scales))
     strongest = np.arange(len(labels)) == np.abs(vectors[:, :, 0]).argmax(axis=1, keepdims=True)
@@ -149,11 +155,10 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
     if "pressure_force" in database and "motion_flux" in database:
         residuals = _scaled(np.abs(force + flux.mT), scales[:split], scales[split:])
         yield worst("Reciprocity of pressure force and motion flux", residuals, labels[:split], labels[split:])
-    weight = float(database["rho"] * database["g"])
-    for kind, modes, floor in (("force", np.s_[:split], rate.max()), ("flux", np.s_[split:], weight)):
+    for kind, modes, floor in (("force", np.s_[:split], _NOISE * rate.max()), ("flux", np.s_[split:], 0.1 * weight)):
         if f"haskind_{kind}" in database and f"excitation_{kind}" in database:
             direct, indirect = _rows(database, f"excitation_{kind}"), _rows(database, f"haskind_{kind}")
-            peaks = np.maximum(np.abs(direct).max(axis=(0, 1)), _NOISE * floor * scales[modes])
+            peaks = np.maximum(np.abs(direct).max(axis=(0, 1)), floor * scales[modes])
             residuals = np.abs(direct - indirect) / np.where(peaks > 0, peaks, np.inf)
             yield worst(f"Haskind's relation for {kind}", residuals, None, labels[modes])
 

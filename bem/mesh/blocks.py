@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bem.arrays import Boolean, Real
+from bem.arrays import Boolean, Integer, Real
 from bem.mesh.clip import ROUNDING
 from bem.mesh.grading import GROWTH, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
@@ -20,7 +20,7 @@ def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows
     z[z > -rounding], z[z < rounding - depth] = 0.0, -depth
     planes = [_planes(boxes[:, axis], middle=axis < 2) for axis in range(3)]
     centers = np.stack(np.meshgrid(*[(each[1:] + each[:-1]) / 2 for each in planes], indexing="ij"), axis=-1)
-    within = ((centers[..., None, :] > boxes[..., 0]) & (centers[..., None, :] < boxes[..., 1])).all(axis=-1)
+    within = ((centers[..., None, :] > boxes[..., 0]) & (centers[..., None, :] < boxes[..., 1])).min(axis=-1)
     # A layer of water goes all round, except that the surface and the seabed carry the body on like mirrors.
     filled = np.pad(within[..., 0] & ~within[..., 1:].any(axis=-1), 1)
     for level, layer, inner in ((-depth, 0, 1), (0.0, -1, -2)):
@@ -49,7 +49,7 @@ def _planes(limits: Real, middle: bool) -> Real:
     return values[np.append(np.diff(values) > 1e-9 * (high - low), True)]
 
 
-def _span(planes: list[Real], index: Sequence[int], flat: Sequence[int]) -> Real:
+def _span(planes: list[Real], index: Integer, flat: Sequence[int]) -> Real:
     """The bounds (3, 2) of a cell, shrunk to its lower side along the `flat` axes."""
     return np.array([planes[axis][[at, at + (axis not in flat)]] for axis, at in enumerate(index)])
 
@@ -82,14 +82,14 @@ def _sharp_edges(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, fl
                 first, second = shifts * np.array(signs)[:, None]
                 if not any(filled[tuple(cell + 1 + step)] for step in (first, second, first + second)):
                     thickness = min(np.take(*_runs(inner, planes, cell, axis)) for axis in across)
-                    yield _span(planes, cell + np.maximum(first + second, 0), across), thickness
+                    yield _span(planes, cell + np.maximum(first + second, 0), across), float(thickness)
 
 
-def _runs(filled: Boolean, planes: list[Real], cell: Sequence[int], axis: int) -> tuple[Real, int]:
+def _runs(filled: Boolean, planes: list[Real], cell: Integer, axis: int) -> tuple[Real, int]:
     """The lengths of water and body in turn along the row through `cell`, and which of them holds that cell."""
     row = np.pad(filled[tuple(np.s_[:] if a == axis else at for a, at in enumerate(cell))], 1)
     runs = np.cumsum(np.diff(row, prepend=False))
-    return np.bincount(runs, np.pad(np.diff(planes[axis]), 1)), int(runs[cell[axis] + 1])
+    return np.bincount(runs, np.pad(np.diff(planes[axis]), 1)).astype(float), int(runs[cell[axis] + 1])
 
 
 def _nodes(
@@ -105,7 +105,9 @@ def _nodes(
     aside = np.linalg.norm(np.delete(gaps, axis, axis=1), axis=1)
 
     def size(positions: Real) -> Real:
-        graded = edge_size(np.hypot(positions - bounds[:, axis, 0], aside), thickness, growth)
+        graded = edge_size(
+            np.hypot(positions - bounds[:, axis, 0], aside), np.maximum(thickness, coarsest / 50), growth
+        )
         waves = resolution.wave_size(positions[:, 0] if axis == 2 else face[2, 1])
         return np.minimum(graded.min(axis=1, initial=coarsest), waves)
 

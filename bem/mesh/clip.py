@@ -35,7 +35,7 @@ def clip_with_parents(mesh: Mesh, point: ArrayLike, normal: ArrayLike) -> tuple[
     whole = np.flatnonzero((high <= 0) & ((low < 0) | (mesh.normals @ unit > 0.5)))
     points, faces, parents = list(vertices), mesh.faces[whole].tolist(), whole.tolist()
     crossings: dict[tuple[int, int], int] = {}
-    for panel in np.flatnonzero((low < 0) & (high > 0)):
+    for panel in np.flatnonzero((low < 0) & (high > 0)).tolist():
         outline, face = [], mesh.faces[panel].tolist()
         for start, end in zip(face, face[1:] + face[:1], strict=True):
             if heights[start] <= 0 and (vertices[start] != vertices[end]).any():
@@ -95,7 +95,7 @@ def immersed(mesh: Mesh, depth: float) -> Mesh:
     if isfinite(depth):
         wet = clip(wet, (0, 0, -depth), (0, 0, -1))
     z = wet.corners[..., 2]
-    return wet.select((z < 0).any(axis=1) & (z > -depth).any(axis=1))
+    return wet.select((z.min(axis=1) < 0) & (z.max(axis=1) > -depth))
 
 
 def subdivided(mesh: Mesh, count: int) -> Mesh:

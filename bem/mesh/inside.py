@@ -29,7 +29,7 @@ def contains(hull: Mesh, points: Real) -> Boolean:
     low, high = hull.vertices.min(axis=0), hull.vertices.max(axis=0)
     near = np.flatnonzero(((points > low) & (points < high)).all(axis=1))
     triangles = hull.rotated(_RAY_ANGLE).corners[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
-    turned = Mesh(points[near], np.empty(0)).rotated(_RAY_ANGLE).vertices
+    turned = Mesh(points[near], np.empty(0, dtype=int)).rotated(_RAY_ANGLE).vertices
     turned = turned + 1e-9 * (high - low) * (0, 0.31, 0.73)
     winding = np.zeros(len(points))
     for point, triangle in spanned(turned[:, 1], triangles[..., 1].min(axis=1), triangles[..., 1].max(axis=1)):
@@ -46,4 +46,4 @@ def blocks(hull: Mesh, points: Real, depth: float) -> Boolean:
     step = 1e-6 * np.ptp(hull.vertices, axis=0).min()
     probes = points + step * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])[:, None]
     probes[..., 2] = np.clip(probes[..., 2], step - depth, -step)
-    return contains(hull, probes.reshape(-1, 3)).reshape(4, -1).any(axis=0)
+    return contains(hull, probes.reshape(-1, 3)).reshape(4, -1).max(axis=0)

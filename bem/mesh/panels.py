@@ -42,7 +42,9 @@ class Mesh:
     @classmethod
     def join(cls, meshes: Iterable["Mesh"]) -> "Mesh":
         """One mesh holding the panels of all `meshes`, in order."""
-        vertices, faces, offset = [np.empty((0, 3))], [np.empty((0, 4), dtype=np.int64)], 0
+        vertices: list[Real] = [np.empty((0, 3))]
+        faces: list[Integer] = [np.empty((0, 4), dtype=np.int64)]
+        offset = 0
         for mesh in meshes:
             vertices.append(mesh.vertices)
             faces.append(mesh.faces + offset)

@@ -28,7 +28,7 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> 
         return Mesh.join([])
     edges, thicknesses = _sharp_edges(sides)
     coarsest = max(2 * sides[..., 0].max(), np.ptp(sides[..., 1])) / 12
-    bore = _bore(sides)
+    thicknesses, bore = np.maximum(thicknesses, coarsest / 50), _bore(sides)
     growth = GROWTH if bore else GROWTH * plate_factor(thicknesses, 2 * edges[:, 0] + thicknesses)
     in_bore = max(duct_size(bore, _mean_thickness(sides)), np.ptp(sides[..., 1]) / _MOST_ROWS) if bore else inf
 

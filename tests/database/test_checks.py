@@ -48,9 +48,18 @@ def test_each_fault_is_caught(sound, variable, index, factor, caught):
     assert any(caught in str(each.message) for each in caught_warnings)
 
 
-@pytest.mark.parametrize("body", [cylinder(2, 1, dofs=["Yaw"]), cylinder(2, 8), cylinder(2, 1, dofs=[])])
-def test_modes_that_move_no_water_raise_no_alarm(body):
-    assert failures(solved(8.0, [0.5, 1.5], body=[body])) == []
+@pytest.mark.parametrize(
+    "bodies",
+    [
+        [cylinder(2, 1, dofs=["Yaw"])],
+        [cylinder(2, 1, dofs=[])],
+        [cylinder(2, 8)],
+        [{"name": "ball", "shape": {"kind": "sphere", "radius": 2}, "position": [0, 0, -3]}],
+        [cylinder(1, 2, name="one"), cylinder(1, 2, name="other", position=[2.3, 0, 0])],
+    ],
+)
+def test_modes_that_make_no_waves_raise_no_alarm(bodies):
+    assert failures(solved(8.0, [0.3, 0.8], body=bodies)) == []
 
 
 def test_missing_variables_and_extra_positions_are_allowed(sound):
