@@ -35,7 +35,7 @@ def _piston() -> Iterator[Finding]:
     body = {"name": "tube", "mesh": folder / "test17a_low.gdf", "dofs": ["Heave"]}
     body["chamber"] = [{"name": "bore", "at": [0, 0]}]
     ours = solved({"gravity": GRAVITY, "density": 1.0}, omegas, body=[body]).squeeze()
-    area, admittance, flux = ours["chamber_area"], ours["radiation_admittance"], ours["excitation_flux"]
+    area, admittance, flux = float(ours["chamber_area"]), ours["radiation_admittance"], ours["excitation_flux"]
     push = ours["pressure_force"] + area
     hull = ours["radiation_damping"] - 1j * omegas * ours["added_mass"]
     modes = {
