@@ -1,0 +1,113 @@
+"""One timed job for each solver, run in a process of its own so that its memory is its own."""
+
+import json
+import logging
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Timing(NamedTuple):
+    seconds: float  # of the job alone, after its warm-up
+    process_seconds: float
+    megabytes: float
+    result: Any
+
+
+def timed(contender: str, job: dict[str, Any], warm_up: dict[str, Any] | None = None) -> Timing:
+    """Run a job in a new process. `warm_up` holds the changes that make a small job, which runs first."""
+    request = json.dumps([contender, [job] if warm_up is None else [job | warm_up, job]])
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.executable, "-P", __file__, request], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        seconds, megabytes, result = json.loads(Path(folder, "timing.json").read_text())
+    return Timing(seconds, time.perf_counter() - start, megabytes, result)
+
+
+def ours(job: dict[str, Any]) -> list[float]:
+    """From the mesh file to the database, with default settings. Gives the heave added mass."""
+    import bem
+
+    case = bem.Case(
+        water={"depth": job["depth"]},
+        waves={"omegas": job["omegas"]},
+        mesh={"symmetry": job["symmetry"]},
+        body=[{"name": "hull", "mesh": job["mesh"]}],
+    )
+    return bem.solve(case)["added_mass"].values[:, 2, 2].tolist()
+
+
+def capytaine(job: dict[str, Any]) -> list[float]:
+    """The same by Capytaine's direct method, with its defaults: no lid, and no hydrostatics."""
+    import capytaine
+    import xarray as xr
+
+    mesh = capytaine.load_mesh(job["mesh"])
+    body = capytaine.FloatingBody(
+        mesh if job["symmetry"] else mesh.merged(), capytaine.rigid_body_dofs(rotation_center=(0, 0, 0))
+    )
+    grid = {"omega": job["omegas"], "wave_direction": [0.0], "radiating_dof": list(body.dofs)}
+    problems = xr.Dataset(coords=grid | {"water_depth": [job["depth"]], "rho": [1025.0]})
+    solved = capytaine.BEMSolver(method="direct").fill_dataset(problems, body, hydrostatics=False, progress_bar=False)
+    return solved["added_mass"].sel(influenced_dof="Heave", radiating_dof="Heave").values.ravel().tolist()
+
+
+def hams(job: dict[str, Any]) -> list[float]:
+    """The same by HAMS, without a lid. Its mesh is a PNL file."""
+    from pyhams import pyhams
+
+    folder = os.getcwd()
+    pyhams.create_hams_dirs(folder)
+    Path("Input/HullMesh.pnl").write_bytes(Path(job["mesh"]).read_bytes())
+    pyhams.write_hydrostatic_file(folder, mass=np.eye(6))
+    omegas = job["omegas"]
+    grid = {"numFreqs": -len(omegas), "minFreq": omegas[0], "dFreq": omegas[1] - omegas[0]}
+    # HAMS reads a negative depth as deep water, and the writer negates what it is given.
+    pyhams.write_control_file(folder, -job["depth"], incFLim=0, numHeadings=-1, numThreads=os.cpu_count(), **grid)
+    pyhams.run_hams(folder)
+    rows = np.loadtxt("Output/Wamit_format/Buoy.1")
+    return (1025 * rows[(rows[:, 1] == 3) & (rows[:, 2] == 3), 3]).tolist()
+
+
+def frequencies(job: dict[str, Any]) -> dict[str, Any]:
+    """Any case of ours: its panels, and the time of each frequency. The first includes the work that all share."""
+    import bem
+    from bem.case.solving import build_model
+
+    case = bem.Case(**job["case"])
+    model, seconds = build_model(case, 1.0), []
+    labels = model.statics()
+    for omega in case.waves.frequencies:
+        start = time.perf_counter()
+        model.solve(omega)
+        seconds.append(time.perf_counter() - start)
+    return {"panels": int((labels["panel_chamber"] < 0).sum()), "seconds": seconds}
+
+
+def _main() -> None:
+    warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)
+    name, jobs = json.loads(sys.argv[1])
+    for job in jobs:
+        start = time.perf_counter()
+        result = {each.__name__: each for each in (ours, capytaine, hams, frequencies)}[name](job)
+        seconds = time.perf_counter() - start
+    # Linux carries ru_maxrss over from the parent process, so there the figure comes from /proc.
+    status = Path("/proc/self/status")
+    if status.exists():
+        peak = 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    else:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    Path("timing.json").write_text(json.dumps([seconds, peak / 1e6, result]))
+
+
+if __name__ == "__main__":
+    _main()
