@@ -27,6 +27,8 @@ from bem.simulation.seaway import Seaway
 
 LAMINAR = 1e-3
 """The share of its typical pressure drop below which an orifice is taken as linear."""
+HALF_OPEN = 0.05
+"""The share of its typical pressure drop at which a valve is half open."""
 
 
 def build_plant(
@@ -35,7 +37,7 @@ def build_plant(
     """`device` has no matched PTOs. `own` are the user's machines, which close any open chamber that they are on."""
     mechanics, settings = assemble(database, device), case.simulation or Simulation()
     builder = _AirBuilder(mechanics, seaway)
-    tables = {each.name: each.pto for each in (*case.chambers, *case.plenum)}
+    tables = {each.name: each.pto for each in case.chambers} | {each.name: each.pto for each in case.plenum}
     mounts = [
         Mount(each.name, builder.turbine(tables[each.name], each.pto, each.name), air=(each.name, None))
         for each in device.closed_plenums
@@ -80,17 +82,19 @@ class _AirBuilder:
         volumes = (float(height * self.mechanics.area(name)) for name, height in plenum.air_heights.items())
         return air.AirSpace(plenum.name, sum(volumes, float(plenum.volume)), tuple(plenum.air_heights))
 
-    def orifice(self, ratio: float, discharge: float, area: float) -> air.Orifice:
+    def hole(self, ratio: float, discharge: float, area: float) -> tuple[float, float]:
+        """The flux factor of a hole over this `area` of water, and the drop across it that the waves might cause."""
         water, amplitude = water_of(self.mechanics.kinematics.database), self.seaway.amplitude
         factor = float(response.Orifice(ratio, discharge).flux_factor(area, self.mechanics.device.air))
         flux = 2 * pi / self.seaway.period * amplitude * area
-        return air.Orifice(factor, LAMINAR * min(water.density * water.gravity * amplitude, (flux / factor) ** 2))
+        return factor, min(water.density * water.gravity * amplitude, (flux / factor) ** 2)
 
     def turbine(self, table: Section | None, law: object, *plenums: str) -> Machine:
         if isinstance(table, machines.WellsTurbine):
             return table.machine(self.mechanics.device.air)
         if isinstance(table, pto.Orifice):
-            return self.orifice(table.area_ratio, table.discharge_coefficient, self.area(*plenums))
+            factor, drop = self.hole(table.area_ratio, table.discharge_coefficient, self.area(*plenums))
+            return air.Orifice(factor, LAMINAR * drop)
         assert isinstance(law, response.Turbine | pto.LinearTurbine)
         return air.LinearTurbine(float(law.conductance))
 
@@ -100,8 +104,8 @@ class _AirBuilder:
         yield Mount(high, turbine, air=(high, None))
         yield Mount(low, turbine, air=(None, low))
         for name in table.chambers:
-            orifice = self.orifice(table.valve_area_ratio, table.discharge_coefficient, self.area(name))
-            valve = air.Valve(orifice, table.opening_pressure)
+            factor, drop = self.hole(table.valve_area_ratio, table.discharge_coefficient, self.area(name))
+            valve = air.Valve(factor, HALF_OPEN * drop, table.opening_pressure)
             yield Mount(f"{name} to {high}", valve, air=(name, high))
             yield Mount(f"{name} from {low}", valve, air=(low, name))
 
@@ -141,13 +145,9 @@ def _ball_screw(table: machines.BallScrew, mechanics: Mechanics) -> Mount:
     )
 
 
-def with_closed_form(
-    plant: Plant, database: xr.Dataset, case: Case, table: machines.ClosedFormForces, seaway: Seaway
-) -> tuple[Plant, Hydrodynamics]:
-    """The plant with the closed forms' stiffness in place of the database's, and the rest of their forces."""
-    if seaway.directions.any() or plant.chambers:
-        raise InputError("simulation.closed_form is for a regular wave toward 0°, on bodies without chambers.")
-    forms, water = [], water_of(database)
+def closed_forms(case: Case, table: machines.ClosedFormForces) -> list[ClosedForm]:
+    """One for each dof of the case's bodies."""
+    forms = []
     for body in case.body:
         shape = body.shape
         for dof in body.dofs:
@@ -162,6 +162,16 @@ def with_closed_form(
                     f"simulation.closed_form has no force for the {dof} of {body.name!r}: "
                     "only for a cylinder's Heave, and a plain box's Heave and Pitch."
                 )
+    return forms
+
+
+def with_closed_form(
+    plant: Plant, database: xr.Dataset, case: Case, table: machines.ClosedFormForces, seaway: Seaway
+) -> tuple[Plant, Hydrodynamics]:
+    """The plant with the closed forms' stiffness in place of the database's, and the rest of their forces."""
+    if seaway.directions.any() or plant.chambers:
+        raise InputError("simulation.closed_form is for a regular wave toward 0°, on bodies without chambers.")
+    forms, water = closed_forms(case, table), water_of(database)
     if len(forms) != len(plant.dofs) or not forms:
         raise InputError("simulation.closed_form needs the database's moving bodies, and no others, in the case.")
     added_mass, damping, stiffness, excitation = closed_form_forces(forms, water, float(seaway.omega[0]))

@@ -55,7 +55,7 @@ class Simulation(Section):
     """The time over which the waves rise, in s. By default, 6 periods."""
     time_step: Positive | None = None
     """Between the samples that are kept, in s. By default, a 48th of a period. It changes no mean power."""
-    tolerance: Annotated[float, Field(ge=1e-10, le=1e-3)] = 1e-5
+    tolerance: Annotated[float, Field(ge=1e-10, le=1e-3)] = 1e-4
     """The integrator's relative tolerance."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Chooses the phases of a sea."""

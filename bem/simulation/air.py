@@ -75,21 +75,22 @@ class Orifice(Machine):
     laminar: float
     """The drop, in Pa, below which the flux turns linear: the square root's infinite slope would stall a solver."""
 
-    def flux(self, drop: float, density: float) -> float:
-        return density * self.factor * drop / sqrt(hypot(drop, self.laminar))
-
     def act(self, now: Reading) -> Action:
-        flux = self.flux(now.drive, now.density)
+        flux = now.density * self.factor * now.drive / sqrt(hypot(now.drive, self.laminar))
         return Action(flux, flux * now.drive)
 
 
 @dataclass(frozen=True)
 class Valve(Machine):
-    """A one-way valve: an orifice that sees only the drop above `opening` Pa, the head of a water valve's seal."""
+    """A one-way orifice that sees only the drop above `opening` Pa, the head of a water valve's seal."""
 
-    orifice: Orifice
+    factor: float
+    """When fully open, in m³/s/√Pa."""
+    half_open: float
+    """The further drop, in Pa, at which half of its area is open."""
     opening: float = 0.0
 
     def act(self, now: Reading) -> Action:
-        flux = self.orifice.flux(max(now.drive - self.opening, 0.0), now.density)
+        excess = max(now.drive - self.opening, 0.0)
+        flux = now.density * self.factor * sqrt(excess) * excess / (excess + self.half_open)
         return Action(flux, loss=flux * now.drive)

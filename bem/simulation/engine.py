@@ -41,7 +41,7 @@ class Timing:
     ramp: float | None = None
     time_step: float | None = None
     """Between samples; the integrator chooses its own steps."""
-    tolerance: float = 1e-5
+    tolerance: float = 1e-4
 
 
 def check_length(duration: float, period: float, step: float) -> None:

@@ -10,7 +10,7 @@ from scipy.interpolate import make_interp_spline
 from bem.arrays import Complex, Real
 from bem.database.schema import split_dof, water_of
 from bem.errors import AccuracyWarning, InputError
-from bem.response.kinematics import required
+from bem.response.kinematics import labels, required
 from bem.simulation.memory import Fit, Memory, fit_memory
 from bem.simulation.seaway import Seaway
 from bem.waves.water import Water
@@ -123,10 +123,8 @@ def _excitation(band: xr.Dataset) -> Complex:
 
 def _centers(band: xr.Dataset) -> Real:
     """Where each port is in plan, as (port, 2); at the origin if the database does not say."""
-    dofs = band["radiating_dof"].values if "radiating_dof" in band.dims else []
-    places = [("rotation_center", {"body": split_dof(band, str(dof))[0]}) for dof in dofs]
-    if "radiating_chamber" in band.dims:
-        places += [("chamber_center", {"chamber": chamber}) for chamber in band["radiating_chamber"].values]
+    places = [("rotation_center", {"body": split_dof(band, dof)[0]}) for dof in labels(band, "radiating_dof")]
+    places += [("chamber_center", {"chamber": chamber}) for chamber in labels(band, "radiating_chamber")]
     return np.nan_to_num([band[name].sel(at).values[:2] if name in band else (0, 0) for name, at in places])
 
 

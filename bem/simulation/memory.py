@@ -174,4 +174,4 @@ def fit_memory(omega: Real, impedance: Complex, mass: Real, limit: Real | None =
     )
     poles, coefficients = problem.best()
     coefficients[columns >= entries.dofs, -1] = 0
-    return Fit(omega, samples, scale, entries.dofs, weights, poles, entries.unpack(coefficients).real)
+    return Fit(omega, samples, scale, entries.dofs, weights, poles, entries.unpack(coefficients))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog
 
-from bem.arrays import Complex, Integer, Real
+from bem.arrays import Array, Complex, Integer, Real
 from bem.simulation.rational import terms
 
 ITERATIONS = 150
@@ -39,7 +39,7 @@ class Entries:
         rows, columns = self.indices
         return (matrices[:, rows, columns] + self.parity * matrices[:, columns, rows]).T / 2
 
-    def unpack(self, values: Complex) -> Complex:
+    def unpack(self, values: Array) -> Array:
         """The matrices that `pack` would turn into `values`."""
         rows, columns = self.indices
         matrices = np.empty((values.shape[1], self.ports, self.ports), dtype=values.dtype)

@@ -8,7 +8,7 @@ and two for a complex pair, of which only the member above the real axis is list
 import numpy as np
 from scipy.linalg import block_diag
 
-from bem.arrays import Complex, Real
+from bem.arrays import Array, Complex, Real
 
 RELOCATIONS = 8
 LEAST_DAMPING_RATIO = 1e-5
@@ -50,7 +50,8 @@ def common_poles(omega: Real, responses: Complex, weights: Real, pairs: int) -> 
         size = model.shape[1]
         both = np.concatenate([np.broadcast_to(model, (*responses.shape, size)), -responses[..., None] * divisor], -1)
         # QR removes each response's own coefficients, and leaves equations for the divisor that they share.
-        shared = np.linalg.qr(_real_rows(weights[..., None] * both), mode="r")[:, size:, size:].reshape(-1, size)
+        triangles = np.asarray(np.linalg.qr(_real_rows(weights[..., None] * both), mode="r"))
+        shared = triangles[:, size:, size:].reshape(-1, size)
         # The divisor's mean is held at 1, which rules out the solution zero.
         strength = np.linalg.norm(weights * responses)
         system = np.r_[shared, strength * divisor.real.mean(axis=0, keepdims=True)]
@@ -63,7 +64,7 @@ def common_poles(omega: Real, responses: Complex, weights: Real, pairs: int) -> 
     return poles
 
 
-def _admissible(zeros: Complex, omega: Real) -> Complex:
+def _admissible(zeros: Array, omega: Real) -> Complex:
     """The divisor's zeros, reflected into the left half-plane and drawn in toward the band."""
     zeros = zeros[zeros.imag >= 0]
     size = np.abs(zeros)

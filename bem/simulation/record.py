@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +61,10 @@ def _variable(dims: str, values: Any, units: str, long_name: str) -> tuple[list[
 
 def record(equations: Equations, samples: list[Sample], settled: int, fit: Fit | None) -> xr.Dataset:
     """The dataset of a run whose means are taken from the sample `settled` to the last."""
-    plant, series = equations.plant, Sample(*zip(*samples, strict=True))
+    plant, series = (
+        equations.plant,
+        SimpleNamespace(**dict(zip(Sample._fields, zip(*samples, strict=True), strict=True))),
+    )
     pressures, swept = np.array(series.pressures), np.array(series.swept)
     ducts = [index for index, space in enumerate(plant.spaces) if not space.chambers]
     labels = {

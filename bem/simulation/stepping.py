@@ -42,6 +42,7 @@ class Stepper:
         # Radau's method damps the ringing of sealed air; backward differences cope better with a changing Jacobian.
         self._implicit = Radau if all(machine.linear for machine in machines) else BDF
         self._stiff, self._since, self._steps = False, 0.0, 0
+        self._due: int | None = None
         self._restart(0.0, equations.start)
 
     def advance(self, time: float) -> tuple[Real, Modes]:
@@ -118,7 +119,7 @@ class Stepper:
             first_step=1e-4 * equations.period,
             max_step=equations.period / FEWEST_STEPS,
             rtol=self.tolerance,
-            atol=self.tolerance * equations.scales,
+            atol=0.1 * self.tolerance * equations.scales,
         )
         self._reached, self._due = time, due
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bem.arrays import Real
+from bem.arrays import Boolean, Real
 from bem.errors import InputError
 from bem.simulation.aerofoil import Aerofoil
 from bem.simulation.wells import Curves
@@ -52,7 +52,7 @@ def _columns(path: Path, needed: tuple[str, ...], optional: tuple[str, ...] = ()
     raise InputError(f"{path}: no row names the columns {', '.join(needed)}. Put such a header above the numbers.")
 
 
-def _by_angle(path: Path, columns: dict[str, Real], rows: Real, reach: float, positive: str) -> dict[str, Real]:
+def _by_angle(path: Path, columns: dict[str, Real], rows: Boolean, reach: float, positive: str) -> dict[str, Real]:
     """Some rows in order of angle, which is then in radians. Negative angles are left out: blades are symmetric."""
     kept = np.flatnonzero(rows & (columns["alpha"] >= 0))
     ordered = {

@@ -9,7 +9,7 @@ the speed w, where β is the guide vanes' pre-swirl. With S the blade area of al
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import atan2, hypot, pi, sqrt, tan
+from math import atan2, copysign, degrees, hypot, pi, sqrt, tan
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,8 @@ from bem.waves.spectra import Spectrum
 INTERVALS = 2048
 CREEP = 0.1
 """The speed, in rad/s, below which a rotor counts as at rest."""
+LEAST_BLADE_SPEED = 0.5
+"""In m/s. Blades at rest would be an orifice, whose flux has an infinite slope at no pressure."""
 LEAST_SLOPE = 0.2
 """The least d(ln drop)/d(ln flux). A drop that fell at stall would leave the flux undecided by the pressure."""
 
@@ -74,17 +76,17 @@ class Rotor:
     swirl: float = 0.0
     air_density: float = 1.225
 
-    @property
+    @cached_property
     def radius(self) -> float:
         """The mean radius."""
         return self.diameter * (1 + self.hub_ratio) / 4
 
-    @property
+    @cached_property
     def area(self) -> float:
         """That of the annulus, in m²."""
         return pi * self.diameter**2 * (1 - self.hub_ratio**2) / 4
 
-    @property
+    @cached_property
     def stall(self) -> float:
         """The flow coefficient v/U at which the torque first stops rising."""
         angle, torque, _ = self.curves
@@ -123,7 +125,7 @@ class Rotor:
 
     def driven(self, drop: float, speed: float) -> tuple[float, float]:
         """The inverse of `steady`: axial velocity and torque for the size of a pressure drop."""
-        jet, blade = sqrt(2 * drop / self.air_density), self.radius * speed
+        jet, blade = sqrt(2 * drop / self.air_density), max(self.radius * speed, LEAST_BLADE_SPEED)
         index, x = divmod(atan2(jet, blade) * INTERVALS / (pi / 2), 1.0)
         (velocity, torque), (next_velocity, next_torque) = self._inverse[int(index) : int(index) + 2]
         size = hypot(jet, blade)
@@ -158,7 +160,7 @@ class WellsTurbine(Machine):
     rotor: Rotor
     speed: float
     generator: Generator | None = None
-    signals = {"rotor_speed": "rad/s", "stall_ratio": "1"}  # noqa: RUF012
+    signals = {"rotor_speed": "rad/s", "attack_angle": "deg", "stalled": "1"}  # noqa: RUF012
 
     def start(self) -> tuple[float, ...]:
         return (self.speed,) if self.generator else ()
@@ -167,25 +169,26 @@ class WellsTurbine(Machine):
         return self.generator.inertia * now.state[0] ** 2 / 2 if self.generator else 0.0
 
     def act(self, now: Reading) -> Action:
-        velocity, torque = self.rotor.driven(abs(now.drive) / now.density, self._speed(now))
-        flux = now.density * self.rotor.area * (velocity if now.drive > 0 else -velocity)
-        return self._turn(now, flux, velocity, now.density * torque, flux * now.drive)
+        rotor, law, rates = self.rotor, self.generator, []
+        speed = max(now.state[0], 0.0) if law else self.speed
+        flux, velocity, torque, supply = self._flow(now, speed)
+        load = torque
+        if law:
+            # Drag and a constant load can stop a rotor, but cannot turn it backward.
+            moving = 1.0 if speed > CREEP else speed / CREEP
+            torque = torque if torque > 0 else torque * moving
+            load = law.constant * moving + speed * (law.linear + speed * law.quadratic)
+            rates = [(torque - load) / law.inertia]
+        blade = rotor.radius * speed
+        attack = degrees(atan2(velocity, blade - velocity * tan(rotor.swirl)))
+        signals = (speed, attack, float(velocity > rotor.stall * blade))
+        return Action(flux, load * speed, flux * now.drive + supply - torque * speed, rates, signals, supply)
 
-    def _speed(self, now: Reading) -> float:
-        return max(now.state[0], 0.0) if self.generator else self.speed
-
-    def _turn(self, now: Reading, flux: float, velocity: float, torque: float, intake: float) -> Action:
-        speed, load, rates = self._speed(now), torque, []
-        if law := self.generator:
-            # A constant load holds a rotor at rest, but cannot turn it backward.
-            load = law.constant * min(speed / CREEP, 1.0) + speed * (law.linear + speed * law.quadratic)
-            rates = [(torque - load) / law.inertia if speed or torque > 0 else 0.0]
-        signals = (speed, velocity / (self._stall_velocity * max(speed, CREEP)))
-        return Action(flux, load * speed, intake - torque * speed, rates, signals)
-
-    @cached_property
-    def _stall_velocity(self) -> float:
-        return self.rotor.stall * self.rotor.radius
+    def _flow(self, now: Reading, speed: float) -> tuple[float, float, float, float]:
+        """The flux through the mount, the axial speed, the torque, and any air power that comes from elsewhere."""
+        density, drop = now.density, now.drive
+        velocity, torque = self.rotor.driven(abs(drop) / density, speed)
+        return copysign(density * self.rotor.area * velocity, drop), velocity, density * torque, 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,11 +197,10 @@ class Rig(WellsTurbine):
 
     velocity: Callable[[float], float]
 
-    def act(self, now: Reading) -> Action:
+    def _flow(self, now: Reading, speed: float) -> tuple[float, float, float, float]:
         velocity = abs(self.velocity(now.time))
-        drop, torque = map(float, self.rotor.steady(velocity, self._speed(now)))
-        supply = drop * velocity * self.rotor.area
-        return self._turn(now, 0.0, velocity, torque, supply)._replace(supply=supply)
+        drop, torque = map(float, self.rotor.steady(velocity, speed))
+        return 0.0, velocity, torque, drop * velocity * self.rotor.area
 
 
 def flow_of(level: Spectrum, area_ratio: float, duration: float, seed: int = 0) -> Callable[[float], float]:
