@@ -1,7 +1,8 @@
 """Adaptive frequencies
 
 Each case gives only the two ends of its band, with `adaptive = true`. The error is that of straight lines between the
-frequencies solved, as a share of the peak, for the worst of admittance, conductance and excitation flux.
+frequencies solved, as a share of the peak, for the worst of admittance, conductance and excitation flux. The
+meshes are half as fine as the default, since only the sampling is on trial.
 
 The truth is a cubic spline through other solves on the same mesh: 121 even frequencies, with steps halved wherever the
 spline fails to foretell a new solve to 0.05 % of the peak. It shares nothing with the adaptive method.
