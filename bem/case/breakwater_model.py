@@ -81,7 +81,9 @@ def _shapes(table: Breakwater, detail: Resolution) -> dict[str, Shape]:
         check_closed(space, np.inf, "the surface")
         front = space.vertices[space.vertices[:, 0] == space.vertices[:, 0].max()]
         sill = sill or min(-front[:, 2].min(), detail.depth)
-        return MeshedChamber(split_long(space, np.inf, str(path)), width, lip, max(sill, lip * 1.001))
+        if lip > 0.999 * sill:
+            raise InputError(f"its front ends {sill:g} m down, so a lip_draft of {lip:g} m leaves no opening.")
+        return MeshedChamber(split_long(space, np.inf, str(path)), width, lip, sill)
 
     def shape(each: BreakwaterChamber) -> Shape:
         depths = each.depths(detail.depth)
@@ -95,7 +97,11 @@ def _shapes(table: Breakwater, detail: Resolution) -> dict[str, Shape]:
         try:
             return meshed(each.mesh, each.width, each.lip_draft, each.sill_depth)
         except InputError as error:
-            raise InputError(f"chamber {each.name!r} ({each.mesh}): {error}") from None
+            cause = str(error).removeprefix(f"{each.mesh}: ")
+            raise InputError(
+                f"chamber {each.name!r} ({each.mesh}): {cause} A chamber's mesh is the whole surface of the space "
+                "inside it, closed across the opening too."
+            ) from None
 
     shapes = {each.name: shape(each) for each in table.chamber}
     openings = [each.opening(detail) for each in shapes.values()]

@@ -72,12 +72,12 @@ def _database(case: Case, build: Builder, centers: Real, execution: Execution) -
 
 def _on_grid(database: xr.Dataset, positions: Real, spacings: Real | None, case: Case, device: Device) -> xr.Dataset:
     """The response of a database whose layouts run over `spacings`, and within each over `positions`."""
+    checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
     if spacings is not None:
         index = xr.Variable(("spacing", "position"), np.arange(database.sizes["position"]).reshape(len(spacings), -1))
         database = database.isel(position=index)
         database.coords["spacing"] = ("spacing", spacings, {"units": "m", "long_name": "Distance between centres"})
     database.coords["position"] = ("position", positions, {"units": "m", "long_name": "Position along the breakwater"})
-    checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
     result = device_response(database, case, device, brief=True)
     kept = ("chamber_center", "chamber_width", "panel_corners", "panel_chamber", "space_coordinate")
     result = result.assign({name: database[name].variable for name in kept} | {"mean_power": mean_power(result)})

@@ -70,7 +70,7 @@ def capytaine_solve(omega: float) -> tuple[float, int]:
             solver.solve(problem)
         return time.perf_counter() - start
 
-    solve(mesh.select(slice(20)), solver := capytaine.BEMSolver())
+    solve(mesh.select(slice(None, None, 20)), solver := capytaine.BEMSolver())
     return solve(mesh, solver), len(mesh)
 
 
