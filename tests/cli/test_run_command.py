@@ -33,7 +33,9 @@ pto = { kind = "linear", conductance = 0.01 }
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(tmp_path, monkeypatch):
+    monkeypatch.setattr("bem.report.page.write_report", lambda *_, **__: None)  # slow, and tested by itself
+
     def run(text):
         (tmp_path / "case.toml").write_text(text)
         return CliRunner().invoke(
