@@ -6,7 +6,7 @@ import numpy as np
 
 from bem.arrays import Complex, Real
 from bem.errors import AccuracyWarning, InputError
-from bem.response.equations import Equations, diagonal
+from bem.response.equations import MOST_NUMBERS, Equations, diagonal
 from bem.response.quantities import Outcome
 from bem.waves.seas import SeaState
 
@@ -19,6 +19,8 @@ def sea_weights(equations: Equations, sea: SeaState, probability: Real | None = 
     spectrum, omega = sea.spectrum, equations.omega
     if len(np.unique(omega)) < max(len(omega), 2):
         raise InputError("a sea state needs a database of several different frequencies. Give [waves] a range of them.")
+    if (count := spectrum.density[..., 0].size) * len(omega) * len(equations.directions) > MOST_NUMBERS:
+        raise InputError(f"{count:,} sea states are too many for this database. Use a scatter table, or fewer records.")
     variances, shares = spectrum.variances(omega), sea.direction_shares(equations.directions)
     energy = spectrum.moment(0) * (1.0 if probability is None else probability)
     if not energy.any():

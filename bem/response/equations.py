@@ -19,7 +19,8 @@ from bem.response.kinematics import labels, required
 from bem.response.mechanics import DOF_PAIR, Mechanics, assemble
 from bem.response.sweep import Sweep
 
-MOST_NUMBERS = 2e8
+MOST_NUMBERS = 5e7
+"""In any one array that a sweep or a site multiplies."""
 _COEFFICIENTS = (
     *("added_mass", "radiation_damping", "excitation_force", "inertia_matrix", "hydrostatic_stiffness"),
     *("excitation_flux", "radiation_admittance", "motion_flux", "pressure_force", "chamber_area", "chamber_width"),
@@ -239,7 +240,8 @@ def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter
     )
     sweep = Sweep.over(database["omega"].values, values)
     size = len(mechanics.dofs) + len(mechanics.chambers)
-    if len(sweep) * len(sweep.omega) * size * (size + database.sizes["wave_direction"]) > MOST_NUMBERS:
+    numbers = len(sweep) * len(sweep.omega) * size * (size + database.sizes["wave_direction"])
+    if len(sweep) > 1 and numbers > MOST_NUMBERS:
         raise InputError(f"a sweep of {len(sweep):,} points is too large for memory. Sweep fewer values at a time.")
     return Equations(database, mechanics, sweep)
 

@@ -55,7 +55,7 @@ def _in_state(law: Law | None, state: State | Law, on_plenum: bool) -> Law | Non
         return replace(law, lost="spring" if state == "damped" else "damper")
     if state != "generating" and isinstance(law, Damper):
         return Damper(damping=law.damping) if state == "damped" else Damper(stiffness=law.stiffness)
-    return law
+    return Turbine(law.conductance) if state == "damped" and isinstance(law, Turbine) else law
 
 
 def load_cases(

@@ -65,7 +65,8 @@ def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Rea
 
     The problem is convex, and is solved through its dual, in which each gauge has a multiplier.
     """
-    excess = offset + slopes @ best
+    # A gauge that these ports cannot move is left to the PTO that can.
+    excess = (offset + slopes @ best) * slopes.any(axis=(1, 3), keepdims=True)
     squares = mean_square(excess, weights)
     over = np.flatnonzero((squares > 1).any(axis=1))
     if not len(over):
@@ -73,7 +74,7 @@ def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Rea
     excess, slopes, weights = excess[over], slopes[over], weights[over]
     gram = slopes @ adjoint(slopes)
     reach = np.einsum("bfkk,bfd->bk", gram, weights).real / weights.sum(axis=(1, 2))[:, None]
-    unit = 1 / np.maximum(reach, 1e-12 * reach.max(axis=1, keepdims=True) + 1e-300)
+    unit = 1 / np.maximum(reach, 1e-12 * reach.max(axis=1, keepdims=True))
     size = (unit * squares[over]).max(axis=1)
 
     def gauges(multipliers: Real, which: Integer) -> tuple[Complex, Complex]:

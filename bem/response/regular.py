@@ -1,6 +1,8 @@
 """The response to regular waves."""
 
+import warnings
 from dataclasses import replace
+from math import prod
 
 import numpy as np
 import xarray as xr
@@ -8,10 +10,11 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.schema import water_of
 from bem.response.device import Device, Parameter
-from bem.response.equations import Equations, adjoint, build_equations
+from bem.response.equations import MOST_NUMBERS, Equations, adjoint, build_equations
 from bem.response.operating import Operation
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import dataset, device_width, settings, warn_of_noise
+from bem.response.stability import warn_of_statics
 
 _FIELDS = {
     "elevation": ("elevation", ("x", "y"), "m", "Free-surface elevation"),
@@ -30,14 +33,11 @@ def regular_response(
     non-dimensional coefficients.
     """
     equations = build_equations(database, device, amplitude)
+    warn_of_statics(equations)
     operation, size = Operation(equations), equations.sweep.flat(amplitude)
     outcome = Outcome(equations, operation.in_regular_waves(size))
     warn_of_noise(equations, outcome.settled.unresolved)
-    oscillations = outcome.oscillations()
-    if not brief:
-        for name, (stored, dims, units, long_name) in _FIELDS.items():
-            if f"excitation_{stored}" in database:
-                oscillations[name] = Quantity(outcome.field(stored, *dims), dims, units, long_name)
+    oscillations = outcome.oscillations() | ({} if brief else _fields(outcome))
     quantities = {name: each._replace(values=_times(each.values, size)) for name, each in oscillations.items()}
     quantities |= _powers(outcome, size) | _settings(outcome, size)
     if not brief:
@@ -54,6 +54,19 @@ def regular_response(
 
 def _times(values: Array, factor: Real) -> Array:
     return values * factor.reshape(*factor.shape, *[1] * (values.ndim - 2))
+
+
+def _fields(outcome: Outcome) -> dict[str, Quantity]:
+    equations, fields = outcome.equations, {}
+    points, waves = len(equations.sweep), len(equations.omega) * len(equations.directions)
+    for name, (stored, dims, units, long_name) in _FIELDS.items():
+        if f"excitation_{stored}" not in equations.database:
+            continue
+        if points > 1 and points * waves * prod(equations.database.sizes[dim] for dim in dims) > MOST_NUMBERS / 4:
+            warnings.warn(f"`{name}` is left out, as too large for a sweep of {points:,} points.", stacklevel=3)
+        else:
+            fields[name] = Quantity(outcome.field(stored, *dims), dims, units, long_name)
+    return fields
 
 
 def _powers(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +15,7 @@ _GROUPED = r"[1-9]\d{0,2}(?:%s\d{3})+"
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 _THOUSANDS = {mark: re.compile(rf"[+-]?{_GROUPED % re.escape(mark)}(?:[{other}]\d*)?") for mark, other in (",.", ".,")}
 _SPACED = re.compile(rf"[+-]?{_GROUPED % '[ ’]'}(?:[.,]\d*)?")
-_TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u200b": None, "'": "’"})
+_TIDY = str.maketrans({"−": "-", "–": "-", "\u200b": None, "'": "’"})
 
 
 class Row(NamedTuple):
@@ -85,7 +86,7 @@ def _row(line: int, cells: list[str]) -> Row:
 
 def read_table(path: Path, limit: int = 2**26) -> Table:
     """Split a text file of at most `limit` bytes at whichever separator leaves the most of it as numbers."""
-    text = read_text(path, limit).translate(_TIDY)
+    text = unicodedata.normalize("NFKC", read_text(path, limit)).translate(_TIDY)
     if "\0" in text or text.startswith("PK\x03\x04"):
         raise InputError(f"{path}: not a text file. Unpack it, or save the sheet as CSV.")
     lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]

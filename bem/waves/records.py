@@ -14,6 +14,8 @@ from bem.waves.spectra import PeriodKind, Spectrum
 
 _TIME = ("yy", "yyyy", "mm", "dd", "hh")
 _WEIGHT = r"occurrences?|probability|share|weight|count|hours|percent(?:age)?"
+_FREQUENCY = r"f|freq|(?:angular )?frequency|omega|ω|w"
+_DENSITY = r"s|e|(?:spectral |variance |energy )?density|spectrum|psd|energy"
 _DIRECTION = r"mwd|(?:mean )?wave direction|direction|dir"
 
 
@@ -106,25 +108,28 @@ def _missing_densities(density: Real) -> Real:
 
 
 def is_spectrum(row: Row) -> bool:
-    """Whether a row names a frequency and then a density."""
+    """Whether a row names a frequency and a density."""
     text = " ".join(row.cells)
-    frequency = find("f|freq|frequency|omega|ω|w", text.lstrip("# "))
-    return bool(frequency and find("s|e|density|spectrum|psd|energy", text) and not any(map(is_number, row.cells)))
+    return bool(find(_FREQUENCY, text) and find(_DENSITY, text) and not any(map(is_number, row.cells)))
 
 
 def read_spectrum(table: Table, index: int) -> SpectralRecords:
-    """Two columns: Hz and m²/Hz, or rad/s and m² s/rad, as the header says."""
+    """Columns of Hz and m²/Hz, or of rad/s and m² s/rad, as the header says."""
     header, rows = table.rows[index], _data(table, index)
     words = " ".join(cell for row in table.rows[index:] if row.line < rows[0].line for cell in row.cells)
     in_hertz, in_radians = find("hz", words), find("rad|omega|ω", words)
     if bool(in_hertz) == bool(in_radians):
         raise table.error(header, "the header must give the units as either Hz and m²/Hz, or rad/s and m² s/rad.")
+    # Units and second words may stand in cells of their own, where spaces separate the columns.
+    names = [name for name in _names(header) if name[:1] not in ("(", "[")]
+    columns = [_column(names, pattern) for pattern in (_FREQUENCY, _DENSITY)]
+    width = len(names) if None not in columns and len(names) == len(rows[0].cells) else 2
+    if width == 2:
+        columns = [1, 0] if columns[1] == 0 else [0, 1]
     for row in rows:
-        if len(row.cells) != 2:
-            raise table.error(
-                row, f"a spectrum has a frequency and a density on each line, not {len(row.cells)} values."
-            )
-    values = np.array([[table.number(row, 0), table.number(row, 1)] for row in rows])
+        if len(row.cells) > width:
+            raise table.error(row, f"there are {len(row.cells)} values, where the header names {width}. Mend the row.")
+    values = np.array([[table.number(row, column or 0) for column in columns] for row in rows])
     order = np.argsort(values[:, 0], kind="stable")
     (frequency, density), rows = values[order].T, [rows[each] for each in order]
     problems = {

@@ -50,7 +50,8 @@ def is_header(table: Table, index: int) -> bool:
     """Whether a row is a corner label followed by bins, above a row that starts with a bin."""
     cells, below = table.rows[index].cells, table.rows[index + 1 : index + 2]
     cells = cells[:-1] if _TOTAL.match(cells[-1]) else cells
-    return len(cells) > 1 and not _is_bin(cells[0]) and _is_bin(cells[-1]) and any(_is_bin(r.cells[0]) for r in below)
+    enough = len(cells) > (1 if find(HEIGHT, cells[0] if cells else "") else 2)
+    return enough and not _is_bin(cells[0]) and _is_bin(cells[-1]) and any(_is_bin(r.cells[0]) for r in below)
 
 
 def read_scatter(table: Table, index: int, kind: PeriodKind | None) -> Scatter:
@@ -64,11 +65,12 @@ def read_scatter(table: Table, index: int, kind: PeriodKind | None) -> Scatter:
         body.pop()
     body = [row for row in body if not row.cells[0].startswith("#") and row.cells != header.cells]
     down, cells = [_bin(table, row, 0) for row in body], np.zeros((len(body), len(across)))
+    bins = f"{len(across)} bins that line {header.line} has after {header.cells[first - 1]!r}. Mend one of the two rows"
     for place, row in enumerate(body):
         if len(row.cells) > len(header.cells) - first + 1:
-            raise table.error(row, f"there are more values than the {len(across)} bins of line {header.line}.")
+            raise table.error(row, f"there are more values than the {bins}.")
         if row.fields <= len(across):
-            raise table.error(row, f"there are fewer values than the {len(across)} bins of line {header.line}.")
+            raise table.error(row, f"there are fewer values than the {bins}.")
         for column, cell in enumerate(row.cells[1 : len(across) + 1]):
             cells[place, column] = 0.0 if is_blank(cell) else table.number(row, column + 1)
     cells = _without_missing(table, body, cells)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bem import InputError
-from bem.response import Device, Orifice, Plenum, Turbine, orifice, regular_response, sea_response
+from bem.response import Device, Matched, Orifice, Plenum, Turbine, orifice, regular_response, sea_response
 from bem.waves import SeaState, jonswap
 from validation import air
 from validation.databases import tube, wall
@@ -83,6 +83,18 @@ def test_orifice_power_is_that_of_the_air_equations_in_time():
     sea = SeaState(jonswap(1.5, 8.0), float(database.wave_direction[0]))
     reference = air.irregular_power(columns, ratios, sea.spectrum, 8, 0.05)
     np.testing.assert_allclose(sea_response(database, device, sea).sea_power, reference, rtol=0.05)
+
+
+def test_orifices_settle_again_when_a_matched_neighbour_loses_its_spring():
+    def device(law):
+        return Device(plenums=(Plenum("c1", {"c1": 5.0}, law), Plenum("c2", {"c2": 5.0}, Orifice(0.01))))
+
+    database = wall(2).isel(omega=[3, 7])
+    working, failed = (regular_response(database, device(Matched(lost=part))) for part in (None, "spring"))
+    conductance = working.conductance.isel(wave_direction=1, turbine=0).reset_coords(drop=True)
+    np.testing.assert_allclose(
+        failed.pressure[:, 1], regular_response(database, device(Turbine(conductance))).pressure[:, 1]
+    )
 
 
 def test_failing_to_converge_says_where(monkeypatch):

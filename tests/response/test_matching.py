@@ -147,6 +147,13 @@ def test_limits_hold_and_cost_no_more_than_they_must(passive, limits):
         assert -found.fun <= 1 + 1e-4
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_passive_pto_keeps_its_limit_beside_a_conjugate_one():
+    response = regular_response(PAIR.isel(omega=[2, 5]), chambers(Matched(passive=True, max_pressure=3e3), Matched()))
+    assert abs(response.pressure[..., 0]).max() == pytest.approx(3e3, rel=1e-5)
+    assert np.isfinite(response.interaction_factor).all()
+
+
 def test_limits_that_cannot_be_met_are_reported():
     with pytest.warns(AccuracyWarning, match="keeps within all their limits.*omega = 0.4488"):
         respond(tube().isel(omega=[0]), chambers(Matched(max_pressure=100.0, max_level=0.1)))

@@ -73,6 +73,18 @@ def test_how_a_file_was_saved_changes_nothing(saved, text, separator, comma, tit
 @pytest.mark.parametrize(
     "text",
     [
+        "S (m²/Hz);f (Hz)\n0;0,05\n4,5;0,1\n2;0,15\n0;0,2",
+        "band,Frequency [Hz],Spectral density\n4,0.2,0\n3,0.15,2\n2,0.1,4.5\n1,0.05,0",
+        "# f (Hz)   S (m2/Hz)\n5.0D-2 0\n0.1 4.5\n0.15 2\n0.2 0",
+    ],
+)
+def test_the_header_says_which_column_of_a_spectrum_is_which(saved, text):
+    assert values(read_seas(saved(text))) == values(read_seas(saved(SPECTRUM)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
         "Te\\Hs,0.5,1.5,2.5\n5.5,12.5,7.5,0\n6.5,20,30,5\n7.5,0,10,15",
         "Hs (m) / Te (s) 5,5 6,5 7,5\n2,5 0 5 15\n1,5 7,5 30 10\n0,5 12,5 20 0",
         "Hs/Te,5-6,6-7,7-8,Total\n0-1,12.5%,20%,,32.5%\n1-2,7.5%,30%,10%,47.5%\n2-3,-,5%,15%,20%\nTotal,20,55,25,100",

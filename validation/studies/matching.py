@@ -6,7 +6,8 @@ dofs matched, anything above 3/k would be numerical noise. The devices are a cyl
 12 m of water, and a tube of radii 4.5 m and 5 m and draft 3 m in 10 m, solved at the default mesh for periods of 4 to
 14 s. Absorbed power is also set against the net flow of wave energy through a distant circle, from the far field. For
 two chambers in a wall, matched power is set against ⅛·qᴴ(Re Y)⁻¹q from the same database, and against the same formula
-on the exact solution.
+on the exact solution. A tube that is free to heave radiates almost nothing in long waves, since the air lifts it as
+far as it lowers the water; where the guard against noise holds it back, its power is below the limit by design.
 """
 
 import warnings
@@ -62,7 +63,11 @@ def _tube() -> Iterator[Finding]:
 
     database = bem.solve(case(["Heave"], OPTIMAL))
     yield from _judged("Fixed tube", bem.respond(database, case([], OPTIMAL)), 1)
-    yield from _judged("Heaving tube", bem.respond(database, case(["Heave"], OPTIMAL)), 1)
+    with warnings.catch_warnings(action="ignore"):
+        heaving = bem.respond(database, case(["Heave"], OPTIMAL))
+    resolved = (heaving.unresolved_modes == 0).values
+    yield from _judged("Heaving tube, where not held back", heaving.isel(omega=resolved), 1)
+    yield Finding("Heaving tube: periods held back as possible noise, of six", int((~resolved).sum()))
     turbine = {"kind": "linear", "conductance": 0.01}
     yield from _judged("Fixed tube with a linear turbine", bem.respond(database, case([], turbine)), None)
 

@@ -1,0 +1,41 @@
+"""Faults in a device's statics, which the equations in frequency would solve without complaint."""
+
+import warnings
+
+import numpy as np
+
+from bem.errors import AccuracyWarning
+from bem.response.equations import Equations
+from bem.response.mechanics import DOF_PAIR
+
+
+def warn_of_statics(equations: Equations) -> None:
+    """Warn of a dof with no inertia, or of a motion that the stiffness drives away from rest."""
+    mechanics, omega = equations.mechanics, equations.omega[0]
+    if not mechanics.motions.size:
+        return
+    inertia = np.diagonal(equations.sweep.flat(mechanics.mass, *DOF_PAIR)[:, 0], axis1=1, axis2=2).min(axis=0)
+    if (inertia <= 0).any():
+        warnings.warn(
+            f"there is no inertia in {', '.join(np.array(mechanics.dofs)[inertia <= 0])}, so those motions, and any "
+            "coupled to them, are wrong. Give the body's `inertia` or a [[matrix]] with `mass`, or leave the dofs out.",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+        return
+    springs = omega * equations.fixed[:, 0, equations.dampers, equations.dampers].imag
+    stiffness = (
+        equations.sweep.flat(mechanics.stiffness, *DOF_PAIR)[:, 0] + mechanics.strokes.T @ springs @ mechanics.strokes
+    )
+    motions = mechanics.motions
+    squares, modes = np.linalg.eig(np.linalg.solve(motions.T * inertia @ motions, motions.T @ stiffness @ motions))
+    point, mode = np.unravel_index(squares.real.argmin(), squares.shape)
+    if squares[point, mode].real < -1e-3 * equations.omega.min() ** 2:
+        dof = mechanics.dofs[np.argmax(inertia * np.abs(motions @ modes[point, :, mode]) ** 2)]
+        place = "".join(f", {each}" for each in equations.sweep.describe(int(point)))
+        warnings.warn(
+            f"the device is statically unstable in {dof}{place}: it would not stay where it was solved. Lower the "
+            "centre of mass, or use less negative stiffness.",
+            AccuracyWarning,
+            stacklevel=3,
+        )
