@@ -184,7 +184,7 @@ def multiply_blocks(blocks: Integer, pool: Complex, vectors: Complex, out: Compl
 
 @inner_kernel
 def absorb_entries(
-    sparse: tuple[Integer, Integer, Complex], members: Integer, places: Integer, block: Complex, kept: Boolean
+    sparse: tuple[Integer, Integer, Real], members: Integer, places: Integer, block: Complex, kept: Boolean
 ) -> None:
     """Add a sparse matrix's entries among `members` to their diagonal `block`, and mark them as no longer `kept`.
 

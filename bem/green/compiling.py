@@ -104,7 +104,11 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
     return list(_pool(os.getpid()).map(work, jobs))
 
 
-def shares(count: int, pieces: int = 1, multiple: int = 1) -> list[tuple[int, int]]:
-    """(start, stop) of `pieces` shares of `count` items for each thread. Every start is a multiple of `multiple`."""
-    step = multiple * max(1, -(-count // (multiple * pieces * thread_count())))
+def shares(count: int, pieces: int = 1, multiple: int = 1, least: int = 1) -> list[tuple[int, int]]:
+    """(start, stop) of `pieces` shares of `count` items for each thread, or of fewer if they would be under `least`.
+
+    Every start is a multiple of `multiple`.
+    """
+    number = max(min(pieces * thread_count(), count // max(least, 1)), 1)
+    step = multiple * max(1, -(-count // (multiple * number)))
     return [(start, min(start + step, count)) for start in range(0, count, step)]

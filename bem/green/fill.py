@@ -2,18 +2,22 @@
 
 import numpy as np
 
-from bem.arrays import Boolean, Complex, Integer, Real
+from bem.arrays import Boolean, Integer, Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.green.lanes import LANES, aligned, gather, load, spread, store, store_complex, total
+from bem.green.lanes import LANES, aligned, gather, load, spread, store, total
 from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run
 
 TILE = 128
 _RUNS = np.arange(LANES, dtype=np.float32)
 
 
-def empty_matrix(rows: int, columns: int) -> Complex:
-    """Room for a matrix in whole vectors. A row is an odd number of cache lines, so that a column fits in cache."""
-    return aligned(LANES * -(-rows // LANES), 2 * LANES * (-(-columns // LANES) | 1)).view(np.complex64)
+def empty_matrix(rows: int, columns: int) -> Real:
+    """Room for a matrix's real part and then its imaginary part, in whole vectors.
+
+    A row is an odd number of cache lines, so that a column fits in cache. A part that is never written takes no memory.
+    """
+    height, width = LANES * -(-rows // LANES), 16 * (-(-columns // 16) | 1)
+    return aligned(2 * height, width).reshape(2, height, width)
 
 
 def active_modes(strengths: Real) -> Boolean:
@@ -24,15 +28,12 @@ def active_modes(strengths: Real) -> Boolean:
 
 
 @inlined
-def _store_turned(turned: Real, count: int, matrix: Complex, offset: int, stride: int) -> None:
-    """Write eight runs as eight columns, which is one whole cache line of each row."""
-    runs = load(_RUNS, 0)
+def _store_turned(turned: Real, part: int, count: int, matrix: Real, offset: int) -> None:
+    """Write one part of eight runs as eight columns."""
+    runs, stride = load(_RUNS, 0), matrix.shape[2]
     for at in range(0, count, 4):
-        real, imaginary = gather(turned, runs, 2 * TILE, at), gather(turned, runs, 2 * TILE, TILE + at)
-        store_complex(matrix, offset + at * stride, real[0], imaginary[0])
-        store_complex(matrix, offset + (at + 1) * stride, real[1], imaginary[1])
-        store_complex(matrix, offset + (at + 2) * stride, real[2], imaginary[2])
-        store_complex(matrix, offset + (at + 3) * stride, real[3], imaginary[3])
+        for row, values in enumerate(gather(turned, runs, 2 * TILE, part * TILE + at)):
+            store(matrix, offset + (at + row) * stride, values)
 
 
 @inner_kernel
@@ -43,23 +44,24 @@ def fill_tiles(
     tiles: Integer,
     sources: tuple[Real, Boolean],
     scratch: tuple[Real, Real, Real],
-    out: tuple[Complex, Real],
+    out: tuple[Real, Real],
 ) -> None:
     """Write the double layer to `out[0]`, and add the single layer of `sources` to `out[1]` (mode, part, point).
 
     A row of `tiles` is (first point, first panel, mirrored). A mirrored tile also fills its transpose, which is right
-    when the points are the centres of the panels, or of their mirror images. The single layer is never stored.
+    when the points are the centres of the panels, or of their mirror images. The single layer is never stored,
+    nor is the double layer's imaginary part unless `out[0]` has room for it.
     """
     (points, panels), (strengths, active), (run, turned, pending), (matrix, single) = packed, sources, scratch, out
-    stride, width, modes = 2 * matrix.shape[1], strengths.shape[1], len(strengths)
+    (parts, height, stride), width, modes = matrix.shape, strengths.shape[1], len(strengths)
     for tile in range(len(tiles)):
         top, left, mirrored = tiles[tile, 0], tiles[tile, 1], tiles[tile, 2]
         bottom, count = min(top + TILE, sizes[0]), min(TILE, sizes[1] - left)
         for i in range(top, bottom):
             evaluate_run(table, points, i, panels, left, count, run)
-            for at in range(0, count, LANES):
-                real, imaginary = load(run, FORWARD * TILE + at), load(run, (FORWARD + 1) * TILE + at)
-                store_complex(matrix, i * stride + 2 * (left + at), real, imaginary)
+            for part in range(parts):
+                for at in range(0, count, LANES):
+                    store(matrix, (part * height + i) * stride + left + at, load(run, (FORWARD + part) * TILE + at))
             for mode in range(modes):
                 if active[left // TILE, mode]:
                     real, imaginary = spread(0), spread(0)
@@ -75,10 +77,10 @@ def fill_tiles(
                         where = 2 * TILE * mode + at
                         store(pending, where, load(pending, where) + strength * load(run, GREEN * TILE + at))
             if mirrored:
-                for at in range(0, 2 * TILE, LANES):
+                for at in range(0, parts * TILE, LANES):
                     store(turned, 2 * TILE * (i % LANES) + at, load(run, BACKWARD * TILE + at))
-                if i % LANES == LANES - 1:
-                    _store_turned(turned, count, matrix, left * stride + 2 * (i + 1 - LANES), stride)
+                for part in range(parts if i % LANES == LANES - 1 else 0):
+                    _store_turned(turned, part, count, matrix, (part * height + left) * stride + i + 1 - LANES)
         for mode in range(modes if mirrored else 0):
             if active[top // TILE, mode]:
                 for part in range(2):
@@ -89,7 +91,7 @@ def fill_tiles(
 
 
 @inner_kernel
-def add_entries(matrix: Complex, rows: tuple[int, int], starts: Integer, columns: Integer, values: Complex) -> None:
+def add_entries(matrix: Real, rows: tuple[int, int], starts: Integer, columns: Integer, values: Real) -> None:
     """Add a sparse matrix, held by rows, to a dense one."""
     for i in range(rows[0], rows[1]):
         for entry in range(starts[i], starts[i + 1]):

@@ -12,7 +12,7 @@ from bem.arrays import Array, Boolean, Complex, Integer, Real
 from bem.green import fill, near
 from bem.green.compiling import in_threads, shares, thread_count
 from bem.green.lanes import LANES, aligned
-from bem.green.pairs import NO_RANKINE, OUTPUTS, pack, tuned
+from bem.green.pairs import DIPOLE, MONOPOLE, NO_RANKINE, OUTPUTS, PROFILE, SLOPE, pack, tuned
 from bem.green.products import entries_of, sparse_multiply
 from bem.green.rankine import panel_records
 from bem.green.tables import Reach, WaveTable, image_sign
@@ -87,7 +87,7 @@ class Influence:
         return tuned(points, table), tuned(panels, table)
 
     def _over_points(self, work: Callable[[tuple[int, int]], object]) -> None:
-        in_threads(work, shares(len(self.points), pieces=4))
+        in_threads(work, shares(len(self.points), pieces=2, least=256))
 
     def _neighbours(self, image: bool) -> tuple[Integer, Integer]:
         points, panels = self._ordinary_pair
@@ -142,7 +142,7 @@ class Influence:
             return [single], [double]
         nodes = self._nodes
         points, packed = tuned(pack(self.points, NO_RANKINE), table), tuned(nodes.packed, table)
-        values = np.zeros((2, len(nodes.panels)), dtype=np.complex64)
+        values = np.zeros((2, len(nodes.panels)), dtype=np.float32)
         starts = nodes.first_pair, nodes.first_node
         self._over_points(
             lambda rows: near.correct_waves(
@@ -152,8 +152,25 @@ class Influence:
         single, double = self._sparse(nodes.first_pair, nodes.panels, values)
         return [self._rankine[0], single], [self._rankine[1], np.float32(table.nu) * self._rankine_on_surface, double]
 
-    def dense(self, table: WaveTable, velocities: Real, matrix: Complex | None = None) -> tuple[Complex, Complex]:
-        """The single layer times `velocities` (panel, mode), and the double layer in a `fill.empty_matrix`."""
+    def plane_waves(self, table: WaveTable, count: int) -> tuple[Real, Real]:
+        """The double layer's imaginary part as a product (point, 2·count) @ (2·count, panel).
+
+        It holds only J₀(kR), which is the mean over directions of cos(k·R) and so separates. Half of
+        `bem.waves.water.harmonics` for the greatest kR is enough directions.
+        """
+        points, panels = self.packed(table)
+        points, panels = points[:, : len(self.points)], panels[:, : len(self.mesh)]
+        angles = np.pi * np.arange(count) / max(count, 1)
+        vectors = (table.k * np.column_stack([np.cos(angles), np.sin(angles)])).astype(np.float32)
+        there, here = vectors @ points[:2], vectors @ panels[:2]
+        level = vectors @ (panels[DIPOLE : DIPOLE + 2] * panels[PROFILE])
+        rest = panels[DIPOLE + 2] * panels[SLOPE] + panels[MONOPOLE] * panels[PROFILE]
+        cos, sin = np.cos(here), np.sin(here)
+        left = np.vstack([np.cos(there), np.sin(there)]) * (points[PROFILE] / max(count, 1))
+        return left.T, np.vstack([rest * cos - level * sin, rest * sin + level * cos])
+
+    def dense(self, table: WaveTable, velocities: Real, matrix: Real | None = None) -> tuple[Complex, Real]:
+        """The single layer times `velocities` (panel, mode), and the double layer in the parts that `matrix` has."""
         sizes, packed = (len(self.points), len(self.mesh)), self.packed(table)
         double = fill.empty_matrix(*sizes) if matrix is None else matrix
         strengths = np.zeros((velocities.shape[1], packed[1].shape[1]), dtype=np.float32)
@@ -176,7 +193,7 @@ class Influence:
 
         def add(rows: tuple[int, int]) -> None:
             for part in doubles:
-                fill.add_entries(double, rows, part.indptr, part.indices, part.data)
+                fill.add_entries(double[0], rows, part.indptr, part.indices, part.data)
 
         self._over_points(add)
         return sparse_multiply(singles, velocities) + (sums[:, 0] + 1j * sums[:, 1]).T, double

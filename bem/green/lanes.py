@@ -136,18 +136,6 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
 
 
 @intrinsic
-def store_complex(typing: Any, array: Any, offset: Any, real: Any, imaginary: Any) -> Any:
-    """Write eight consecutive complex numbers."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        target, start, re, im = arguments
-        woven = _shuffle(builder, re, im, [lane + part for lane in range(LANES) for part in (0, LANES)])
-        builder.store(woven, _address(context, builder, array, target, start, 2 * LANES), align=4)
-
-    return types.none(array, types.intp, _lanes, _lanes), emit
-
-
-@intrinsic
 def total(typing: Any, value: Any) -> Any:
     """The sum of the lanes."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bem.arrays import Complex, Integer, Real
+from bem.arrays import Integer, Real
 from bem.green.compiling import inlined, inner_kernel
 from bem.green.lanes import LANES
 from bem.green.pairs import CORE, FORWARD, GREEN, X, Y, Z, evaluate_run
@@ -165,9 +165,12 @@ def correct_waves(
     nodes: tuple[Real, Real],
     starts: tuple[Integer, Integer],
     run: Real,
-    out: Complex,
+    out: Real,
 ) -> None:
-    """The wave term summed over each pair's nodes: `out` is (single or double layer, pair), and starts at zero."""
+    """The wave term summed over each pair's nodes: `out` is (single or double layer, pair), and starts at zero.
+
+    Only the real part is singular. The imaginary part is left to the point rule.
+    """
     (packed, weights), (first_pair, first_node) = nodes, starts
     for i in range(rows[0], rows[1]):
         pair, stop = first_pair[i], first_node[first_pair[i + 1]]
@@ -177,5 +180,5 @@ def correct_waves(
             for at in range(count):
                 if start + at == first_node[pair + 1]:
                     pair += 1
-                out[0, pair] += weights[start + at] * complex(run[GREEN, at], run[GREEN + 1, at])
-                out[1, pair] += complex(run[FORWARD, at], run[FORWARD + 1, at])
+                out[0, pair] += weights[start + at] * run[GREEN, at]
+                out[1, pair] += run[FORWARD, at]

@@ -10,6 +10,7 @@ from bem.green.compiling import in_threads, inner_kernel, shares
 from bem.green.lanes import LANES, aligned, load, store
 
 _BLOCK = 256
+_WORTH_A_THREAD = 4_000_000  # multiplications; waking a thread takes about as long
 
 
 @inner_kernel
@@ -34,17 +35,24 @@ def _multiply_rows(matrix: Real, rows: tuple[int, int], first: int, vectors: Rea
                     store(out, at + row * width, value)
 
 
-def multiply(matrix: Complex, rows: slice, columns: slice, vectors: Complex) -> Complex:
-    """matrix[rows, columns] @ vectors, in single precision, for a matrix from `fill.empty_matrix`."""
+def multiply(matrix: Real, rows: slice, columns: slice, vectors: Complex) -> Complex:
+    """matrix[rows, columns] @ vectors, in single precision, for one or both parts of a `fill.empty_matrix`."""
     count, width = vectors.shape
     groups, top = -(-2 * width // LANES), rows.start // 8 * 8
-    # Seen as real numbers, the matrix alternates real and imaginary parts: these multiply x and ix.
-    paired = np.zeros((count, 2, groups * LANES // 2), dtype=np.complex64)
-    paired[:, 0, :width], paired[:, 1, :width] = vectors, 1j * vectors
-    operand = aligned(groups * 2 * count, LANES).reshape(groups, 2 * count, LANES)
-    operand[...] = paired.view(np.float32).reshape(2 * count, groups, LANES).transpose(1, 0, 2)
-    out, real = aligned(8 * -(-(rows.stop - top) // 8), groups * LANES), matrix.view(np.float32)[top:]
-    in_threads(lambda mine: _multiply_rows(real, mine, 2 * columns.start, operand, out), shares(len(out), multiple=8))
+    padded, out = (
+        np.zeros((count, groups * LANES // 2), np.complex64),
+        aligned(8 * -(-(rows.stop - top) // 8), groups * LANES),
+    )
+    operands = aligned(len(matrix) * groups * count, LANES).reshape(len(matrix), groups, count, LANES)
+    for part, operand in enumerate(operands):
+        padded[:, :width] = 1j * vectors if part else vectors
+        operand[...] = padded.view(np.float32).reshape(count, groups, LANES).transpose(1, 0, 2)
+
+    def work(mine: tuple[int, int]) -> None:
+        for part, operand in zip(matrix, operands, strict=True):
+            _multiply_rows(part[top:], mine, columns.start, operand, out)
+
+    in_threads(work, shares(len(out), multiple=8, least=_WORTH_A_THREAD // max(operands.size, 1)))
     return out.view(np.complex64)[rows.start - top : rows.stop - top, :width]
 
 
@@ -74,17 +82,14 @@ def entries_of(matrix: csr_array, kept: Boolean) -> csr_array:
 
 
 def sparse_multiply(parts: Sequence[csr_array], vectors: Array) -> Complex:
-    """The sum of `parts` times `vectors`. The real parts hold nearly all the entries, and get a threaded kernel."""
+    """The sum of the real matrices `parts`, times `vectors`."""
     rows, width = parts[0].shape[0], vectors.shape[1]
     operand, out = (aligned(count, 2 * LANES * -(-width // LANES)) for count in (len(vectors), rows))
     operand.view(np.complex64)[:, :width] = vectors
-    real = [(part.indptr, part.indices, part.data) for part in parts if part.dtype == np.float32]
-    in_threads(lambda mine: [_multiply_sparse_rows(*part, mine, operand, out) for part in real], shares(rows, 2))
-    result = out.view(np.complex64)[:, :width]
-    for part in parts:
-        if part.dtype != np.float32:
-            result += part @ operand.view(np.complex64)[:, :width]
-    return result
+    arrays = [(part.indptr, part.indices, part.data) for part in parts]
+    jobs = shares(rows, 2, least=_WORTH_A_THREAD * rows // max(out.shape[1] * parts[0].nnz, 1))
+    in_threads(lambda mine: [_multiply_sparse_rows(*part, mine, operand, out) for part in arrays], jobs)
+    return out.view(np.complex64)[:, :width]
 
 
 @inner_kernel
@@ -95,6 +100,7 @@ def _butterfly(first: Real, second: Real, rows: tuple[int, int]) -> None:
         store(second, at, a - b)
 
 
-def sum_and_difference(first: Complex, second: Complex) -> None:
+def sum_and_difference(first: Real, second: Real) -> None:
     """Replace two matrices from `fill.empty_matrix` by their sum and their difference."""
-    in_threads(lambda rows: _butterfly(first.view(np.float32), second.view(np.float32), rows), shares(len(first)))
+    one, other = (matrix.reshape(-1, matrix.shape[2]) for matrix in (first, second))
+    in_threads(lambda rows: _butterfly(one, other, rows), shares(len(one), least=256))

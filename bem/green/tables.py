@@ -23,7 +23,7 @@ from scipy import special
 
 from bem.arrays import Array, Complex, Real
 from bem.errors import InputError
-from bem.green.compiling import inner_kernel
+from bem.green.compiling import in_threads, inner_kernel
 from bem.green.lanes import aligned
 from bem.waves.water import vertical_profile, wavenumber
 
@@ -243,8 +243,12 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
         radii, mu, hankel, decays, image = _quadrature(radial, summed, apart, depth, lowest)
         echo = np.expm1(-2 * mu * depth) if finite else -1.0
         weight = -1 / (2 + echo) if nu == inf else -(mu + surface) / (2 * surface + (mu + surface) * echo)
-        values = (hankel * weight).view(float) @ decays
-        values -= image_sign(nu) * image
+        values = image * -image_sign(nu)
+
+        def integrate(rows: tuple[int, int]) -> None:
+            values[slice(*rows)] += (hankel[slice(*rows)] * weight).view(float) @ decays
+
+        in_threads(integrate, [(0, len(radii)), (len(radii), len(values))])
         if nu < inf:
             bounce = np.exp(-2 * pole * depth)
             strength = (

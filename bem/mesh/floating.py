@@ -3,7 +3,7 @@
 from math import isfinite
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from bem.errors import InputError
 from bem.mesh.panels import Mesh
@@ -29,4 +29,4 @@ def floating_draft(mesh: Mesh, mass: float, density: float, source: str = "the m
             f"{source}: a mass of {mass:,.6g} kg would sink the mesh, which displaces {(1 + reserve) * mass:,.6g} kg "
             "when wholly under water. Check the mass and the units, or mesh the hull above its waterline too."
         )
-    return height if reserve <= 0 else float(brentq(surplus, 0.0, height, xtol=1e-9 * height))
+    return height if reserve <= 0 else float(scipy.optimize.brentq(surplus, 0.0, height, xtol=1e-9 * height))

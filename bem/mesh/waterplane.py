@@ -4,7 +4,7 @@ from itertools import pairwise
 from math import sqrt
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 from scipy.spatial import KDTree, distance_matrix
 
 from bem.arrays import Boolean, Real
@@ -27,7 +27,9 @@ def waterline_loops(hull: Mesh) -> list[Real]:
     following = KDTree(edges[:, 0]).query(edges[:, 1])[1]
     claims = np.bincount(following, minlength=len(edges))
     rivals, free = np.flatnonzero(claims[following] > 1), np.flatnonzero(claims != 1)
-    following[rivals] = free[linear_sum_assignment(distance_matrix(edges[rivals, 1], edges[free, 0]))[1]]
+    if len(rivals):  # rare, and scipy.optimize is slow to load
+        distances = distance_matrix(edges[rivals, 1], edges[free, 0])
+        following[rivals] = free[scipy.optimize.linear_sum_assignment(distances)[1]]
     loops, left = [], np.ones(len(edges), dtype=bool)
     for edge in range(len(edges)):
         chain = []

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from math import ceil
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.integrate import cumulative_trapezoid
 
 from bem.arrays import Real
 from bem.database.modes import in_waves
@@ -91,7 +91,9 @@ def _judge(curves: Curves, step: int, tolerance: float) -> tuple[float, float]:
 
     # A line of length h errs by h²·curvature/8. Cut where both sides will need a whole number of lines.
     curvature = np.abs(np.gradient(np.gradient(values, shares, axis=0), shares, axis=0)).max(axis=1)
-    lines = cumulative_trapezoid(np.sqrt(curvature / (8 * _MARGIN**2 * tolerance)) + 0.1, shares, initial=0)
+    lines = scipy.integrate.cumulative_trapezoid(
+        np.sqrt(curvature / (8 * _MARGIN**2 * tolerance)) + 0.1, shares, initial=0
+    )
     count = max(2, ceil(lines[-1]))
     share = np.interp(count // 2 / count * lines[-1], lines, shares)
     return error, low + np.clip(share, 0.02, 0.98) * (high - low)

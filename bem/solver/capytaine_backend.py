@@ -65,9 +65,9 @@ class CapytaineInfluence(Influence):
         # Capytaine's G tends to -1/(4πr).
         return -4 * np.pi * single, -4 * np.pi * double
 
-    def dense(self, table: WaveTable, velocities: Real, matrix: Complex | None = None) -> tuple[Complex, Complex]:
+    def dense(self, table: WaveTable, velocities: Real, matrix: Real | None = None) -> tuple[Complex, Real]:
         matrix = empty_matrix(len(self.points), len(self.mesh)) if matrix is None else matrix
-        entries, (hull, surface) = matrix[: len(self.points), : len(self.mesh)], self._parts
+        entries, (hull, surface) = np.empty((len(self.points), len(self.mesh)), np.complex64), self._parts
         if surface is not None:
             # At the very centre of a surface panel, Capytaine 3.0 switches to a formula whose imaginary part has the
             # wrong sign. Just beside it, it uses the quadrature.
@@ -75,4 +75,5 @@ class CapytaineInfluence(Influence):
             single, double = self._layers(beside, surface.with_quadrature("Gauss-Legendre 2"), table.k)
             entries[:, self.on_surface] = table.nu * single if table.nu < inf else double
         single, entries[:, ~self.on_surface] = self._layers(self.points, hull, table.k)
+        matrix[:, : len(self.points), : len(self.mesh)] = entries.real, entries.imag
         return single @ velocities[~self.on_surface], matrix

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg import hadamard, lu_factor, lu_solve
 
 from bem.arrays import Complex, Real
 from bem.green.influence import Influence
@@ -20,41 +20,59 @@ _FEWEST_STEPS = 14
 
 @dataclass(frozen=True, eq=False)
 class DenseOperator:
-    """The double layer K of each class. `solve` inverts `jumps` - K·`scales` on the first len(`jumps`) panels."""
+    """The double layer K of each class. `solve` inverts `jumps` - K·`scales` on the first len(`jumps`) panels.
 
-    matrices: Sequence[Complex]
+    K's imaginary part is either in `matrices`, or is `left` times that class's matrix in `right`.
+    """
+
+    matrices: Sequence[Real]
+    left: Real
+    right: Real
     jumps: Real
     scales: Complex
     factors: dict[int, Any] = field(default_factory=dict)
 
     def apply(self, kind: int, rows: slice, columns: slice, vectors: Complex) -> Complex:
         """K[rows, columns] @ vectors, for the class `kind`."""
-        return multiply(self.matrices[kind], rows, columns, vectors)
+        parts = np.ascontiguousarray(vectors, dtype=np.complex64).view(np.float32)
+        waves = (self.left[rows] @ (self.right[kind, :, columns] @ parts)).view(np.complex64)
+        return multiply(self.matrices[kind], rows, columns, vectors) + 1j * waves
+
+    def _factorised(self, kind: int) -> Any:
+        count, (real, *imaginary) = len(self.jumps), self.matrices[kind]
+        matrix = real[:count, :count].astype(np.complex64)
+        matrix.imag = imaginary[0][:count, :count] if imaginary else self.left[:count] @ self.right[kind, :, :count]
+        matrix *= -self.scales
+        matrix[np.diag_indices(count)] += self.jumps
+        return lu_factor(matrix.T, overwrite_a=True, check_finite=False)
 
     def solve(self, kind: int, sides: Complex) -> Complex:
         count, width = sides.shape
         every, jumps, scales = slice(0, count), self.jumps[:, None], self.scales[:, None]
-        # A factorisation costs count/3 products with one vector, and each step also pays for the Python around it.
-        steps = int(count / 2.5 / (4 * -(-width // 4) + 1e7 / count**2))
+        # A factorisation costs about as much as count/2 products with one vector, and each step pays for Python too.
+        steps = int(count / 2 / (4 * -(-width // 4) + 1.5e7 / count**2))
         if kind not in self.factors and steps >= _FEWEST_STEPS:
             found = block_gmres(lambda x: x - self.apply(kind, every, every, scales * x) / jumps, sides / jumps, steps)
             if found is not None:
                 return found
         with linear_algebra_threads(parallel=count > 300):
             if kind not in self.factors:
-                matrix = self.matrices[kind][every, every] * -self.scales
-                matrix[np.diag_indices(count)] += self.jumps
-                self.factors[kind] = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+                self.factors[kind] = self._factorised(kind)
             return lu_solve(self.factors[kind], sides.astype(np.complex64), trans=1, check_finite=False)
 
 
 def assemble_dense(
-    images: Sequence[Influence], table: WaveTable, velocities: Real, matrices: list[Complex]
-) -> Sequence[Complex]:
-    """Each image's single layer of `velocities`. Each class's double layer is written over `matrices`."""
+    images: Sequence[Influence], table: WaveTable, velocities: Real, room: list[Real], directions: int | None
+) -> tuple[list[Complex], tuple[list[Real], Real, Real]]:
+    """Each image's single layer of `velocities`, and the first three fields of a `DenseOperator`, written over `room`.
+
+    Given a number of `directions`, the imaginary part is kept as that many plane waves. That halves the matrix.
+    """
+    matrices = [matrix[: 2 if directions is None else 1] for matrix in room]
     singles = [image.dense(table, velocities, matrix)[0] for image, matrix in zip(images, matrices, strict=True)]
     for bit in (1, 2):
         for image in range(len(images)):
             if image & bit:
                 sum_and_difference(matrices[image ^ bit], matrices[image])
-    return singles
+    left, right = zip(*(image.plane_waves(table, directions or 0) for image in images), strict=True)
+    return singles, (matrices, left[0], np.tensordot(hadamard(len(images), dtype=np.float32), right, 1))

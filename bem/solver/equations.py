@@ -33,6 +33,7 @@ from bem.solver.dense import DenseOperator, assemble_dense
 from bem.solver.memory import check_memory
 from bem.solver.scene import Scene
 from bem.solver.symmetry import Repeat, find_repeat
+from bem.waves.water import harmonics
 
 _LID_FACTOR = -1 + 0.5j  # -1 alone is a rigid lid
 _MOST_DENSE_PANELS = 6000
@@ -123,7 +124,7 @@ class Equations:
         return reach_of(self.mesh, np.empty((0, 3)))
 
     @cached_property
-    def _matrices(self) -> list[Complex]:
+    def _matrices(self) -> list[Real]:
         return [empty_matrix(len(self.repeat.mesh), len(self.repeat.mesh)) for _ in self._images]
 
     @cached_property
@@ -193,6 +194,11 @@ class Equations:
         share = np.clip((nu * self._inradius - 0.5) / 0.6, 0, 1) if nu < inf else 0.0
         return _LID_FACTOR * share**2 * (3 - 2 * share)
 
+    def _directions(self, table: WaveTable) -> int | None:
+        """How many plane waves make the double layer's imaginary part, or None if it is better stored whole."""
+        count = harmonics(table.k * self._reach.radial[1]) // 2 + 1 if table.strength else 0
+        return count if self.backend == "native" and 16 * count < len(self.repeat.mesh) else None
+
     def at(self, omega: float) -> "System":
         """Assemble the equations at `omega` in rad/s, from 0 to inf."""
         table = wave_table(omega**2 / self.scene.water.gravity, self.scene.water.depth, self._reach)
@@ -210,8 +216,8 @@ class Equations:
             )
             operator = CompressedOperator(images, self.repeat.signs, jumps, scales)
         else:
-            singles = assemble_dense(self._images, table, velocities, self._matrices)
-            operator = DenseOperator(self._matrices, jumps, scales)
+            singles, layers = assemble_dense(self._images, table, velocities, self._matrices, self._directions(table))
+            operator = DenseOperator(*layers, jumps, scales)
         single = np.zeros(self.sources.shape, dtype=np.complex64)
         single[kinds, :, dofs] = sum(
             sign[:, None] * part.T for sign, part in zip(self.repeat.signs[kinds].T, singles, strict=True)

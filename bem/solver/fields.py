@@ -12,7 +12,7 @@ from bem.green.products import multiply
 from bem.green.tables import Reach, wave_table
 from bem.mesh import Mesh
 from bem.solver.equations import Equations, Solution
-from bem.waves.water import vertical_profile
+from bem.waves.water import harmonics, vertical_profile
 
 _ENTRIES_AT_ONCE = 2**22
 
@@ -64,15 +64,10 @@ def _kochin(mesh: Mesh, offsets: Real, solution: Solution, thetas: Real) -> Comp
     return sums
 
 
-def _harmonics(kr: float) -> int:
-    """The highest angular harmonic that a structure of radius r radiates, to single precision."""
-    return ceil(kr + 5 * kr ** (1 / 3)) + 4
-
-
 def far_field_directions(mesh: Mesh) -> Real:
     """Enough directions to integrate products of far fields exactly, in any wave that the panels resolve."""
     radius = np.hypot(*np.ptp(mesh.vertices, axis=0)[:2]) / 2
-    count = 2 * _harmonics(2 * pi / (6 * mesh.limiting_size) * radius)
+    count = 2 * harmonics(2 * pi / (6 * mesh.limiting_size) * radius)
     return np.linspace(0, 2 * pi, min(72 * ceil(count / 72), 720), endpoint=False)
 
 
@@ -83,7 +78,7 @@ def far_field(equations: Equations, solution: Solution, thetas: Real) -> Complex
     """
     mesh, table, origin = equations.mesh, solution.table, equations.origin[:2]
     offsets = mesh.centers[:, :2] - origin
-    count = 2 * _harmonics(table.k * np.linalg.norm(offsets, axis=1).max())
+    count = 2 * harmonics(table.k * np.linalg.norm(offsets, axis=1).max())
     if count < len(thetas):
         samples = _kochin(mesh, offsets, solution, np.linspace(0, 2 * pi, count, endpoint=False))
         sums = np.exp(1j * np.outer(thetas, np.fft.fftfreq(count, 1 / count))) @ np.fft.fft(samples, axis=0) / count

@@ -1,7 +1,7 @@
 """The water, and the waves that it can carry."""
 
 from dataclasses import dataclass
-from math import inf, isinf
+from math import ceil, inf, isinf
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,6 +31,11 @@ def vertical_profile(k: float, depth: float, z: ArrayLike) -> tuple[Real, Real]:
         return down, k * down
     up, scale = np.exp(-k * (z + 2 * depth)), 1 + np.exp(-2 * k * depth)
     return (down + up) / scale, k * (down - up) / scale
+
+
+def harmonics(kr: float) -> int:
+    """The highest angular harmonic that matters, in single precision, to waves within a radius r."""
+    return ceil(kr + 5 * kr ** (1 / 3)) + 4
 
 
 @dataclass(frozen=True)

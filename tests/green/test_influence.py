@@ -46,7 +46,7 @@ def test_a_square_on_its_own_centre():
 
 @pytest.mark.parametrize("depth", [2.0, np.inf])
 def test_a_panel_just_under_the_surface_matches_a_fine_sum(depth):
-    """There the wave term is nearly singular, and its value at the centre would be far off."""
+    """There the wave term's real part is nearly singular, and its value at the centre would be far off."""
     panel, nu = Mesh.from_corners([[0, 0, -0.05], [1, 0, -0.1], [1, 1, -0.1], [0, 1, -0.05]]), 0.8
     points = np.array([[0.4, 0.5, 0.0], [1.1, 0.3, -0.02]])
     table = wave_table(nu, depth, reach_of(panel, points))
@@ -56,8 +56,8 @@ def test_a_panel_just_under_the_surface_matches_a_fine_sum(depth):
     radius = np.linalg.norm(outward, axis=2)
     green, radial, vertical = evaluate(radius, fine.centers[:, 2], points[:, 2:], nu, depth)
     normal = radial * (outward @ panel.normals[0, :2]) / radius + vertical * panel.normals[0, 2]
-    assert single[:, 0] == pytest.approx(green @ fine.areas, rel=3e-3)
-    assert double[:2, 0] == pytest.approx(normal @ fine.areas, rel=3e-3)
+    assert single[:, 0].real == pytest.approx(green.real @ fine.areas, rel=3e-3)
+    assert double[0, :2, 0] == pytest.approx(normal.real @ fine.areas, rel=3e-3)
 
 
 def test_filling_half_the_pairs_gives_what_filling_all_does():
@@ -68,18 +68,20 @@ def test_filling_half_the_pairs_gives_what_filling_all_does():
     table, none = wave_table(0.4, 9.0, reach_of(Mesh.join([mesh, image]), np.empty((0, 3)))), np.zeros(301, dtype=bool)
     half, whole = (Influence(mesh.centers, image, none, 9.0, twins).dense(table, velocities) for twins in (mesh, None))
     np.testing.assert_allclose(half[0], whole[0], atol=1e-5)
-    np.testing.assert_allclose(half[1][:301, :301], whole[1][:301, :301], atol=1e-6)
+    np.testing.assert_allclose(half[1][:, :301, :301], whole[1][:, :301, :301], atol=1e-6)
+    left, right = Influence(mesh.centers, image, none, 9.0).plane_waves(table, 24)
+    np.testing.assert_allclose(left @ right, whole[1][1, :301, :301], atol=1e-4 * abs(whole[1][1, :301, :301]).max())
 
 
 @given(seeds, st.integers(1, 150), st.integers(1, 300), st.integers(1, 11))
 def test_the_product_kernel_agrees_with_numpy(seed, rows, columns, width):
     random = np.random.default_rng(seed)
     matrix = empty_matrix(rows, columns)
-    matrix[...] = random.normal(size=(*matrix.shape, 2)) @ [1, 1j]
+    matrix[...] = random.normal(size=matrix.shape)
     top, left = random.integers(rows), random.integers(columns)
     vectors = random.normal(size=(columns - left, width, 2)) @ [1, 1j]
     product = multiply(matrix, slice(top, rows), slice(left, columns), vectors)
-    np.testing.assert_allclose(product, matrix[top:rows, left:columns] @ vectors, atol=2e-4)
+    np.testing.assert_allclose(product, (matrix[0] + 1j * matrix[1])[top:rows, left:columns] @ vectors, atol=2e-4)
 
 
 def test_the_first_run_says_that_it_compiles_and_caches_outside_the_install(tmp_path):

@@ -4,7 +4,7 @@ The DeepCwind mesh in 50 m of water at 1 rad/s, on all cores; each time is the b
 what BLAS reaches on a large single-precision matrix product, and the memory limit what it reaches when it multiplies
 a 400 MB matrix by one vector. The fill's arithmetic is counted from the compiled kernel's vector operations, one
 evaluation serving two entries; it leaves out the shuffles, comparisons and conversions that a table look-up also
-needs. The solve is nearly all products of the matrix with the seven right-hand sides, counted without padding.
+needs. The solve is nearly all products of the matrix's real part with the seven right-hand sides, counted without padding.
 """
 
 import re
@@ -37,7 +37,11 @@ def run() -> Iterator[Finding]:
     influence, count = model.equations.influence(mesh.centers, mesh, mesh), len(mesh)
     table = wave_table(1 / 9.81, 50.0, reach_of(mesh, mesh.centers))
     with linear_algebra_threads(parallel=False):
-        matrix, every, vectors = influence.dense(table, sources)[1], slice(0, count), np.ones((count, 7), np.complex64)
+        matrix, every, vectors = (
+            influence.dense(table, sources)[1][:1],
+            slice(0, count),
+            np.ones((count, 7), np.complex64),
+        )
         filling = best(lambda: influence.dense(table, sources, matrix))
         product = best(lambda: multiply(matrix, every, every, vectors))
 
@@ -60,7 +64,7 @@ def run() -> Iterator[Finding]:
     peak, bandwidth = 2 * 3000**3 / best(lambda: square @ square), long.nbytes / best(lambda: long @ long[0])
     yield Finding("This machine's arithmetic limit", peak / 1e9, "Gflop/s")
     yield Finding("This machine's memory limit", bandwidth / 1e9, "GB/s")
-    for name, seconds, operations in (("Fill", filling, vector * count**2 / 2), ("Solve", product, 8 * 7 * count**2)):
+    for name, seconds, operations in (("Fill", filling, vector * count**2 / 2), ("Solve", product, 4 * 7 * count**2)):
         note = f"{1e3 * seconds:.1f} ms" + (" a product" if name == "Solve" else f", {vector} operations a pair")
         yield Finding(f"{name}: share of the arithmetic limit", 100 * operations / seconds / peak, "%", note=note)
-        yield Finding(f"{name}: share of the memory limit", 100 * 8 * count**2 / seconds / bandwidth, "%")
+        yield Finding(f"{name}: share of the memory limit", 100 * 4 * count**2 / seconds / bandwidth, "%")
