@@ -53,7 +53,7 @@ def largest_change(first: xr.Dataset, second: xr.Dataset) -> float:
 
 
 def soundness(what: str, database: xr.Dataset, case: bem.Case, result: xr.Dataset) -> Iterator[Finding]:
-    """The energy balances of a `result`, and how much it changes when it is run again at a hundredth of the tolerance."""
+    """The energy balances of a `result`, and how much it changes at a hundredth of the tolerance."""
     worst = max(float(abs(result[name]).max()) for name in ("energy_error", "plant_energy_error"))
     yield Finding(f"{what}: worst energy balance", 100 * worst, "%", at_most=1)
     change = largest_change(result, bem.simulate(database, tightened(case)))

@@ -26,6 +26,8 @@ CREEP = 0.1
 """The speed, in rad/s, below which a rotor counts as at rest."""
 LEAST_BLADE_SPEED = 0.5
 """In m/s. Blades at rest would be an orifice, whose flux has an infinite slope at no pressure."""
+WORKING = 0.7
+"""The peak flow, over the stalling flow, at about which a rotor is most efficient."""
 LEAST_SLOPE = 0.2
 """The least d(ln drop)/d(ln flux). A drop that fell at stall would leave the flux undecided by the pressure."""
 
@@ -111,8 +113,8 @@ class Rotor:
         return float(speed * torque.mean() / (self.area * np.mean(drop * np.abs(velocity))))
 
     def conductance(self, speed: float) -> float:
-        """That of the linear turbine which takes the same power from a sinusoidal flow that just reaches stall."""
-        velocity = self.stall * self.radius * speed * np.sin(np.linspace(0, pi, 200, endpoint=False))
+        """That of the linear turbine which takes the same power from a sinusoidal flow at the working point."""
+        velocity = WORKING * self.stall * self.radius * speed * np.sin(np.linspace(0, pi, 200, endpoint=False))
         return float(self.area * np.mean(velocity**2) / np.mean(self.steady(velocity, speed)[0] * velocity))
 
     def sized(self, conductance: float, pressure: float, margin: float) -> tuple["Rotor", float]:

@@ -1,8 +1,8 @@
 """Orifices and rectifying valves
 
 Four chambers in an endless wall meet a wave of 0.5 m amplitude at 0.8 rad/s, 30° off the normal. First each has an
-orifice of 1 % of its area. Then, as at Haramachi, water valves of 5 % that open at 300 Pa gather all four into a
-high-pressure and a low-pressure duct of 600 m³, each with one turbine. Energies are integrated with the motion, and each
+orifice of 1 % of its area. Then, as at Haramachi, water valves of 5 % that open at 300 Pa gather all four into a high-
+pressure and a low-pressure duct of 600 m³, each with one turbine. Energies are integrated with the motion, and each
 machine's intake is set against what it delivers, wastes and stores. The same air must pass both ducts.
 """
 

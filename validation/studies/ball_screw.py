@@ -1,8 +1,8 @@
 """The ball-screw converter of Mizutani et al.
 
-The example `ball-screw` is the paper's 1 kW plant, with a pitch inertia of 1.42 × 10⁵ kg m² and a braking coefficient of
-0.2 N m s. It is run with the paper's closed-form forces, and with our database. The closed forms' coefficients C₁ and C₂
-are not printed, and were taken from the printed natural periods, so those periods check only the pitch and our
+The example `ball-screw` is the paper's 1 kW plant, with a pitch inertia of 1.42 × 10⁵ kg m² and a braking coefficient
+of 0.2 N m s. It is run with the paper's closed-form forces, and with our database. The closed forms' coefficients C₁
+and C₂ are not printed, and were taken from the printed natural periods, so those periods check only the pitch and our
 arithmetic. With our database the float is 2.17 m deep, which floats its mass, and not the paper's 1.93 m. The single
 converter has both screws at the float's centre; in our database its cylinders then hang beside the float. The paper's
 wave heights were a figure, so double and single are compared at table 2's 0.56 m, from 3 to 7 s. A figure counts as
@@ -25,7 +25,7 @@ from bem.simulation.ball_screw import closed_form_forces
 from validation.findings import Finding, save_figure
 from validation.machines import example, soundness
 
-PERIODS = np.arange(3.0, 7.1, 0.5)
+PERIODS = np.array([3.0, 3.5, 4.0, 4.5, 5.0, 6.0, 7.0])
 BAND = np.linspace(0.5, 4.1, 37)
 RPM = 30 / pi
 NATURAL = {"fore__Heave": 3.0, "float__Heave": 5.0, "float__Pitch": 7.6}
@@ -85,7 +85,7 @@ def run() -> Iterator[Finding]:
             ]
             for database in (double, single)
         ]
-        yield beside(f"{name}: double over single, from 3 to 7 s", np.mean(powers[0]) / np.mean(powers[1]), 1.6)
+        yield beside(f"{name}: double over single, from 3 to 7 s", np.divide(*np.trapezoid(powers, PERIODS)), 1.6)
         for kind, power, style in zip(("double", "single"), powers, ("-", "--"), strict=True):
             axes.plot(
                 PERIODS, np.divide(power, 1e3), style, color="C0" if closed_form else "C1", label=f"{name}, {kind}"
