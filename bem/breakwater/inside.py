@@ -13,6 +13,7 @@ import numpy as np
 from scipy import linalg
 
 from bem.arrays import Boolean, Real
+from bem.breakwater import dense
 from bem.breakwater.opening import Opening, Resolution
 from bem.mesh import Mesh
 
@@ -83,7 +84,7 @@ def reduce_panels(
     left = np.eye(len(areas)) / 2 - double
     right = np.hstack([single @ outflow, -left[:, surface]])
     left[:, surface] = -single[:, surface]
-    solution = linalg.solve(left, right, overwrite_a=True)
+    solution = dense.solve(left, right)
     inertia, coupling = np.hsplit((outflow.T * areas) @ solution, [outflow.shape[1]])
     root = np.sqrt(areas[surface])
     velocity = root[:, None] * solution[surface, outflow.shape[1] :] / root

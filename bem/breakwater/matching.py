@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement, pairwise
 import numpy as np
 
 from bem.arrays import Complex, Real
+from bem.breakwater import dense
 from bem.breakwater.halfplane import HalfPlane
 from bem.breakwater.inside import Inside
 from bem.breakwater.sea import Outside
@@ -52,7 +53,7 @@ def match(
     for index, part in enumerate(parts):
         right[:, part, :drivers] = weights[index] @ ambient[numbers[index]]
         right[:, part, drivers + index] = openings[index].fluxes
-    flows = np.linalg.solve(matrix, right)
+    flows = dense.solve(matrix, right)
     for index, part in enumerate(parts):
         np.add.at(strengths, (np.arange(len(layouts))[:, None], numbers[index]), weights[index].mT @ flows[:, part])
     return [flows[:, part] for part in parts], strengths

@@ -21,6 +21,7 @@ from bem.breakwater.statics import covers, surfaces, with_chambers
 from bem.database.schema import with_variables
 from bem.errors import InputError
 from bem.solver.statics import with_field
+from bem.solver.threads import linear_algebra_threads
 from bem.waves.water import Water
 
 _MOST_ANGLES = 1440
@@ -95,6 +96,10 @@ class BreakwaterModel:
         return points, self.sea.wet(points), [covers(surface, points) for surface in surfaces(self._labels)]
 
     def solve(self, omega: float) -> dict[str, Array]:
+        with linear_algebra_threads(parallel=False):
+            return self._solve(omega)
+
+    def _solve(self, omega: float) -> dict[str, Array]:
         insides = [reduced(shape, self.resolution) for shape in self.chambers.values()]
         openings = [inside.opening for inside in insides]
         half_plane = HalfPlane(DepthModes(self.water, omega, mode_count(openings, self.water.depth)))
@@ -137,7 +142,7 @@ class BreakwaterModel:
                 ):
                     sloshing = inside.amplitudes(modes.omega**2 / self.water.gravity) @ flows[0]
                     whole[on] = inside.modes(grid[on, 0] + 1j * (grid[on, 1] - y)) @ sloshing
-            results |= solved.field("elevation", whole.reshape(*self._labels["wet"].shape, -1) / weight)
+            results |= solved.field("elevation", np.reshape(whole / weight, (*self._labels["wet"].shape, -1)))
         return results
 
 

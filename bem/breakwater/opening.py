@@ -103,16 +103,11 @@ class Resolution:
         """The opening of a chamber about `length` long, with `density` panels for each shape of the flow."""
         height, on_bed = sill - lip, sill == self.depth
         detail = min(length, width, 2 * lip, 2 / max(self.wavenumber, 1e-9))
-        waves = self.wavenumber * width / 2
-        across = 2 + waves + sqrt(width / min(height, length)) / 2
-        down = (1 + 1.2 * sqrt(height / detail)) * (1 if on_bed else 1.5)
-        more = sqrt(min(2 * self.refinement, max(self.refinement, 1.0)))  # so that panel error leads at 0.5 and above
+        waves, ends = self.wavenumber * width / 2, 1 + sqrt(width / min(height, length)) / 2
+        down = 1 + (1 + 1.2 * sqrt(height / detail)) * (1 if on_bed else 1.5)
+        # From 0.5 to 2 the shapes stay the same, so that the error falls smoothly enough to extrapolate.
+        more = sqrt(min(2 * self.refinement, max(self.refinement / 2, 1.0)))
         return Opening(
-            Basis(
-                -width / 2,
-                width / 2,
-                self.count(density * (across + 1)),
-                max(2, round(waves + (across - waves) * more)),
-            ),
-            Basis(-sill, -lip, self.count(density * (down + 1)), max(2, round(down * more)), on_bed),
+            Basis(-width / 2, width / 2, self.count(density * (waves + ends + 2)), max(2, round(waves + ends * more))),
+            Basis(-sill, -lip, self.count(density * down), max(2, round(down * more)), on_bed),
         )

@@ -12,9 +12,9 @@ from math import ceil, inf
 
 import numpy as np
 import xarray as xr
-from scipy import linalg
 
 from bem.arrays import Array, Boolean, Complex, Real
+from bem.breakwater import dense
 from bem.breakwater.depth import DepthModes
 from bem.breakwater.halfplane import HalfPlane
 from bem.breakwater.opening import Basis, Opening
@@ -110,9 +110,7 @@ class PlanSea:
                 right[rows] -= single @ slopes
         if waves:
             right = np.hstack([waves.at(nodes, weight, normals), right])
-        # The transpose is in LAPACK's order, so the largest array is factorised in place.
-        values = linalg.lu_solve(linalg.lu_factor(matrix.T, overwrite_a=True), right, trans=1)
-        return _Mode(rate, panels, face, values, slopes)
+        return _Mode(rate, panels, face, dense.solve(matrix, right), slopes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -115,3 +115,16 @@ def test_the_command_ranks_layouts_and_writes_them(tmp_path):
     assert result["layout_power"][0] == pytest.approx(best, rel=2e-3)
     assert result["layout_gain"][0] == pytest.approx(best / power_at([35, 85]).mean() - 1, abs=3e-3)
     assert best > 0.999 * result["mean_power"].max()
+
+
+@pytest.mark.filterwarnings("ignore::bem.AccuracyWarning")
+def test_a_sites_directions_decide_which_end_is_best():
+    def powers(shares):
+        site = {"heights": [1], "periods": [8], "occurrence": [[1]], "period": "peak", "shares": shares}
+        tables = {"site": site | {"directions": [130, 230]}, "placement": {"chambers": ["c1"], "y": [5, 115]}}
+        model = case(WALL, chambers(60, pto=LINEAR), OMEGAS, [130, 230], mesh={"refinement": 0.5}, **tables)
+        return bem.place(model)["mean_power"].values
+
+    mostly_rising = powers([9, 1])
+    assert mostly_rising[1] > 1.2 * mostly_rising[0]
+    assert powers([1, 9]) == pytest.approx(mostly_rising[::-1], rel=2e-3)

@@ -20,9 +20,11 @@ from math import ceil, log, pi
 from multiprocessing import get_context
 
 import numpy as np
+import xarray as xr
 
 import bem
 from bem.breakwater.sea import vertical_walls
+from bem.case.breakwater_model import breakwater_model
 from bem.mesh import Mesh
 from validation.breakwaters import case, chambers
 from validation.findings import Finding
@@ -36,8 +38,10 @@ def _case(length: float, centers: np.ndarray | float, omegas: np.ndarray = OMEGA
 
 
 def _timed(job: str, model: bem.Case) -> tuple[float, float]:
-    import bem.case.placing  # so that imports are not timed
+    # Imports are not timed, and xarray makes some of its own when it first holds an array.
+    import bem.case.placing
 
+    xr.DataArray(np.zeros(1), coords={"x": [0]})
     run, start = getattr(bem, job), time.perf_counter()
     run(model)
     return time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
@@ -89,20 +93,32 @@ def placement() -> Iterator[Finding]:
         yield Finding(what, seconds / each, "times", at_least=least, note=note)
 
 
+def _one_frequency(model: bem.Case) -> float:
+    """Seconds at the top of the band, once the chambers' insides are reduced."""
+    breakwater = breakwater_model(model)
+    breakwater.solve(OMEGAS[0])
+    start = time.perf_counter()
+    breakwater.solve(OMEGAS[-1])
+    return time.perf_counter() - start
+
+
 def growth() -> Iterator[Finding]:
-    band, times = OMEGAS[::-8], {}
-    for length in (500, 1500, 5000):
-        times[length], memory = afresh("solve", _case(length, 40, band))
+    lengths = {length: _one_frequency(_case(length, 40)) for length in (500, 1500, 5000)}
+    for length, seconds in lengths.items():
+        yield Finding(f"{length:,} m with one chamber, at the highest frequency", seconds, "s")
+    yield Finding("From 1,500 m, time grows as length to the power", log(lengths[5000] / lengths[1500]) / log(10 / 3))
+    plants = {count: _one_frequency(_case(500, 20 + 7 * np.arange(count))) for count in (4, 16, 64)}
+    for count, seconds in plants.items():
+        yield Finding(f"500 m with {count} chambers, at the highest frequency", seconds, "s")
+    yield Finding("From 16, time grows as chambers to the power", log(plants[64] / plants[16]) / log(4))
+    for what, model in (("5 km", _case(5000, 40, OMEGAS[::-8])), ("16 chambers", _case(500, 20 + 7 * np.arange(16)))):
+        seconds, memory = afresh("solve", model)
         yield Finding(
-            f"{length:,} m with one chamber, a frequency", times[length] / len(band), "s", note=f"{memory:.2g} GB"
+            f"{what}: a whole solve of {len(model.waves.frequencies)} frequencies",
+            seconds,
+            "s",
+            note=f"{memory:.2g} GB",
         )
-    yield Finding("Time grows as length to the power", log(times[5000] / times[1500]) / log(5000 / 1500))
-    for count in (4, 16):
-        times[count], memory = afresh("solve", _case(500, 40 + 7 * np.arange(count)))
-        yield Finding(
-            f"500 m with {count} chambers, a frequency", times[count] / len(OMEGAS), "s", note=f"{memory:.2g} GB"
-        )
-    yield Finding("Time grows as chambers to the power", log(times[16] / times[4]) / log(4))
 
 
 def run() -> Iterator[Finding]:
