@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: demo test lint validation
+.PHONY: demo test lint validation docs test-install
 
 demo: $(VENV)/.product
 	$(VENV)/bin/bem demo -o demo
@@ -17,6 +17,13 @@ lint: $(VENV)/.test
 
 validation: $(VENV)/.peers
 	$(VENV)/bin/python -m validation
+
+docs: $(VENV)/.product
+	$(VENV)/bin/python -m docs.reference
+	$(VENV)/bin/python -m validation --pages
+
+test-install:
+	PYTHON=$(PYTHON) .ci/install
 
 $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)

@@ -31,7 +31,7 @@ def plot_comparison(differences: Sequence[Difference], names: tuple[str, str] = 
             _draw(figure.add_subplot(len(rows), columns, row * columns + column + 1), curve)
     handles = [Line2D([], [], **look) for look in (_FIRST, _SECOND, _GAP)]  # type: ignore[arg-type]
     first, second = (style.shown(name, 60) for name in names)
-    style.legend(figure, handles, [f"A: {first}", f"B: {second}", "|A - B|"])
+    style.legend(figure, zip(handles, [f"A: {first}", f"B: {second}", "|A - B|"], strict=True))
     return figure
 
 

@@ -53,7 +53,10 @@ def contents(
         where = " at the best position" if drawing is placement else ""
         yield Plot("Geometry", f"From above{where}. Arrows are wave directions.", partial(plot_plan, drawing))
         if drawing is database:
-            yield Plot("Geometry", "The surfaces under water.", partial(plot_geometry, drawing))
+            caption = "The surfaces under water" + (", round the chambers." if "chamber" in drawing.dims else ".")
+            yield Plot("Geometry", caption, partial(plot_geometry, drawing))
+    if simulation is not None:
+        yield from _simulation(simulation)
     # A placement holds a response too, which is shown at its best position.
     result = response if response is not None else placement
     if database is not None:
@@ -65,13 +68,6 @@ def contents(
     if result is not None and "power_matrix" in result and result["power_matrix"].any():
         caption = "Mean power in each sea state. The area of a disc is its share of the time."
         yield Plot("Power matrix", caption, partial(maps.plot_power_matrix, result))
-    if simulation is not None:
-        for name in main_series(simulation):
-            caption = f"{simulation[name].long_name}. Grey is the time allowed for settling."
-            yield Plot("Time series", caption, partial(plot_time_series, simulation, [name]))
-        if "fit_error" in simulation:
-            caption = "How far the radiation memory is from the database."
-            yield Plot("Time series", caption, partial(plot_fit_error, simulation))
 
 
 def _coefficients(database: xr.Dataset, result: xr.Dataset | None) -> Iterator[Plot]:
@@ -117,3 +113,12 @@ def _placement(placement: xr.Dataset) -> Iterator[Plot]:
         if "tip_wavelengths" in placement:
             caption = "The same against distance from the tip, whose scattered wave sets the pattern."
             yield Plot("Placement", caption, partial(plot_tip_effect, placement))
+
+
+def _simulation(simulation: xr.Dataset) -> Iterator[Plot]:
+    for name in main_series(simulation):
+        caption = f"{simulation[name].long_name}. Grey is the time allowed for settling."
+        yield Plot("Time series", caption, partial(plot_time_series, simulation, [name]))
+    if "fit_error" in simulation:
+        caption = "How far the radiation memory is from the database."
+        yield Plot("Time series", caption, partial(plot_fit_error, simulation))

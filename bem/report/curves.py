@@ -1,11 +1,15 @@
 """Plots against frequency, and against a swept parameter."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from bem.arrays import Boolean
 from bem.errors import InputError
 from bem.report import style
 from bem.report.selection import at_best, best_wave, heading, largest, merit, toward, variable
@@ -36,21 +40,22 @@ def plot_curves(dataset: xr.Dataset, name: str, *, direction: float | None = Non
 
     panels = _panels(array, dim)
     figure, column = style.column(len(panels), 2.7 if len(panels) == 1 else 1.75)
-    entries: dict[str, Artist] = {}
+    listed: list[tuple[Artist, str]] = []
     for axes, (part, label) in zip(column, panels, strict=True):
-        labels = part[dim].values if dim else [""]
-        names = [heading(each) for each in labels] if dim == "wave_direction" else list(labels)
-        first = 0 if name in _TITLES else len(entries)
-        handles, shown = style.draw_curves(axes, omega[drawn], part.values[drawn], names, first)
-        entries |= dict(zip(shown, handles, strict=True))
-        _mark_limits(axes, part, drawn)
+        # A real and an imaginary part share their colours and their legend.
+        first, named = (0, style.prominent(array.values[drawn])) if name in _TITLES else (len(listed), None)
+        lines = style.draw_curves(axes, omega[drawn], part.values[drawn], first, named)
+        if dim:
+            labels = map(heading, part[dim].values) if dim == "wave_direction" else part[dim].values
+            listed[first:] = style.entries(lines, labels)
+        _mark_limits(axes, part, drawn, lines)
         axes.set_ylabel(label)
         axes.update_datalim([(omega[drawn][0], 0)])
     style.frequency_axis(column, omega[drawn])
     if dim:
         one_wave = "wave_direction" in array.coords and dim != "wave_direction"
         title = f"Waves {heading(array['wave_direction'])}" if one_wave else None
-        style.legend(figure, list(entries.values()), list(entries), title)
+        style.legend(figure, listed, title)
     return figure
 
 
@@ -82,12 +87,11 @@ def _panels(array: xr.DataArray, dim: str | None) -> list[tuple[xr.DataArray, st
     return [(as_drawn(part), style.axis_label(title, unit)) for part, unit in style.by_kind(array, dim)]
 
 
-def _mark_limits(axes: Axes, part: xr.DataArray, drawn: np.ndarray) -> None:
+def _mark_limits(axes: Axes, part: xr.DataArray, drawn: Boolean, lines: Mapping[int | None, Line2D]) -> None:
     """Shade the estimated error of each curve, and mark added mass at infinite frequency."""
     omega = part["omega"].values
-    for line in axes.get_lines()[: len(style.COLOURS)]:
-        index = (part.values[drawn] == np.asarray(line.get_ydata())[:, None]).all(axis=0).argmax()
-        values, colour = part.values[:, index], line.get_color()
+    for index in lines.keys() - {None}:
+        values, colour = part.values[:, index], lines[index].get_color()
         if "error" in part.coords:
             error = part["error"].values[:, index]
             axes.fill_between(omega[drawn], (values - error)[drawn], (values + error)[drawn], fc=colour, alpha=0.2)
@@ -103,7 +107,7 @@ def plot_sweep(response: xr.Dataset, dim: str) -> Figure:
     power = power.isel({other: index for other, index in largest(power).items() if other != dim}).sortby(dim)
     (figure, (axes,)), (size, unit) = style.column(), style.power_unit(float(power.max()))
     swept = power[dim]
-    style.draw_curves(axes, swept.values, power.values[:, None] / size, [""])
+    style.draw_curves(axes, swept.values, power.values[:, None] / size)
     if 0 < 100 * swept[0] <= swept[-1]:
         axes.set_xscale("log")
     axes.set_xlabel(style.axis_label(swept.attrs.get("long_name", dim), swept.attrs.get("units", ""), room=60))

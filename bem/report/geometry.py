@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from bem.arrays import Real
 from bem.mesh.clip import clip
@@ -30,11 +31,12 @@ def plot_geometry(database: xr.Dataset) -> Figure:
     axes = figure.add_subplot(projection="3d", proj_type="ortho")
     spans = np.ptp(walls.vertices, axis=0)
     groups = {"wetted panels": walls.corners, "water in chambers": water}
-    handles = draw_panels(axes, groups, azimuth=-25 if spans[1] > 1.5 * spans[0] else -55, zoom=1.15)
+    azimuth, zoom = -25 if spans[1] > 1.5 * spans[0] else -55, 1.6 - 0.55 * spans[2] / spans.max()
+    handles = draw_panels(axes, groups, azimuth=azimuth, zoom=zoom)
     # Matplotlib's three-dimensional axes run into their own labels on long structures, so the size is given in words.
     axes.set_axis_off()
     axes.set_title(f"{' × '.join(f'{span:.4g}' for span in spans)} m in x, y and z", fontsize="medium")
-    style.legend(figure, handles, [name for name, panels in groups.items() if len(panels)])
+    style.legend(figure, [(handle, str(handle.get_label())) for handle in handles])
     return figure
 
 
@@ -47,9 +49,9 @@ def plot_plan(dataset: xr.Dataset) -> Figure:
     corners, owners = variable(dataset, "panel_corners").values, dataset["panel_chamber"].values
     turned = np.ptp(corners[..., 1]) > 1.5 * np.ptp(corners[..., 0])
     order = [1, 0] if turned else [0, 1]
-    figure, (axes,) = style.column()
+    (figure, (axes,)), width = style.column(), np.clip(12 / np.sqrt(len(corners)), 0.2, 1.0)
     for chosen, face, edge in ((owners < 0, "#cfd6dc", "#66737f"), (owners >= 0, style.COLOURS[4], style.COLOURS[4])):
-        panels = PolyCollection(corners[chosen][..., order], facecolor=face, edgecolor=edge, linewidth=0.4)
+        panels = PolyCollection(list(corners[chosen][..., order]), facecolor=face, edgecolor=edge, linewidth=width)
         axes.add_collection(panels).set_rasterized(True)
     if "chamber_center" in dataset:
         _name_chambers(axes, dataset["chamber_center"].values[:, order], dataset["chamber"].values)
@@ -89,9 +91,9 @@ def draw_wave(axes: Axes, angle: float) -> None:
     step = np.array([np.cos(angle), np.sin(angle)])
     axes.annotate(
         "",
-        (0.86, 0.2),
-        -34 * step,
-        xycoords="axes fraction",
+        (1, 0),
+        tuple(-34 * step),
+        xycoords=axes.transAxes + ScaledTranslation(-0.53, 0.53, axes.figure.dpi_scale_trans),
         textcoords="offset points",
         arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkB": 9, "linewidth": 0.8},
     )

@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from bem.arrays import Real
 from bem.report import style
@@ -12,7 +13,7 @@ from bem.report.geometry import draw_wave
 from bem.report.selection import at_best, in_wave, variable, wave_name
 
 _MOST_NUMBERED = 8
-_MOST_NAMED = 20
+_MOST_NAMED = 12
 
 
 def plot_coupling(database: xr.Dataset, *, period: float | None = None) -> Figure:
@@ -27,6 +28,7 @@ def plot_coupling(database: xr.Dataset, *, period: float | None = None) -> Figur
         _number_cells(axes, places, places, coupling)
     every = -(-len(size) // _MOST_NAMED)
     turned = 90 if sum(map(len, names)) > 30 else 0
+    figure.set_figheight(figure.get_figheight() + 0.7 * bool(turned))
     axes.set_xticks(places[::every], names[::every], rotation=turned, **style.as_text())
     axes.set_yticks(places[::every], names[::every], **style.as_text())
     axes.set(xlabel="Pressure in chamber", ylabel="Flux in chamber", ylim=(len(size) - 0.5, -0.5))
@@ -37,7 +39,9 @@ def plot_coupling(database: xr.Dataset, *, period: float | None = None) -> Figur
 def _number_cells(axes: Axes, x: Real, y: Real, values: Real) -> None:
     for (row, column), value in np.ndenumerate(values):
         colour = "black" if value > 0.55 * values.max() else "white"
-        axes.text(x[column], y[row], f"{value:.0f}", ha="center", va="center", color=colour, in_layout=False)
+        axes.text(
+            float(x[column]), float(y[row]), f"{value:.0f}", ha="center", va="center", color=colour, in_layout=False
+        )
 
 
 def plot_wave_field(response: xr.Dataset, *, period: float | None = None, direction: float | None = None) -> Figure:
@@ -62,6 +66,8 @@ def plot_wave_field(response: xr.Dataset, *, period: float | None = None, direct
         )
         cells.colorbar.ax.set_yscale("linear")  # type: ignore[union-attr]
         axes.set(xlabel="x (m)", ylabel="y (m)", facecolor="#555b61", aspect="equal")
+        figure.set_layout_engine("compressed")
+        figure.set_figheight(np.clip(1.2 + 3.4 * float(np.ptp(ratio["y"].values) / np.ptp(ratio["x"].values)), 3, 4.3))
         draw_wave(axes, float(at["wave_direction"]))
     axes.set_title(f"Waves of {wave_name(at)}", fontsize="medium")
     return figure
@@ -75,7 +81,7 @@ def plot_far_field(response: xr.Dataset, *, period: float | None = None, directi
     axes, closed = figure.add_subplot(polar=True), pattern.pad(theta=(0, 1), mode="wrap")
     axes.plot(closed["theta"], closed, color=style.COLOURS[0])
     axes.set(xlabel="Far-field amplitude (m per m of incident wave)", ylim=(0, 1.1 * float(pattern.max()) or 1))
-    axes.locator_params(axis="y", nbins=4)
+    axes.yaxis.set_major_locator(MaxNLocator(4))
     axes.set_title(f"Waves of {wave_name(at)}", fontsize="medium")
     return figure
 

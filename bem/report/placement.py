@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from bem.arrays import Real
 from bem.errors import InputError
 from bem.report import style
-from bem.report.selection import best_wave, heading, largest, toward, variable
+from bem.report.selection import best_point, best_wave, heading, largest, toward, variable
 
 
 def plot_placement(placement: xr.Dataset) -> Figure:
@@ -17,10 +17,11 @@ def plot_placement(placement: xr.Dataset) -> Figure:
     (figure, (axes,)), (size, unit) = style.column(), style.power_unit(float(power.max()))
     names = [f"{each:g} m apart" for each in power["spacing"].values] if power.ndim > 1 else ["mean power"]
     curves = power.values.reshape(len(power), -1) / size
-    handles, names = style.draw_curves(axes, power["position"].values, curves, names)
+    marker = "." if len(power) <= 50 else ""  # a position between two gaps has no line
+    listed = style.entries(style.draw_curves(axes, power["position"].values, curves, marker=marker), names)
     best = placement["mean_power"].isel(largest(placement["mean_power"]))
-    handles += axes.plot(best["position"], best / size, "*", color="black", markersize=11)
-    style.legend(figure, handles, [*names, f"best: y = {float(best['position']):.4g} m"])
+    (star,) = axes.plot(best["position"], best / size, "*", color="black", markersize=11)
+    style.legend(figure, [*listed, (star, f"best: y = {float(best['position']):.4g} m")])
     axes.set(xlabel="Position y (m)", ylabel=f"Mean power ({unit})")
     return figure
 
@@ -38,16 +39,16 @@ def plot_placement_map(placement: xr.Dataset, *, direction: float | None = None)
 
 def plot_tip_effect(placement: xr.Dataset, *, direction: float | None = None) -> Figure:
     """Efficiency against the distance from the breakwater's tip in wavelengths, at periods round that of most power."""
-    distance, efficiency = variable(placement, "tip_wavelengths"), _efficiency(placement, direction)
-    mean = efficiency.mean("position").values
-    strong = np.flatnonzero(mean >= mean.max() / 2)
+    distance, efficiency = map(_with_gaps, (variable(placement, "tip_wavelengths"), _efficiency(placement, direction)))
+    mean, periods = efficiency.mean("position").values, efficiency["period"].values
+    strong = np.flatnonzero(mean >= min(mean.max(), mean.max() / 2))
     chosen = strong[np.unique(np.linspace(0, len(strong) - 1, 4).round().astype(int))]
     figure, (axes,) = style.column()
-    handles = []
+    listed = []
     for count, index in enumerate(chosen):
         x, y = (each.isel(omega=index).values for each in (distance, efficiency))
-        handles += style.draw_curves(axes, x, y[:, None], [""], count)[0]
-    style.legend(figure, handles, [f"{period:.3g} s" for period in efficiency["period"].values[chosen]])
+        listed += style.entries(style.draw_curves(axes, x, y[:, None], count), [f"{periods[index]:.3g} s"])
+    style.legend(figure, listed)
     axes.set(xlabel="Distance from the tip (wavelengths)", ylabel="Efficiency (%)")
     _name_waves(axes, efficiency)
     return figure
@@ -59,13 +60,13 @@ def _name_waves(axes: Axes, efficiency: xr.DataArray) -> None:
 
 def _efficiency(placement: xr.Dataset, direction: float | None) -> xr.DataArray:
     """(omega, position), in per cent."""
-    others = {dim: index for dim, index in largest(variable(placement, "mean_power")).items() if dim != "position"}
-    if "position" not in placement.dims:
-        raise InputError("the dataset has no `position`. Give what `bem place` writes.")
-    efficiency = 100 * variable(placement, "efficiency").isel(others)
-    efficiency = toward(efficiency, best_wave(placement)[1] if direction is None else direction)
-    swept = {dim: 0 for dim in efficiency.dims if dim not in ("omega", "position")}
-    return efficiency.isel(swept).transpose("omega", "position")
+    if "position" not in variable(placement, "mean_power").dims:
+        raise InputError("the placement is of one position. Give all that `bem place` writes.")
+    others = {dim: index for dim, index in best_point(placement).items() if dim != "position"}
+    efficiency = 100 * variable(placement, "efficiency").isel(others, missing_dims="ignore")
+    return toward(efficiency, best_wave(placement)[1] if direction is None else direction).transpose(
+        "omega", "position"
+    )
 
 
 def _with_gaps(array: xr.DataArray) -> xr.DataArray:

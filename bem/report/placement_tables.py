@@ -24,9 +24,10 @@ def placement_summary(placement: xr.Dataset) -> Summary:
             leading=True,
         )
     ]
+    apart = f", {rows[0][1]} m apart" if "spacing" in columns else ""
     worst = f"against {scaled(power.min(), 'W')} at the worst"
     detail = f"{power.long_name.lower()} {rows[0][-2]}, {worst}"
-    facts = [Fact("Best position", f"y = {rows[0][0]} m", detail)]
+    facts = [Fact("Best position", f"y = {rows[0][0]} m{apart}", detail)]
     if "rank" in placement.dims:
         tables.append(_layouts(placement))
         _, centers, watts, gain = tables[-1].rows[0]

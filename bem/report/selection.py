@@ -17,25 +17,36 @@ def largest(values: xr.DataArray) -> dict[str, int]:
 
 
 def merit(response: xr.Dataset) -> xr.DataArray:
-    """The power by which the points of a sweep are judged. It has the sweep's dimensions and no others."""
+    """The power by which the points of a sweep or a placement are judged, along the dimensions that it depends on."""
     name = next((name for name in ("mean_power", "site_power", "sea_power") if name in response), None)
-    if name:
-        return response[name]
+    return response[name] if name else _in_best_wave(response)
+
+
+def _in_best_wave(response: xr.Dataset) -> xr.DataArray:
     power = variable(response, "power")
-    return power.max(power.coords.keys() & {"omega", "wave_direction"} & {*power.dims}).assign_attrs(
-        units="W", long_name="Power in the best regular wave"
-    )
+    best = power.max([dim for dim in ("omega", "wave_direction") if dim in power.dims])
+    return best.assign_attrs(units="W", long_name="Power in the best regular wave")
+
+
+def best_point(response: xr.Dataset) -> dict[str, int]:
+    """Where each swept dimension gives the most power."""
+    point = largest(merit(response))
+    # A sea's power does not depend on a swept amplitude, nor a placement's ranking on any other sweep.
+    rest = response.isel(point).drop_vars("mean_power", errors="ignore")
+    point |= largest(merit(rest))
+    return point | largest(_in_best_wave(response.isel(point)))
 
 
 def at_best(dataset: xr.Dataset) -> xr.Dataset:
-    """A response or a placement at the point of its sweep with the most power. A database is left as it is."""
-    return dataset.isel(largest(merit(dataset))) if "power" in dataset else dataset
+    """A response or a placement at its `best_point`. A database is left as it is."""
+    return dataset.isel(best_point(dataset)) if "power" in dataset else dataset
 
 
 def best_wave(dataset: xr.Dataset) -> tuple[float, float]:
     """The period in s and the direction in degrees that give the most power, or else those in the band's middle."""
     if "power" in dataset and dataset["power"].any():
-        at = dataset.isel(largest(dataset["power"]))
+        power = at_best(dataset)["power"]
+        at = power.isel(largest(power))
         return 2 * np.pi / float(at["omega"]), float(np.degrees(at["wave_direction"]))
     omega = dataset["omega"].values[(dataset["omega"].values > 0) & np.isfinite(dataset["omega"].values)]
     if not len(omega):

@@ -1,6 +1,6 @@
 """The look that all plots share. Nothing here touches pyplot or Matplotlib's global settings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -11,8 +11,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from bem.arrays import Real
+from bem.arrays import Array, Integer, Real
 from bem.database.modes import is_rotation
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, less their yellow, which is faint on white.
@@ -53,11 +54,14 @@ def shown(name: object, longest: int = _LONGEST_NAME) -> str:
     return text if len(text) <= longest else f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
 
 
-def legend(owner: Figure | Axes, handles: Sequence[Artist], names: Sequence[str], title: str | None = None) -> None:
+def legend(owner: Figure | Axes, listed: Iterable[tuple[Artist, str]], title: str | None = None) -> None:
     """A legend under a figure, or beside one of its axes."""
+    handles, names = zip(*listed, strict=True)
     if isinstance(owner, Figure):
         room = int(10 * owner.get_figwidth() // (max(map(len, names)) + 6))
-        place: dict[str, Any] = {"loc": "outside lower center", "ncols": max(1, min(room, len(names)))}
+        columns = max(1, min(room, len(names)))
+        place: dict[str, Any] = {"loc": "outside lower center", "ncols": columns}
+        owner.set_figheight(owner.get_figheight() + 0.21 * ((len(names) - 1) // columns + bool(title)))
     else:
         place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     # Names go in afterwards, since Matplotlib drops a label that starts with an underscore.
@@ -66,25 +70,33 @@ def legend(owner: Figure | Axes, handles: Sequence[Artist], names: Sequence[str]
         text.set(text=name, **as_text())
 
 
-def draw_curves(
-    axes: Axes, x: Real, curves: Real, names: Sequence[object], first: int = 0, **style: Any
-) -> tuple[list[Artist], list[str]]:
-    """Draw `curves` (x, curve), the largest in colours counted from `first` and any others in grey.
+def prominent(curves: Array) -> Integer:
+    """Which of `curves` (x, curve) get a colour and a name: the largest, as far as the colours go."""
+    return np.sort(np.argsort(-np.nanmax(np.abs(curves), axis=0), kind="stable")[: len(COLOURS)])
 
-    Returns the handles and names for a legend.
+
+def draw_curves(
+    axes: Axes, x: Real, curves: Real, first: int = 0, named: Integer | None = None, **look: Any
+) -> dict[int | None, Line2D]:
+    """Draw `curves` (x, curve): those `named`, or else prominent, in colours counted from `first`, and others in grey.
+
+    Returns the named lines by their index, and under None one of the others.
     """
-    order = np.argsort(-np.nanmax(np.abs(curves), axis=0), kind="stable")
-    named, rest = np.sort(order[: len(COLOURS)]), order[len(COLOURS) :]
-    style = {"marker": "o" if len(x) < 8 else "", "markersize": 4, "linewidth": 1.6} | style
-    handles: list[Artist] = []
+    named = prominent(curves) if named is None else named
+    look = {"marker": "o" if len(x) < 8 else "", "markersize": 4, "linewidth": 1.6} | look
+    lines: dict[int | None, Line2D] = {}
     for count, index in enumerate(named, first):
-        look = {"color": COLOURS[count % len(COLOURS)], "linestyle": DASHES[count % len(DASHES)]} | style
-        handles += axes.plot(x, curves[:, index], **look)
-    labels = [shown(names[index]) for index in named]
-    if len(rest):
-        handles.append(axes.plot(x, curves[:, rest], **style | {"color": GREY, "linewidth": 0.7, "zorder": 1.9})[0])
-        labels.append(f"{len(rest)} smaller")
-    return handles, labels
+        own: dict[str, Any] = {"color": COLOURS[count % len(COLOURS)], "linestyle": DASHES[count % len(DASHES)]}
+        (lines[index],) = axes.plot(x, curves[:, index], **own | look)
+    if (others := np.delete(curves, named, axis=1)).size:
+        lines[None] = axes.plot(x, others, **look | {"color": GREY, "linewidth": 0.7, "zorder": 1.9})[0]
+    return lines
+
+
+def entries(lines: Mapping[int | None, Line2D], names: Iterable[object]) -> list[tuple[Artist, str]]:
+    """A legend's entries for what `draw_curves` drew, given a name for every curve."""
+    labels = list(names)
+    return [(line, "others" if index is None else shown(labels[index])) for index, line in lines.items()]
 
 
 def draw_map(axes: Axes, x: Real, y: Real, values: Real, label: str, **options: Any) -> ScalarMappable:

@@ -30,10 +30,10 @@ def plot_time_series(simulation: xr.Dataset, names: Sequence[str] = ()) -> Figur
     figure, column = style.column(len(panels), 1.6, style.WIDTH if alone else 9)
     time = simulation["time"].values
     for axes, (series, dim, label) in zip(column, panels, strict=True):
-        values, labels = series.values.reshape(len(time), -1), series[dim].values if dim else [""]
-        handles, shown = style.draw_curves(axes, time, values, labels, linewidth=0.7, linestyle="-", rasterized=True)
+        values = series.values.reshape(len(time), -1)
+        lines = style.draw_curves(axes, time, values, linewidth=0.7, linestyle="-", rasterized=True)
         if dim:
-            style.legend(figure if len(panels) == 1 else axes, handles, shown)
+            style.legend(figure if len(panels) == 1 else axes, style.entries(lines, series[dim].values))
         axes.set_ylabel(label, **style.as_text())
         axes.axvspan(0, simulation.attrs["settled_from"], color="0.93", zorder=0)
     column[-1].set(xlabel="Time (s)", xlim=(0, time[-1]))

@@ -159,11 +159,20 @@ def test_a_sweep_is_shown_at_its_best(buoy):
     assert report.plot_curves(response, "power").axes[0].lines[0].get_ydata().max() == y.max()
 
 
+def test_a_swept_amplitude_beside_a_sea_is_settled_too(buoy):
+    pto = {"dof": "Heave", "kind": "linear", "damping": 1e4}
+    case = bem.Case(waves={"omegas": 1}, pto=[pto], sweep={"amplitude": [2, 1]}, sea={"height": 1, "peak_period": 6})
+    with warnings.catch_warnings(action="ignore"):
+        response = bem.respond(buoy, case)
+    (line,) = report.plot_curves(response, "stroke").axes[0].lines
+    np.testing.assert_allclose(line.get_ydata(), abs(response.stroke.sel(swept_amplitude=2)).values.ravel())
+
+
 def test_many_curves_keep_a_short_legend():
     values = np.outer([1, 2], np.arange(40))
     dataset = xr.Dataset({"load": (("omega", "point"), values, {"units": "N", "long_name": "Load"})}, {"omega": [1, 2]})
     names = [text.get_text() for text in report.plot_curves(dataset, "load").legends[0].get_texts()]
-    assert names == [*map(str, range(33, 40)), "33 smaller"]
+    assert names == [*map(str, range(33, 40)), "others"]
 
 
 def test_a_plot_that_fails_costs_only_itself(buoy, tmp_path, monkeypatch):

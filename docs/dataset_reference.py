@@ -1,0 +1,120 @@
+"""The page of variables: the database's from its schema, and the others from small cases that have all of them."""
+
+import warnings
+from collections.abc import Iterator
+from math import inf
+
+import xarray as xr
+
+import bem
+from bem.database.schema import FORMAT_VERSION, VARIABLES
+from validation.pages import table
+
+_INTRODUCTION = f"""\
+# Datasets
+
+Every result is a plain `xarray.Dataset`, with `units` and `long_name` on each variable. A variable that does not apply
+to a case is absent. Where several units are listed, they are for translations first and rotations last.
+[Conventions](conventions.md) gives the signs. `make docs` writes this page from the code.
+
+| File | From | In Python |
+|---|---|---|
+| [`hydrodynamics.nc`](#the-database) | `bem run`, `bem simulate` | `bem.solve(case)` |
+| [`response.nc`](#the-response) | `bem run` | `bem.respond(database, case)` |
+| [`placement.nc`](#a-placement) | `bem place` | `bem.place(case)` |
+| [`simulation.nc`](#a-simulation) | `bem simulate` | `bem.simulate(database, case)` |
+
+`bem.open_database(path)` reads any of them, and `bem.database.save_database(dataset, path)` writes one. Amplitudes are
+complex in memory. In a file they have a further dimension `complex`, labelled `re` and `im`, as in Capytaine's files.
+The attribute `format_version` is {FORMAT_VERSION}. Every later owcbem will open files of that version."""
+
+_CHAMBER = {"width": 6, "length": 8, "lip_draft": 3, "air_height": 5}
+_COARSE = {"water": {"depth": 10}, "mesh": {"refinement": 0.3}}
+_SEA = {"height": 1, "peak_period": 7}
+
+
+def full_case() -> bem.Case:
+    """A small case whose database and response have every kind of variable."""
+    chamber = {"name": "air", "at": [0, 0], "air_height": 4, "pto": {"kind": "optimal"}}
+    cut = {"name": "middle", "point": [0, 0, 0], "normal": [1, 0, 0]}
+    barge = {"kind": "box", "length": 8, "width": 8, "draft": 2, "moonpools": [{"length": 4, "width": 4}]}
+    buoy = {"kind": "box", "length": 4, "width": 4, "draft": 2}
+    return bem.Case(
+        **_COARSE,
+        waves={"omegas": [0, 0.8, 1.2, inf]},
+        body=[
+            {"name": "barge", "shape": barge, "dofs": ["Heave", "Pitch"], "chamber": [chamber], "cut": [cut]},
+            {"name": "buoy", "shape": buoy, "dofs": ["Heave"], "position": [14, 0, 0]},
+        ],
+        joint=[{"name": "guide", "kind": "slider", "body": "buoy", "at": [14, 0, 0], "pto": {"kind": "optimal"}}],
+        mooring=[{"name": "leg", "body": "barge", "at": [3, 0, -2], "anchor": [3, 0, -10], "stiffness": 1e4}],
+        field={"points": [[7, 0, -3]], "x": [-9, 3, 9], "y": [0, 9]},
+        sea=_SEA,
+        site={"heights": [1, 2], "periods": [6, 8], "period": "peak", "occurrence": [[4, 3], [2, 1]]},
+        load_case=[{"name": "working"}],
+    )
+
+
+def _placement() -> xr.Dataset:
+    chamber = _CHAMBER | {"name": "c", "y": 10, "pto": {"kind": "linear", "conductance": 0.01}}
+    wall = {"extent": [0, 40], "width": 10, "chamber": [chamber]}
+    sweep = {"chambers": ["c"], "y": [10, 20], "search": True}
+    return bem.place(bem.Case(**_COARSE, waves={"omegas": 1}, breakwater=wall, placement=sweep))
+
+
+def _simulation() -> xr.Dataset:
+    chamber = _CHAMBER | {"name": "c", "y": 0, "pto": {"kind": "wells", "diameter": 1.8, "speed": 130}}
+    buoy = {"name": "buoy", "shape": {"kind": "sphere", "radius": 2}, "dofs": ["Heave"], "position": [9, 0, 0]}
+    case = bem.Case(
+        **_COARSE,
+        waves={"omegas": {"from": 0.3, "to": 1.9, "count": 17}},
+        breakwater={"extent": [-inf, inf], "chamber": [chamber]},
+        body=[buoy],
+        sea=_SEA | {"peak_period": 9},
+        simulation={"duration": 90, "settling": 10},
+    )
+    return bem.simulate(bem.solve(case), case)
+
+
+def page() -> Iterator[str]:
+    with warnings.catch_warnings(action="ignore"):  # only the labels of these rough results are used
+        database = bem.solve(full_case())
+        response, placement, simulation = bem.respond(database, full_case()), _placement(), _simulation()
+    yield from (_INTRODUCTION, "## The database")
+    yield (
+        "Names and labels follow Capytaine's. Dofs are `Surge` to `Yaw`, or `name__Surge` with several bodies. "
+        "Chambers are in the order of the case. With `extrapolate`, each variable that depends on frequency has a "
+        "`<name>_error`."
+    )
+    yield _variables(VARIABLES)
+    yield "Its numeric coordinates, which the other datasets share where they apply:"
+    yield _variables(
+        _described(database.coords, [name for name in database.coords if database[name].dtype.kind == "U"])
+    )
+    yield "## The response"
+    yield (
+        "[Power, motions and loads](response.md) and [Seas and sites](seas.md) explain these. Swept parameters add "
+        "dimensions in front. Load cases without a `[sea]` have `load_amplitude` in place of `significant_load`."
+    )
+    yield _variables(_described(response.data_vars))
+    yield "## A placement"
+    yield (
+        "The response without its wave field, with `position` (and `spacing`, if swept) in front, and with these. "
+        "[Breakwaters](breakwaters.md#placement) explains them."
+    )
+    yield _variables(_described(placement.data_vars, list(response.data_vars)))
+    yield "## A simulation"
+    yield (
+        "Means are taken from the time in the attribute `settled_from`. Each signal of a machine is a variable over "
+        "`time` and `<signal>_of`; those of a Wells turbine are shown. See [the time domain](simulation.md)."
+    )
+    yield _variables(_described(simulation.data_vars))
+
+
+def _described(arrays, left_out=()) -> dict[str, tuple]:
+    return {name: (each.dims, each.units, each.long_name) for name, each in arrays.items() if name not in left_out}
+
+
+def _variables(described) -> str:
+    rows = ([f"`{name}`", ", ".join(dims), units, meaning] for name, (dims, units, meaning) in described.items())
+    return table(["Variable", "Dimensions", "Units", "Meaning"], rows)
