@@ -96,7 +96,7 @@ def lid(hull: Mesh) -> Mesh:
         if signed_area(region[0]) > 0 and area > 0:
             size = float(np.mean(at_surface.sizes[nearest.query(_along(region, sqrt(area) / 20))[1]]))
             squares = _squares(region, 1.75 * size)
-            if len(squares) * (1.75 * size) ** 2 < 0.3 * area:
+            if len(squares) * (1.75 * size) ** 2 < 0.5 * area:
                 squares = _squares(region, min(size, sqrt(area) / 4))
             lids.append(_on_surface(squares))
     return Mesh.join(lids)

@@ -35,7 +35,7 @@ from bem.solver.scene import Scene
 from bem.solver.symmetry import Repeat, find_repeat
 from bem.waves.water import harmonics
 
-_LID_FACTOR = -1 + 0.5j  # -1 alone is a rigid lid
+_LID_FACTOR = -1 + 0.25j  # -1 alone is a rigid lid; more damping than this shows in short waves' radiation damping
 _MOST_DENSE_PANELS = 6000
 _COMPRESSED_BYTES = 60_000  # per panel
 

@@ -4,7 +4,7 @@ The DeepCwind mesh in 50 m of water at 1 rad/s, on all cores; each time is the b
 what BLAS reaches on a large single-precision matrix product, and the memory limit what it reaches when it multiplies
 a 400 MB matrix by one vector. The fill's arithmetic is counted from the compiled kernel's vector operations, one
 evaluation serving two entries; it leaves out the shuffles, comparisons and conversions that a table look-up also
-needs. The solve is nearly all products of the matrix's real part with the seven right-hand sides, counted without padding.
+needs. The solve is nearly all products of the matrix's real part with the seven right-hand sides.
 """
 
 import re
