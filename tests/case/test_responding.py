@@ -176,4 +176,4 @@ def test_the_examples_run_on_a_coarse_mesh(name):
     case = case.model_copy(update={"waves": waves, "mesh": case.mesh.model_copy(update={"refinement": 0.3})})
     response = bem.respond(bem.solve(case), case)
     assert 0 < response.sea_efficiency < 1
-    assert "Governing load cases" in printed(response)
+    assert ("Governing load cases" in printed(response)) == bool(case.load_case)
