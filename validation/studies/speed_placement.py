@@ -49,7 +49,8 @@ def _timed(job: str, model: bem.Case) -> tuple[float, float]:
 
 def afresh(job: str, model: bem.Case) -> tuple[float, float]:
     """Seconds and peak GB of `bem.solve` or `bem.place`, in a process that has nothing cached."""
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+    # A spawned process would inherit this one's peak memory; one forked from a bare server does not.
+    with ProcessPoolExecutor(1, mp_context=get_context("forkserver")) as pool:
         return pool.submit(_timed, job, model).result()
 
 
@@ -74,7 +75,7 @@ def capytaine_solve(omega: float) -> tuple[float, int]:
             solver.solve(problem)
         return time.perf_counter() - start
 
-    solve(mesh.select(slice(None, None, 20)), solver := capytaine.BEMSolver())
+    solve(mesh.select(slice(None, None, 23)), solver := capytaine.BEMSolver())
     return solve(mesh, solver), len(mesh)
 
 
