@@ -22,7 +22,7 @@ STIFF = 300
 TRIAL = 100
 """The steps over which that is judged."""
 RETRY = 8
-"""The periods after which explicit steps are tried again."""
+"""The periods over which it is judged whether explicit steps would do again."""
 MOST_STEPS = 20_000
 """Between two samples."""
 DIVERGED = 1e8
@@ -37,11 +37,14 @@ class Stepper:
         machines = equations.machines
         self._switching = [index for index, each in enumerate(machines) if type(each).margin is not Machine.margin]
         self._modes: Modes = (0,) * len(machines)
+        # SciPy's norm is a mean over all states, in which a few pressures could ring unseen at the edge of stability.
+        self._explicit_tolerance = np.full(len(equations.start), tolerance)
+        self._explicit_tolerance[equations.parts["excess"]] /= 10
         self._bounds = DIVERGED * equations.scales
         self._bounds[equations.parts["machines"].start :] = 1e100
         # Radau's method damps the ringing of sealed air; backward differences cope better with a changing Jacobian.
         self._implicit = Radau if all(machine.linear for machine in machines) else BDF
-        self._stiff, self._since, self._steps = False, 0.0, 0
+        self._stiff, self._since, self._steps = False, 0.0, 0.0
         self._due: int | None = None
         self._restart(0.0, equations.start)
 
@@ -58,13 +61,18 @@ class Stepper:
         raise self._failure("a machine chatters, or is far too stiff. Smooth its law")
 
     def _change_method(self) -> bool:
-        """Count a step, and say whether the other method should take it."""
-        self._steps += 1
+        """Count explicit steps, and say whether the other method should take the next."""
+        if self._stiff:
+            # What explicit steps would have been needed: each is stable up to about three time constants.
+            self._steps -= (self._solver.step_size or 0.0) * self._solver.J.diagonal().min() / 3
+        else:
+            self._steps += 1
         periods = (self._reached - self._since) / self.equations.period
         if periods < RETRY if self._stiff else self._steps < TRIAL:
             return False
-        change = self._stiff or self._steps > STIFF * periods
-        self._stiff, self._since, self._steps = self._stiff != change, self._reached, 0
+        needed = self._steps / max(periods, 1e-9)
+        change = self._stiff != (needed > STIFF)
+        self._stiff, self._since, self._steps = needed > STIFF, self._reached, 0.0
         return change
 
     def _margins(self, time: float, state: Real) -> list[float]:
@@ -118,7 +126,7 @@ class Stepper:
             np.inf,
             first_step=1e-4 * equations.period,
             max_step=equations.period / FEWEST_STEPS,
-            rtol=self.tolerance,
+            rtol=self.tolerance if self._stiff else self._explicit_tolerance,
             atol=0.1 * self.tolerance * equations.scales,
         )
         self._reached, self._due = time, due
