@@ -18,7 +18,8 @@ import numpy as np
 class Timing(NamedTuple):
     seconds: float  # of the job alone, after its warm-up
     process_seconds: float
-    megabytes: float
+    megabytes: float  # the process's peak
+    warm_megabytes: float  # its peak before the job
     result: Any
 
 
@@ -28,8 +29,8 @@ def timed(contender: str, job: dict[str, Any], warm_up: dict[str, Any] | None = 
     start = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-P", __file__, request], cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        seconds, megabytes, result = json.loads(Path(folder, "timing.json").read_text())
-    return Timing(seconds, time.perf_counter() - start, megabytes, result)
+        seconds, *rest = json.loads(Path(folder, "timing.json").read_text())
+    return Timing(seconds, time.perf_counter() - start, *rest)
 
 
 def ours(job: dict[str, Any]) -> list[float]:
@@ -92,21 +93,23 @@ def frequencies(job: dict[str, Any]) -> dict[str, Any]:
     return {"panels": int((labels["panel_chamber"] < 0).sum()), "seconds": seconds}
 
 
+def _peak_megabytes() -> float:
+    # Linux carries ru_maxrss over from the parent process, so there the figure comes from /proc.
+    status = Path("/proc/self/status")
+    if status.exists():
+        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
 def _main() -> None:
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
     name, jobs = json.loads(sys.argv[1])
     for job in jobs:
-        start = time.perf_counter()
+        before, start = _peak_megabytes(), time.perf_counter()
         result = {each.__name__: each for each in (ours, capytaine, hams, frequencies)}[name](job)
         seconds = time.perf_counter() - start
-    # Linux carries ru_maxrss over from the parent process, so there the figure comes from /proc.
-    status = Path("/proc/self/status")
-    if status.exists():
-        peak = 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
-    else:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    Path("timing.json").write_text(json.dumps([seconds, peak / 1e6, result]))
+    Path("timing.json").write_text(json.dumps([seconds, _peak_megabytes(), before, result]))
 
 
 if __name__ == "__main__":

@@ -17,9 +17,10 @@ from bem.breakwater.opening import Resolution
 from bem.breakwater.plan import merged
 from bem.breakwater.sea import Sea, Span
 from bem.breakwater.solution import Solution
-from bem.breakwater.statics import covers, surfaces, with_chambers
+from bem.breakwater.statics import surfaces, with_chambers
 from bem.database.schema import with_variables
 from bem.errors import InputError
+from bem.mesh.inside import covers
 from bem.solver.statics import with_field
 from bem.solver.threads import linear_algebra_threads
 from bem.waves.water import Water

@@ -9,6 +9,7 @@ from bem.arrays import Array, Complex, Real
 from bem.breakwater.halfplane import HalfPlane
 from bem.breakwater.inside import Inside
 from bem.breakwater.sea import Outside
+from bem.solver.variables import Columns, finite_rate, forces, pressures
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,23 +25,18 @@ class Solution:
     flows: list[Complex]
     amounts: Complex
 
-    def _columns(self, values: Complex) -> tuple[Complex, Complex, Complex]:
-        """The columns of the dofs, those of all chambers, and those of the waves."""
+    def _columns(self, values: Complex) -> Columns:
         dofs, pools = len(self.outside.bodies.loads), len(self.outside.bodies.pools)
         moving, in_bodies, waves, ours = np.split(values, [dofs, dofs + pools, self.outside.ambient.shape[1]], axis=-1)
-        return moving, np.concatenate([in_bodies, ours], axis=-1), waves
+        return Columns(moving, np.concatenate([in_bodies, ours], axis=-1), waves)
 
     def coefficients(self) -> dict[str, Array]:
         """Forces and fluxes, with a first axis for the layouts."""
         modes, bodies = self.half_plane.modes, self.outside.bodies
         results: dict[str, Array] = {}
-        rate, density = modes.omega if modes.has_waves else 0.0, modes.water.density
+        rate, density = finite_rate(modes.omega), modes.water.density
         for prefix, loads in (("", bodies.loads @ self.amounts), ("cut_", bodies.cut_loads @ self.amounts[:, None])):
-            moving, pressed, waves = self._columns(loads)
-            results[f"{prefix}added_mass"] = -density * moving.real
-            results[f"{prefix}radiation_damping"] = -density * rate * moving.imag
-            results[f"{prefix}pressure_force"] = pressed
-            results[f"{prefix}excitation_force"] = -1j * rate * density * np.moveaxis(waves, -1, 1)
+            results |= forces(prefix, self._columns(loads), modes.omega, density, direction_axis=1)
         excitation = results["excitation_force"]
         results["Froude_Krylov_force"] = np.broadcast_to(-1j * rate * density * bodies.undisturbed, excitation.shape)
         results["diffraction_force"] = excitation - results["Froude_Krylov_force"]
@@ -87,7 +83,4 @@ class Solution:
     def field(self, name: str, potentials: Complex) -> dict[str, Array]:
         """The pressures of `potentials` (..., column), as the database's three variables that end in `name`."""
         modes = self.half_plane.modes
-        moving, pressed, waves = self._columns(potentials)
-        factor = 1j * modes.omega * modes.water.density if modes.has_waves else 0.0
-        waves = factor * np.moveaxis(waves, -1, 0)
-        return {f"motion_{name}": factor * moving, f"chamber_{name}": -pressed, f"excitation_{name}": waves}
+        return pressures(name, self._columns(potentials), modes.omega, modes.water.density)

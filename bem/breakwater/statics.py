@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Boolean, Real
+from bem.arrays import Real
 from bem.breakwater.inside import Shape
 from bem.breakwater.opening import Opening, Resolution
 from bem.breakwater.plan import TOUCH
@@ -30,17 +30,6 @@ def without_opening(walls: Mesh, opening: Opening, center: float) -> Mesh:
                 kept.append(clip(rest, (0, *bound), -normal))
                 rest = clip(rest, (0, *bound), normal)
     return Mesh.join(kept)
-
-
-def covers(surface: Mesh, points: Real) -> Boolean:
-    """Whether each of `points` lies over a panel of a level `surface`."""
-    low, high = surface.vertices[:, :2].min(axis=0), surface.vertices[:, :2].max(axis=0)
-    covered = ((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1)
-    edges = (np.roll(surface.corners, -1, axis=1) - surface.corners) * surface.normals[:, None, 2:]
-    for index in np.flatnonzero(covered):
-        sides = np.cross(edges, points[index] - surface.corners)[..., 2]
-        covered[index] = (sides >= -1e-9 * surface.areas[:, None]).all(axis=1).any()
-    return covered
 
 
 def surfaces(database: xr.Dataset) -> list[Mesh]:

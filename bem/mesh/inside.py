@@ -1,4 +1,4 @@
-"""Which points lie inside a body."""
+"""Which points lie inside a body, or over a surface."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from bem.mesh.panels import Mesh
 
 # Rays are horizontal, so that they miss the open waterplane and seabed, and oblique, so that they miss edges.
 _RAY_ANGLE = 0.4321
-_PAIRS_AT_ONCE = 200_000
+_PAIRS_AT_ONCE = 20_000
 
 
 def spanned(values: Real, low: Real, high: Real) -> Iterator[tuple[Integer, Integer]]:
@@ -47,3 +47,14 @@ def blocks(hull: Mesh, points: Real, depth: float) -> Boolean:
     probes = points + step * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])[:, None]
     probes[..., 2] = np.clip(probes[..., 2], step - depth, -step)
     return contains(hull, probes.reshape(-1, 3)).reshape(4, -1).max(axis=0)
+
+
+def covers(surface: Mesh, points: Real) -> Boolean:
+    """Whether each of `points` lies over a panel of a level `surface`."""
+    low, high = surface.vertices[:, :2].min(axis=0), surface.vertices[:, :2].max(axis=0)
+    covered = ((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1)
+    edges = (np.roll(surface.corners, -1, axis=1) - surface.corners) * surface.normals[:, None, 2:]
+    for index in np.flatnonzero(covered):
+        sides = np.cross(edges, points[index] - surface.corners)[..., 2]
+        covered[index] = (sides >= -1e-9 * surface.areas[:, None]).all(axis=1).any()
+    return covered

@@ -7,11 +7,13 @@ from math import inf, pi
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Array, Complex, Real
+from bem.arrays import Array, Boolean, Complex, Real
+from bem.mesh.inside import covers
 from bem.solver.equations import Equations, Solution
 from bem.solver.fields import Probe, far_field, far_field_directions
 from bem.solver.scene import Scene
 from bem.solver.threads import linear_algebra_threads
+from bem.solver.variables import Columns, finite_rate, forces, pressures
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +50,10 @@ class PanelModel:
         return np.stack([x, y, np.zeros_like(x)], axis=-1)[self.labels["wet"].values]
 
     @cached_property
-    def _grid_chambers(self) -> Real:
-        """(grid point, chamber): one where the point is on that chamber's water."""
-        covered = np.zeros((len(self._grid), len(self.scene.chambers)))
-        for index, surface in enumerate(self.scene.chambers):
-            low, high = surface.vertices.min(axis=0)[:2], surface.vertices.max(axis=0)[:2]
-            edges = (np.roll(surface.corners, -1, axis=1) - surface.corners) * surface.normals[:, None, 2:]
-            for point in np.flatnonzero(np.all((self._grid[:, :2] >= low) & (self._grid[:, :2] <= high), axis=1)):
-                sides = np.cross(edges, self._grid[point] - surface.corners)[..., 2]
-                covered[point, index] = np.all(sides >= -1e-9 * surface.areas[:, None], axis=1).any()
-        return covered
+    def _grid_chambers(self) -> Boolean:
+        """(grid point, chamber): whether the point is on that chamber's water."""
+        covered = [covers(surface, self._grid) for surface in self.scene.chambers]
+        return np.reshape(covered, (len(covered), len(self._grid))).T
 
     @cached_property
     def _probe(self) -> Probe:
@@ -77,22 +73,18 @@ class PanelModel:
             solution = self.equations.at(omega).solve(self.incident(omega, self.equations.mesh.centers))
             return self._coefficients(omega, solution) | self._fields(omega, solution)
 
-    def _columns(self, values: Complex) -> list[Complex]:
-        """The columns of the dofs, those of the chambers, and those of the waves."""
+    def _columns(self, values: Complex) -> Columns:
         dofs = self.scene.modes.shape[1]
-        return np.split(values, [dofs, dofs + len(self.scene.chambers)], axis=-1)
+        return Columns(*np.split(values, [dofs, dofs + len(self.scene.chambers)], axis=-1))
 
     def _coefficients(self, omega: float, solution: Solution) -> dict[str, Array]:
         scene, hull, density = self.scene, self.scene.hull, self.scene.water.density
-        rate = omega if omega < inf else 0.0  # at infinite frequency, all that ω multiplies falls to zero
+        rate = finite_rate(omega)
         nu = rate**2 / scene.water.gravity
         results: dict[str, Array] = {}
         for prefix, shapes in (("", scene.modes), ("cut_", scene.cut_loads)):
-            moving, pressed, waves = self._columns(np.tensordot(shapes, hull.areas[:, None] * solution.hull, (0, 0)))
-            results[f"{prefix}added_mass"] = -density * moving.real
-            results[f"{prefix}radiation_damping"] = -density * rate * moving.imag
-            results[f"{prefix}pressure_force"] = pressed
-            results[f"{prefix}excitation_force"] = -1j * rate * density * np.moveaxis(waves, -1, 0)
+            loads = self._columns(np.tensordot(shapes, hull.areas[:, None] * solution.hull, (0, 0)))
+            results |= forces(prefix, loads, omega, density)
 
         moving, pressed, waves = self._columns(solution.chambers)
         areas = np.diag([surface.areas.sum() for surface in scene.chambers])
@@ -117,11 +109,7 @@ class PanelModel:
         results: dict[str, Array] = {}
 
         def record(name: str, potentials: Complex, unit: float) -> None:
-            """Keep the pressure of each problem, divided by `unit`."""
-            moving, pressed, waves = self._columns(potentials / unit)
-            factor = 1j * omega * water.density if travels else 0.0
-            results[f"motion_{name}"], results[f"chamber_{name}"] = factor * moving, -pressed
-            results[f"excitation_{name}"] = factor * np.moveaxis(waves, -1, 0)
+            results.update(pressures(name, self._columns(potentials / unit), omega, water.density))
 
         if not self.scene.wall:
             none = np.zeros((len(self._thetas), problems), dtype=complex)
@@ -130,12 +118,12 @@ class PanelModel:
         potentials = np.zeros((len(points), problems), dtype=complex)
         if travels and len(points):
             potentials += self._probe.potential(solution)
-            self._columns(potentials)[2][...] += self.incident(omega, points)
+            self._columns(potentials).waves[...] += self.incident(omega, points)
         at_points, on_grid = np.split(potentials, [len(points) - len(self._grid)])
         record("pressure", at_points, 1.0)
         if "wet" in self.labels:
             # In a chamber, the air's pressure takes the place of that much head of water.
-            self._columns(on_grid)[1][...] += self._grid_chambers * travels
+            self._columns(on_grid).pressed[...] += self._grid_chambers * travels
             whole = np.zeros((*self.labels["wet"].shape, problems), dtype=complex)
             whole[self.labels["wet"].values] = on_grid
             record("elevation", whole, weight)

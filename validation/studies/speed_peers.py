@@ -41,6 +41,9 @@ def run() -> Iterator[Finding]:
         if name == "50 m of water":
             note = f"{ours.megabytes:.0f} MB against {theirs.megabytes:.0f} MB"
             yield Finding(f"{name}: share of its memory", ours.megabytes / theirs.megabytes, at_most=0.5, note=note)
+            grown = [each.megabytes - each.warm_megabytes for each in (ours, theirs)]
+            note = f"{grown[0]:.0f} MB against {grown[1]:.0f} MB; the rest is Python and its libraries"
+            yield Finding(f"{name}: share of its memory, beyond the warm-up's", grown[0] / grown[1], note=note)
             if find_spec("pyhams"):
                 yield _beside_hams(job, ours.seconds / len(OMEGAS), ours.result)
 

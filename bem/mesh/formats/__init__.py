@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bem.atomic import replacing
 from bem.errors import InputError, unknown_name
-from bem.mesh.formats import aqwa, gdf, hydrostar, nemoh, obj, pnl, salome, stl
+from bem.mesh.formats import aqwa, gdf, general, hydrostar, nemoh, obj, pnl, salome, stl
 from bem.mesh.formats.compression import unpacked
 from bem.mesh.formats.listing import MOST_PANELS, Listing
 from bem.mesh.panels import Mesh
@@ -46,9 +46,6 @@ def _parse(content: bytes, suffix: str) -> Listing:
     # A GDF comes first, since its title may hold any other format's keyword.
     if gdf.recognises(head):
         return gdf.read(text.rstrip("\0"))
-    # meshio takes a moment to import.
-    from bem.mesh.formats import general
-
     if name := general.recognised(head):
         return general.read(content, name, suffix)
     for module in _TRIED if "\0" not in head.rstrip("\0") else ():
@@ -82,8 +79,6 @@ def read_listing(path: Path) -> Listing:
 
 def write_mesh(mesh: Mesh, path: str | Path, format: str | None = None) -> None:
     """Write the whole body, in metres, in the `format` named or else by the suffix, of which `.dat` is NEMOH's."""
-    from bem.mesh.formats import general
-
     path = Path(path)
     name = format or next((name for name, suffix in SUFFIXES.items() if suffix == path.suffix.lower()), path.suffix)
     if name not in SUFFIXES:

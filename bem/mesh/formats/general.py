@@ -8,7 +8,6 @@ from contextlib import redirect_stderr
 from pathlib import Path
 from typing import Any
 
-import meshio
 import numpy as np
 
 from bem.errors import InputError
@@ -45,6 +44,8 @@ def recognised(text: str) -> str | None:
 
 def by_suffix(suffix: str) -> str | None:
     """meshio's name for the format of files with this suffix."""
+    import meshio  # slow to load, and our own formats need none of it
+
     # meshio's TetGen reader needs a pair of files, and its WKT reader may never return from a damaged one.
     return next((name for name in meshio.extension_to_filetypes.get(suffix, ()) if name not in ("tetgen", "wkt")), None)
 
@@ -94,6 +95,8 @@ class _Bounded(io.BufferedReader):
 
 
 def _read_with_meshio(path: Path, name: str) -> Any:
+    import meshio
+
     # `meshio.read` would end the program on a bad file, so each format's own reader is called.
     with _Bounded(io.FileIO(path)) as stream:
         if name == "gmsh":
@@ -141,6 +144,8 @@ def read(content: bytes, name: str, suffix: str) -> Listing:
 
 
 def write(mesh: Mesh, path: Path, name: str) -> None:
+    import meshio
+
     triangular = mesh.faces[:, 2] == mesh.faces[:, 3]
     triangles, quads = mesh.faces[triangular, :3], mesh.faces[~triangular]
     if name == "off":
