@@ -1,5 +1,6 @@
 """`bem example`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -34,7 +35,7 @@ def example(
     if not copy_example(known, path):
         raise InputError(f"{path}: exists, and differs from the example. Remove it, or give -o another file.")
     command = "simulate" if "`bem simulate`" in describe(known) else "run"
-    say(f"Wrote {path}. Next: bem {command} {path}")
+    say(f"Wrote {path}. Next: bem {command} {shlex.quote(str(path))}")
 
 
 def copy_example(name: str, path: Path) -> bool:

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 
 from bem.arrays import Array, Integer, Real
 from bem.database.modes import is_rotation
+from bem.database.schema import VARIABLES
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, less their yellow, which is faint on white.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -136,13 +137,26 @@ def axis_label(title: str, units: str, room: int = 18) -> str:
 
 
 def by_kind(array: xr.DataArray, dim: str | None) -> list[tuple[xr.DataArray, str]]:
-    """A variable's parts that have one unit each: its translations, then its rotations."""
-    units = array.attrs["units"].split(", ")
-    if dim is None or len(units) == 1:
-        return [(array, units[0])]
-    turns = array["stroke_units"].values == "rad" if dim == "damper" else is_rotation(array[dim].values)
-    parts = [(array.isel({dim: ~turns}), units[0]), (array.isel({dim: turns}), units[-1])]
-    return [(part * 180 / np.pi, "°") if unit == "rad" else (part, unit) for part, unit in parts if part.size]
+    """The parts of a variable along `dim` that have one unit each: translations, then rotations, angles in degrees."""
+    units, turns = array.attrs["units"].split(", "), _rotations(array)
+    if len(units) == 1 or turns is None:
+        return [(array, array.attrs["units"])]
+    if turns.ndim:
+        parts = [(array.isel({dim: turns == count}), units[count]) for count in np.unique(turns)]
+    else:
+        parts = [(array, units[int(turns)])]
+    return [(part * 180 / np.pi, "°") if unit == "rad" else (part, unit) for part, unit in parts]
+
+
+def _rotations(array: xr.DataArray) -> Integer | None:
+    """How many of each curve's labels are rotations, even those that a user has selected. None if it has no such."""
+    name = str(array.name)
+    if name in ("stroke", "pto_force", "damping", "stiffness"):
+        return np.asarray(array["stroke_units"].values == "rad", dtype=int)
+    own = VARIABLES[name].dims if name in VARIABLES else ("component" if name.endswith("_load") else "dof",)
+    labels = [array[each].values for each in own if each.endswith(("dof", "component")) and each in array.coords]
+    counts = [is_rotation(each.ravel()).reshape(each.shape) for each in labels]
+    return np.sum(np.broadcast_arrays(*counts), axis=0) if counts else None
 
 
 def power_unit(largest: float) -> tuple[float, str]:

@@ -23,7 +23,7 @@ def plot_time_series(simulation: xr.Dataset, names: Sequence[str] = ()) -> Figur
     for name in [names] if isinstance(names, str) else names or main_series(simulation):
         series, title = variable(simulation, name).transpose("time", ...), name.replace("_", " ").capitalize()
         dim = str(series.dims[1]) if series.ndim > 1 else None
-        for part, unit in style.by_kind(series, dim) if name in ("motion", "velocity") else [(series, series.units)]:
+        for part, unit in style.by_kind(series, dim):
             size, unit = style.power_unit(float(abs(part).max())) if unit == "W" else (1, unit)
             panels.append((part / size, dim, style.axis_label(title, unit)))
     alone = len(names) == 1 or isinstance(names, str)

@@ -105,6 +105,12 @@ def test_curves_show_the_values_of_the_dataset(plant, buoy):
     own = buoy.added_mass.sel(influenced_dof="Pitch", radiating_dof="Pitch").values
     np.testing.assert_allclose([*pitch.lines[0].get_ydata(), pitch.lines[1].get_ydata()[0]], own)
 
+    coupled = report.plot_curves(buoy.sel(radiating_dof="Pitch"), "added_mass").axes
+    assert [axes.get_ylabel().partition("(")[2] for axes in coupled] == ["kg m)", "kg m²)"]
+    assert (
+        report.plot_curves(buoy.sel(influenced_dof="Pitch"), "excitation_force").axes[0].get_ylabel().endswith("m/m)")
+    )
+
     response = bem.respond(buoy, bem.Case(waves={"omegas": 1}))
     (line,) = report.plot_curves(response, "motion").axes[1].lines
     np.testing.assert_allclose(line.get_ydata(), np.degrees(abs(response.motion.sel(dof="Pitch")).values.ravel()))
