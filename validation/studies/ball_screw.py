@@ -34,7 +34,8 @@ NATURAL = {"fore__Heave": 3.0, "float__Heave": 5.0, "float__Pitch": 7.6}
 def plant(closed_form: bool, single: bool = False, period: float = 3.75) -> bem.Case:
     tables = example("ball-screw")
     tables["waves"] = {"omegas": BAND, "amplitude": 0.28}
-    tables["simulation"]["period"] = period
+    # The single converter's pitch is all but undamped: it would take hours to settle, and it drives nothing.
+    tables["simulation"] |= {"period": period, "settling": 40 * period if single else None}
     if closed_form:
         tables["simulation"]["closed_form"] = {}
         for body, draft in zip(tables["body"], (5.8 / 3, 1.5, 1.5), strict=True):
