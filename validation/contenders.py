@@ -70,7 +70,7 @@ def hams(job: dict[str, Any]) -> list[float]:
     Path("Input/HullMesh.pnl").write_bytes(Path(job["mesh"]).read_bytes())
     pyhams.write_hydrostatic_file(folder, mass=np.eye(6))
     omegas = job["omegas"]
-    grid = {"numFreqs": -len(omegas), "minFreq": omegas[0], "dFreq": omegas[1] - omegas[0]}
+    grid = {"numFreqs": -len(omegas), "minFreq": omegas[0], "dFreq": float(np.ptp(omegas[:2])) or 1.0}
     # HAMS reads a negative depth as deep water, and the writer negates what it is given.
     pyhams.write_control_file(folder, -job["depth"], incFLim=0, numHeadings=-1, numThreads=os.cpu_count(), **grid)
     pyhams.run_hams(folder)

@@ -74,5 +74,8 @@ def assemble_dense(
         for image in range(len(images)):
             if image & bit:
                 sum_and_difference(matrices[image ^ bit], matrices[image])
-    left, right = zip(*(image.plane_waves(table, directions or 0) for image in images), strict=True)
+    if not directions:
+        none = np.zeros((len(images), 0, len(velocities)), dtype=np.float32)
+        return singles, (matrices, none[0].T, none)
+    left, right = zip(*(image.plane_waves(table, directions) for image in images), strict=True)
     return singles, (matrices, left[0], np.tensordot(hadamard(len(images), dtype=np.float32), right, 1))

@@ -197,7 +197,7 @@ class Equations:
     def _directions(self, table: WaveTable) -> int | None:
         """How many plane waves make the double layer's imaginary part, or None if it is better stored whole."""
         count = harmonics(table.k * self._reach.radial[1]) // 2 + 1 if table.strength else 0
-        return count if self.backend == "native" and 16 * count < len(self.repeat.mesh) else None
+        return count if self.backend == "native" and max(16 * count, 400) < len(self.repeat.mesh) else None
 
     def at(self, omega: float) -> "System":
         """Assemble the equations at `omega` in rad/s, from 0 to inf."""
