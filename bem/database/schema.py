@@ -168,7 +168,7 @@ def with_frequencies(database: xr.Dataset, omegas: ArrayLike) -> xr.Dataset:
     with np.errstate(divide="ignore"):
         along = {"freq": omega / (2 * np.pi), "period": 2 * np.pi / omega, "wavenumber": k, "wavelength": 2 * np.pi / k}
     equivalents = {name: ("omega", values) for name, values in along.items()}
-    return _with_coordinate_units(database.assign_coords(omega=omega, **equivalents))
+    return _with_coordinate_units(database.assign_coords({"omega": omega, **equivalents}))
 
 
 def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.Dataset:

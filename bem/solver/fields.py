@@ -79,6 +79,7 @@ def far_field(equations: Equations, solution: Solution, thetas: Real) -> Complex
     mesh, table, origin = equations.mesh, solution.table, equations.origin[:2]
     offsets = mesh.centers[:, :2] - origin
     count = 2 * harmonics(table.k * np.linalg.norm(offsets, axis=1).max())
+    sums: Complex
     if count < len(thetas):
         samples = _kochin(mesh, offsets, solution, np.linspace(0, 2 * pi, count, endpoint=False))
         sums = np.exp(1j * np.outer(thetas, np.fft.fftfreq(count, 1 / count))) @ np.fft.fft(samples, axis=0) / count
