@@ -18,6 +18,7 @@ from bem.mesh.grading import Resolution
 from bem.mesh.panels import Mesh
 from bem.solver.arranging import arrange, named_hulls
 from bem.solver.bodies import Chamber, Cut, Mass, RigidBody
+from bem.solver.memory import check_panels
 from bem.solver.model import PanelModel
 from bem.solver.scene import Scene
 from bem.solver.statics import statics, with_field
@@ -41,13 +42,22 @@ def build_scene(
     for name, count in Counter(cut.name for body in case.body for cut in body.cut).items():
         if count > 1:
             raise InputError(f"{count} cuts are named {name!r}; give each a name of its own.")
-    bodies = [rigid_body(body, case, refinement) for body in case.body]
+    bodies, panels = [], len(structure or ())
+    _check_size(case, panels)
+    for body in case.body:
+        bodies.append(rigid_body(body, case, refinement))
+        panels += len(bodies[-1].hull)
+        _check_size(case, panels)
     chambers = [Chamber(each.name, each.at, body.name) for body in case.body for each in body.chamber]
     chambers += its_chambers
     scene = arrange(case.water.build(), bodies, chambers, resolution(case, refinement), structure, case.mesh.lid)
     labels = statics(scene, bodies, chambers, case.directions)
     grid = (case.field.x, case.field.y) if case.field.x and case.field.y else None
     return scene, with_field(labels, named_hulls(bodies, structure), case.field.points, grid)
+
+
+def _check_size(case: Case, panels: int) -> None:
+    check_panels(panels, dense=case.backend != "native" or case.mesh.compress is False)
 
 
 def resolution(case: Case, refinement: float = 1.0) -> Resolution:
@@ -67,7 +77,7 @@ def rigid_body(body: Body, case: Case, refinement: float) -> RigidBody:
     else:
         mesh, z = _user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
-        hull = _wetted(mesh.rotated(radians(body.rotation)).translated((x, y, z)), depth, wanted, source)
+        hull = _wetted(mesh.rotated(radians(body.rotation)).translated((x, y, z)), case, wanted, source)
         # A user's panels can only be divided a whole number of times.
         parts = max(1, round(case.mesh.refinement)) * ceil(refinement)
         wanted.require_few(len(hull) * parts**2)
@@ -93,12 +103,14 @@ def _user_mesh(body: Body, case: Case, source: str) -> tuple[Mesh, float]:
     return mesh, float(at_draft(mesh, draft).vertices[0, 2] - mesh.vertices[0, 2])
 
 
-def _wetted(mesh: Mesh, depth: float, wanted: Resolution, source: str) -> Mesh:
+def _wetted(mesh: Mesh, case: Case, wanted: Resolution, source: str) -> Mesh:
     """The checked, wetted surface of a mesh that is in place."""
+    depth = case.water.depth
     _require_in_water(source, mesh.corners[..., 2].min(), depth)
     hull = mesh.immersed(depth)
     if not len(hull):
         raise InputError(f"{source} has no wetted panels: they all lie on the surface or the seabed.")
+    _check_size(case, len(hull))
     check_closed(hull, depth, source)
     if hull.volume <= 0:
         raise InputError(f"{source}: its normals point into the body. Reverse them, with `mesh.flipped()`.")

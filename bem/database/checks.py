@@ -16,6 +16,8 @@ from bem.errors import AccuracyWarning
 
 _NOISE = 1e-2
 """A mode weaker than this share of its natural scale, such as a cylinder's yaw, is measured against that share."""
+_WEAK_FORCE = 0.25
+"""A force that nearly cancels, as a barge's pitch can, is measured against this share of its body's strongest."""
 _REFINE = "Refine the mesh, above all at thin walls, narrow gaps and sharp edges."
 
 
@@ -104,6 +106,13 @@ def natural_masses(database: xr.Dataset, dofs: list[str], peaks: Real) -> Real:
     return natural
 
 
+def _natural_forces(database: xr.Dataset, dofs: list[str], peaks: Real, masses: Real) -> Real:
+    """For each dof, the force that would excite it as strongly, for its added mass, as any of its body's dofs."""
+    bodies, roots = np.array([split_dof(database, dof)[0] for dof in dofs]), np.sqrt(masses)
+    strengths = peaks / np.where(roots > 0, roots, np.inf)
+    return roots * ((bodies[:, None] == bodies) * strengths).max(axis=1, initial=0.0)
+
+
 def _residuals(database: xr.Dataset) -> Iterator[Check]:
     dofs, chambers = (
         [str(label) for label in database[dim].values] if dim in database.coords else []
@@ -159,6 +168,8 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
         if f"haskind_{kind}" in database and f"excitation_{kind}" in database:
             direct, indirect = _rows(database, f"excitation_{kind}"), _rows(database, f"haskind_{kind}")
             peaks = np.maximum(np.abs(direct).max(axis=(0, 1)), floor * scales[modes])
+            if kind == "force":
+                peaks = np.maximum(peaks, _WEAK_FORCE * _natural_forces(database, dofs, peaks, masses))
             residuals = np.abs(direct - indirect) / np.where(peaks > 0, peaks, np.inf)
             yield worst(f"Haskind's relation for {kind}", residuals, None, labels[modes])
 

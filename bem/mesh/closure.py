@@ -6,6 +6,7 @@ A hull may be open along its waterline and on the seabed, and its panels need no
 import warnings
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Integer, Real
 from bem.errors import AccuracyWarning, InputError
@@ -204,3 +205,20 @@ def check_closed(mesh: Mesh, depth: float, source: str) -> None:
     )
     _check_not_buried(mesh, source)
     _check_no_sunken_lid(mesh, source)
+
+
+def sealed(hull: Mesh, depth: float, shores: Real) -> Boolean:
+    """Whether the water beside each of `shores` (point, 3), nodes of the waterline, has no way out to the sea.
+
+    The walls of such water are a closed part of the hull on their own, and face inward.
+    """
+    edges, rounding = Edges.of(welded(hull)[0]), ROUNDING * float(np.ptp(hull.vertices[:, 2]))
+    mesh, at_surface = edges.mesh, _on_level(edges, 0.0, rounding)
+    volumes = np.bincount(edges.parts, mesh.areas * mesh.normals[:, 0] * mesh.centers[:, 0])
+    parts = edges.parts[edges.panel]
+    beside = parts[at_surface][KDTree(edges.ends[at_surface, 0]).query(shores)[1]]
+    inward = volumes[beside] < 0
+    if inward.any():
+        for hole in _openings(edges, at_surface | _on_level(edges, -depth, rounding))[0]:
+            inward &= ~np.isin(beside, parts[hole])
+    return inward

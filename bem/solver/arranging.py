@@ -10,6 +10,7 @@ import numpy as np
 from bem.arrays import Integer, Real
 from bem.errors import AccuracyWarning, InputError
 from bem.mesh.clip import clip_with_parents
+from bem.mesh.closure import sealed
 from bem.mesh.contact import contact, uncovered
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import rigid_motion
@@ -47,6 +48,8 @@ def arrange(
             cut_loads[rows, index] = _cut_loads(mesh, each)
         panel, dof, cut = rows.stop, dof + len(body.dofs), cut + len(body.cuts)
     surfaces = _surfaces(hull, chambers, resolution)
+    if chambers:
+        _require_open(hull, water.depth, chambers, surfaces)
     return Scene(water, hull, modes, cut_loads, surfaces, lid(hull) if lids else Mesh.join([]))
 
 
@@ -114,3 +117,13 @@ def _surfaces(hull: Mesh, chambers: Sequence[Chamber], resolution: Resolution) -
                 )
         surfaces[chamber.name] = surface
     return tuple(surfaces.values())
+
+
+def _require_open(hull: Mesh, depth: float, chambers: Sequence[Chamber], surfaces: Sequence[Mesh]) -> None:
+    shores = np.array([surface.vertices[surface.vertices[:, 0].argmin()] for surface in surfaces])
+    if (shut := sealed(hull, depth, shores)).any():
+        raise InputError(
+            f"chamber {chambers[shut.argmax()].name!r}: its water is sealed off from the sea, by walls that reach the "
+            "seabed or by a floor, so no wave can enter. Give it an opening under water, such as a draft less than "
+            "the depth."
+        )

@@ -6,6 +6,8 @@ import psutil
 
 from bem.errors import InputError
 
+_LEAST_COMPRESSED_BYTES = 60_000  # per panel
+
 
 def memory_limit() -> int:
     """Bytes that this process may use: the machine's, or less if its container or its own limits say so."""
@@ -24,3 +26,12 @@ def check_memory(needed: float, what: str, fix: str) -> None:
         raise InputError(
             f"{what} would need about {needed / 1e9:,.1f} GB of memory, and there is {limit / 1e9:,.1f} GB. {fix}"
         )
+
+
+def check_panels(count: int, dense: bool) -> None:
+    """Refuse a scene of `count` panels or more that could not be solved even with two planes of symmetry."""
+    needed = 4 * count**2 if dense else min(4 * count**2, _LEAST_COMPRESSED_BYTES * count)
+    fix = "Use fewer bodies or coarser mesh files, lower `refinement` in [mesh], or leave out the highest frequencies."
+    if dense:
+        fix += " The native back end with `compress = true` under [mesh] needs far less."
+    check_memory(needed, f"{count:,} panels or more", fix)
