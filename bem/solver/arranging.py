@@ -123,7 +123,7 @@ def _require_open(hull: Mesh, depth: float, chambers: Sequence[Chamber], surface
     shores = np.array([surface.vertices[surface.vertices[:, 0].argmin()] for surface in surfaces])
     if (shut := sealed(hull, depth, shores)).any():
         raise InputError(
-            f"chamber {chambers[shut.argmax()].name!r}: its water is sealed off from the sea, by walls that reach the "
-            "seabed or by a floor, so no wave can enter. Give it an opening under water, such as a draft less than "
-            "the depth."
+            f"chamber {chambers[int(shut.argmax())].name!r}: its water is sealed off from the sea, by walls that "
+            "reach the seabed or by a floor, so no wave can enter. Give it an opening under water, such as a draft "
+            "less than the depth."
         )
