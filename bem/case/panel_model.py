@@ -1,7 +1,9 @@
 """From a case to the panel model of its bodies and chambers."""
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil, inf, isinf, pi, radians
 
 import numpy as np
@@ -10,7 +12,8 @@ import xarray as xr
 from bem.case.bodies import Body, BodyCut
 from bem.case.breakwater import Breakwater
 from bem.case.schema import Case
-from bem.errors import InputError
+from bem.case.shapes import Solid
+from bem.errors import AccuracyWarning, InputError
 from bem.mesh import at_draft, check_closed, floating_draft, read_mesh, split_long
 from bem.mesh.caisson import Recess, caisson
 from bem.mesh.clip import ROUNDING, subdivided
@@ -22,6 +25,9 @@ from bem.solver.memory import check_panels
 from bem.solver.model import PanelModel
 from bem.solver.scene import Scene
 from bem.solver.statics import statics, with_field
+
+MOST_FOR_WAVES = 16_000
+"""Panels that short waves may ask of one shape, before refinement."""
 
 
 def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:
@@ -73,7 +79,7 @@ def rigid_body(body: Body, case: Case, refinement: float) -> RigidBody:
     source = f"body {body.name!r}"
     if body.shape is not None:
         _require_in_water(source, z + body.shape.keel, depth)
-        hull = body.shape.wetted(z, depth, wanted).rotated(radians(body.rotation)).translated((x, y, 0))
+        hull = _shape_mesh(body.shape, z, depth, wanted, source).rotated(radians(body.rotation)).translated((x, y, 0))
     else:
         mesh, z = _user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
@@ -84,6 +90,25 @@ def rigid_body(body: Body, case: Case, refinement: float) -> RigidBody:
         hull = subdivided(hull, parts)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, _mass(cut)) for cut in body.cut)
     return RigidBody(body.name, hull, body.dofs, body.rotation_center or (x, y, z), _mass(body), cuts)
+
+
+def _shape_mesh(shape: Solid, height: float, depth: float, wanted: Resolution, source: str) -> Mesh:
+    """A shape's mesh, no finer than `MOST_FOR_WAVES` allows. One very short wave must not make a run take hours."""
+    hull, used = shape.wetted(height, depth, wanted), wanted
+    while len(hull) > MOST_FOR_WAVES * wanted.refinement**2:
+        longer = replace(used, wavelength=1.5 * used.wavelength)
+        if len(coarser := shape.wetted(height, depth, longer)) > 0.9 * len(hull):
+            break  # it is the shape that needs the panels, not the waves
+        hull, used = coarser, longer
+    if used is not wanted:
+        warnings.warn(
+            f"{source} is meshed for waves {used.wavelength:.3g} m long, since the shortest, of "
+            f"{wanted.wavelength:.3g} m, would need over {MOST_FOR_WAVES:,} panels. To resolve them, raise "
+            "`refinement` in [mesh].",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    return hull
 
 
 def _mass(table: Body | BodyCut) -> Mass:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from bem.arrays import Array, Real
 from bem.database.schema import water_of
+from bem.errors import AccuracyWarning
 from bem.response.device import Device, Parameter
 from bem.response.equations import MOST_NUMBERS, Equations, adjoint, build_equations
 from bem.response.operating import Operation
@@ -37,6 +38,7 @@ def regular_response(
     operation, size = Operation(equations), equations.sweep.flat(amplitude)
     outcome = Outcome(equations, operation.in_regular_waves(size))
     warn_of_noise(equations, outcome.settled.unresolved)
+    _warn_of_pumping(operation, outcome)
     oscillations = outcome.oscillations() | ({} if brief else _fields(outcome))
     quantities = {name: each._replace(values=_times(each.values, size)) for name, each in oscillations.items()}
     quantities |= _powers(outcome, size) | _settings(outcome, size)
@@ -50,6 +52,21 @@ def regular_response(
         response["wet"] = equations.database["wet"].variable
     response["wave_amplitude"] = xr.DataArray(amplitude).assign_attrs(units="m", long_name="Wave amplitude")
     return response
+
+
+def _warn_of_pumping(operation: Operation, outcome: Outcome) -> None:
+    """The most power in all may come from matched PTOs that drive the others, which no real machines could afford."""
+    if not (ports := operation.roles.matched):
+        return
+    pumping = -outcome.pto_power[..., ports, :].sum(axis=-2) > abs(outcome.pto_power.sum(axis=-2))
+    if pumping.any():
+        warnings.warn(
+            f"at {outcome.equations.omega[pumping.any(axis=(0, 2))][0]:.3g} rad/s, the optimal PTOs put in more power "
+            "than the whole device delivers, to drive its other PTOs. Give them limits such as `max_stroke`, or make "
+            "them `optimal_passive`.",
+            AccuracyWarning,
+            stacklevel=3,
+        )
 
 
 def _times(values: Array, factor: Real) -> Array:

@@ -48,6 +48,7 @@ def arrange(
             cut_loads[rows, index] = _cut_loads(mesh, each)
         panel, dof, cut = rows.stop, dof + len(body.dofs), cut + len(body.cuts)
     surfaces = _surfaces(hull, chambers, resolution)
+    _require_own(bodies, chambers, surfaces)
     if chambers:
         _require_open(hull, water.depth, chambers, surfaces)
     return Scene(water, hull, modes, cut_loads, surfaces, lid(hull) if lids else Mesh.join([]))
@@ -117,6 +118,19 @@ def _surfaces(hull: Mesh, chambers: Sequence[Chamber], resolution: Resolution) -
                 )
         surfaces[chamber.name] = surface
     return tuple(surfaces.values())
+
+
+def _require_own(bodies: Sequence[RigidBody], chambers: Sequence[Chamber], surfaces: Sequence[Mesh]) -> None:
+    hulls = {body.name: body.hull for body in bodies}
+    for chamber, surface in zip(chambers, surfaces, strict=True):
+        if hull := hulls.get(chamber.body):
+            own, water = hull.vertices[:, :2], surface.vertices[:, :2]
+            gap = np.maximum(own.min(axis=0) - water.max(axis=0), water.min(axis=0) - own.max(axis=0)).max()
+            if gap > hull.sizes.min():
+                raise InputError(
+                    f"chamber {chamber.name!r} belongs to body {chamber.body!r}, but its water is enclosed by another. "
+                    "Give its `at` in global coordinates, or move the chamber to that body."
+                )
 
 
 def _require_open(hull: Mesh, depth: float, chambers: Sequence[Chamber], surfaces: Sequence[Mesh]) -> None:

@@ -30,14 +30,13 @@ from bem.solver.capytaine_backend import CapytaineInfluence
 from bem.solver.clusters import Tree, cluster_tree, partition
 from bem.solver.compressed import CompressedOperator, compress
 from bem.solver.dense import DenseOperator, assemble_dense
-from bem.solver.memory import check_memory
+from bem.solver.memory import COMPRESSED_BYTES, check_memory
 from bem.solver.scene import Scene
 from bem.solver.symmetry import Repeat, find_repeat
 from bem.waves.water import harmonics
 
 _LID_FACTOR = -1 + 0.25j  # -1 alone is a rigid lid; more damping than this shows in short waves' radiation damping
 _MOST_DENSE_PANELS = 6000
-_COMPRESSED_BYTES = 60_000  # per panel
 
 
 class Operator(Protocol):
@@ -145,7 +144,7 @@ class Equations:
         """Refuse a scene that will not fit in memory with this many background problems."""
         images, panels = len(self.repeat.signs), len(self.repeat.mesh)
         if self.compressed:
-            per_panel = _COMPRESSED_BYTES * images
+            per_panel = COMPRESSED_BYTES * images
         else:  # each class's matrix and perhaps its factors, or one image in Capytaine's double precision
             per_panel = panels * (16 * images + (0 if self.backend == "native" else 48))
         problems = self.scene.modes.shape[1] + len(self.scene.chambers) + backgrounds

@@ -6,7 +6,7 @@ import psutil
 
 from bem.errors import InputError
 
-_LEAST_COMPRESSED_BYTES = 60_000  # per panel
+COMPRESSED_BYTES = 60_000  # per panel
 
 
 def memory_limit() -> int:
@@ -30,7 +30,7 @@ def check_memory(needed: float, what: str, fix: str) -> None:
 
 def check_panels(count: int, dense: bool) -> None:
     """Refuse a scene of `count` panels or more that could not be solved even with two planes of symmetry."""
-    needed = 4 * count**2 if dense else min(4 * count**2, _LEAST_COMPRESSED_BYTES * count)
+    needed = 4 * count**2 if dense else min(4 * count**2, COMPRESSED_BYTES * count)
     fix = "Use fewer bodies or coarser mesh files, lower `refinement` in [mesh], or leave out the highest frequencies."
     if dense:
         fix += " The native back end with `compress = true` under [mesh] needs far less."

@@ -50,3 +50,15 @@ def test_a_moment_that_nearly_cancels_passes_haskinds_check_unless_it_is_wrong()
     assert residual(database).passed
     signs = 1 - 2 * (database["influenced_dof"] == "Pitch")
     assert not residual(database.assign(excitation_force=database["excitation_force"] * signs)).passed
+
+
+def test_a_chamber_in_another_bodys_moonpool_is_refused():
+    buoy = {"shape": {"kind": "sphere", "radius": 1}, "position": [20, 0, 0], "chamber": CHAMBER}
+    with pytest.raises(bem.InputError, match="belongs to body 'body1', but its water is enclosed by another"):
+        build_scene(case({"shape": tube(3)}, buoy))
+
+
+def test_a_very_short_wave_refines_a_shape_only_so_far():
+    with pytest.warns(bem.AccuracyWarning, match="is meshed for waves"):
+        scene, _ = build_scene(case({"shape": {"kind": "sphere", "radius": 1}}, omegas=[31.3]))
+    assert 5000 < len(scene.hull) <= 16_000

@@ -177,3 +177,19 @@ def test_the_examples_run_on_a_coarse_mesh(name):
     response = bem.respond(bem.solve(case), case)
     assert 0 < response.sea_efficiency < 1
     assert ("Governing load cases" in printed(response)) == bool(case.load_case)
+
+
+def test_an_optimal_pto_that_pumps_a_turbine_is_reported():
+    chamber = {"name": "well", "at": [0, 0], "air_height": 5, "pto": {"kind": "linear", "conductance": 0.01}}
+    shape = {"kind": "tube", "inner_radius": 4.5, "outer_radius": 5, "draft": 3}
+    body = {"name": "tube", "shape": shape, "dofs": ["Heave"], "chamber": [chamber]}
+    case = bem.Case(
+        water={"depth": 10},
+        waves={"omegas": [0.7]},
+        mesh={"refinement": 0.5},
+        body=[body],
+        pto=[{"dof": "Heave", "kind": "optimal"}],
+    )
+    with pytest.warns(bem.AccuracyWarning, match="put in more power"):
+        response = bem.respond(bem.solve(case), case)
+    assert -response["pto_power"].min() > response["power"].item() > 0
