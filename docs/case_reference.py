@@ -131,6 +131,7 @@ def _keys(definition: Schema, schema: Schema, links: dict[str, str]) -> str:
         default = "`inf`" if "x-default" in node else "required" if key in definition.get("required", ()) else default
         inner = node.get("items", node)
         meaning = node.get("description") or (schema["$defs"][_name(inner)]["description"] if "$ref" in inner else "")
+        meaning = meaning or ("Which kind it is." if key == "kind" else "See each kind.")
         rows.append([f"`{key}`", _type(node, links), default, meaning.partition("\n\n")[0]])
     return table(["Key", "Value", "Default", "Meaning"], rows)
 
