@@ -57,7 +57,7 @@ class Influence:
     The single layer is ∫G dS, and the double layer ∫∂G/∂n dS with the derivative at the source. Panels marked
     `on_surface` lie on z = 0 and face up. Positions are rounded to single precision, so keep the origin among them.
     `twins` are the panels whose centres the points are, if they are the same as `mesh` or its mirror image in a
-    vertical plane: then one evaluation serves two entries.
+    vertical plane: then one evaluation serves two entries. Panels marked `fixed` will never be given a velocity.
     """
 
     points: Real
@@ -66,6 +66,7 @@ class Influence:
     depth: float
     twins: Mesh | None = None
     radii: near.Radii = near.ORDINARY
+    fixed: Boolean | None = None
 
     def _packed(self, mesh: Mesh, at_infinity: bool) -> Real:
         # G vanishes on the surface at infinite frequency, so there ∂G/∂ζ cannot be had as νG.
@@ -105,7 +106,12 @@ class Influence:
         exact, packed = (np.array(self.points), panel_records(self.mesh)), self._ordinary_pair
         values, water = np.empty((2, len(pattern[1])), dtype=np.float32), (float(self.depth), image_sign(nu))
         self._over_points(lambda rows: near.correct_rankine(exact, packed, rows, pattern, water, self.radii, values))
-        return self._sparse(*pattern, values)
+        single, double = self._sparse(*pattern, values)
+        if self.fixed is not None and self.fixed.any():
+            single = entries_of(single, (self.on_surface | ~self.fixed)[single.indices])
+            # Panels in one plane have no double layer on one another.
+            double = entries_of(double, double.data != 0)
+        return [single, double]
 
     @cached_property
     def _rankine(self) -> list[csr_array]:

@@ -74,11 +74,23 @@ def _multiply_sparse_rows(
             store(out, i * width + group + LANES, second)
 
 
+@inner_kernel
+def _copy_kept(sparse: tuple[Integer, Integer, Real], kept: Boolean, out: tuple[Integer, Integer, Real]) -> None:
+    (starts, columns, values), count = sparse, 0
+    for row in range(len(starts) - 1):
+        for entry in range(starts[row], starts[row + 1]):
+            if kept[entry]:
+                out[1][count], out[2][count] = columns[entry], values[entry]
+                count += 1
+        out[0][row + 1] = count
+
+
 def entries_of(matrix: csr_array, kept: Boolean) -> csr_array:
-    """The matrix with only the stored entries that are `kept`."""
-    entries = np.flatnonzero(kept)
-    starts = np.searchsorted(entries, matrix.indptr).astype(np.int32)
-    return csr_array((matrix.data[entries], matrix.indices[entries], starts), matrix.shape)
+    """The matrix with only the stored entries that are `kept`. It may hold 10⁸, so nothing else that long is made."""
+    count = np.count_nonzero(kept)
+    out = np.zeros_like(matrix.indptr), np.empty(count, matrix.indices.dtype), np.empty(count, matrix.dtype)
+    _copy_kept((matrix.indptr, matrix.indices, matrix.data), kept, out)
+    return csr_array(out[::-1], matrix.shape)
 
 
 def sparse_multiply(parts: Sequence[csr_array], vectors: Array) -> Complex:

@@ -110,8 +110,9 @@ class Equations:
 
     def influence(self, points: Real, mesh: Mesh, twins: Mesh | None = None) -> Influence:
         """The back end's influence of `mesh` (all of ours, or one image) on points measured from `origin`."""
+        fixed = np.resize(~self.sources.any(axis=(0, 2)), len(mesh)) & ~self.on_surface[: len(mesh)]
         kind = CapytaineInfluence if self.backend == "capytaine" else Influence
-        return kind(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins, self._radii)
+        return kind(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins, self._radii, fixed)
 
     @cached_property
     def _images(self) -> list[Influence]:
