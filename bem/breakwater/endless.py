@@ -64,3 +64,9 @@ class _Reflection(Outside):
     def potential(self, points: Real, amounts: Complex) -> tuple[Complex, Real]:
         waves = _standing(self.modes, self.directions, points[:, 0], points[:, 1]) * self.modes.wave(points[:, 2:])[0]
         return waves @ amounts[: len(self.directions)], np.ones(len(points))
+
+    def far_field(self, angles: Real, amounts: Complex) -> Complex:
+        """Of the openings alone: the wall's own reflection is a plane wave. There is none behind the wall."""
+        phases = np.exp(-1j * self.modes.k * np.outer(np.sin(angles), self.ports[0].face.nodes.imag))
+        in_front = np.cos(angles)[:, None] > -1e-6
+        return -0.5j * self.modes.surface * (in_front * phases) @ amounts[len(self.directions) :]

@@ -10,6 +10,7 @@ import xarray as xr
 
 from bem.arrays import Array, Boolean, Real
 from bem.breakwater.depth import DepthModes
+from bem.breakwater.endless import EndlessWall
 from bem.breakwater.halfplane import HalfPlane, mode_count
 from bem.breakwater.inside import Inside, Shape, reach
 from bem.breakwater.matching import match
@@ -40,7 +41,8 @@ class BreakwaterModel:
     """Chambers in the face x = 0 of a breakwater, matched to the sea on their openings.
 
     `centers` is the y of each chamber, or (position, chamber) for many layouts at once. Results then have an axis
-    `position`, and no fields. `points` (point, 3) and `grid` (x, y) say where to give pressure and elevation.
+    `position`, and no fields but, with `radiated`, the far fields of the dofs and chambers. `points` (point, 3) and
+    `grid` (x, y) say where to give pressure and elevation.
     """
 
     water: Water
@@ -51,6 +53,7 @@ class BreakwaterModel:
     resolution: Resolution
     points: Real = field(default_factory=lambda: np.empty((0, 3)))
     grid: tuple[Real, Real] | None = None
+    radiated: bool = False
 
     @cached_property
     def _layouts(self) -> Real:
@@ -60,6 +63,20 @@ class BreakwaterModel:
     def _spans(self) -> list[Span]:
         halves = np.array([shape.width / 2 for shape in self.chambers.values()])
         return merged(zip((self._layouts - halves).ravel(), (self._layouts + halves).ravel(), strict=True))
+
+    @cached_property
+    def _radius(self) -> float:
+        """Of all that sends waves outward, in m; infinite where there is no far field."""
+        return np.ptp(self._spans) / 2 if isinstance(self.sea, EndlessWall) and self.chambers else self.sea.radius
+
+    @cached_property
+    def angles(self) -> Real:
+        """Enough directions to integrate products of far fields exactly; none if that would take too many."""
+        if (least := 2.2 * max(self.resolution.wavenumber, 1e-9) * self._radius + 16) > _MOST_ANGLES:
+            return np.empty(0)
+        count = 72 * ceil(least / 72)
+        # The far field jumps at an endless wall, which must therefore lie midway between two directions.
+        return 2 * pi / count * (np.arange(count) + 0.5 * isinstance(self.sea, EndlessWall))
 
     def berths(self, name: str, whole: bool = True) -> list[Span]:
         """The stretches of y with room for a chamber, or, if not `whole`, for its opening alone."""
@@ -73,11 +90,10 @@ class BreakwaterModel:
     def _labels(self) -> xr.Dataset:
         closed = self.sea.statics(self.water, self.directions, self._spans)
         labels = with_chambers(closed, self.chambers, self.centers, self.resolution)
+        if len(self.angles) and (self.radiated or self.centers.ndim == 1):
+            labels = labels.assign_coords(theta=self.angles)
         if self.centers.ndim > 1:
             return labels
-        # Enough directions to integrate products of far fields exactly.
-        if (angles := 2.2 * max(self.resolution.wavenumber, 1e-9) * self.sea.radius + 16) <= _MOST_ANGLES:
-            labels = labels.assign_coords(theta=np.linspace(0, 2 * pi, 72 * ceil(angles / 72), endpoint=False))
         labels = with_field(labels, {}, self.points.tolist(), self.grid)
         if not (wet := self.sea.wet(self.points)).all():
             raise InputError(
@@ -113,7 +129,14 @@ class BreakwaterModel:
             return Solution(half_plane, outside, insides, flows, amounts)
 
         def coefficients(solved: Solution) -> dict[str, Array]:
-            return solved.coefficients() | (solved.haskind(self.directions) if self.sea.radius < inf else {})
+            results = solved.coefficients() | (solved.haskind(self.directions) if self._radius < inf else {})
+            if "theta" in self._labels.coords:
+                far = solved.field(
+                    "far_field", solved.far_field(self.angles) / (self.water.density * self.water.gravity)
+                )
+                scattered = far.pop("excitation_far_field").swapaxes(0, 1)
+                results |= far | ({"excitation_far_field": scattered} if self.centers.ndim == 1 else {})
+            return results
 
         if self.centers.ndim == 1:
             solved = matched(self._layouts)
@@ -126,11 +149,8 @@ class BreakwaterModel:
     def _fields(self, solved: Solution) -> dict[str, Array]:
         modes, weight = solved.half_plane.modes, self.water.density * self.water.gravity
         grid, in_sea, in_chambers = self._grid
-        results: dict[str, Array] = {}
-        if "theta" in self._labels.coords:
-            results |= solved.field("far_field", solved.far_field(self._labels["theta"].values)[0] / weight)
         potentials = solved.potential(np.vstack([self.points, grid[in_sea]]), self.centers)
-        results |= solved.field("pressure", potentials[: len(self.points)])
+        results = solved.field("pressure", potentials[: len(self.points)])
         if self.grid:
             whole: Array = np.zeros((len(grid), potentials.shape[1]), dtype=complex)
             whole[in_sea] = potentials[len(self.points) :]

@@ -67,7 +67,14 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
 
 
 def _database(case: Case, build: Builder, centers: Real, execution: Execution) -> xr.Dataset:
-    return solve_models(case, lambda refinement: replace(build(refinement), centers=centers), execution)
+    def placed(refinement: float) -> BreakwaterModel:
+        model = replace(build(refinement), centers=centers)
+        # Far fields let a joint match tell the weak radiation of close chambers from noise, as it does in `respond`.
+        joint = sum(isinstance(law, Matched) and not law.passive for law in build_device(case).ptos.values()) > 1
+        numbers = centers.size * len(case.waves.frequencies) * len(model.angles)
+        return replace(model, radiated=joint and numbers <= MOST_RESULTS / 4)
+
+    return solve_models(case, placed, execution)
 
 
 def _on_grid(database: xr.Dataset, positions: Real, spacings: Real | None, case: Case, device: Device) -> xr.Dataset:

@@ -128,3 +128,15 @@ def test_a_sites_directions_decide_which_end_is_best():
     mostly_rising = powers([9, 1])
     assert mostly_rising[1] > 1.2 * mostly_rising[0]
     assert powers([1, 9]) == pytest.approx(mostly_rising[::-1], rel=2e-3)
+
+
+@pytest.mark.parametrize("wall", [WALL, {"extent": (-np.inf, np.inf)}])
+def test_close_chambers_in_long_waves_reach_their_optimum_in_a_sweep_and_alone(wall):
+    own = chambers([20, 27, 34], pto={"kind": "optimal"})
+    model = case(wall, own, [0.4], [180, 120], mesh={"refinement": 0.5}, placement={"chambers": ["c3"], "y": [34, 60]})
+    database = bem.solve(model)
+    flux, conductance = database["excitation_flux"].values[0], database["radiation_admittance"].values[0].real
+    assert np.linalg.cond(conductance) > 1e4
+    best = (flux.conj() * np.linalg.solve(conductance, flux.T).T).sum(axis=1).real / 8
+    assert bem.respond(database, model)["power"].values[0] == pytest.approx(best, rel=0.01)
+    assert bem.place(model)["power"].values[0, 0] == pytest.approx(best, rel=0.01)
