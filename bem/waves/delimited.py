@@ -15,6 +15,7 @@ _GROUPED = r"[1-9]\d{0,2}(?:%s\d{3})+"
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 _THOUSANDS = {mark: re.compile(rf"[+-]?{_GROUPED % re.escape(mark)}(?:[{other}]\d*)?") for mark, other in (",.", ".,")}
 _SPACED = re.compile(rf"[+-]?{_GROUPED % '[ ’]'}(?:[.,]\d*)?")
+_SPREADSHEET_ERROR = re.compile(r"#(?:[\w/¡¿]+[!?]|N/A|NV)")
 _TIDY = str.maketrans({"−": "-", "–": "-", "\u200b": None, "'": "’"})
 
 
@@ -23,6 +24,11 @@ class Row(NamedTuple):
     cells: list[str]
     fields: int = 0
     """How many cells there were, counting empty ones at the end."""
+
+    @property
+    def is_comment(self) -> bool:
+        """A spreadsheet's #DIV/0! or #N/A also starts with #, but stands where a value should."""
+        return self.cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(self.cells[0])
 
 
 @dataclass(frozen=True)

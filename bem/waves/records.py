@@ -48,7 +48,7 @@ def _names(row: Row) -> list[str]:
 def _data(table: Table, index: int) -> list[Row]:
     """The rows of values under a header: not units, comments, or the header again where files were joined."""
     rows = [row for row in table.rows[index + 1 :] if row.cells != table.rows[index].cells]
-    rows = [row for row in rows if not row.cells[0].startswith("#") and any(map(is_number, row.cells))]
+    rows = [row for row in rows if not row.is_comment and any(map(is_number, row.cells))]
     while len(rows) > 1 and rows[-1].cells[0][:1].isalpha() and not rows[0].cells[0][:1].isalpha():
         rows.pop()
     if not rows:

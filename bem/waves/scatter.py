@@ -63,7 +63,7 @@ def read_scatter(table: Table, index: int, kind: PeriodKind | None) -> Scatter:
     body = [row for row in table.rows[index + 1 :] if not _TOTAL.match(row.cells[0])]
     while body and not any(map(is_number, body[-1].cells[:2])) and not _is_bin(body[-1].cells[0]):
         body.pop()
-    body = [row for row in body if not row.cells[0].startswith("#") and row.cells != header.cells]
+    body = [row for row in body if not row.is_comment and row.cells != header.cells]
     down, cells = [_bin(table, row, 0) for row in body], np.zeros((len(body), len(across)))
     bins = f"{len(across)} bins that line {header.line} has after {header.cells[first - 1]!r}. Mend one of the two rows"
     for place, row in enumerate(body):

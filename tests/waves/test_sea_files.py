@@ -171,3 +171,11 @@ def test_public_files_give_what_a_plain_reading_does(reference_data):
     expected = 0.01 * bands[bands.max(axis=1) < 999].sum(axis=1).mean()
     assert mean("ndbc_spectral_46042w1996_jan.txt", lambda each: each.moment(0)) == pytest.approx(expected, rel=0.005)
     assert len(read_seas(folder / "ndbc_spectral_2018_01.txt").times) == 743
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?"])
+@pytest.mark.parametrize("text", [SCATTER, "f (Hz),S (m2/Hz)\n0.1,2\n1.5,1\n2,0.1\n"])
+def test_a_spreadsheet_s_error_is_not_taken_for_a_comment(tmp_path, text, error):
+    (tmp_path / "sea.csv").write_text(text.replace("\n1.5,", f"\n{error},"))
+    with pytest.raises(InputError, match="line 3: column 1 should hold a number"):
+        read_seas(tmp_path / "sea.csv")
