@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from bem.database.pistons import PISTON_SUFFIX
 from bem.errors import AccuracyWarning
 from bem.response.equations import Equations
 from bem.response.mechanics import DOF_PAIR
@@ -15,13 +16,16 @@ def warn_of_statics(equations: Equations) -> None:
     if not mechanics.motions.size:
         return
     inertia = np.diagonal(equations.sweep.flat(mechanics.mass, *DOF_PAIR)[:, 0], axis1=1, axis2=2).min(axis=0)
-    if (inertia <= 0).any():
+    # A chamber's piston has no mass by design.
+    pistons = np.array([body.endswith(PISTON_SUFFIX) for body, _ in mechanics.kinematics.owners])
+    if (lacking := (inertia <= 0) & ~pistons).any():
         warnings.warn(
-            f"there is no inertia in {', '.join(np.array(mechanics.dofs)[inertia <= 0])}, so those motions, and any "
+            f"there is no inertia in {', '.join(np.array(mechanics.dofs)[lacking])}, so those motions, and any "
             "coupled to them, are wrong. Give the body's `inertia` or a [[matrix]] with `mass`, or leave the dofs out.",
             AccuracyWarning,
             stacklevel=3,
         )
+    if (inertia <= 0).any():
         return
     springs = omega * equations.fixed[:, 0, equations.dampers, equations.dampers].imag
     stiffness = (
