@@ -27,6 +27,8 @@ from bem.simulation.seaway import Seaway
 
 LAMINAR = 1e-3
 """The share of its typical pressure drop below which an orifice is taken as linear."""
+RIDING = 1e-2
+"""That share is this much less again where a roof moves: one that rides long waves leaves little flux."""
 HALF_OPEN = 0.05
 """The share of its typical pressure drop at which a valve is half open."""
 
@@ -94,7 +96,7 @@ class _AirBuilder:
             return table.machine(self.mechanics.device.air)
         if isinstance(table, pto.Orifice):
             factor, drop = self.hole(table.area_ratio, table.discharge_coefficient, self.area(*plenums))
-            return air.Orifice(factor, LAMINAR * drop)
+            return air.Orifice(factor, LAMINAR * drop * (RIDING if self.mechanics.roofs.any() else 1))
         assert isinstance(law, response.Turbine | pto.LinearTurbine)
         return air.LinearTurbine(float(law.conductance))
 

@@ -25,6 +25,8 @@ RETRY = 8
 """The periods over which it is judged whether explicit steps would do again."""
 MOST_STEPS = 20_000
 """Between two samples."""
+FAINTEST = 1e-3
+"""The air's error is judged against the greatest pressure so far, down to this share of the waves' head."""
 DIVERGED = 1e8
 """A state this many times its typical size has run away."""
 
@@ -40,6 +42,8 @@ class Stepper:
         # SciPy's norm is a mean over all states, in which a few pressures could ring unseen at the edge of stability.
         self._explicit_tolerance = np.full(len(equations.start), tolerance)
         self._explicit_tolerance[equations.parts["excess"]] /= 10
+        self._sizes = equations.scales.copy()
+        self._sizes[equations.parts["excess"]] *= FAINTEST
         self._bounds = DIVERGED * equations.scales
         self._bounds[equations.parts["machines"].start :] = 1e100
         # Radau's method damps the ringing of sealed air; backward differences cope better with a changing Jacobian.
@@ -52,6 +56,7 @@ class Stepper:
         """The state and the modes at `time`, which cannot be earlier than the last that was asked for."""
         if time == 0:
             return self._solver.y, self._modes
+        self._follow_air()
         for _ in range(MOST_STEPS):
             if time <= self._reached:
                 return self._solver.dense_output()(time), self._modes
@@ -59,6 +64,12 @@ class Stepper:
                 self._restart(self._reached, self._solver.dense_output()(self._reached), self._due)
             self._step()
         raise self._failure("a machine chatters, or is far too stiff. Smooth its law")
+
+    def _follow_air(self) -> None:
+        """A chamber that rides the waves has pressures far below their head, which a fixed tolerance would drown."""
+        air = self.equations.parts["excess"]
+        self._sizes[air] = np.clip(np.abs(self._solver.y[air]), self._sizes[air], self.equations.scales[air])
+        self._solver.atol = 0.1 * self.tolerance * self._sizes
 
     def _change_method(self) -> bool:
         """Count explicit steps, and say whether the other method should take the next."""
@@ -127,7 +138,7 @@ class Stepper:
             first_step=1e-4 * equations.period,
             max_step=equations.period / FEWEST_STEPS,
             rtol=self.tolerance if self._stiff else self._explicit_tolerance,
-            atol=0.1 * self.tolerance * equations.scales,
+            atol=0.1 * self.tolerance * self._sizes,
         )
         self._reached, self._due = time, due
 

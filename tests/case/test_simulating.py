@@ -178,3 +178,14 @@ def test_the_command_finds_a_band_for_one_frequency(tmp_path):
     result = bem.open_database(tmp_path / "simulation.nc")
     assert result["mean_power"] == pytest.approx(linear["power"].sel(omega=0.7).item(), rel=0.005)
     assert '"pressure","\'=c"' in (tmp_path / "statistics.csv").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:the database is too coarse")
+def test_an_orifice_on_a_tube_that_rides_the_waves_settles_to_the_frequency_domain_s_power():
+    shape = {"kind": "tube", "inner_radius": 4.5, "outer_radius": 5, "draft": 3}
+    own = {"name": "c", "at": [0, 0], "air_height": 5, "pto": {"kind": "orifice", "area_ratio": 0.01}}
+    body = {"name": "tube", "shape": shape, "dofs": ["Heave"], "chamber": [own]}
+    tables = {"water": {"depth": 20}, "mesh": {"refinement": 0.5}, "body": [body]}
+    database = bem.solve(bem.Case(waves={"omegas": (np.arange(4, 41) / 16).tolist()}, **tables))
+    case = bem.Case(waves={"omegas": 0.75, "amplitude": 0.5}, simulation={"settling": 200, "duration": 17}, **tables)
+    assert bem.simulate(database, case)["mean_power"] == pytest.approx(linear_power(database, case), rel=0.07)
