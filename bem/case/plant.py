@@ -98,6 +98,9 @@ class _AirBuilder:
             factor, drop = self.hole(table.area_ratio, table.discharge_coefficient, self.area(*plenums))
             return air.Orifice(factor, LAMINAR * drop * (RIDING if self.mechanics.roofs.any() else 1))
         assert isinstance(law, response.Turbine | pto.LinearTurbine)
+        if isinstance(law, response.Turbine) and law.compliance:
+            omega = 2 * pi / self.seaway.period
+            return air.TunedTurbine(1 / complex(float(law.conductance), -omega * float(law.compliance)), omega)
         return air.LinearTurbine(float(law.conductance))
 
     def rectifier(self, table: Rectifier) -> Iterator[Mount]:

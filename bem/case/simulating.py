@@ -89,7 +89,9 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
     with warnings.catch_warnings(action="ignore"):
         seaway = _seaway(waves, statics, settings)
     device = build_device(case)
-    mass = np.diag(build_plant(statics, case, device.with_ptos(dict.fromkeys(_matched(device))), seaway, ()).mass)
+    mass = np.diag(
+        build_plant(statics, case, device.with_ptos(dict.fromkeys(_matched(device, waves))), seaway, ()).mass
+    )
 
     database = solve_models(case, build, execution)
     for _ in range(REFINEMENTS if automatic else 0):
@@ -169,22 +171,22 @@ def _seaway(waves: Seaway | SeaState, database: xr.Dataset, settings: Simulation
     return seaway.spread(directions, shares)
 
 
-def _matched(device: response.Device) -> list[str]:
+def _matched(device: response.Device, waves: Seaway | SeaState) -> list[str]:
     """The names of the matched PTOs, if constant coefficients can stand for them."""
     matched = {name: law for name, law in device.ptos.items() if isinstance(law, response.Matched)}
-    on_air = {each.name for each in device.plenums}
+    on_air = {each.name for each in device.plenums if isinstance(waves, SeaState)}
     for name, law in matched.items():
         if not law.passive and (name in on_air or len(matched) > 1):
             raise InputError(
                 f"PTO {name!r} is `optimal`, which no machine can be in the time domain unless it is one spring and "
-                "damper. Make it `optimal_passive` or `linear`."
+                "damper, or one turbine in a regular wave. Make it `optimal_passive` or `linear`."
             )
     return list(matched)
 
 
 def _unmatched(database: xr.Dataset, device: response.Device, waves: Seaway | SeaState) -> response.Device:
     """The device with constant coefficients, the best for these waves, in place of its matched PTOs."""
-    if not (matched := _matched(device)):
+    if not (matched := _matched(device, waves)):
         return device
     if isinstance(waves, SeaState):
         return response.tuned(database, device, waves)
@@ -195,7 +197,7 @@ def _unmatched(database: xr.Dataset, device: response.Device, waves: Seaway | Se
     best = best.isel(omega=0, wave_direction=np.argmax(np.cos(best["wave_direction"].values - waves.directions[0])))
     return device.with_ptos(
         {
-            name: response.Turbine(float(best["conductance"].sel(turbine=name)))
+            name: response.Turbine(*(float(best[key].sel(turbine=name)) for key in ("conductance", "compliance")))
             if name in labels(best, "turbine")
             else response.Damper(*(float(best[key].sel(damper=name)) for key in ("damping", "stiffness")))
             for name in matched

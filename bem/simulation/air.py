@@ -67,6 +67,33 @@ class LinearTurbine(Machine):
 
 
 @dataclass(frozen=True)
+class TunedTurbine(Machine):
+    """A linear turbine of `impedance` (Pa s/m³) at `omega`, by a spring or a mass in series with its resistance.
+
+    Its state is the drop that the spring holds, or else the drop across the resistance, in Pa.
+    """
+
+    impedance: complex
+    omega: float
+    linear = True
+
+    def start(self) -> tuple[float]:
+        return (0.0,)
+
+    def act(self, now: Reading) -> Action:
+        resistance, reactance, rest = self.impedance.real, self.impedance.imag, now.drive - now.state[0]
+        if reactance >= 0:
+            flux, rate = rest / resistance, self.omega * reactance / resistance * rest
+        else:
+            flux, rate = now.state[0] / resistance, -self.omega * resistance / reactance * rest
+        return Action(flux, resistance * flux**2, rates=(rate,))
+
+    def stored(self, now: Reading) -> float:
+        resistance, reactance = self.impedance.real, self.impedance.imag
+        return now.state[0] ** 2 / (2 * self.omega) * (1 / reactance if reactance > 0 else -reactance / resistance**2)
+
+
+@dataclass(frozen=True)
 class Orifice(Machine):
     """An orifice, whose flux is factor·√drop times the density upstream. Its power counts as useful, as a turbine's."""
 

@@ -48,6 +48,14 @@ def test_a_chamber_gives_the_frequency_domain_s_power(pto, air_height, within):
     assert abs(result["plant_energy_error"]) < 1e-3
 
 
+@pytest.mark.parametrize("near", [0.7, 1.2])
+def test_one_optimal_chamber_is_matched_on_either_side_of_its_resonance(near):
+    case = chamber({"kind": "optimal"}, omegas=float(TUBE["omega"].sel(omega=near, method="nearest")))
+    result = bem.simulate(TUBE, case)
+    assert result["mean_power"] == pytest.approx(linear_power(TUBE, case), rel=0.02)
+    assert abs(result["energy_error"]).max() < 1e-3
+
+
 def test_a_float_settles_by_itself_to_the_frequency_domain_s_motion_and_phase():
     case = afloat(pto=[{"kind": "optimal", "dof": "Heave"}])
     result, linear = bem.simulate(FLOAT, case), bem.respond(FLOAT, case).sel(omega=HEAVING).squeeze()
@@ -140,7 +148,7 @@ def test_a_user_s_machine_runs_and_its_energy_is_audited():
     ("database", "case", "message"),
     [
         (TUBE, chamber(LINEAR, omegas=[0.5, 0.9]), "which wave"),
-        (TUBE, chamber({"kind": "optimal"}), "optimal_passive"),
+        (TUBE, chamber({"kind": "optimal"}, sea={"height": 1, "peak_period": 9}), "optimal_passive"),
         (TUBE, chamber(LINEAR, simulation={"duration": 1e9}), "Shorten"),
         (TUBE, chamber(LINEAR, sea={"height": 1, "peak_period": 2}), "do not cover"),
         (FLOAT, afloat(pto=[{"kind": "linear", "dof": "Heave", "stiffness": -1e6}]), "unstable in Heave"),
