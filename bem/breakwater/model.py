@@ -129,7 +129,8 @@ class BreakwaterModel:
             return Solution(half_plane, outside, insides, flows, amounts)
 
         def coefficients(solved: Solution) -> dict[str, Array]:
-            results = solved.coefficients() | (solved.haskind(self.directions) if self._radius < inf else {})
+            # Before an endless wall Haskind's relation holds by construction, and would check nothing.
+            results = solved.coefficients() | (solved.haskind(self.directions) if self.sea.radius < inf else {})
             if "theta" in self._labels.coords:
                 far = solved.field(
                     "far_field", solved.far_field(self.angles) / (self.water.density * self.water.gravity)
