@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -16,6 +17,8 @@ from bem.progress import console
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_THREAD_NAME = "owcbem kernels"
 
 
 @cache
@@ -90,16 +93,16 @@ def thread_count() -> int:
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool a process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(thread_count(), thread_name_prefix="bem")
+    return ThreadPoolExecutor(thread_count(), thread_name_prefix=_THREAD_NAME)
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`work` applied to each item, side by side. `work` must not itself call this.
+    """`work` applied to each item, side by side. If `work` itself calls this, those items take turns.
 
     Idle threads here sleep. Those of Numba's own pool spin, and so fight with the linear-algebra library's.
     """
     jobs = list(items)
-    if thread_count() == 1 or len(jobs) == 1:
+    if thread_count() == 1 or len(jobs) == 1 or threading.current_thread().name.startswith(_THREAD_NAME):
         return [work(job) for job in jobs]
     return list(_pool(os.getpid()).map(work, jobs))
 

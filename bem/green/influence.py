@@ -93,11 +93,10 @@ class Influence:
     def _neighbours(self, image: bool) -> tuple[Integer, Integer]:
         points, panels = self._ordinary_pair
         reach = near.WAVE_RADII if image else self.radii.expanded, image
+        sources = panels, len(self.mesh), near.neighbourhoods(panels, len(self.mesh), reach[0])
 
         def write(out: Array, starts: Integer) -> None:
-            self._over_points(
-                lambda rows: near.find_neighbours(points, rows, panels, len(self.mesh), reach, out, starts)
-            )
+            self._over_points(lambda rows: near.find_neighbours(points, rows, sources, reach, out, starts))
 
         return _ragged(len(self.points), np.empty(0, dtype=np.int32), write)
 

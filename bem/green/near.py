@@ -28,38 +28,43 @@ WAVE_RADII = 3.0
 
 _GAUSS = 0.5 / sqrt(3)
 _DEEPEST = 64
+_BLOCK = 32
+
+
+def neighbourhoods(sources: Real, count: int, radii: float) -> Real:
+    """(block, low or high, axis): for each block of panels, a box round all points within `radii` of any of them."""
+    centers, margins, starts = sources[:3, :count].T, radii * sources[CORE, :count, None], np.arange(0, count, _BLOCK)
+    corners = np.minimum.reduceat(centers - margins, starts), np.maximum.reduceat(centers + margins, starts)
+    return np.ascontiguousarray(np.stack(corners, axis=1))
 
 
 @inner_kernel
 def find_neighbours(
     points: Real,
     rows: tuple[int, int],
-    sources: Real,
-    count: int,
+    panels: tuple[Real, int, Real],
     reach: tuple[float, bool],
     out: Integer,
     starts: Integer,
 ) -> None:
     """List each point's near panels from `starts[i]`; with `out` empty, only count them.
 
-    `reach` is how many of its radii a panel may be away, and whether that is from the point's surface image.
+    `panels` are the packed sources, their number and their `neighbourhoods`. `reach` is how many of its radii a panel
+    may be away, and whether that is from the point's surface image.
     """
-    radii, image = np.float32(reach[0]), reach[1]
+    (sources, count, boxes), radii, image = panels, np.float32(reach[0]), reach[1]
     xs, ys, zs, cores = sources[X], sources[Y], sources[Z], sources[CORE]
     for i in range(rows[0], rows[1]):
         x, y, z, found = points[X, i], points[Y, i], -points[Z, i] if image else points[Z, i], 0
-        for block in range(0, count, 64):
-            # Most blocks hold no neighbour, and counting them is a loop that vectorises.
-            hits, stop = 0, min(block + 64, count)
-            for j in range(np.uint64(block), np.uint64(stop)):
-                hits += _within(xs[j] - x, ys[j] - y, zs[j] - z, radii * cores[j])
-            if hits and len(out):
-                at = starts[i] + found
-                for j in range(block, stop):
-                    if _within(xs[j] - x, ys[j] - y, zs[j] - z, radii * cores[j]):
-                        out[at] = j
-                        at += 1
-            found += hits
+        for block in range(len(boxes)):
+            inside = boxes[block, 0, X] < x < boxes[block, 1, X] and boxes[block, 0, Y] < y < boxes[block, 1, Y]
+            if not (inside and boxes[block, 0, Z] < z < boxes[block, 1, Z]):
+                continue
+            for j in range(np.uint64(block * _BLOCK), np.uint64(min((block + 1) * _BLOCK, count))):
+                if _within(xs[j] - x, ys[j] - y, zs[j] - z, radii * cores[j]):
+                    if len(out):
+                        out[starts[i] + found] = j
+                    found += 1
         if not len(out):
             starts[i + 1] = found
 

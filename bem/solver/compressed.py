@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from bem.arrays import Complex, Integer, Real
 from bem.errors import InputError
 from bem.green.blocks import absorb_entries, compress_blocks, multiply_blocks
-from bem.green.compiling import in_threads, shares
+from bem.green.compiling import in_threads, shares, thread_count
 from bem.green.influence import Influence
 from bem.green.products import entries_of, sparse_multiply
 from bem.green.tables import WaveTable
@@ -143,19 +143,23 @@ class CompressedOperator:
 
     def solve(self, kind: int, sides: Complex) -> Complex:
         every, jumps, scales = slice(0, len(sides)), self.jumps[:, None], self.scales[:, None]
+        inverses = self._inverses
 
         def apply(vectors: Complex) -> Complex:
             # The diagonal blocks times their own inverse are the identity, and need no product.
-            dipoles = self._among_all(every, scales * _block_product(self._inverses, vectors))
+            dipoles = self._among_all(every, scales * _block_product(inverses, vectors))
             return vectors - self._off_diagonal(kind, dipoles)[every] * (1 / jumps)
 
-        solutions = []
-        for group in np.array_split(sides / jumps, -(-sides.shape[1] // _SIDES_AT_ONCE), axis=1):
+        def solve_group(group: Complex) -> Complex:
             found = block_gmres(apply, group, _MOST_STEPS)
             if found is None:
                 raise InputError(
                     f"the compressed equations did not converge in {_MOST_STEPS} steps. Look for walls or gaps much "
                     "thinner than their panels, or set `compress = false` under [mesh]."
                 )
-            solutions.append(_block_product(self._inverses, found))
-        return np.hstack(solutions)
+            return _block_product(inverses, found)
+
+        groups = np.array_split(sides / jumps, -(-sides.shape[1] // _SIDES_AT_ONCE), axis=1)
+        # Given enough groups, a thread to each also shares out the work that lies between the products.
+        whole_rounds = len(groups) - len(groups) % thread_count()
+        return np.hstack([*in_threads(solve_group, groups[:whole_rounds]), *map(solve_group, groups[whole_rounds:])])

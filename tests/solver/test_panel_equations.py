@@ -120,7 +120,7 @@ def test_a_steady_pressure_pushes_the_water_down_by_its_head():
 
 def test_a_case_too_big_for_memory_is_refused_with_an_estimate(monkeypatch):
     monkeypatch.setattr(memory, "memory_limit", lambda: 10**7)
-    with pytest.raises(bem.InputError, match=r"panels would need about .* GB"):
+    with pytest.raises(bem.InputError, match=r"panels.* would need about .* GB"):
         solved([box()], refinement=1.5, symmetry=False)
 
 
