@@ -165,13 +165,13 @@ class Influence:
         """
         points, panels = self.packed(table)
         points, panels = points[:, : len(self.points)], panels[:, : len(self.mesh)]
-        angles = np.pi * np.arange(count) / max(count, 1)
+        angles = np.pi * np.arange(count) / count
         vectors = (table.k * np.column_stack([np.cos(angles), np.sin(angles)])).astype(np.float32)
         there, here = vectors @ points[:2], vectors @ panels[:2]
         level = vectors @ (panels[DIPOLE : DIPOLE + 2] * panels[PROFILE])
         rest = panels[DIPOLE + 2] * panels[SLOPE] + panels[MONOPOLE] * panels[PROFILE]
         cos, sin = np.cos(here), np.sin(here)
-        left = np.vstack([np.cos(there), np.sin(there)]) * (points[PROFILE] / max(count, 1))
+        left = np.vstack([np.cos(there), np.sin(there)]) * (points[PROFILE] / count)
         return left.T, np.vstack([rest * cos - level * sin, rest * sin + level * cos])
 
     def dense(self, table: WaveTable, velocities: Real, matrix: Real | None = None) -> tuple[Complex, Real]:

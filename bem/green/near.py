@@ -27,7 +27,6 @@ THOROUGH = Radii(10.0, 40.0)
 WAVE_RADII = 3.0
 
 _GAUSS = 0.5 / sqrt(3)
-_DEEPEST = 64
 _BLOCK = 32
 
 
@@ -139,7 +138,7 @@ def place_nodes(
             x, y, z = _bilinear(records, j, 0, u, v), _bilinear(records, j, 1, u, v), _bilinear(records, j, 2, u, v)
             distance = sqrt((x[0] - points[i, 0]) ** 2 + (y[0] - points[i, 1]) ** 2 + (z[0] + points[i, 2]) ** 2)
             long_u, long_v = du * sqrt(x[1] ** 2 + y[1] ** 2 + z[1] ** 2), dv * sqrt(x[2] ** 2 + y[2] ** 2 + z[2] ** 2)
-            if max(long_u, long_v) > max(distance, smallest) and top + 1 < _DEEPEST:
+            if max(long_u, long_v) > max(distance, smallest) and top + 1 < len(stack):
                 along = 0 if long_u > long_v else 1
                 stack[top, 2 + along] /= 2
                 for field in range(4):

@@ -9,7 +9,7 @@ from bem.green.compiling import in_threads, inner_kernel, shares
 from bem.mesh import Mesh
 
 # A row of `panel_records`.
-CENTER, NORMAL, AREA, RADIUS, MOMENTS, CORNERS, OUTWARD, LENGTHS, RECORD = 0, 3, 6, 7, 8, 14, 26, 38, 42
+CENTER, NORMAL, AREA, RADIUS, MOMENTS, CORNERS, OUTWARD, LENGTHS = 0, 3, 6, 7, 8, 14, 26, 38
 
 
 def panel_records(mesh: Mesh) -> Real:
