@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from math import inf
 
 import xarray as xr
@@ -76,10 +77,16 @@ def _simulation() -> xr.Dataset:
     return bem.simulate(bem.solve(case), case)
 
 
-def page() -> Iterator[str]:
-    with warnings.catch_warnings(action="ignore"):  # only the labels of these rough results are used
+@cache
+def datasets() -> tuple[xr.Dataset, ...]:
+    """A database, a response, a placement and a simulation. They are rough, and good only for their labels."""
+    with warnings.catch_warnings(action="ignore"):
         database = bem.solve(full_case())
-        response, placement, simulation = bem.respond(database, full_case()), _placement(), _simulation()
+        return database, bem.respond(database, full_case()), _placement(), _simulation()
+
+
+def page() -> Iterator[str]:
+    database, response, placement, simulation = datasets()
     yield from (_INTRODUCTION, "## The database")
     yield (
         "Names and labels follow Capytaine's. Dofs are `Surge` to `Yaw`, or `name__Surge` with several bodies. "

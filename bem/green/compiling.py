@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,6 +13,7 @@ import numba
 from numba.core import config, event
 
 from bem.progress import console
+from bem.version import source_digest
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -27,11 +27,10 @@ def _cache_folder() -> str:
 
     Numba notices a change only in a kernel's own file, not in those it calls, so the folder is named after them all.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home, tempfile.gettempdir())):
         root = Path(base, f"owcbem-{os.getuid()}" if hasattr(os, "getuid") else "owcbem")
-        folder = root / sha256(sources).hexdigest()[:16]
+        folder = root / source_digest(Path(__file__).parent)[:16]
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # Cached code gets run, so a folder that somebody else made in a shared place will not do.

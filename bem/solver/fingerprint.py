@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-_SOURCES = ("version.py", "waves/*.py", "mesh/*.py", "green/*.py", "solver/*.py", "breakwater/*.py")
+import bem
+from bem.version import source_digest
+
 _OF_MASS = (
     *("mass", "center_of_mass", "inertia_matrix", "hydrostatic_stiffness"),
     *("cut_inertia_matrix", "cut_hydrostatic_stiffness"),
@@ -19,16 +21,14 @@ _OF_MASS = (
 
 
 @cache
-def source_digest() -> str:
-    """Stands for the program's version and the text of its solver, whatever the line endings."""
-    package = Path(__file__).parent.parent
-    paths = [path for pattern in _SOURCES for path in sorted(package.glob(pattern), key=lambda each: each.name)]
-    return sha256(b"\0".join(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)).hexdigest()
+def program_digest() -> str:
+    """Stands for the text of the whole package."""
+    return source_digest(Path(bem.__file__).parent)
 
 
 @cache
 def _program() -> bytes:
-    return f"{source_digest()} {version('capytaine')}".encode()
+    return f"{program_digest()} {version('capytaine')}".encode()
 
 
 def fingerprint(model: object) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 from bem.arrays import Array
 from bem.errors import InputError
 from bem.progress import console
-from bem.solver.fingerprint import fingerprint, source_digest
+from bem.solver.fingerprint import fingerprint, program_digest
 
 CONNECT_SECONDS = 10.0
 _MOST_HELD = 2
@@ -53,8 +53,8 @@ def connected(client: Any) -> Iterator[Any]:
 
 def _check_installed(client: Any) -> None:
     try:
-        client.run_on_scheduler(source_digest)
-        for answer in client.run(_require_same_program, source_digest(), on_error="return").values():
+        client.run_on_scheduler(program_digest)
+        for answer in client.run(_require_same_program, program_digest(), on_error="return").values():
             if isinstance(answer, ImportError | InputError):  # a worker that has just died is no fault
                 raise answer
     except ImportError as error:
@@ -109,7 +109,7 @@ def solve_remotely(client: Any, model: Any, omegas: Sequence[float]) -> Iterator
             for worker in [each for each in workers or [None] if each not in busy][: len(waiting)]:
                 omega = waiting.pop(0)
                 where = {"workers": [worker], "allow_other_workers": True} if worker else {}
-                task = client.submit(_solve, source_digest(), key, parcel, omega, pure=False, **where)
+                task = client.submit(_solve, program_digest(), key, parcel, omega, pure=False, **where)
                 task.add_done_callback(lambda _: news.set())
                 running[task] = omega, worker
             news.wait(timeout=1)  # and then look for workers that have joined
@@ -147,7 +147,7 @@ def packed(model: object) -> bytes:
 
 
 def _require_same_program(digest: str) -> None:
-    if digest != source_digest():
+    if digest != program_digest():
         raise InputError("a worker has another version of owcbem. Install this one on every worker, and restart them.")
 
 

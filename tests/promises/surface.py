@@ -2,25 +2,33 @@
 
 import inspect
 import json
+import tomllib
+import warnings
 from collections.abc import Iterator
 from importlib import import_module
+from math import inf
 from pathlib import Path
 
 import typer.main
+import xarray as xr
 from pydantic import BaseModel
 
+import bem
 from bem.cli import app
 from bem.database.schema import VARIABLES
+from bem.examples import EXAMPLES
 from docs.case_reference import case_schema, tables_of
+from docs.dataset_reference import datasets, full_case
 
 PROMISED = Path(__file__).with_name("promised.txt")
 PACKAGES = ("", ".database", ".green", ".mesh", ".report", ".response", ".simulation", ".waves")
+IN_THE_MANUAL = ("bem.database.checks.check_database", "bem.report.comparison.plot_comparison")
 
 
 def surface() -> set[str]:
     """An addition only adds lines. A removal, a change, or a new thing that users must give takes one away."""
     variables = (f"variable {name}({', '.join(each.dims)}) in {each.units}" for name, each in VARIABLES.items())
-    return {*_python(), *_commands(), *_keys(), *variables}
+    return {*_python(), *_commands(), *_keys(), *variables, *_results()}
 
 
 def signature_lines(name: str, function: object) -> Iterator[str]:
@@ -37,7 +45,58 @@ def signature_lines(name: str, function: object) -> Iterator[str]:
         yield f"{name} {place}: {each.name}{default}"
 
 
+def broken(promised: set[str], present: set[str]) -> list[str]:
+    """The promised lines that no longer hold. Requiring less than was promised breaks nobody."""
+    required = dict(filter(None, map(_requirement, present)))
+
+    def eased(line: str) -> bool:
+        name, before = _requirement(line) or ("", set())
+        return name in required and required[name] <= before
+
+    return sorted(line for line in promised - present if not eased(line))
+
+
+def _requirement(line: str) -> tuple[str, set[str]] | None:
+    name, found, listed = line.partition(" requires (")
+    return (name, set(filter(None, listed.removesuffix(")").split(", ")))) if found else None
+
+
+def _results() -> Iterator[str]:
+    database, response, placement, simulation = datasets()
+    regular = full_case().model_copy(update={"sea": None, "site": None})
+    with warnings.catch_warnings(action="ignore"):
+        others = [("response", bem.respond(database, regular)), *(("simulation", each) for each in _machines())]
+    for kind, dataset in [("response", response), ("placement", placement), ("simulation", simulation), *others]:
+        for name, each in dataset.variables.items():
+            yield f"{kind} variable {name}({', '.join(each.dims)}) in {each.attrs.get('units', '1')}"
+
+
+def _machines() -> Iterator[xr.Dataset]:
+    """Brief runs of the machines that the manual's page of variables does not show."""
+    brief = {"duration": 1, "settling": 0}
+    for name in ("ball-screw", "weathervane"):
+        tables = tomllib.loads(EXAMPLES[name].read_text(encoding="utf-8"))
+        band = {"omegas": [0, {"from": 0.4, "to": 4, "count": 19}]}
+        wave = {"omega": 1.2} if name == "ball-screw" else {}
+        changes = {"mesh": {"refinement": 0.3}, "waves": band, "simulation": tables["simulation"] | brief | wave}
+        case = bem.Case(**tables | changes)
+        yield bem.simulate(bem.solve(case), case)
+    chamber = {"name": "c", "y": 0, "width": 6, "length": 8, "lip_draft": 3, "air_height": 5}
+    valves = {"name": "r", "chambers": ["c"], "duct_volume": 50, "pto": {"kind": "linear", "conductance": 0.01}}
+    case = bem.Case(
+        water={"depth": 10},
+        waves={"omegas": {"from": 0.3, "to": 1.9, "count": 17}},
+        mesh={"refinement": 0.3},
+        breakwater={"extent": [-inf, inf], "chamber": [chamber]},
+        simulation=brief | {"omega": 0.8, "rectifier": [valves]},
+    )
+    yield bem.simulate(bem.solve(case), case)
+
+
 def _python() -> Iterator[str]:
+    for name in IN_THE_MANUAL:
+        module, _, function = name.rpartition(".")
+        yield from signature_lines(name, getattr(import_module(module), function))
     for package in (import_module(f"bem{each}") for each in PACKAGES):
         for short in package.__all__:
             name, thing = f"{package.__name__}.{short}", getattr(package, short)

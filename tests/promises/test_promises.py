@@ -8,14 +8,14 @@ import pytest
 
 import bem
 from bem.database.schema import FORMAT_VERSION
-from tests.promises.surface import PROMISED, signature_lines, surface
+from tests.promises.surface import PROMISED, broken, signature_lines, surface
 
 HERE = Path(__file__).parent
 each_version = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 
 
 def test_nothing_public_is_removed_or_changed():
-    assert sorted({*PROMISED.read_text(encoding="utf-8").splitlines()} - surface()) == []
+    assert broken({*PROMISED.read_text(encoding="utf-8").splitlines()}, surface()) == []
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,12 @@ def test_nothing_public_is_removed_or_changed():
     ],
 )
 def test_only_additions_keep_a_promise(later, kept):
-    assert ({*signature_lines("f", lambda a, b=1: None)} <= {*signature_lines("f", later)}) == kept
+    assert (not broken({*signature_lines("f", lambda a, b=1: None)}, {*signature_lines("f", later)})) == kept
+
+
+@pytest.mark.parametrize(("now", "kept"), [("a", True), ("", True), ("a, y, z", False), ("z", False)])
+def test_a_required_key_may_become_optional(now, kept):
+    assert (not broken({"[table] requires (a, y)"}, {f"[table] requires ({now})"})) == kept
 
 
 @each_version

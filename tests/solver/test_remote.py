@@ -57,7 +57,7 @@ def test_a_worker_with_another_program_is_refused(client):
     def pretend(other):
         from bem.solver import fingerprint, remote
 
-        remote.source_digest = str if other else fingerprint.source_digest
+        remote.program_digest = str if other else fingerprint.program_digest
 
     one = list(client.nthreads())[:1]
     client.run(pretend, True, workers=one)
