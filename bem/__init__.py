@@ -31,22 +31,22 @@ if TYPE_CHECKING:
     from bem import simulation as simulation
     from bem import waves as waves
     from bem.case.loading import load_case
-    from bem.case.placing import place
-    from bem.case.responding import respond
-    from bem.case.schema import Case
-    from bem.case.simulating import simulate
-    from bem.case.solving import solve
+    from bem.case.tables.case import Case
+    from bem.case.workflows.place import place
+    from bem.case.workflows.respond import respond
+    from bem.case.workflows.simulate import simulate
+    from bem.case.workflows.solve import solve
     from bem.database import open_database
     from bem.mesh import read_mesh
 else:
     # Loaded on first use, so that `bem --help` pays for neither Numba nor xarray.
     _HOMES = {
-        "Case": "bem.case.schema",
+        "Case": "bem.case.tables.case",
         "load_case": "bem.case.loading",
-        "solve": "bem.case.solving",
-        "respond": "bem.case.responding",
-        "place": "bem.case.placing",
-        "simulate": "bem.case.simulating",
+        "solve": "bem.case.workflows.solve",
+        "respond": "bem.case.workflows.respond",
+        "place": "bem.case.workflows.place",
+        "simulate": "bem.case.workflows.simulate",
         "open_database": "bem.database",
         "read_mesh": "bem.mesh",
     }

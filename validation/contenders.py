@@ -81,7 +81,7 @@ def hams(job: dict[str, Any]) -> list[float]:
 def frequencies(job: dict[str, Any]) -> dict[str, Any]:
     """Any case of ours: its panels, and the time of each frequency. The first includes the work that all share."""
     import bem
-    from bem.case.solving import build_model
+    from bem.case.workflows.solve import build_model
 
     case = bem.Case(**job["case"])
     model, seconds = build_model(case, 1.0), []

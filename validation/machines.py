@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 import bem
-from bem.case.simulation import Simulation
+from bem.case.tables.simulation import Simulation
 from bem.simulation import statistics
 from validation import breakwaters
 from validation.findings import Finding

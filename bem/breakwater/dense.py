@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 from bem.arrays import Array
-from bem.solver.threads import linear_algebra_threads
+from bem.solver.linalg.threads import linear_algebra_threads
 
 _THREADED_FROM = 800
 

@@ -9,21 +9,21 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Boolean, Real
-from bem.breakwater.depth import DepthModes
-from bem.breakwater.endless import EndlessWall
-from bem.breakwater.halfplane import HalfPlane, mode_count
-from bem.breakwater.inside import Inside, Shape, reach
-from bem.breakwater.matching import match
+from bem.breakwater.chamber_variables import surfaces, with_chambers
+from bem.breakwater.coupling import match
+from bem.breakwater.exterior.endless import EndlessWall
+from bem.breakwater.exterior.halfplane import HalfPlane, mode_count
+from bem.breakwater.exterior.plan.outline import merged
+from bem.breakwater.exterior.protocol import Sea, Span
+from bem.breakwater.interior.sloshing import Inside, Shape, reach
 from bem.breakwater.opening import Resolution
-from bem.breakwater.plan import merged
-from bem.breakwater.sea import Sea, Span
 from bem.breakwater.solution import Solution
-from bem.breakwater.statics import surfaces, with_chambers
 from bem.database.schema import with_variables
 from bem.errors import InputError
 from bem.mesh.inside import covers
-from bem.solver.statics import with_field
-from bem.solver.threads import linear_algebra_threads
+from bem.solver.linalg.threads import linear_algebra_threads
+from bem.solver.scene.static_variables import with_field
+from bem.waves.depth_modes import DepthModes
 from bem.waves.water import Water
 
 _MOST_ANGLES = 1440

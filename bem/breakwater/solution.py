@@ -6,10 +6,10 @@ from math import inf, pi
 import numpy as np
 
 from bem.arrays import Array, Complex, Real
-from bem.breakwater.halfplane import HalfPlane
-from bem.breakwater.inside import Inside
-from bem.breakwater.sea import Outside
-from bem.solver.variables import Columns, finite_rate, forces, pressures
+from bem.breakwater.exterior.halfplane import HalfPlane
+from bem.breakwater.exterior.protocol import Outside
+from bem.breakwater.interior.sloshing import Inside
+from bem.solver.outputs.coefficients import Columns, finite_rate, forces, pressures
 
 
 @dataclass(frozen=True, eq=False)

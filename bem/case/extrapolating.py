@@ -8,11 +8,11 @@ from math import sqrt
 import xarray as xr
 
 from bem.arrays import Real
-from bem.case.schema import Case
+from bem.case.tables.case import Case
 from bem.errors import InputError
-from bem.solver.extrapolation import Convergence, extrapolated
-from bem.solver.model import PanelModel
-from bem.solver.sweep import Execution, Model, check_result_size, sweep
+from bem.solver.panel_model import PanelModel
+from bem.solver.run.extrapolation import Convergence, extrapolated
+from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
 
 _LEAST_RATIO = 1.2
 

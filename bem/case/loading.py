@@ -9,11 +9,11 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from bem.case.problems import explained
-from bem.case.schema import Case
-from bem.case.spelling import Place
+from bem._io.text import read_text
+from bem.case.tables.case import Case
+from bem.case.tables.letter_case import Place
+from bem.case.tables.messages import explained
 from bem.errors import InputError
-from bem.text import read_text
 
 _TEXT = r'"""(?:\\.|[^\\])*?"""' + r"|'''.*?'''" + r'|"(?:\\.|[^"\\\n])*"' + r"|'[^'\n]*'|#[^\n]*"
 _NUMBER = r"(?=\.?\d)(?P<whole>\d*)(?P<fraction>\.\d*)?(?:[de](?P<exponent>[+-]?\d+))?"

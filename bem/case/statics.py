@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bem.case.bodies import Body
-from bem.case.environment import Water, WaveField
-from bem.case.schema import Case
+from bem.case.tables.body import Body
+from bem.case.tables.case import Case
+from bem.case.tables.environment import Water, WaveField
 from bem.database.schema import RIGID_DOFS, water_of
 from bem.database.storage import require_database
 from bem.errors import AccuracyWarning, InputError
-from bem.response.kinematics import Kinematics, labels
+from bem.response.device.kinematics import Kinematics, labels
 
 _NEEDED = ("inertia_matrix", "hydrostatic_stiffness", "rotation_center")
 _WEIGHT = ("mass", "center_of_mass")
@@ -38,7 +38,7 @@ def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
             f"the database's `{wanted[0]}` must come from the case, but its bodies ({', '.join(names)}) are not the "
             "case's. Give the case a [[body]] for each, with the same name."
         )
-    from bem.case.panel_model import build_scene  # only now, since it loads the compiled kernels
+    from bem.case.to_panel_model import build_scene  # only now, since it loads the compiled kernels
 
     bodies = tuple(_as_in(database, name, tables[name]) for name in names)
     changes = {"body": bodies, "water": Water(**vars(water_of(database))), "field": WaveField()}

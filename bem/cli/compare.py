@@ -18,8 +18,8 @@ def compare(
 ) -> None:
     """Tabulate and plot the differences between two databases, as a share of each curve's peak."""
     from bem import database
-    from bem.atomic import replacing
-    from bem.database.comparison import by_variable
+    from bem._io.atomic import replacing
+    from bem.database.differences import by_variable
     from bem.database.formats.csv import write_table
     from bem.database.schema import VARIABLES
     from bem.database.storage import require_database

@@ -7,7 +7,7 @@ import typer
 
 from bem.cli.example import copy_example
 from bem.cli.reporting import conclude, say
-from bem.cli.solving import checkpoint_in
+from bem.cli.solving_commands import checkpoint_in
 from bem.examples import EXAMPLES, describe
 
 
@@ -16,7 +16,7 @@ def demo(
 ) -> None:
     """Solve four chambers in a 300 m breakwater, match their turbines, find their best position, and report."""
     import bem
-    from bem.atomic import replacing
+    from bem._io.atomic import replacing
     from bem.database import save_database
     from bem.report import plot_placement
 

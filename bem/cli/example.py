@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bem.atomic import replacing
+from bem._io.atomic import replacing
 from bem.cli.reporting import say
 from bem.errors import InputError, unknown_name
 from bem.examples import EXAMPLES, describe

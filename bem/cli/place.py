@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from bem.cli.reporting import conclude, say
-from bem.cli.solving import Scheduler, checkpoint_in, naming
+from bem.cli.solving_commands import Scheduler, checkpoint_in, naming
 
 
 def place(

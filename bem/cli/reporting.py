@@ -13,7 +13,7 @@ from bem import progress
 if TYPE_CHECKING:
     import xarray as xr
 
-    from bem.report.tables import Summary
+    from bem.report.summary import Summary
 
 _MOST_ROWS = 24
 _warnings: list[str] = []

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bem.cli.reporting import conclude, say
-from bem.cli.solving import Scheduler, checkpoint_in, naming
+from bem.cli.solving_commands import Scheduler, checkpoint_in, naming
 
 
 def run(
@@ -17,12 +17,12 @@ def run(
 ) -> None:
     """Compute a case's hydrodynamic database and its response. A run that was stopped carries on where it was."""
     import bem
-    from bem.case.responding import check_response
-    from bem.case.solving import build_model, solve_models
+    from bem.case.workflows.respond import check_response
+    from bem.case.workflows.solve import build_model, solve_models
     from bem.database import save_database
     from bem.database.checks import warn_if_poor
     from bem.database.modes import in_waves
-    from bem.solver.sweep import executing
+    from bem.solver.run.frequencies import executing
 
     loaded = bem.load_case(case)
     build = cache(partial(build_model, loaded))

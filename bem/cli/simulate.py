@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bem.cli.reporting import conclude, say
-from bem.cli.solving import Scheduler, checkpoint_in, naming
+from bem.cli.solving_commands import Scheduler, checkpoint_in, naming
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,12 +23,12 @@ def simulate(
 ) -> None:
     """Simulate a case's machines in the time domain, and write time series, statistics and a report."""
     import bem
-    from bem.atomic import replacing
-    from bem.case.simulating import solve_for_simulation
+    from bem._io.atomic import replacing
+    from bem.case.workflows.simulate import solve_for_simulation
     from bem.database import save_database
     from bem.database.checks import warn_if_poor
     from bem.database.formats.csv import write_table
-    from bem.solver.sweep import executing
+    from bem.solver.run.frequencies import executing
 
     loaded = bem.load_case(case)
     checkpoint = checkpoint_in(output)

@@ -1,6 +1,6 @@
 """The hydrodynamic database: its schema, its file, physical checks, and other tools' formats."""
 
-from bem.database.comparison import compare
+from bem.database.differences import compare
 from bem.database.exporting import export
 from bem.database.operations import froude_scale, move_rotation_center
 from bem.database.pistons import piston_modes

@@ -14,8 +14,8 @@ import xarray as xr
 
 from bem.database.formats.capytaine import write_capytaine
 from bem.database.formats.csv import write_csv
-from bem.database.formats.nemoh import write_nemoh
-from bem.database.formats.wamit import write_wamit
+from bem.database.formats.nemoh_results import write_nemoh
+from bem.database.formats.wamit.writer import write_wamit
 from bem.database.formats.wecopttool import write_wecopttool
 from bem.database.limits import missing_limits, with_estimated_limits
 from bem.database.modes import in_schema_order, in_waves

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from bem.database.formats.capytaine import read_capytaine
-from bem.database.formats.wamit_reading import SUFFIXES, read_wamit
-from bem.database.formats.wamit_run import FirstColumn
+from bem.database.formats.wamit.reader import SUFFIXES, read_wamit
+from bem.database.formats.wamit.run_files import FirstColumn
 from bem.database.netcdf import is_netcdf, read_netcdf, write_netcdf
 from bem.database.schema import FORMAT_VERSION
 from bem.errors import InputError

@@ -8,8 +8,8 @@ import numpy as np
 
 from bem.arrays import Boolean, Complex, Integer, Real
 from bem.green.compiling import inlined, inner_kernel, kernel
-from bem.green.lanes import LANES, load, store
 from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run
+from bem.green.simd import LANES, load, store
 
 DENSE = -1
 MOST_RANK = 192

@@ -4,8 +4,8 @@ import numpy as np
 
 from bem.arrays import Boolean, Integer, Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.green.lanes import LANES, aligned, gather, load, spread, store, total
 from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run
+from bem.green.simd import LANES, aligned, gather, load, spread, store, total
 
 TILE = 128
 _RUNS = np.arange(LANES, dtype=np.float32)

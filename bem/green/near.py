@@ -7,9 +7,9 @@ import numpy as np
 
 from bem.arrays import Integer, Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.green.lanes import LANES
 from bem.green.pairs import CORE, FORWARD, GREEN, X, Y, Z, evaluate_run
 from bem.green.rankine import AREA, CORNERS, NORMAL, RADIUS, panel_integrals
+from bem.green.simd import LANES
 
 
 class Radii(NamedTuple):

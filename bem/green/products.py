@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from bem.arrays import Array, Boolean, Complex, Integer, Real
 from bem.green.compiling import in_threads, inner_kernel, shares
-from bem.green.lanes import LANES, aligned, load, store
+from bem.green.simd import LANES, aligned, load, store
 
 _BLOCK = 256
 _WORTH_A_THREAD = 4_000_000  # multiplications; waking a thread takes about as long

@@ -10,7 +10,7 @@ from bem.errors import InputError
 from bem.mesh.formats import read_listing
 from bem.mesh.formats.listing import Listing
 from bem.mesh.panels import Mesh
-from bem.mesh.repair import repaired
+from bem.mesh.repair.cleanup import repaired
 from bem.mesh.units import check_metres, implied_by, metres_in
 
 _FARTHEST = 1e10

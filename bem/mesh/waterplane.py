@@ -13,7 +13,7 @@ from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import waterline
 from bem.mesh.inside import spanned
 from bem.mesh.panels import Mesh
-from bem.mesh.revolved import signed_area
+from bem.mesh.shapes.revolved import signed_area
 
 _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
 

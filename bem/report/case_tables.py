@@ -7,8 +7,8 @@ import xarray as xr
 
 from bem.database.checks import Check, check_database
 from bem.database.modes import in_waves, is_rotation, labels_of
-from bem.report.tables import Table, number
-from bem.simulation.record import BALANCE
+from bem.report.summary import Table, number
+from bem.simulation.engine.record import BALANCE
 
 _BODY = {"mass": "Mass (kg)", "disp_mass": "Displaced mass (kg)", "waterplane_area": "Waterplane (m²)"}
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bem.database.comparison import Difference, by_variable
+from bem.database.differences import Difference, by_variable
 from bem.database.schema import VARIABLES
 from bem.report import style
 

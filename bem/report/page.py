@@ -13,7 +13,7 @@ import matplotlib.style
 import xarray as xr
 from matplotlib.figure import Figure
 
-from bem.atomic import replacing
+from bem._io.atomic import replacing
 from bem.database.storage import require_database
 from bem.errors import InputError
 from bem.report.case_tables import database_tables, description, quality_checks
@@ -21,7 +21,7 @@ from bem.report.contents import Plot, contents
 from bem.report.placement_tables import placement_summary
 from bem.report.response_tables import response_summary
 from bem.report.simulation_tables import simulation_summary
-from bem.report.tables import Summary
+from bem.report.summary import Summary
 from bem.version import __version__
 
 # Text stays text in the drawings, so that the browser's fonts show names in any script.

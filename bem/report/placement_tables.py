@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from bem.report.tables import Fact, Summary, Table, scaled
-from bem.response.placement import peaks
+from bem.report.summary import Fact, Summary, Table, scaled
+from bem.response.placement.domain import peaks
 
 _COLUMNS = {"position": "y (m)", "spacing": "Spacing (m)", "tip_distance": "From the tip (m)"}
 

@@ -5,7 +5,7 @@ import xarray as xr
 
 from bem.database.modes import is_rotation
 from bem.report.selection import at_best, largest, merit, wave_name
-from bem.report.tables import Fact, Summary, Table, number, scaled
+from bem.report.summary import Fact, Summary, Table, number, scaled
 
 _SETTINGS = {
     "air": {"conductance": "m³/s/Pa", "orifice_area": "m²", "compliance": "m³/Pa"},

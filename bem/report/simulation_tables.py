@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from bem.report.tables import Fact, Summary, Table, scaled
+from bem.report.summary import Fact, Summary, Table, scaled
 
 
 def simulation_summary(result: xr.Dataset) -> Summary:

@@ -84,13 +84,13 @@ def draw_curves(
     Returns the named lines by their index, and under None one of the others.
     """
     named = prominent(curves) if named is None else named
-    look = {"marker": "o" if len(x) < 8 else "", "markersize": 4, "linewidth": 1.6} | look
+    usual: dict[str, Any] = {"marker": "o" if len(x) < 8 else "", "markersize": 4, "linewidth": 1.6}
     lines: dict[int | None, Line2D] = {}
     for count, index in enumerate(named, first):
         own: dict[str, Any] = {"color": COLOURS[count % len(COLOURS)], "linestyle": DASHES[count % len(DASHES)]}
-        (lines[index],) = axes.plot(x, curves[:, index], **own | look)
+        (lines[index],) = axes.plot(x, curves[:, index], **own | usual | look)
     if (others := np.delete(curves, named, axis=1)).size:
-        lines[None] = axes.plot(x, others, **look | {"color": GREY, "linewidth": 0.7, "zorder": 1.9})[0]
+        lines[None] = axes.plot(x, others, **usual | look | dict[str, Any](color=GREY, linewidth=0.7, zorder=1.9))[0]
     return lines
 
 
@@ -105,7 +105,7 @@ def draw_map(axes: Axes, x: Real, y: Real, values: Real, label: str, **options: 
     axes.grid(False)
     # A lone row or column would otherwise have no width.
     edges = [np.append(each - 0.5, each + 0.5) if len(each) == 1 else _edges(each) for each in (x, y)]
-    cells = axes.pcolormesh(*edges, values, rasterized=True, **{"cmap": COLOUR_MAP} | options)
+    cells = axes.pcolormesh(*edges, values, rasterized=True, cmap=options.pop("cmap", COLOUR_MAP), **options)
     axes.figure.colorbar(cells, ax=axes, label=label)
     return cells
 

@@ -1,6 +1,6 @@
 """Linear systems on a database: air chambers, power take-offs, joints, moorings and sea states."""
 
-from bem.response.device import (
+from bem.response.device.parts import (
     Air,
     Coupling,
     Damper,
@@ -15,9 +15,9 @@ from bem.response.device import (
     Takeoff,
     Turbine,
 )
-from bem.response.faults import in_states, load_cases
-from bem.response.irregular import sea_response, site_response, tuned
+from bem.response.load_tables import in_states, load_cases
 from bem.response.regular import regular_response
+from bem.response.seas.statistics import sea_response, site_response, tuned
 
 __all__ = [
     "Air",

@@ -14,9 +14,9 @@ from scipy.linalg import block_diag
 
 from bem.arrays import Array, Complex, Real
 from bem.errors import InputError
-from bem.response.device import Damper, Device, Law, Locked, Matched, Orifice, Parameter, Turbine
-from bem.response.kinematics import labels, required
-from bem.response.mechanics import DOF_PAIR, Mechanics, assemble
+from bem.response.device.kinematics import labels, required
+from bem.response.device.mechanics import DOF_PAIR, Mechanics, assemble
+from bem.response.device.parts import Damper, Device, Law, Locked, Matched, Orifice, Parameter, Turbine
 from bem.response.sweep import Sweep
 
 MOST_NUMBERS = 5e7

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Array, Complex, Real
-from bem.response.device import Orifice
+from bem.response.control.pto_iteration import Settled
+from bem.response.device.kinematics import Link, labels, shifted
+from bem.response.device.parts import Orifice
 from bem.response.equations import Equations, joined
-from bem.response.kinematics import Link, labels, shifted
-from bem.response.settling import Settled
 
 
 class Quantity(NamedTuple):

@@ -10,9 +10,9 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.schema import water_of
 from bem.errors import AccuracyWarning
-from bem.response.device import Device, Parameter
+from bem.response.control.batches import Operation
+from bem.response.device.parts import Device, Parameter
 from bem.response.equations import MOST_NUMBERS, Equations, adjoint, build_equations
-from bem.response.operating import Operation
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import dataset, device_width, settings, warn_of_noise
 from bem.response.stability import warn_of_statics

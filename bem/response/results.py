@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from bem.arrays import Array, Integer, Real
 from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, with_variables
 from bem.errors import AccuracyWarning
+from bem.response.device.kinematics import labels
 from bem.response.equations import Equations
-from bem.response.kinematics import labels
 from bem.response.quantities import Quantity
 from bem.version import __version__
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from bem.database.pistons import PISTON_SUFFIX
 from bem.errors import AccuracyWarning
+from bem.response.device.mechanics import DOF_PAIR
 from bem.response.equations import Equations
-from bem.response.mechanics import DOF_PAIR
 
 
 def warn_of_statics(equations: Equations) -> None:

@@ -10,7 +10,7 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.schema import VARIABLES
 from bem.errors import InputError
-from bem.response.device import Parameter
+from bem.response.device.parts import Parameter
 
 _OWN_DIMS = {dim for variable in VARIABLES.values() for dim in variable.dims}
 

@@ -1,10 +1,11 @@
 """The time domain: radiation memory and nonlinear machines."""
 
-from bem.simulation.aerofoil import Aerofoil
-from bem.simulation.engine import Timing, run_alone
-from bem.simulation.machine import Action, Machine, Mount, Reading
-from bem.simulation.record import statistics
-from bem.simulation.wells import Curves, Generator, Rig, Rotor, WellsTurbine, blade_element_curves, flow_of
+from bem.response.turbines.aerofoil import Aerofoil
+from bem.response.turbines.rotor import Curves, Generator, Rotor, blade_element_curves
+from bem.simulation.engine.driver import Timing, run_alone
+from bem.simulation.engine.record import statistics
+from bem.simulation.machines.interface import Action, Machine, Mount, Reading
+from bem.simulation.machines.wells import Rig, WellsTurbine, flow_of
 
 __all__ = [
     "Action",

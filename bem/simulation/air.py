@@ -7,7 +7,7 @@ pressure drop to first order, and which makes drop × flux exactly the power tha
 from dataclasses import dataclass
 from math import expm1, hypot, log1p, sqrt
 
-from bem.simulation.machine import Action, Machine, Reading
+from bem.simulation.machines.interface import Action, Machine, Reading
 
 LEAST_VOLUME = 0.1
 """The share of its still volume below which an air space is not squeezed."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.errors import InputError, unknown_name
-from bem.response.device import Air
+from bem.response.device.parts import Air
 from bem.simulation.air import AirSpace
-from bem.simulation.machine import Mount
+from bem.simulation.machines.interface import Mount
 
 
 def _nothing() -> Real:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bem.arrays import Array, Real
 from bem.errors import InputError
-from bem.waves.records import Records, SpectralRecords
+from bem.waves.formats.records import Records, SpectralRecords
 from bem.waves.seas import Scatter, SeaState, Site
 from bem.waves.spectra import PeriodKind, Spectrum
 

@@ -4,15 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from bem.breakwater.depth import DepthModes
-from bem.breakwater.halfplane import HalfPlane
+from bem.breakwater.exterior.halfplane import HalfPlane
+from bem.breakwater.exterior.plan.helmholtz import PlanSea
+from bem.breakwater.exterior.plan.outline import Plan, Shore, berths, outline
+from bem.breakwater.exterior.protocol import covering, interpolation
 from bem.breakwater.opening import Basis
-from bem.breakwater.plan import Plan, Shore, berths, outline
-from bem.breakwater.plan_sea import PlanSea
-from bem.breakwater.sea import covering, interpolation
 from bem.breakwater.segments import Segments, layers
 from bem.errors import InputError
 from bem.waves import Water
+from bem.waves.depth_modes import DepthModes
 
 
 @given(st.floats(0.01, 20), st.floats(0.5, 200))

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import bem
-from bem.case.panel_model import build_scene, panel_model
+from bem.case.to_panel_model import build_scene, panel_model
 from bem.mesh import write_mesh
-from bem.mesh.blocks import block
 from bem.mesh.grading import Resolution
+from bem.mesh.shapes.boxes import block
 from validation.hulls import CAISSON, cylinder, tube
 
 BARGE = {"name": "barge", "shape": {"kind": "box", "length": 10, "width": 4, "draft": 1}}

@@ -1,7 +1,7 @@
 import pytest
 
 import bem
-from bem.case.panel_model import build_scene
+from bem.case.to_panel_model import build_scene
 from bem.database.checks import check_database
 
 CHAMBER = [{"name": "well", "at": [0, 0]}]
@@ -35,8 +35,8 @@ def test_a_narrow_gap_at_the_seabed_is_an_opening():
 
 
 def test_a_farm_too_large_for_memory_is_refused_before_it_is_arranged(monkeypatch):
-    monkeypatch.setattr("bem.solver.memory.memory_limit", lambda: 10**9)
-    monkeypatch.delattr("bem.case.panel_model.arrange")
+    monkeypatch.setattr("bem.solver.memory_limits.memory_limit", lambda: 10**9)
+    monkeypatch.delattr("bem.case.to_panel_model.arrange")
     with pytest.raises(bem.InputError, match="panels or more would need about"):
         build_scene(case(*({"shape": tube(3), "position": [20 * index, 0, 0]} for index in range(200))))
 

@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 import bem
 from bem.cli import app
 from bem.errors import RepairWarning
-from bem.response.placement import Room
-from bem.response.placement_search import even_spread, search
+from bem.response.placement.domain import Room
+from bem.response.placement.search import even_spread, search
 from validation.breakwaters import case, chambers
 
 WALL, OMEGAS = {"extent": (0, 120), "width": 12}, [0.7, 1.0]

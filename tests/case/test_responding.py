@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import bem
-from bem.case.responding import check_response
+from bem.case.workflows.respond import check_response
 from bem.database import save_database
 from bem.report.page import summarise
 from validation.databases import cylinder, tube, wall

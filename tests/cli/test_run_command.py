@@ -9,7 +9,7 @@ import xarray as xr
 from typer.testing import CliRunner
 
 import bem
-from bem.case.solving import _as_json
+from bem.case.workflows.solve import _as_json
 from bem.cli import app
 
 CASE = """
@@ -88,7 +88,7 @@ def test_the_database_outlives_a_response_that_fails(run, tmp_path, monkeypatch)
     def respond(*_):
         raise bem.InputError("no response")
 
-    monkeypatch.setattr("bem.case.responding.respond", respond)
+    monkeypatch.setattr("bem.case.workflows.respond.respond", respond)
     with pytest.raises(bem.InputError, match="no response"):
         run(CASE)
     assert bem.open_database(tmp_path / "hydrodynamics.nc").sizes["omega"] == 3

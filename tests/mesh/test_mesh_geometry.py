@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from bem import InputError
 from bem.mesh import Mesh, hydrostatics
-from bem.mesh.blocks import block
 from bem.mesh.clip import clip, subdivided
 from bem.mesh.contact import contact, uncovered
 from bem.mesh.grading import Resolution
 from bem.mesh.inside import contains
-from bem.mesh.revolved import horizontal_cylinder, revolved, sphere
+from bem.mesh.shapes.boxes import block
+from bem.mesh.shapes.revolved import horizontal_cylinder, revolved, sphere
 from bem.mesh.waterplane import enclosed_water, lid
 
 COARSE = Resolution(refinement=0.5)

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bem import InputError
-from bem.response import Device, Matched, Orifice, Plenum, Turbine, orifice, regular_response, sea_response
+from bem.response import Device, Matched, Orifice, Plenum, Turbine, regular_response, sea_response
+from bem.response.control import orifice
 from bem.waves import SeaState, jonswap
 from validation import air
 from validation.databases import tube, wall

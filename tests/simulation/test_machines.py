@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bem import InputError
+from bem.response.turbines.blade_files import read_aerofoil, read_curves
 from bem.simulation import Aerofoil, Generator, Mount, Rig, Timing, run_alone
 from bem.simulation.air import Gas
-from bem.simulation.tables import read_aerofoil, read_curves
-from bem.simulation.weathervane import Hull, Turbine, Weathervane
+from bem.simulation.machines.weathervane import Hull, Turbine, Weathervane
 from validation.studies.wells_turbine import rotor
 
 ROTOR = rotor(0.57, vanes=15)

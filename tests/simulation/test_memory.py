@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bem import InputError
-from bem.case.environment import Waves
-from bem.simulation.hydrodynamics import MissingFrequencies, from_database
-from bem.simulation.memory import fit_memory
+from bem.case.tables.environment import Waves
+from bem.simulation.radiation.hydrodynamics import MissingFrequencies, from_database
+from bem.simulation.radiation.state_space import fit_memory
 from bem.simulation.seaway import Seaway
 from bem.waves import jonswap
 from validation import databases

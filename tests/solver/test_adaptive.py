@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import bem
 from bem.database.schema import empty_database, with_frequencies, with_variables
-from bem.solver import adaptive
-from bem.solver.barycentric import fit
+from bem.solver.run import adaptive
+from bem.solver.run.barycentric import fit
 from bem.waves.water import Water
 
 BAND = np.array([0.4, 3.0])

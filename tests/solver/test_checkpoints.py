@@ -12,12 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bem
-from bem.case.solving import build_model
+from bem.case.workflows.solve import build_model
 from bem.database.schema import empty_database
 from bem.mesh import Mesh
-from bem.solver import checkpoint, fingerprint
-from bem.solver.checkpoint import Checkpoint
-from bem.solver.sweep import Execution, executing, sweep
+from bem.solver.run import checkpoint, fingerprint
+from bem.solver.run.checkpoint import Checkpoint
+from bem.solver.run.frequencies import Execution, executing, sweep
 from bem.waves.water import Water
 
 OMEGAS = [0.0, 0.5, 1.0, 1.5, np.inf]

@@ -5,8 +5,8 @@ import xarray as xr
 import bem
 from bem.database import export, froude_scale, move_rotation_center, save_database
 from bem.database.checks import check_database
-from bem.mesh.blocks import block
 from bem.mesh.grading import Resolution
+from bem.mesh.shapes.boxes import block
 from validation.breakwaters import ENDLESS, case, chambers
 from validation.findings import percent_of_peak
 from validation.references import exact_table
@@ -82,7 +82,7 @@ def test_a_chamber_in_a_wall():
 
 
 def test_a_second_mesh_too_large_is_refused_before_the_first_is_solved(monkeypatch, tmp_path):
-    monkeypatch.setattr("bem.solver.memory.memory_limit", lambda: 1e7)
+    monkeypatch.setattr("bem.solver.memory_limits.memory_limit", lambda: 1e7)
     body = {"name": "b", "shape": {"kind": "sphere", "radius": 3}}
     with pytest.raises(bem.InputError, match=r"mesh\.extrapolate needs a second.*GB"):
         bem.solve(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bem
-from bem.case.panel_model import build_scene
+from bem.case.to_panel_model import build_scene
 from bem.mesh import Mesh
 from bem.mesh.clip import subdivided
 from validation.exact import maccamy_fuchs, owc_circular

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import bem
 from bem.database.schema import water_of
-from bem.solver import memory
-from bem.solver.krylov import block_gmres
+from bem.solver import memory_limits as memory
+from bem.solver.linalg.gmres import block_gmres
 
 pytestmark = pytest.mark.filterwarnings("ignore::bem.errors.AccuracyWarning")
 

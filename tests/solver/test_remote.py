@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 
 import bem
-from bem.case.solving import build_model
-from bem.solver import remote
+from bem.case.workflows.solve import build_model
+from bem.solver.run import remote
 from validation.breakwaters import ENDLESS, case, chambers
 
 distributed = pytest.importorskip("distributed")
@@ -36,7 +36,7 @@ def client():
 
 def test_a_cluster_gives_the_same_numbers_by_address(client):
     xr.testing.assert_identical(bem.solve(FLOAT, client=client.scheduler.address), bem.solve(FLOAT))
-    assert not any(client.run(lambda: len(sys.modules["bem.solver.remote"]._held)).values())
+    assert not any(client.run(lambda: len(sys.modules["bem.solver.run.remote"]._held)).values())
 
 
 def test_placement_spreads_and_resumes(client, tmp_path, capsys):
@@ -55,7 +55,7 @@ def test_placement_spreads_and_resumes(client, tmp_path, capsys):
 
 def test_a_worker_with_another_program_is_refused(client):
     def pretend(other):
-        from bem.solver import fingerprint, remote
+        from bem.solver.run import fingerprint, remote
 
         remote.program_digest = str if other else fingerprint.program_digest
 

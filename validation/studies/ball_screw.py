@@ -18,10 +18,10 @@ from matplotlib.figure import Figure
 from scipy.optimize import brentq
 
 import bem
-from bem.case.machines import ClosedFormForces
-from bem.case.plant import closed_forms
+from bem.case.tables.machinery import ClosedFormForces
+from bem.case.to_machines import closed_forms
 from bem.simulation import statistics
-from bem.simulation.ball_screw import closed_form_forces
+from bem.simulation.machines.ball_screw import closed_form_forces
 from validation.findings import Finding, save_figure
 from validation.machines import example, soundness
 

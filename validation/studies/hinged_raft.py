@@ -15,7 +15,7 @@ from itertools import combinations
 import numpy as np
 
 import bem
-from bem.case.device import build_device, in_load_case
+from bem.case.to_device import build_device, in_load_case
 from bem.response import sea_response
 from validation.findings import Finding
 

@@ -13,7 +13,7 @@ from importlib.resources import files
 import numpy as np
 
 import bem
-from bem.case.device import build_device
+from bem.case.to_device import build_device
 from bem.response import Matched, regular_response
 from validation.findings import Finding
 

@@ -23,8 +23,8 @@ import numpy as np
 import xarray as xr
 
 import bem
-from bem.breakwater.sea import vertical_walls
-from bem.case.breakwater_model import breakwater_model
+from bem.breakwater.exterior.protocol import vertical_walls
+from bem.case.to_breakwater_model import breakwater_model
 from bem.mesh import Mesh
 from validation.breakwaters import case, chambers
 from validation.findings import Finding
@@ -39,7 +39,7 @@ def _case(length: float, centers: np.ndarray | float, omegas: np.ndarray = OMEGA
 
 def _timed(job: str, model: bem.Case) -> tuple[float, float]:
     # Imports are not timed, and xarray makes some of its own when it first holds an array.
-    import bem.case.placing
+    import bem.case.workflows.place
 
     xr.DataArray(np.zeros(1), coords={"x": [0]})
     run, start = getattr(bem, job), time.perf_counter()

@@ -24,7 +24,7 @@ from matplotlib.figure import Figure
 from scipy.interpolate import CubicSpline
 
 import bem
-from bem.case.panel_model import build_scene
+from bem.case.to_panel_model import build_scene
 from bem.waves.water import Water
 from validation.findings import Finding, percent_of_peak, save_figure
 from validation.hulls import hulme, solved

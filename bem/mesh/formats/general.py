@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from bem._io.text import decode
 from bem.errors import InputError
 from bem.mesh.formats.listing import Listing, element_notes, truncated
-from bem.mesh.formats.polygons import panels_of
+from bem.mesh.formats.ngons import panels_of
 from bem.mesh.panels import Mesh
-from bem.text import decode
 
 _SIGNATURES = {
     "gmsh": r"^\s*\$MeshFormat",

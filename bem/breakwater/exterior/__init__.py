@@ -1,0 +1,1 @@
+"""The sea outside a breakwater whose openings are closed."""

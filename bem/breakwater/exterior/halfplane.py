@@ -1,0 +1,116 @@
+"""How openings in an endless wall drive the sea, by depth modes.
+
+This depends only on the distances between openings, so it serves every position. Each real sea adds a correction to it.
+Flow v out of the wall in one depth mode gives the potential -2∫G·v, with the G of `segments`.
+"""
+
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from math import ceil, log, log2, pi
+
+import numpy as np
+from scipy.interpolate import CubicSpline, PPoly
+
+from bem.arrays import Array, Complex, Real
+from bem.breakwater.opening import Basis, Opening
+from bem.breakwater.segments import Segments, green, layers
+from bem.waves.depth_modes import DepthModes
+
+_DECAYED = 9.0
+"""A mode has no effect beyond this many of its decay lengths."""
+_FIELD_MODES = 30
+
+
+def mode_count(openings: list[Opening], depth: float) -> int:
+    """How many decaying modes resolve the smallest panel at a lip."""
+    return min(20_000, ceil(depth / min((np.diff(each.down.edges).min() for each in openings), default=depth) / 2))
+
+
+@dataclass(frozen=True)
+class HalfPlane:
+    """The sea before an endless wall, at one frequency."""
+
+    modes: DepthModes
+    _projections: dict[Basis, Real] = field(default_factory=dict, init=False)
+    _impedances: dict[tuple[Opening, Opening, float], Array] = field(default_factory=dict, init=False)
+
+    def wave_share(self, down: Basis) -> Real:
+        """(shape, 1): each vertical shape's share of the propagating mode."""
+        return down.jumps @ self.modes.wave(down.edges[:, None])[1]
+
+    def decaying_shares(self, down: Basis) -> Real:
+        """(mode, shape): the same for the decaying modes."""
+        if down not in self._projections:
+            self._projections[down] = self.modes.decaying_integrals(down.edges) @ down.jumps.T
+        return self._projections[down]
+
+    def impedance(self, one: Opening, other: Opening, offset: float) -> Array:
+        """Minus the potential on `one` from flow out of `other`, whose centre is `offset` metres further along y."""
+        key = (one, other, round(offset, 9))
+        if key not in self._impedances:
+            self._impedances[key] = self._impedance(*key)
+        return self._impedances[key]
+
+    def _impedance(self, one: Opening, other: Opening, offset: float) -> Array:
+        modes, total = self.modes, np.zeros((len(one), len(other)), complex)
+        if modes.has_waves:
+            along = _along_wall(one.along, other.along, offset, -1j * modes.k)
+            total = _kron_sum(along[None], np.outer(self.wave_share(one.down), self.wave_share(other.down))[None])
+        gap = abs(offset) - (one.width + other.width) / 2
+        if len(rates := modes.rates[modes.rates * gap < _DECAYED]):
+            table = _decay_table(one.along, other.along, offset, modes.water.depth, modes.count)
+            first, second = (self.decaying_shares(each.down)[: len(rates)] for each in (one, other))
+            total += _kron_sum(table(np.log(rates)), first[:, :, None] * second[:, None] / rates[:, None, None])
+        return total
+
+    def potential(self, opening: Opening, flows: Complex, points: Real) -> Complex:
+        """(point, column): the potential of `flows` (shape, column), at `points` or their images in x = 0."""
+        modes, edges = self.modes, 1j * opening.along.edges
+        cells, plan = Segments(edges[:-1], edges[1:], order=1), np.abs(points[:, 0]) + 1e-7 + 1j * points[:, 1]
+        velocities = np.tensordot(opening.along.values.T, flows.reshape(len(opening.along), len(opening.down), -1), 1)
+
+        def outgoing(share: Real, rate: complex, where: Array | slice) -> Complex:
+            return -2 * layers(plan[where], cells, rate)[0] @ (share @ velocities)
+
+        total = outgoing(self.wave_share(opening.down)[:, 0], -1j * modes.k, slice(None)) * modes.wave(points[:, 2:])[0]
+        distance = np.hypot(points[:, 0], np.maximum(np.abs(points[:, 1]) - opening.width / 2, 0))
+        # Tapering the last modes removes the ringing that a truncated series has on the wall itself.
+        tapers = np.minimum(1, 2 - 2 * np.arange(_FIELD_MODES) / _FIELD_MODES)
+        for index, (rate, taper) in enumerate(zip(modes.rates, tapers, strict=False)):
+            near = np.flatnonzero(distance * rate < 0.7 * _DECAYED)
+            if len(near):
+                profile = taper * modes.decaying(points[near, 2], index + 1)[index, :, None]
+                total[near] += profile * outgoing(self.decaying_shares(opening.down)[index], rate, near)
+        return total
+
+
+def _along_wall(one: Basis, other: Basis, offset: float, rate: complex) -> Array:
+    """2∬ f(y)·G(|y - y'|)·g(y'), for each f of `one` and g of `other`. Both are steps, so it is a sum over edges."""
+    apart = abs(rate) * np.abs(one.edges[:, None] - other.edges - offset)
+    integral = _twice_integrated(-1j, 2 ** max(6, ceil(log2(apart.max())))) if rate.imag else _twice_integrated(1, 32)
+    return one.jumps @ integral(apart) @ other.jumps.T * (-2 / abs(rate) ** 2)
+
+
+@cache
+def _twice_integrated(rate: complex, reach: int) -> PPoly:
+    """G, integrated twice from zero. As a spline's exact integral, it can be differenced across tiny panels."""
+    distances = np.r_[np.geomspace(1e-13, 1, 300, endpoint=False), np.linspace(1, reach, 12 * reach)]
+    spline = CubicSpline(distances, green(rate, distances))
+    if rate.imag == 0:
+        spline.c[:, -1] = 0.0  # so that it stays zero beyond its reach
+    return spline.antiderivative(2)
+
+
+@lru_cache(maxsize=4096)
+def _decay_table(one: Basis, other: Basis, offset: float, depth: float, count: int) -> CubicSpline:
+    """Rate times `_along_wall`, against the logarithm of the rate, for the decaying modes of every frequency."""
+    gap = abs(offset) - one.high - other.high
+    lowest, highest = pi / (2 * depth), min(pi * count / depth, _DECAYED / max(gap, 1e-9))
+    rates = lowest * 1.35 ** np.arange(3 + log(highest / lowest, 1.35))
+    return CubicSpline(np.log(rates), [rate * _along_wall(one, other, offset, rate) for rate in rates])
+
+
+def _kron_sum(along: Array, down: Array) -> Array:
+    """The sum over a leading axis of the Kronecker products of two stacks of matrices."""
+    product = np.tensordot(along, down, (0, 0)).transpose(0, 2, 1, 3)
+    return product.reshape(along.shape[1] * down.shape[1], -1)

@@ -1,0 +1,1 @@
+"""The sea round vertical walls, solved in plan."""

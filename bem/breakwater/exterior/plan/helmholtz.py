@@ -1,0 +1,201 @@
+"""The sea around vertical walls of any plan shape: a problem in the plane for each depth mode.
+
+The propagating mode is solved round the whole plan. A decaying mode is solved only where an opening is near a corner or
+another wall. Each equation is Burton and Miller's sum of the boundary equation and its normal derivative, which has no
+irregular frequencies and stays well posed as a wall's thickness goes to zero.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import ceil, inf
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Boolean, Complex, Real
+from bem.breakwater import dense
+from bem.breakwater.exterior.halfplane import HalfPlane
+from bem.breakwater.exterior.plan.division import divide, near_corners
+from bem.breakwater.exterior.plan.outline import TOUCH, Plan, berths, on_face
+from bem.breakwater.exterior.protocol import Outside, Ports, Span, bare_statics, vertical_walls
+from bem.breakwater.opening import Basis, Opening
+from bem.breakwater.segments import Segments, blocks, green, green_slope, layers
+from bem.waves.depth_modes import DepthModes
+from bem.waves.water import Water
+
+_PANEL_RADIANS = 4.2
+"""A panel's length times the wavenumber: nine nodes to a wavelength."""
+_MOST_DECAYING = 40
+
+
+@dataclass(frozen=True, eq=False)
+class PlanSea:
+    """Walls that stand on the seabed and pierce the surface."""
+
+    plan: Plan
+    refinement: float = 1.0
+
+    @property
+    def radius(self) -> float:
+        corners = self.plan.sides[0]
+        return inf if self.plan.shore else float(np.hypot(np.ptp(corners.real), np.ptp(corners.imag))) / 2
+
+    def _longest(self, wavenumber: float) -> float:
+        """The longest panel. Coarser ones would soon stop resolving the wave at all, so no refinement gives them."""
+        return _PANEL_RADIANS / (max(wavenumber, 1e-9) * max(self.refinement, 0.75))
+
+    def unknowns(self, wavenumber: float) -> int:
+        """About how many unknowns the propagating mode has."""
+        starts, ends = self.plan.sides
+        return int(6 * np.ceil(np.abs(ends - starts) / self._longest(wavenumber)).sum())
+
+    def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
+        return bare_statics(water, directions, vertical_walls(*self.plan.sides, np.array([-water.depth, 0.0])))
+
+    def berths(self, opening: Opening, reach: float) -> list[Span]:
+        return berths(*self.plan.sides, reach)
+
+    def wet(self, points: Real) -> Boolean:
+        return ~self.plan.solid(self.plan.off_walls(points[:, 0] + 1j * points[:, 1]))
+
+    def solve(
+        self, half_plane: HalfPlane, directions: Real, spans: Sequence[Span], openings: Sequence[Opening]
+    ) -> Outside:
+        modes, k = half_plane.modes, half_plane.modes.k
+        if not modes.has_waves:
+            return Outside([], np.zeros((0, len(directions)), complex))
+        detail = min((each.least_side for each in openings), default=modes.water.depth)
+        shortest = min(detail, 1 / k) / (6 * self.refinement**2)
+        panels, face = divide(self.plan, spans, self._longest(k), shortest)
+        waves = _Waves(self.plan, modes, directions)
+        fields = [self._scatter(panels, face, -1j * k, waves)]
+        ports = [Ports(face, half_plane.wave_share, self._correction(fields[0]))]
+
+        def share(index: int, down: Basis) -> Real:
+            return half_plane.decaying_shares(down)[index, :, None]
+
+        count = min(_MOST_DECAYING, ceil(2.5 * self.refinement * modes.water.depth / detail))
+        for index, rate in enumerate(modes.rates[:count]):
+            if not (near := near_corners(self.plan, spans, 3 / rate)):
+                break
+            local, sources = divide(self.plan, near, 5 / rate, min(detail, 1 / rate) / self.refinement**2, 6 / rate)
+            fields.append(self._scatter(local, sources, rate))
+            ports.append(Ports(sources, partial(share, index), self._correction(fields[-1])))
+        ambient = np.zeros((sum(map(len, ports)), len(directions)), complex)
+        ambient[: len(face.nodes)] = fields[0].on_face[:, : len(directions)]
+        return _Scattering(ports, ambient, waves, fields)
+
+    def _correction(self, mode: "_Mode") -> Array:
+        nodes, shore = mode.face.nodes, self.plan.shore
+        correction = mode.on_face[:, mode.values.shape[1] - len(nodes) :]
+        if shore:
+            correction -= 2 * green(mode.rate, np.abs(shore.mirror(nodes)[:, None] - nodes))
+        return (correction + correction.T) / 2
+
+    def _scatter(self, panels: Segments, face: Segments, rate: complex, waves: "_Waves | None" = None) -> "_Mode":
+        shore, nodes, normals = self.plan.shore, panels.nodes, panels.normals
+        weight = np.minimum(1 / abs(rate), np.repeat(np.abs(panels.halves), panels.order)) / 2 * (1j if waves else 1)
+        views = [(nodes, normals), *([(shore.mirror(nodes), shore.reflect(normals))] if shore else [])]
+        slopes = np.zeros((len(nodes), len(face.nodes)), weight.dtype)
+        for points, directions in views:
+            offsets = points[:, None] - face.nodes
+            distance = np.maximum(np.abs(offsets), TOUCH)
+            slopes += 2 * green_slope(rate, distance) * (offsets / directions[:, None]).real / distance
+        matrix, right = np.eye(len(nodes), dtype=weight.dtype) / 2, -weight[:, None] * slopes / 2
+        for rows in blocks(len(nodes), len(nodes)):
+            for points, directions in views:
+                single, double = layers(points[rows], panels, rate, (directions[rows], weight[rows]))
+                matrix[rows] -= double
+                right[rows] -= single @ slopes
+        if waves:
+            right = np.hstack([waves.at(nodes, weight, normals), right])
+        return _Mode(rate, panels, face, dense.solve(matrix, right), slopes)
+
+
+@dataclass(frozen=True, eq=False)
+class _Mode:
+    """One depth mode on the walls: `values` (node, wave and port), and the ports' normal velocities `slopes`.
+
+    A wave's values are its whole potential. A port's are what the walls add to its potential before an endless wall,
+    whose flow through them they cancel.
+    """
+
+    rate: complex
+    panels: Segments
+    face: Segments
+    values: Array
+    slopes: Array
+
+    @property
+    def on_face(self) -> Array:
+        """The rows of `values` at the ports."""
+        panels = self.panels
+        same = (self.face.starts[:, None] == panels.starts) & on_face(panels.starts, panels.ends)
+        return self.values[(same.argmax(axis=1)[:, None] * panels.order + np.arange(panels.order)).ravel()]
+
+    def at(self, points: Complex, amounts: Complex, from_ports: Boolean) -> Complex:
+        """What the walls send to points, and, to those marked `from_ports`, what the ports would send."""
+        sources = self.face.nodes
+        strengths = amounts[len(amounts) - len(sources) :]
+        values, slopes = self.values @ amounts, self.slopes @ strengths
+        total = np.zeros((len(points), amounts.shape[1]), complex)
+        distance = np.abs(points[:, None] - self.face.centers).min(axis=1) if self.rate.real else 0 * points.real
+        reached = np.flatnonzero(distance * self.rate.real < 8)
+        for rows in (reached[block] for block in blocks(len(reached), len(values))):
+            single, double = layers(points[rows], self.panels, self.rate)
+            total[rows] = double @ values - single @ slopes
+            direct = rows[from_ports[rows]]
+            total[direct] -= 2 * green(self.rate, np.maximum(np.abs(points[direct, None] - sources), TOUCH)) @ strengths
+        return total
+
+
+@dataclass(frozen=True, eq=False)
+class _Waves:
+    """Incident waves, with their reflections from the shore."""
+
+    plan: Plan
+    modes: DepthModes
+    directions: Real
+
+    def at(self, points: Complex, weight: Array | float = 0.0, normals: Complex | complex = 1.0) -> Complex:
+        """(point, direction): their propagating mode, plus `weight` times its derivative along `normals`."""
+        headings, shore = self.modes.k * np.exp(-1j * self.directions), self.plan.shore
+
+        def plane(points: Complex, normals: Array) -> Complex:
+            slope = 1j * np.outer(normals, headings).real
+            return np.exp(1j * np.outer(points, headings).real) * (1 + np.reshape(weight, (-1, 1)) * slope)
+
+        total = plane(points, np.atleast_1d(normals))
+        if shore:
+            oblique = np.abs((headings * shore.normal).real) > 1e-9 * self.modes.k
+            total += oblique * plane(shore.mirror(points), shore.reflect(np.atleast_1d(normals)))
+        return self.modes.incident * total
+
+
+@dataclass(frozen=True, eq=False)
+class _Scattering(Outside):
+    """The solved plan: its propagating mode, and then any decaying ones."""
+
+    waves: _Waves
+    fields: list[_Mode]
+
+    def potential(self, points: Real, amounts: Complex) -> tuple[Complex, Real]:
+        plan, modes, behind = self.waves.plan, self.waves.modes, points[:, 0] < -TOUCH
+        where = plan.off_walls(points[:, 0] + 1j * points[:, 1])
+        views = [(where, behind), *([(plan.shore.mirror(where), np.ones_like(behind))] if plan.shore else [])]
+        profiles = [modes.wave(points[:, 2])[0], *modes.decaying(points[:, 2], len(self.fields) - 1)]
+        parts = np.split(amounts, np.cumsum([mode.values.shape[1] for mode in self.fields]))
+        total = profiles[0][:, None] * self.waves.at(where) @ amounts[: len(self.waves.directions)]
+        for mode, profile, part in zip(self.fields, profiles, parts, strict=False):
+            total += profile[:, None] * sum(mode.at(view, part, from_ports) for view, from_ports in views)
+        return total, 1.0 - behind
+
+    def far_field(self, angles: Real, amounts: Complex) -> Complex:
+        modes, mode = self.waves.modes, self.fields[0]
+        panels, amounts = mode.panels, amounts[: mode.values.shape[1]]
+        outward = modes.k * np.exp(-1j * angles)[:, None]
+        phases = np.exp(-1j * (outward * panels.nodes).real) * panels.weights
+        total = (-1j * (outward * panels.normals).real * phases) @ mode.values @ amounts
+        direct = 2 * np.exp(-1j * (outward * mode.face.nodes).real)
+        return 0.25j * modes.surface * (total - (phases @ mode.slopes + direct) @ amounts[len(self.waves.directions) :])

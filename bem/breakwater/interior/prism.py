@@ -1,0 +1,116 @@
+"""A chamber with one cross-section from side wall to side wall.
+
+Each cosine across such a chamber is a problem of its own. The Rankine kernel, integrated against that cosine and its
+images in the side walls, is K₀, so the panels are strips and only the section is divided. Any width costs little.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, log, pi, sqrt
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from bem.arrays import Boolean, Complex, Real
+from bem.breakwater.interior.sloshing import Inside, reduce_panels
+from bem.breakwater.opening import Opening, Resolution, graded
+from bem.breakwater.segments import Segments, layers
+from bem.mesh import Mesh
+
+
+@dataclass(frozen=True)
+class Prism:
+    """Sizes and depths in m. The floor slopes from `floor_front`, behind the front wall, to `floor_back`."""
+
+    width: float
+    length: float
+    wall_thickness: float
+    lip: float
+    sill: float
+    floor_front: float
+    floor_back: float
+
+    @cached_property
+    def _corners(self) -> Complex:
+        """The section as x + iz, clockwise from the sill round to the lip. Its fourth side is the surface."""
+        front, back = -self.wall_thickness, -self.wall_thickness - self.length
+        xs = [0, front, front, back, back, front, front, 0]
+        depths = [self.sill, self.sill, self.floor_front, self.floor_back, 0, 0, self.lip, self.lip]
+        return np.array(xs) - 1j * np.array(depths)
+
+    @cached_property
+    def surface(self) -> Mesh:
+        return self._strips(self._corners[4:5], self._corners[5:6])
+
+    @cached_property
+    def walls(self) -> Mesh:
+        starts, ends = np.delete(self._corners[:-1], 4), np.delete(self._corners[1:], 4)
+        outlines = self._corners[[[2, 3, 4, 5], [0, 1, 6, 7]]]
+        side = Mesh.from_corners(np.stack([outlines.real, np.full((2, 4), -self.width / 2), outlines.imag], axis=-1))
+        walls = Mesh.join([self._strips(starts, ends), side, side.mirrored(1)])
+        return walls.select(walls.areas > 0)
+
+    def _strips(self, starts: Complex, ends: Complex) -> Mesh:
+        section = np.stack([starts, ends, ends, starts], axis=1)
+        y = np.broadcast_to(np.array([1, 1, -1, -1]) * self.width / 2, section.shape)
+        return Mesh.from_corners(np.stack([section.real, y, section.imag], axis=-1))
+
+    def panel_size(self, resolution: Resolution) -> float:
+        opening = self.opening(resolution)
+        section, surface = self._section(opening, resolution)
+        return max(2 * np.abs(section.halves[surface]).max(), np.diff(opening.along.edges).max())
+
+    def opening(self, resolution: Resolution) -> Opening:
+        return resolution.opening(self.width, self.lip, self.sill, self.length, density=8)
+
+    def reduce(self, resolution: Resolution) -> Inside:
+        opening = self.opening(resolution)
+        section, surface = self._section(opening, resolution)
+        outflow = np.zeros((len(surface), len(opening.down)))
+        outflow[-opening.down.cells :] = opening.down.values.T[::-1]
+
+        def solve(rate: float) -> tuple[Real, Real, Real, Real]:
+            # K₀ of a small argument is the logarithm that the uniform cosine needs.
+            both = layers(section.centers, section, max(rate, 1e-5 / self.length))
+            single, double = (layer.reshape(len(surface), -1, section.order).sum(axis=2) for layer in both)
+            return reduce_panels(single, double, 2 * np.abs(section.halves), surface, outflow, conserving=rate == 0)
+
+        # Cosines much shorter than the waves or the lip's draft do not slosh, and are smooth enough to interpolate.
+        along = opening.along
+        sloshing = 1 + ceil(
+            np.clip(3 / self.lip, 1.5 * resolution.wavenumber, 6 * resolution.wavenumber) * self.width / pi
+        )
+        rates = pi / self.width * np.arange(max(4 * sloshing, min(along.cells**2, 20_000)))
+        phases = np.outer(rates[1:], along.edges - along.low)
+        cosines = (
+            np.vstack([along.edges, sqrt(2) * np.sin(phases) / rates[1:, None]]) @ along.jumps.T / sqrt(self.width)
+        )
+        inertias, resonances, couplings, modes = zip(*map(solve, rates[:sloshing]), strict=True)
+        samples = np.geomspace(rates[sloshing], rates[-1], 2 + ceil(log(rates[-1] / rates[sloshing])))
+        spline = CubicSpline(np.log(samples), [rate * solve(rate)[0] for rate in samples])
+        short = spline(np.log(rates[sloshing:])) / rates[sloshing:, None, None]
+        each = np.concatenate([inertias, short]).transpose(1, 2, 0)
+        blocks = np.array([[(cosines.T * weights) @ cosines for weights in row] for row in each])
+        inertia = blocks.transpose(2, 0, 3, 1).reshape(len(opening), -1)
+
+        def on_surface(points: Complex) -> Real:
+            panel = np.abs(points.real[:, None] - section.centers.real[surface]).argmin(axis=1)
+            across = np.cos(np.outer(points.imag - along.low, rates[:sloshing])) * sqrt(2 / self.width)
+            across[:, 0] /= sqrt(2)
+            return np.hstack([across[:, [index]] * shapes[panel] for index, shapes in enumerate(modes)])
+
+        driven = np.vstack([np.kron(cosine, coupling) for cosine, coupling in zip(cosines, couplings, strict=False)])
+        return Inside(opening, inertia, np.concatenate(resonances), driven, on_surface)
+
+    def _section(self, opening: Opening, resolution: Resolution) -> tuple[Segments, Boolean]:
+        """Panels round the section, the opening's last, and which of them are the surface."""
+        detail = min(self.length, opening.height, 2 * self.lip)
+        points, on_surface = [], []
+        for side, (start, end) in enumerate(zip(self._corners[:-1], self._corners[1:], strict=True)):
+            if (size := abs(end - start)) > 1e-6 * detail:
+                waves = 8 * resolution.wavenumber * size if side == 4 else 0
+                count = resolution.count(max(8, 26 * sqrt(min(size / detail, 9)), waves))
+                points.append(start + (end - start) * graded(count)[:-1])
+                on_surface += [side == 4] * count
+        ring = np.concatenate([*points, 1j * opening.down.edges[::-1]])
+        return Segments(ring[:-1], ring[1:], order=3), np.array(on_surface + [False] * opening.down.cells)

@@ -1,0 +1,131 @@
+"""The air in chambers, and the top-level tables that only the response reads."""
+
+from math import isfinite, prod
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from bem.case.tables.linkages import ExtraMatrices, Friction, Joint, Mooring
+from bem.case.tables.pto import ChamberPto, Pto
+from bem.case.tables.sea_states import Sea, Site
+from bem.case.tables.section import Finite, Name, NonNegative, Section, Values
+
+MOST_SWEPT = 100_000
+
+State = Literal["generating", "free", "unloaded", "sprung", "damped", "locked", "seized"]
+
+
+class AirChamber(Section):
+    """The keys that chambers in bodies and in breakwaters share."""
+
+    name: Name
+    """The chamber's label in the results."""
+    air_height: NonNegative = 0.0
+    """Air volume over water-surface area, in m; 0 for incompressible air."""
+    pto: ChamberPto | None = None
+    """The turbine. Without one, and in no plenum, the chamber is open to the air."""
+
+
+class Plenum(Section):
+    """Chambers that share their air and one turbine."""
+
+    name: Name
+    """The turbine's label in the results."""
+    chambers: Annotated[tuple[Name, ...], Field(min_length=1)]
+    """The chambers, which have no `pto` of their own."""
+    volume: NonNegative = 0.0
+    """Air in the ducts, besides that in the chambers, in m³."""
+    pto: ChamberPto
+    """The turbine. An orifice's `area_ratio` is on all the chambers' water surfaces."""
+
+
+class LoadCase(Section):
+    """A state of the PTOs, such as a fault, in which to find the loads."""
+
+    name: Name
+    """The load case's label in the results."""
+    ptos: tuple[Name, ...] | None = None
+    """The PTOs, joints or chambers that change. By default, all that have a PTO, and every slider and hinge."""
+    state: State = "generating"
+    """Free PTOs do nothing; unloaded or sprung ones keep only their springs; damped ones keep only their dampers;
+    locked or seized ones do not move. Chambers are vented when free or unloaded, and sealed when locked."""
+    damping: NonNegative | None = None
+    """Instead of `state`, another damping for PTOs on dofs and joints."""
+    stiffness: Finite | None = None
+    """Instead of `state`, another stiffness for them. If only one of the two is given, the other is zero."""
+
+    @model_validator(mode="after")
+    def _one_change(self) -> Self:
+        if self.state != "generating" and (self.damping, self.stiffness) != (None, None):
+            raise ValueError("give either a `state`, or a `damping` and `stiffness`")
+        return self
+
+
+class Sweep(Section):
+    """Values to try in place of the case's own. Each key adds the dimension `swept_<key>` to the response."""
+
+    ptos: tuple[Name, ...] | None = None
+    """The PTOs, joints or chambers to change. By default, all that have the key."""
+    amplitude: Values | None = None
+    """Wave amplitudes in m."""
+    air_height: Values | None = None
+    """Air heights in m."""
+    conductance: Values | None = None
+    """Conductances of linear turbines, in m³/s/Pa."""
+    area_ratio: Values | None = None
+    """Area ratios of orifices."""
+    damping: Values | None = None
+    """Damping of linear PTOs on dofs and joints."""
+    stiffness: Values | None = None
+    """Stiffness of linear PTOs on dofs and joints."""
+
+    @property
+    def values(self) -> dict[str, tuple[float, ...]]:
+        return {key: values for key, values in self if values is not None and key != "ptos"}
+
+    @model_validator(mode="after")
+    def _sensible(self) -> Self:
+        for key, values in self.values.items():
+            if not all(map(isfinite, values)) or len(set(values)) < len(values):
+                raise ValueError(f"`{key}` must be finite, and hold no value twice")
+            if key != "stiffness" and min(values) < 0:
+                raise ValueError(f"`{key}` cannot be negative")
+            if key in ("amplitude", "area_ratio") and min(values) == 0:
+                raise ValueError(f"`{key}` must be above zero")
+        if prod(map(len, self.values.values())) > MOST_SWEPT:
+            raise ValueError(f"more than {MOST_SWEPT:,} combinations; sweep fewer values")
+        return self
+
+
+class Tuning(Section):
+    """How often matched PTOs are set again."""
+
+    every: Literal["wave", "sea", "site"] = "wave"
+    """For every wave, though passive PTOs stay constant within a sea state; once for every sea state; or once for the
+    whole site. With the last two, regular waves meet the coefficients of `[sea]` or of `[site]`."""
+
+
+class ResponseTables(Section):
+    """The top-level tables that only the response reads."""
+
+    pto: tuple[Pto, ...] = ()
+    plenum: tuple[Plenum, ...] = ()
+    joint: tuple[Joint, ...] = ()
+    mooring: tuple[Mooring, ...] = ()
+    friction: tuple[Friction, ...] = ()
+    matrix: tuple[ExtraMatrices, ...] = ()
+    sea: Sea | None = None
+    site: Site | None = None
+    tuning: Tuning = Tuning()
+    sweep: Sweep = Sweep()
+    load_case: tuple[LoadCase, ...] = ()
+
+    @model_validator(mode="after")
+    def _tables_agree(self) -> Self:
+        if self.tuning.every == "site" and self.site is None:
+            raise ValueError('[tuning] every = "site" needs a [site]')
+        if self.tuning.every == "sea" and self.sea is None and self.site is None:
+            raise ValueError('[tuning] every = "sea" needs a [sea] or a [site]')
+        if len({each.name for each in self.load_case}) < len(self.load_case):
+            raise ValueError("two load cases have the same `name`; give each its own")
+        return self

@@ -1,0 +1,217 @@
+"""The tables `[breakwater]` and `[placement]`."""
+
+from cmath import rect
+from itertools import pairwise
+from math import inf, isfinite, radians
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from bem.breakwater.exterior.plan import outline as plan
+from bem.case.tables.analysis import AirChamber
+from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section, Values
+from bem.errors import InputError
+
+THINNEST = 1e-5
+"""A wall of no width is solved as one this wide, in m."""
+
+Corner = Annotated[tuple[Finite, ...], Field(min_length=2, max_length=3)]
+
+
+class BreakwaterChamber(AirChamber):
+    """A chamber behind the face, open to the sea below its front wall."""
+
+    y: Finite
+    """Position of its centre along the face, in m."""
+    width: Positive
+    """Width along the face, in m."""
+    length: Positive | None = None
+    """Length from front wall to back wall, in m. Needed unless `mesh` is given."""
+    wall_thickness: NonNegative = 0.0
+    """Thickness of the front wall, in m."""
+    lip_draft: Positive
+    """Depth of the top of the opening, in m."""
+    sill_depth: Positive | None = None
+    """Depth of the bottom of the opening, in m. By default, that of the floor at the front wall."""
+    floor_depth: Positive | tuple[Positive, Positive] | None = None
+    """Depth of the floor in m, or [at the front wall, at the back wall] for a slope. By default, the seabed's."""
+    mesh: CasePath | None = None
+    """A mesh file, instead of `length`, `wall_thickness` and `floor_depth`: the closed surface of the space inside the
+    chamber, in m, from x = 0 backward, with y = 0 at the middle of the opening."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if (self.length is None) == (self.mesh is None):
+            raise ValueError(f"chamber {self.name!r} needs either `length` or a `mesh` of its inside")
+        if self.mesh is not None and (self.wall_thickness or self.floor_depth):
+            raise ValueError(f"chamber {self.name!r} has a `mesh`, so remove `wall_thickness` and `floor_depth`")
+        return self
+
+    def depths(self, seabed: float) -> tuple[float, float, float]:
+        """Depths in m of the sill, and of the floor at the front and at the back, in water `seabed` metres deep."""
+        floor = self.floor_depth or seabed
+        front, back = floor if isinstance(floor, tuple) else (floor, floor)
+        sill = self.sill_depth or front
+        for key, depth in (("lip_draft", self.lip_draft), ("sill_depth", sill), ("floor_depth", max(front, back))):
+            if depth > seabed:
+                raise InputError(
+                    f"chamber {self.name!r}: its {key} of {depth:g} m is below the seabed at {seabed:g} m. Reduce it."
+                )
+        if self.lip_draft > 0.999 * sill:
+            raise InputError(
+                f"chamber {self.name!r} has no opening: its lip, {self.lip_draft:g} m down, must be above the seabed, "
+                f"floor or sill, {sill:g} m down. Reduce lip_draft."
+            )
+        if sill > front:
+            raise InputError(
+                f"chamber {self.name!r}: its floor, {front:g} m down, is above its sill, {sill:g} m down. "
+                "Reduce sill_depth, or leave it out."
+            )
+        return sill, front, back
+
+    def check_berth(self, face: list[tuple[float, float]], roomy: list[tuple[float, float]], reach: float) -> None:
+        """Refuse a chamber that is not within a stretch of `face`, or of `roomy`, where `reach` metres fit behind."""
+        low, high = self.y - self.width / 2, self.y + self.width / 2
+        if not plan.within(face, low, high):
+            runs = " and ".join(f"from y = {a:g} to {b:g}" for a, b in face) or "nowhere"
+            raise InputError(
+                f"chamber {self.name!r}, from y = {low:g} to {high:g} m, passes the breakwater's end. At the depths of "
+                f"its opening, the face x = 0 runs {runs}. Move the chamber or lengthen the breakwater."
+            )
+        if not plan.within(roomy, low, high):
+            raise InputError(
+                f"chamber {self.name!r} reaches {reach:g} m behind the face, which passes the breakwater's back. "
+                "Shorten or move the chamber, or widen the breakwater."
+            )
+
+
+class Piece(Section):
+    """A piece of breakwater with vertical walls, of any plan shape."""
+
+    outline: Annotated[tuple[Corner, ...], Field(min_length=3, max_length=500)]
+    """Its corners [x, y] in order, in m. A third number rounds the corner off with that radius."""
+
+
+class Shore(Section):
+    """A straight, endless, reflecting shore. Whatever lies beyond it is cut off."""
+
+    point: tuple[Finite, Finite] = (0.0, 0.0)
+    """A point [x, y] on the shore, in m."""
+    normal: Finite
+    """Direction from the land to the water, in degrees: 90 for a shore along the x axis with the water on y > 0."""
+
+
+class Breakwater(Section):
+    """A breakwater whose face is x = 0, with the sea on x > 0."""
+
+    extent: tuple[float, float] | None = None
+    """y of the two ends of a straight breakwater, in m; [-inf, inf] for an endless wall."""
+    width: NonNegative | None = None
+    """Its width in m: it fills -width < x < 0. An endless wall needs none."""
+    head: Literal["square", "round"] = "square"
+    """The shape of its ends. Round heads are half circles within `extent`."""
+    piece: Annotated[tuple[Piece, ...], Field(max_length=50)] = ()
+    """Pieces of any plan shape, instead of the straight one or beside it."""
+    shore: Shore | None = None
+    """The shore. Waves are reflected by it, unless they run exactly along it."""
+    mesh: CasePath | None = None
+    """A mesh file of the outside, instead of `extent` and pieces: in m, in place, and with the openings closed."""
+    method: Literal["auto", "image", "plan", "mesh", "panels"] = "auto"
+    """How the sea is solved: "image" for an endless wall, "plan" for vertical walls by depth modes, "mesh" for any
+    outside by 3-D panels. "auto" takes the first of those that applies. "panels" meshes inside and outside as one."""
+    chamber: Annotated[tuple[BreakwaterChamber, ...], Field(max_length=200)] = ()
+    """The chambers in it."""
+
+    @property
+    def endless(self) -> bool:
+        return self.extent == (-inf, inf)
+
+    def build(self, refinement: float = 1.0) -> plan.Plan:
+        """The plan of a breakwater that is neither endless nor a mesh."""
+        pieces = [piece.outline for piece in self.piece]
+        if self.extent is not None:
+            (first, last), width = self.extent, max(self.width or 0.0, THINNEST)
+            radius = width / 2 if self.head == "round" and self.width else 0.0
+            pieces.append(((0, first, radius), (0, last, radius), (-width, last, radius), (-width, first, radius)))
+        shore = plan.Shore(complex(*self.shore.point), rect(1, radians(self.shore.normal))) if self.shore else None
+        return plan.Plan(tuple(plan.outline(corners, refinement) for corners in pieces), shore)
+
+    @model_validator(mode="after")
+    def _one_outside(self) -> Self:
+        if (self.extent is not None or bool(self.piece)) == (self.mesh is not None):
+            raise ValueError("give either `extent` or pieces, or else a `mesh`")
+        if self.extent is None and (self.width is not None or self.head != "square"):
+            raise ValueError("`width` and `head` describe a straight breakwater, which needs `extent`")
+        if self.extent is not None and not self.endless:
+            if not (all(map(isfinite, self.extent)) and self.extent[0] < self.extent[1]):
+                raise ValueError("`extent` must be two finite values of y, the smaller first, or [-inf, inf]")
+            if self.width is None:
+                raise ValueError("a breakwater with ends needs a `width`")
+        if self.endless and self.piece:
+            raise ValueError("an endless wall takes no pieces; put a fixed [[body]] before it instead")
+        if self.shore and (self.endless or self.mesh):
+            raise ValueError("a shore goes with a finite `extent` or pieces, not with an endless wall or a `mesh`")
+        return self
+
+    @model_validator(mode="after")
+    def _method_applies(self) -> Self:
+        plain = not (self.endless or self.piece or self.shore or self.mesh or self.head == "round")
+        plain = plain and not any(each.mesh or each.sill_depth or each.floor_depth for each in self.chamber)
+        applies, needs = {
+            "auto": (True, ""),
+            "image": (self.endless, "an endless wall"),
+            "plan": (not (self.endless or self.mesh), "a finite `extent` or pieces"),
+            "mesh": (not (self.endless or self.shore), "a breakwater with ends and no shore"),
+            "panels": (plain, "a straight, detached, square-headed breakwater whose chambers reach the seabed"),
+        }[self.method]
+        if not applies:
+            raise ValueError(f'method "{self.method}" needs {needs}; use "auto"')
+        return self
+
+    @model_validator(mode="after")
+    def _chambers_fit(self) -> Self:
+        for one, other in pairwise(sorted(self.chamber, key=lambda chamber: chamber.y)):
+            if other.y - one.y < (least := (one.width + other.width) / 2) - plan.TOUCH:
+                raise ValueError(
+                    f"chambers {one.name!r} and {other.name!r} overlap: their centres must be {least:g} m apart or more"
+                )
+        if self.mesh is None:
+            sides = None if self.endless else self.build().sides
+            for each in self.chamber:
+                reach = (each.length or 0.0) + each.wall_thickness
+                if sides is not None:
+                    each.check_berth(plan.berths(*sides, 0.0), plan.berths(*sides, reach), reach)
+                else:
+                    each.check_berth([(-inf, inf)], [(-inf, inf)] if reach <= (self.width or inf) else [], reach)
+        return self
+
+
+class Placement(Section):
+    """Where along the breakwater to try chambers."""
+
+    chambers: Annotated[tuple[Name, ...], Field(min_length=1)]
+    """The chambers to move, together. The others stay where they are."""
+    y: Values
+    """Positions of the first one's centre, in m."""
+    spacing: Values | None = None
+    """Distances between successive centres to try, in m. By default the group keeps its own."""
+    rematch: bool = True
+    """Match "optimal" PTOs again at each position. If false, they keep the values matched at the chambers' own `y`."""
+    search: bool = False
+    """Also search for the best layouts with each of the chambers at any of the positions `y`."""
+    clearance: NonNegative = 0.0
+    """Least wall between a moved chamber and any other, in m."""
+    end_clearance: NonNegative = 0.0
+    """Least wall between a moved chamber and an end of the face, in m."""
+
+    @model_validator(mode="after")
+    def _sensible(self) -> Self:
+        if len(set(self.chambers)) < len(self.chambers):
+            raise ValueError("`chambers` names a chamber twice")
+        if not all(map(isfinite, (*self.y, *(self.spacing or ())))):
+            raise ValueError("`y` and `spacing` must be finite")
+        if self.spacing is not None and len(self.chambers) < 2:
+            raise ValueError("`spacing` needs two `chambers` or more")
+        if len(self.y) * len(self.spacing or (0,)) > 20_000:
+            raise ValueError("`y` and `spacing` make more than 20,000 layouts; use fewer")
+        return self

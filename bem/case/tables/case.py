@@ -1,0 +1,52 @@
+"""The whole case."""
+
+from collections import Counter
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from bem.arrays import Real
+from bem.case.tables.analysis import AirChamber, ResponseTables
+from bem.case.tables.body import Body
+from bem.case.tables.breakwater import Breakwater, Placement
+from bem.case.tables.environment import Air, Meshing, Water, WaveField, Waves
+from bem.case.tables.simulation import Simulation
+
+
+class Case(ResponseTables):
+    """A validated, frozen case. Its fields are the tables of the case file."""
+
+    backend: Literal["native", "capytaine"] = "native"
+    """Whose Green function and influence matrices to use."""
+    water: Water = Water()
+    air: Air = Air()
+    waves: Waves
+    mesh: Meshing = Meshing()
+    field: WaveField = WaveField()
+    body: tuple[Body, ...] = ()
+    breakwater: Breakwater | None = None
+    placement: Placement | None = None
+    simulation: Simulation | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for kind, named in (("bodies", self.body), ("chambers", self.chambers)):
+            for name, count in Counter(each.name for each in named).items():
+                if count > 1:
+                    raise ValueError(f"{count} {kind} are named {name!r}; give each a name of its own")
+        for chamber in self.breakwater.chamber if self.breakwater else ():
+            chamber.depths(self.water.depth)
+        return self
+
+    @property
+    def chambers(self) -> tuple[AirChamber, ...]:
+        """Every chamber: those in bodies, then those in the breakwater."""
+        in_bodies = tuple(chamber for body in self.body for chamber in body.chamber)
+        return (*in_bodies, *(self.breakwater.chamber if self.breakwater else ()))
+
+    @property
+    def directions(self) -> Real:
+        """Wave directions in radians, in the order given, without repeats."""
+        degrees = self.waves.directions or (180.0 if self.breakwater else 0.0,)
+        return np.radians(list(dict.fromkeys(degrees)))

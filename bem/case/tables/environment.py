@@ -1,0 +1,105 @@
+"""The tables `[water]`, `[air]`, `[waves]`, `[mesh]` and `[field]`."""
+
+from math import inf, isfinite, pi
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from bem.arrays import Real
+from bem.case.tables.section import Positive, Section, Values, Vector
+from bem.waves import water
+
+
+class Water(Section):
+    """The still water."""
+
+    depth: Annotated[float, Field(gt=0)] = inf
+    """Depth in m; inf for deep water."""
+    density: Positive = 1025.0
+    """Density in kg/m³."""
+    gravity: Positive = 9.81
+    """Gravity in m/s²."""
+
+    def build(self) -> water.Water:
+        return water.Water(self.depth, self.density, self.gravity)
+
+
+class Air(Section):
+    """The atmosphere."""
+
+    pressure: Positive = 101325.0
+    """Pressure in Pa."""
+    density: Positive = 1.225
+    """Density in kg/m³."""
+    gamma: Annotated[float, Field(ge=1, le=2)] = 1.4
+    """Ratio of specific heats."""
+
+
+class Waves(Section):
+    """The regular waves that the database is computed for."""
+
+    omegas: Values | None = None
+    """Angular frequencies in rad/s. 0 and inf give the limits of added mass."""
+    periods: Values | None = None
+    """Periods in s, instead of `omegas`."""
+    directions: Values | None = None
+    """Directions toward which the waves travel, in degrees. The default is 0, or 180 (head-on) with a breakwater."""
+    amplitude: Positive = 1.0
+    """Wave amplitude in m."""
+    adaptive: bool = False
+    """Add frequencies between those given, until straight lines between them meet `tolerance`."""
+    tolerance: Annotated[float, Field(gt=0, lt=1)] = 0.01
+    """Interpolation error allowed by `adaptive`, as a share of each curve's peak."""
+
+    @model_validator(mode="after")
+    def _sensible(self) -> Self:
+        if (self.omegas is None) == (self.periods is None):
+            raise ValueError("give either `omegas` or `periods`")
+        if min(self.omegas or self.periods or ()) < 0:
+            raise ValueError("frequencies and periods cannot be negative")
+        if not all(map(isfinite, self.directions or ())):
+            raise ValueError("`directions` must be finite")
+        return self
+
+    @property
+    def frequencies(self) -> Real:
+        """Angular frequencies in rad/s, ascending and without repeats."""
+        with np.errstate(divide="ignore"):
+            return np.unique(self.omegas or 2 * pi / np.array(self.periods))
+
+
+class Meshing(Section):
+    """How the geometry is divided into panels, and how their equations are solved."""
+
+    refinement: Annotated[float, Field(ge=0.1, le=10)] = 1.0
+    """Multiplies the number of panels along each edge of a shape or a breakwater."""
+    extrapolate: bool = False
+    """Solve two refinements, and store extrapolated coefficients with an estimate of their error."""
+    symmetry: bool = True
+    """Use the geometry's planes of symmetry, if it has any."""
+    lid: bool = True
+    """Remove irregular frequencies."""
+    compress: bool | None = None
+    """Use the compressed operator. By default it is used for large meshes."""
+
+
+class WaveField(Section):
+    """Where to compute the wave field."""
+
+    points: Annotated[tuple[Vector, ...], Field(max_length=100_000)] = ()
+    """Points [x, y, z] in the water, in m, at which to give the pressure."""
+    x: Values | None = None
+    """With `y`, a grid on the surface, in m, on which to give the elevation."""
+    y: Values | None = None
+    """See `x`."""
+
+    @model_validator(mode="after")
+    def _whole_grid(self) -> Self:
+        if (self.x is None) != (self.y is None):
+            raise ValueError("a grid needs both `x` and `y`")
+        if not all(map(isfinite, (*(self.x or ()), *(self.y or ())))):
+            raise ValueError("`x` and `y` must be finite")
+        if len(self.x or ()) * len(self.y or ()) > 250_000:
+            raise ValueError("the grid has more than 250,000 points")
+        return self

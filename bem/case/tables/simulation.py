@@ -1,0 +1,78 @@
+"""The table `[simulation]`."""
+
+from math import pi
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from bem.case.tables.machinery import BallScrew, ClosedFormForces, Weathervane, WellsTurbine
+from bem.case.tables.pto import LinearTurbine, Orifice
+from bem.case.tables.section import Finite, Name, NonNegative, Positive, Section
+
+
+class Rectifier(Section):
+    """One-way valves that gather several chambers into a high-pressure and a low-pressure duct, each with a turbine.
+
+    The frequency domain knows nothing of valves, and takes a chamber that has only these to be open.
+    """
+
+    name: Name
+    """The ducts and their turbines are labelled "<name> high" and "<name> low"."""
+    chambers: Annotated[tuple[Name, ...], Field(min_length=1)]
+    """The chambers, or plenums."""
+    valve_area_ratio: Annotated[float, Field(gt=0, le=1)] = 0.05
+    """The area of each valve over that of the water surface that it serves."""
+    discharge_coefficient: Annotated[float, Field(gt=0, le=2)] = 0.65
+    """Of the valves."""
+    opening_pressure: NonNegative = 0.0
+    """The drop at which a valve opens, in Pa: the head of a water valve's seal."""
+    duct_volume: Positive
+    """The air in each duct, in m³."""
+    pto: Annotated[LinearTurbine | Orifice | WellsTurbine, Field(discriminator="kind")]
+    """The turbine between each duct and the atmosphere. An orifice's `area_ratio` is on all the water surfaces."""
+
+    @model_validator(mode="after")
+    def _each_once(self) -> Self:
+        if len(set(self.chambers)) < len(self.chambers):
+            raise ValueError("`chambers` names one twice")
+        return self
+
+
+class Simulation(Section):
+    """A run in the time domain: in the regular wave named here, or else in `[sea]`, or else in the one of `[waves]`."""
+
+    omega: Positive | None = None
+    """The regular wave's angular frequency in rad/s. Its amplitude is that of `[waves]`."""
+    period: Positive | None = None
+    """Its period in s, instead of `omega`."""
+    direction: Finite | None = None
+    """Its direction in degrees, where `[waves]` has several."""
+    duration: Positive | None = None
+    """The time over which means are taken, in s, after settling. By default, 10 periods or 200 peak periods."""
+    settling: NonNegative | None = None
+    """The time before that, in s. By default, until the power is steady; in a sea, the ramp and 30 mean periods."""
+    ramp: NonNegative | None = None
+    """The time over which the waves rise, in s. By default, 6 periods."""
+    time_step: Positive | None = None
+    """Between the samples that are kept, in s. By default, a 48th of a period. It changes no mean power."""
+    tolerance: Annotated[float, Field(ge=1e-10, le=1e-3)] = 1e-4
+    """The integrator's relative tolerance."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Chooses the phases of a sea."""
+    rectifier: tuple[Rectifier, ...] = ()
+    ball_screw: tuple[BallScrew, ...] = ()
+    closed_form: ClosedFormForces | None = None
+    weathervane: Weathervane | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_run(self) -> Self:
+        if self.omega and self.period:
+            raise ValueError("give either `omega` or `period`")
+        if self.weathervane and (self.frequency or self.rectifier or self.ball_screw or self.closed_form):
+            raise ValueError("a `weathervane` runs in still water, with no wave and no other machine")
+        return self
+
+    @property
+    def frequency(self) -> float | None:
+        """In rad/s."""
+        return 2 * pi / self.period if self.period else self.omega

@@ -1,0 +1,73 @@
+"""From a case to its database."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.case.extrapolating import extrapolating
+from bem.case.tables.case import Case
+from bem.errors import InputError
+from bem.mesh import Mesh
+from bem.solver.formulation.capytaine_backend import check_frequencies
+from bem.solver.run.adaptive import adapted
+from bem.solver.run.frequencies import Execution, Model, executing, sweep
+
+
+def build_model(case: Case, refinement: float) -> Model:
+    """The case's hydrodynamic problem, meshed `refinement` times finer than the case asks."""
+    if case.breakwater is not None and case.breakwater.method != "panels":
+        from bem.case.to_breakwater_model import breakwater_model
+
+        return breakwater_model(case, refinement)
+    from bem.case.to_panel_model import panel_model
+
+    return panel_model(case, refinement)
+
+
+def solve(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: Any = None) -> xr.Dataset:
+    """The hydrodynamic database of a case.
+
+    `checkpoint` is a folder in which to keep each finished frequency, and to look for it next time. `client` is a Dask
+    client, or a scheduler's address, over whose workers to spread the frequencies. Neither changes the result.
+    """
+    with executing(checkpoint, client) as execution:
+        return solve_models(case, partial(build_model, case), execution)
+
+
+def solve_models(case: Case, build: Callable[[float], Model], execution: Execution) -> xr.Dataset:
+    """The database of the models that `build` makes of a refinement, at the frequencies that the case asks for."""
+    omegas = case.waves.frequencies
+    if case.backend == "capytaine":
+        check_frequencies(case.water.build(), omegas)
+    model = build(1.0)
+    at = (
+        extrapolating(case, model, build, execution)
+        if case.mesh.extrapolate
+        else partial(sweep, model, execution=execution)
+    )
+    if case.waves.adaptive:
+        _check_adaptable(omegas, model.statics())
+    database = adapted(at, omegas, case.waves.tolerance) if case.waves.adaptive else at(omegas)
+    return database.assign_attrs(case=_as_json(case))
+
+
+def _check_adaptable(omegas: Real, labels: xr.Dataset) -> None:
+    if np.count_nonzero((omegas > 0) & np.isfinite(omegas)) < 2:
+        raise InputError("waves.adaptive adds frequencies between those given. Give two or more, besides 0 and inf.")
+    if not {"radiating_dof", "radiating_chamber"} & set(labels.coords):
+        raise InputError("waves.adaptive follows the coefficients of dofs and chambers, and the case has neither.")
+
+
+def _as_json(case: Case) -> str:
+    """Every key of the case, defaults included."""
+    tables = case.model_dump(by_alias=True, exclude_none=True, warnings=False)
+    for table, body in zip(tables["body"], case.body, strict=True):
+        if isinstance(body.mesh, Mesh):
+            table["mesh"] = f"a mesh of {len(body.mesh)} panels, given in Python"
+    return json.dumps(tables, default=str)

@@ -1,0 +1,137 @@
+"""Writing WAMIT's numeric files, with ULEN = 1 m and no header lines, as OpenFAST's HydroDyn reads them."""
+
+import json
+import warnings
+from collections.abc import Iterator
+from math import inf
+from pathlib import Path
+from typing import SupportsFloat
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Complex, Integer
+from bem.database.formats.lines import write_lines
+from bem.database.formats.wamit.run_files import OUR_MARK
+from bem.database.modes import (
+    DOF_DIMS,
+    in_waves,
+    is_rotation,
+    labels_of,
+    modes_by_body,
+    with_all_modes,
+    with_stiffness_added,
+)
+from bem.database.schema import split_dof, water_of
+from bem.errors import AccuracyWarning
+from bem.mesh.hydrostatics import weight_stiffness
+
+
+def write_wamit(database: xr.Dataset, folder: Path) -> None:
+    """Write `wamit.1`, `.3`, `.4` and `.hst`, and `wamit.toml` with what those files cannot say."""
+    order = [label for labels in modes_by_body(database).values() for label in labels]
+    solved = [label for label in order if label in labels_of(database, "radiating_dof")]
+    database = database.sel(dict.fromkeys(DOF_DIMS, solved))
+    numbers = np.array([order.index(label) + 1 for label in solved])
+    water, waves = water_of(database), in_waves(database)
+    weight = water.density * water.gravity
+
+    write_lines(folder / "wamit.1", _radiation_rows(database, numbers))
+    write_lines(folder / "wamit.3", _wave_rows(waves, waves["excitation_force"].values / weight, numbers))
+    if "inertia_matrix" in database:
+        write_lines(folder / "wamit.4", _wave_rows(waves, _free_motions(waves), numbers))
+    else:
+        warnings.warn(
+            "The database has no inertia, so there are no motions for a .4 file.", AccuracyWarning, stacklevel=2
+        )
+    weightless = knows_weight(database)
+    if not weightless and is_rotation(solved).any():
+        warnings.warn(
+            "The database does not give its bodies' masses and centres, so the .hst file keeps any weight terms that "
+            "its stiffness holds. OpenFAST adds the weight itself, and would count it twice.",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    stiffness = with_all_modes(with_weight(database, -1) if weightless else database)["hydrostatic_stiffness"].values
+    write_lines(
+        folder / "wamit.hst", (f"{i + 1:6d}{j + 1:6d} {_real(c / weight)}" for (i, j), c in np.ndenumerate(stiffness))
+    )
+    write_lines(folder / "wamit.toml", _description(database, weightless))
+
+
+def knows_weight(database: xr.Dataset) -> bool:
+    """Whether the database says enough for `with_weight`."""
+    return {"hydrostatic_stiffness", "mass", "center_of_mass", "rotation_center"} <= set(database)
+
+
+def with_weight(database: xr.Dataset, sign: int) -> xr.Dataset:
+    """Add each body's weight to the hydrostatic stiffness (`sign` = 1), or take it out (-1)."""
+    for body in labels_of(database, "body"):
+        own = database.sel(body=body)
+        weight = sign * float(own["mass"]) * water_of(database).gravity
+        stiffness = weight_stiffness(weight, own["center_of_mass"].values, own["rotation_center"].values)
+        database = with_stiffness_added(database, body, stiffness)
+    return database
+
+
+def _real(value: SupportsFloat) -> str:
+    """Fortran's ES14.6, which has room for two digits of exponent."""
+    return f"{float(value) if abs(float(value)) >= 1e-99 else 0.0:14.6E}"
+
+
+def _radiation_rows(database: xr.Dataset, numbers: Integer) -> Iterator[str]:
+    pairs = [f"{i:6d}{j:6d}" for i in numbers for j in numbers]
+    density, waves = water_of(database).density, in_waves(database)
+    for mark, limit in ((-1, 0), (0, inf)):
+        for pair, mass in zip(pairs, database["added_mass"].sel(omega=limit).values.flat, strict=True):
+            yield f"{_real(mark)}{pair}{_real(mass / density)}"
+    for omega, masses, dampings in zip(
+        *(waves[name].values for name in ("omega", "added_mass", "radiation_damping")), strict=True
+    ):
+        period = _real(2 * np.pi / omega)
+        for pair, mass, damping in zip(pairs, masses.flat, dampings.flat, strict=True):
+            yield f"{period}{pair}{_real(mass / density)}{_real(damping / (density * omega))}"
+
+
+def _wave_rows(waves: xr.Dataset, values: Array, numbers: Integer) -> Iterator[str]:
+    """Rows of (period, heading, mode) amplitudes, turned to WAMIT's time factor exp(+iωt)."""
+    periods, headings = 2 * np.pi / waves["omega"].values, np.degrees(waves["wave_direction"].values)
+    for (row, heading, mode), value in np.ndenumerate(values.conj()):
+        parts = "".join(map(_real, (abs(value), np.angle(value, deg=True), value.real, value.imag)))
+        yield f"{_real(periods[row])}{_real(headings[heading])}{numbers[mode]:6d}{parts}"
+
+
+def _free_motions(waves: xr.Dataset) -> Complex:
+    """Motions (ω, direction, dof) per unit wave amplitude, with no power take-off or mooring."""
+    omega = waves["omega"].values[:, None, None]
+    mass = waves["inertia_matrix"].values + waves["added_mass"].values
+    stiffness = waves["hydrostatic_stiffness"].values - omega**2 * mass - 1j * omega * waves["radiation_damping"].values
+    # A round body that was given no inertia has nothing at all to resist its yaw.
+    return waves["excitation_force"].values @ np.linalg.pinv(stiffness, rcond=1e-14).swapaxes(1, 2)
+
+
+def _description(database: xr.Dataset, weightless: bool) -> Iterator[str]:
+    water, full = water_of(database), with_all_modes(database)
+    yield "# What the numeric files beside this one do not say. SI units; points are in global coordinates."
+    yield OUR_MARK
+    yield "length_scale = 1.0  # ULEN, WAMITULEN"
+    yield from (f"depth = {water.depth}", f"density = {water.density}", f"gravity = {water.gravity}")
+    yield f"stiffness_without_weight = {json.dumps(weightless)}"
+    remarks = {
+        "rotation_center": "  # XBODY, PtfmRefxt/yt/zt",
+        "center_of_buoyancy": "  # PtfmCOBxt/yt",
+        "center_of_mass": "",
+        "mass": "",
+        "disp_mass": "  # density × PtfmVol0",
+    }
+    first = 1
+    for body, labels in modes_by_body(database).items():
+        yield f"\n[[body]]  # modes {first} to {first + len(labels) - 1}"
+        yield f"name = {json.dumps(body, ensure_ascii=False)}"
+        yield f"extra_modes = {json.dumps([split_dof(database, label)[1] for label in labels[6:]], ensure_ascii=False)}"
+        for name in (name for name in remarks if name in database):
+            yield f"{name} = {database[name].sel(body=body).values.tolist()}{remarks[name]}"
+        if "inertia_matrix" in database:
+            rows = full["inertia_matrix"].sel(dict.fromkeys(DOF_DIMS, labels)).values.tolist()
+            yield from ("inertia_matrix = [", *(f"    {row}," for row in rows), "]")
+        first += len(labels)

@@ -1,0 +1,1 @@
+"""Checking a user's mesh, and making it fit for the solver."""

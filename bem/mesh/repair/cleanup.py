@@ -1,0 +1,97 @@
+"""Repairs that leave a body's shape alone: merging nodes, turning normals, and dropping what no water touches."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+
+from bem.arrays import Boolean
+from bem.errors import InputError, RepairWarning
+from bem.mesh.panels import Mesh
+from bem.mesh.repair.closure import check_closable, place
+from bem.mesh.repair.edges import Edges, welded
+from bem.mesh.repair.nesting import enclosed
+from bem.mesh.repair.orientation import wet_sides
+
+
+def _with_triangles_in_order(mesh: Mesh) -> Mesh:
+    """The mesh with each triangle's repeated node last."""
+    repeated = mesh.faces == np.roll(mesh.faces, -1, axis=1)
+    orders = np.array([[0, 2, 3, 3], [0, 1, 3, 3], [0, 1, 2, 3], [0, 1, 2, 2]])
+    chosen = orders[np.where(repeated.any(axis=1), repeated.argmax(axis=1), 2)]
+    return Mesh(mesh.vertices, np.take_along_axis(mesh.faces, chosen, axis=1))
+
+
+def _turned(mesh: Mesh, panels: Boolean) -> Mesh:
+    return _with_triangles_in_order(Mesh(mesh.vertices, np.where(panels[:, None], mesh.flipped().faces, mesh.faces)))
+
+
+def _without(mesh: Mesh, panels: Boolean, what: str, notes: list[str]) -> Mesh:
+    if not panels.any():
+        return mesh
+    first = mesh.corners[panels][0].mean(axis=0)
+    notes.append(f"dropped {panels.sum():,} {what}, the first at {place(first)}")
+    return mesh.select(~panels)
+
+
+def _repeats(mesh: Mesh) -> Boolean:
+    """Panels on the same nodes as an earlier one, whichever way they face."""
+    nodes = np.where(mesh.faces == np.roll(mesh.faces, 1, axis=1), -1, mesh.faces)
+    repeats = np.ones(len(mesh), dtype=bool)
+    repeats[np.unique(np.sort(nodes), axis=0, return_index=True)[1]] = False
+    return repeats
+
+
+def _strays(edges: Edges) -> Boolean:
+    """Scraps of one or two panels, too small to matter, that are attached to nothing."""
+    parts, areas = edges.parts, edges.mesh.areas
+    scraps = ((np.bincount(parts) <= 2) & (np.bincount(parts, areas) < 0.02 * areas.sum()))[parts]
+    # So many scraps are no accident: they are the hull, in pieces.
+    return scraps & (areas[scraps].sum() < 0.05 * areas.sum())
+
+
+def _oriented(mesh: Mesh, notes: list[str]) -> Mesh:
+    front, back = wet_sides(Edges.of(mesh)).T
+    inner, inward = ~front & ~back, back & ~front
+    mesh, inward = _without(_turned(mesh, inward), inner, "panels inside the body", notes), inward[~inner]
+    edges = Edges.of(mesh)
+    if (nested := enclosed(mesh, edges.parts)).any():
+        # A wall inside another that is open above surrounds a moonpool, and faces into it. The rest are cavities.
+        rims = edges.panel[np.bincount(edges.line)[edges.line] == 1]
+        heights = mesh.corners[..., 2]
+        reaching = heights[rims].max(axis=1) >= heights.max() - 1e-3 * np.ptp(heights)
+        pool = nested & np.isin(edges.parts, edges.parts[rims[reaching]])
+        cavity = nested & ~pool
+        mesh, inward = _without(_turned(mesh, pool), cavity, "panels inside the body", notes), (inward ^ pool)[~cavity]
+    if inward.any():
+        notes.append(f"reversed {inward.sum():,} of {len(mesh):,} normals, to point into the water")
+    return mesh
+
+
+def repaired(mesh: Mesh, source: str, notes: Iterable[str] = ()) -> Mesh:
+    """A whole body's mesh, fit to be positioned and immersed. Sound panels keep their order and their corners.
+
+    One `RepairWarning` lists the earlier `notes` and what was done here. What cannot be mended is refused.
+    """
+    notes = list(notes)
+    mesh, moves = welded(mesh)
+    # Corners that differ in their last digit are the same node in any file, and not worth a word.
+    if merged := np.count_nonzero(moves > 2e-6 * np.ptp(mesh.vertices, axis=0).max()):
+        notes.append(f"merged {merged:,} nodes with neighbours up to {moves.max():.1g} m away")
+    mesh = _with_triangles_in_order(mesh)
+    mesh = _without(mesh, mesh.areas <= 1e-9 * mesh.sizes**2, "empty panels", notes)
+    if not len(mesh):
+        raise InputError(f"{source}: none of the panels has any area. Export the mesh again, with more digits.")
+    mesh = _without(mesh, _repeats(mesh), "duplicate panels", notes)
+    mesh = _without(mesh, _strays(Edges.of(mesh)), "stray panels", notes)
+    extent = np.ptp(mesh.vertices, axis=0)
+    if extent[2] <= 1e-5 * extent.max():
+        raise InputError(
+            f"{source}: every panel lies in the plane z = {mesh.vertices[0, 2]:.4g}, so this is only a lid "
+            "(a waterplane mesh) or a thin wall, and no hull. Give the hull's mesh; lids are made for you."
+        )
+    mesh = _oriented(mesh, notes)
+    check_closable(Edges.of(mesh), source)
+    if notes:
+        warnings.warn(f"{source}: {'; '.join(notes)}.", RepairWarning, stacklevel=4)
+    return mesh

@@ -1,0 +1,73 @@
+"""Panels fit for the solver from CAD triangles, which describe a shape in as few pieces as they can.
+
+Halving a sliver only makes more slivers. So coplanar neighbours are gathered into the flat face that they stand for,
+and that face is divided afresh. The shape does not change.
+"""
+
+import warnings
+from math import sqrt
+
+import numpy as np
+
+from bem.arrays import Integer
+from bem.errors import RepairWarning
+from bem.mesh.panels import Mesh
+from bem.mesh.repair.edges import Edges, groups, welded
+from bem.mesh.repair.remesh import gridded, paved
+
+# About how many panels a body needs in long waves, and the most that short waves may ask for.
+_FEWEST, _MOST = 1000, 10_000
+
+
+def _faces(edges: Edges) -> Integer:
+    """A label for each panel, shared by neighbours in one plane."""
+    order = np.argsort(edges.line, kind="stable")
+    shared = np.diff(edges.line[order]) == 0
+    first, second = edges.panel[order[:-1][shared]], edges.panel[order[1:][shared]]
+    flat = np.linalg.norm(edges.mesh.normals[first] - edges.mesh.normals[second], axis=1) < 1e-3
+    return groups(len(edges.mesh), first[flat], second[flat])
+
+
+def _divided(face: Mesh, size: float) -> Mesh:
+    """A flat face, as panels of about `size`."""
+    if panels := paved(face, size):
+        return panels
+    if len(face) == 1:
+        return gridded(face.corners[0], size)
+    return Mesh.join(_divided(face.select(slice(panel, panel + 1)), size) for panel in range(len(face)))
+
+
+def split_long(mesh: Mesh, size: float, source: str = "the mesh") -> Mesh:
+    """An immersed mesh, with CAD faces divided if they are too long for the body or longer than `size`, in m.
+
+    A mesh of quadrilaterals was made for a panel method, and is left alone unless it is a mere outline of the body.
+    """
+    if not len(mesh):
+        return mesh
+    joined, scale = welded(mesh)[0], sqrt(mesh.areas.sum())
+    # Clipping turns up to half of a CAD mesh's triangles into quadrilaterals.
+    triangular = np.mean((joined.faces == np.roll(joined.faces, 1, axis=1)).any(axis=1)) > 0.45
+    slivers = (mesh.sizes**2 > 10 * mesh.areas) & (mesh.sizes > 2 * scale / sqrt(_FEWEST))
+    coarse = mesh.sizes.max() > scale / 2.5
+    if triangular:
+        coarse = mesh.sizes.max() > scale / 5 or mesh.areas[slivers].sum() > 0.1 * scale**2
+    if not (triangular or coarse):
+        return mesh
+    # Short waves do not reach deep panels.
+    limits = np.maximum(max(size, scale / sqrt(_MOST)), -mesh.corners[..., 2].max(axis=1) / 5)
+    if coarse:
+        limits = np.minimum(limits, scale / sqrt(_FEWEST))
+    if not (long := mesh.sizes > limits).any():
+        return mesh
+    faces = _faces(Edges.of(joined))
+    redone = np.isin(faces, faces[long])
+    order = np.flatnonzero(redone)[np.argsort(faces[redone], kind="stable")]
+    members = np.split(order, np.flatnonzero(np.diff(faces[order])) + 1)
+    split = Mesh.join([mesh.select(~redone), *(_divided(joined.select(each), limits[each].min()) for each in members)])
+    warnings.warn(
+        f"{source}: subdivided faces up to {mesh.sizes.max():.3g} m long, too long for the waves or the body, into "
+        f"panels of about {limits.min():.3g} m: {len(mesh):,} wetted panels became {len(split):,}.",
+        RepairWarning,
+        stacklevel=2,
+    )
+    return split

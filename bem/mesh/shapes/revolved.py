@@ -1,0 +1,161 @@
+"""Bodies of revolution: their wetted surfaces, graded toward sharp edges."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bem.arrays import Real
+from bem.mesh.clip import ROUNDING
+from bem.mesh.grading import GROWTH, Resolution, duct_size, edge_size, plate_factor
+from bem.mesh.panels import Mesh
+
+_FEWEST_AROUND = 32
+_MOST_ROWS = 100
+_SHARP = np.radians(30)
+
+
+def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> Mesh:
+    """The wetted surface of the body whose section is the closed polygon `profile`, of points (r, z)."""
+    polygon = np.asarray(profile, dtype=float)
+    polygon = polygon[(polygon != np.roll(polygon, 1, axis=0)).any(axis=1)]
+    if signed_area(polygon) < 0:
+        polygon = polygon[::-1]
+    sides = _wetted_sides(polygon, depth)
+    if not len(sides):
+        return Mesh.join([])
+    edges, thicknesses = _sharp_edges(sides)
+    coarsest = float(max(2 * sides[..., 0].max(), np.ptp(sides[..., 1]))) / 12
+    thicknesses, bore = np.maximum(thicknesses, coarsest / 50), _bore(sides)
+    growth = GROWTH if bore else GROWTH * plate_factor(thicknesses, 2 * edges[:, 0] + thicknesses)
+    in_bore = max(duct_size(bore, _mean_thickness(sides)), np.ptp(sides[..., 1]) / _MOST_ROWS) if bore else inf
+
+    def size(points: Real) -> Real:
+        graded = edge_size(np.linalg.norm(points[:, None] - edges, axis=2), thicknesses, growth).min(
+            axis=1, initial=coarsest
+        )
+        ducted = in_bore * np.maximum(1, points[:, 0] / (bore or inf) - 1)
+        return np.minimum.reduce([graded, ducted, resolution.wave_size(points[:, 1])])
+
+    meridians = [resolution.divide(start, end, size) for start, end in _aligned(sides, coarsest)]
+    return _revolve(meridians, resolution)
+
+
+def sphere(radius: float, height: float, resolution: Resolution, depth: float = inf) -> Mesh:
+    """The wetted surface of a sphere whose centre is at z = `height`."""
+    return _revolve([_arc(radius, height, resolution, depth, 48)], resolution)
+
+
+def horizontal_cylinder(
+    radius: float, length: float, height: float, resolution: Resolution, depth: float = inf
+) -> Mesh:
+    """The wetted surface of a cylinder with flat ends, whose axis runs along x at z = `height`."""
+    arc = _arc(radius, height, resolution, depth, _FEWEST_AROUND)
+    coarsest = min(max(length, 2 * radius) / 12, float(resolution.wave_size(height + radius)))
+
+    def from_rim(span: float) -> Real:
+        return resolution.divide(
+            np.zeros(1), np.full(1, span), lambda at: np.minimum(edge_size(at[:, 0], min(radius, length)), coarsest)
+        )[:, 0]
+
+    hub = np.array([0.0, 0.0 if height >= -radius else height])
+    reach = float(np.linalg.norm(arc - hub, axis=1).max())
+    sections = [(x, arc) for x in length / 2 - from_rim(length / 2)[::-1]]
+    sections += [(length / 2, arc + share * (hub - arc)) for share in from_rim(reach)[1:] / reach]
+    resolution.require_few(4 * len(sections) * len(arc))
+    quarter = Mesh.from_grid(np.array([np.insert(section, 0, x, axis=1) for x, section in sections])).flipped()
+    half = Mesh.join([quarter, quarter.mirrored(0)])
+    return Mesh.join([half, half.mirrored(1)])
+
+
+def _arc(radius: float, height: float, resolution: Resolution, depth: float, fewest_around: int) -> Real:
+    """Points (r, z) up one side of a circle centred at z = `height`, from its bottom to its top or the waterline."""
+    span = np.arccos(np.clip(height / radius, -1, 1))
+    size = min(2 * np.pi * radius / fewest_around, float(resolution.wave_size(height + radius)))
+    angles = np.linspace(0, span, resolution.count(max(6, span * radius / size)) + 1)
+    # Chords cut inside the arc. Moving their ends out restores its area; the waterline stays where it is.
+    stretched = radius / np.sqrt(np.sinc(angles[1] / np.pi))
+    arc = np.column_stack([stretched * np.sin(angles), np.clip(height - stretched * np.cos(angles), -depth, 0)])
+    arc[-1] = (np.sqrt(radius**2 - height**2), 0) if height > -radius else (0, arc[-1, 1])
+    return arc
+
+
+def signed_area(polygon: Real) -> float:
+    """The area of a polygon (vertex, 2): positive if it runs anticlockwise."""
+    x, y = (polygon - polygon[:1]).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def crosses_itself(polygon: Real) -> bool:
+    """Whether two sides of a polygon (vertex, 2) cross."""
+    starts = polygon @ (1, 1j)
+    steps = np.roll(starts, -1) - starts
+    left = (steps.conj()[:, None] * (starts - starts[:, None])).imag
+    straddles = left * np.roll(left, -1, axis=1) < -1e-12 * np.ptp(polygon) ** 4
+    return bool((straddles & straddles.T).any())
+
+
+def _wetted_sides(polygon: Real, depth: float) -> Real:
+    """The polygon's sides (side, 2, 2) below the surface, without those on the axis or the seabed."""
+    polygon, z = polygon.copy(), polygon[:, 1]
+    for level in (0.0, -depth):
+        polygon[np.abs(z - level) <= ROUNDING * np.ptp(np.minimum(z, 0)), 1] = level
+    sides = np.stack([polygon, np.roll(polygon, -1, axis=0)], axis=1)
+    r, z = sides.transpose(2, 0, 1)
+    sides = sides[(z.min(axis=1) < 0) & (z.max(axis=1) > -depth) & (r.max(axis=1) > 0)]
+    for side, dry in zip(*np.nonzero(sides[..., 1] > 0), strict=True):
+        (r_dry, z_dry), (r_wet, z_wet) = sides[side, dry], sides[side, 1 - dry]
+        sides[side, dry] = r_wet + (r_dry - r_wet) * z_wet / (z_wet - z_dry), 0.0
+    return sides
+
+
+def _aligned(sides: Real, thin: float) -> Iterator[tuple[Real, Real]]:
+    """The sides, broken opposite the ends of any that lie back to back with them across a `thin` wall.
+
+    The two faces of such a wall then get the same rows of panels. Staggered rows are far less accurate.
+    """
+    points = sides @ (1, 1j)
+    for (start, end), (first, last) in zip(sides, points, strict=True):
+        local, gap = (points - first) / (last - first), thin / abs(last - first)
+        ends = local[np.abs(np.angle(local[:, 0] - local[:, 1])) < _SHARP / 2].ravel()
+        opposite = ends.real[(ends.imag > 0) & (ends.imag < gap) & (np.abs(ends.real - 0.5) < 0.5 - ends.imag)]
+        yield from pairwise([start, *(start + np.outer(np.unique(opposite.round(6)), end - start)), end])
+
+
+def _bore(sides: Real) -> float:
+    """The narrowest radius of a well that runs through the body and pierces the surface, or 0 if there is none."""
+    pierces = ((sides[:, 0, 1] == 0) & (sides[:, 1, 1] < 0)).any()
+    return float(sides[..., 0].min()) if pierces else 0.0
+
+
+def _mean_thickness(sides: Real) -> float:
+    """The wetted section's area over its height."""
+    return float(sides[..., 0].mean(axis=1) @ np.diff(sides[..., 1])[:, 0] / np.ptp(sides[..., 1]))
+
+
+def _sharp_edges(sides: Real) -> tuple[Real, Real]:
+    """The convex corners under water, and the shorter of the two stretches of wall that meet at each."""
+    steps = np.diff(sides, axis=1)[:, 0] @ (1, 1j)
+    joined = (sides[:, 0] == np.roll(sides[:, 1], 1, axis=0)).all(axis=1) & (sides[:, 0, 1] < 0)
+    turns = np.angle(steps / np.roll(steps, 1))
+    breaks = ~joined | (np.abs(turns) > _SHARP)
+    stretch = np.cumsum(breaks) % max(1, breaks.sum())
+    lengths = np.bincount(stretch, np.abs(steps))[stretch]
+    sharp = joined & (turns > _SHARP)
+    return sides[sharp, 0], np.minimum(lengths, np.roll(lengths, 1))[sharp]
+
+
+def _revolve(meridians: list[Real], resolution: Resolution) -> Mesh:
+    r, z = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in meridians]).transpose(2, 0, 1)
+    count = resolution.count(max(_FEWEST_AROUND, (2 * np.pi * r / resolution.wave_size(z)).max()), multiple=4)
+    resolution.require_few(count * len(r))
+    # Each polygon has the area of the circle that it stands for.
+    quarter = np.exp(2j * np.pi * np.arange(count // 4) / count) / np.sqrt(np.sinc(2 / count))
+    circle = np.outer([1, 1j, -1, -1j], quarter).ravel()
+    plan = r[:, None, [0, 0, 1, 1]] * np.stack([circle, np.roll(circle, -1)], axis=1)[:, [0, 1, 1, 0]]
+    corners = np.stack([plan.real, plan.imag, np.broadcast_to(z[:, None, [0, 0, 1, 1]], plan.shape)], axis=-1)
+    on_axis = r[:, 0] == 0
+    corners[on_axis] = corners[on_axis][:, :, [2, 3, 0, 1]]
+    return Mesh.from_corners(corners)

@@ -1,0 +1,152 @@
+"""Running a device in regular waves or in seas: many small problems, settled a batch at a time."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bem.arrays import Array, Integer, Real
+from bem.errors import AccuracyWarning, InputError
+from bem.progress import track
+from bem.response.control.network import Network, network_of
+from bem.response.control.noise import port_noise
+from bem.response.control.pto_iteration import Problems, Roles, Settled, settle
+from bem.response.device.mechanics import RANK_TOLERANCE
+from bem.response.device.parts import Matched, Orifice
+from bem.response.equations import Equations
+
+BATCH = 150_000
+"""Numbers in each array of a batch: enough to hide Python's overhead, and few enough to stay in the cache."""
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """With `constant`, even complex-conjugate PTOs keep one stiffness and one damping throughout a sea."""
+
+    equations: Equations
+    constant: bool = False
+
+    @cached_property
+    def roles(self) -> Roles:
+        laws = self.equations.laws
+        tuned = {port: law for port, law in enumerate(laws) if isinstance(law, Matched)}
+        self._require_independent(list(tuned))
+        conjugate = [port for port, law in tuned.items() if not law.passive]
+        return Roles(
+            orifices=[port for port, law in enumerate(laws) if isinstance(law, Orifice)],
+            passive=[port for port, law in tuned.items() if law.passive],
+            reactive=conjugate if self.constant else [],
+            matched=[] if self.constant else conjugate,
+            without_damper=[port for port, law in tuned.items() if law.lost == "damper"],
+            without_spring=[port for port, law in tuned.items() if law.lost == "spring"],
+        )
+
+    def _require_independent(self, ports: list[int]) -> None:
+        rows, names = self.equations.ports @ self.equations.basis, list(self.equations.device.ptos)
+        for count, port in enumerate(ports, start=1):
+            if np.linalg.matrix_rank(rows[ports[:count]], RANK_TOLERANCE) < count:
+                raise InputError(
+                    f"PTO {names[port]!r} cannot be matched: it cannot move, or moves only as other matched PTOs do. "
+                    "Check the bodies' `dofs` and the joints, or give it fixed coefficients."
+                )
+
+    @cached_property
+    def network(self) -> Network:
+        return network_of(self.equations, port_noise(self.equations, self.roles.matched))
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether the response to a wave depends neither on its amplitude nor on the other waves."""
+        roles = self.roles
+        return not (roles.orifices or roles.passive or roles.reactive or self.network.gauges.shape[-2])
+
+    @cached_property
+    def flux_factors(self) -> Real:
+        """(point, orifice)."""
+        equations, air = self.equations, self.equations.device.air
+        on_plenums = zip(equations.laws, equations.mechanics.areas, strict=False)
+        factors = [law.flux_factor(area, air) for law, area in on_plenums if isinstance(law, Orifice)]
+        return np.broadcast_to(equations.sweep.stack(factors)[:, 0], (len(equations.sweep), len(factors)))
+
+    def in_regular_waves(self, amplitude: Real) -> Settled:
+        """Arrays (point, omega, port, direction), for an `amplitude` (point, omega)."""
+        points, frequencies, ports, directions = self.network.free.shape
+        if self.is_linear:
+            return _concatenated(list(self.in_seas(np.ones((1, 1, frequencies, directions)), irregular=False)))
+        shape = (points, frequencies, directions)
+        squares = np.broadcast_to(np.square(amplitude), shape[:2])
+
+        def problems(which: Integer) -> Problems:
+            point, omega, direction = np.unravel_index(which, shape)
+            states, factors = squares[point, omega].reshape(-1, 1, 1, 1), self.flux_factors[point]
+            return Problems(self.network.waves(point, omega, direction), self.roles, factors, states, np.ones(1), False)
+
+        def place(problem: int) -> list[str]:
+            point, omega, direction = np.unravel_index(problem, shape)
+            wave = [f"omega = {self.equations.omega[omega]:.4g} rad/s"]
+            wave.append(f"direction = {np.degrees(self.equations.directions[direction]):.4g}°")
+            return wave + self.equations.sweep.describe(int(point))
+
+        each = _concatenated(list(self._batches(int(np.prod(shape)), 1, 1, problems, place)))
+        values, reaction, impedance = (array.reshape(*shape, ports).mT for array in each[:3])
+        unresolved = each.unresolved.reshape(shape).max(axis=-1)
+        return Settled(values, reaction, impedance, each.factor[:points], unresolved, each.diverged, each.over_limit)
+
+    def in_sea(self, weights: Real, shares: Real | None = None) -> Settled:
+        """Arrays (point, omega, port, direction), for one setting of the PTOs in seas (state, omega, direction)."""
+        return _concatenated(list(self.in_seas(weights[None], shares)))
+
+    def in_seas(self, weights: Real, shares: Real | None = None, irregular: bool = True) -> Iterator[Settled]:
+        """Batches of the problems (point, setting), for squared amplitudes (setting, state, omega, direction)."""
+        shape = (len(self.network), len(weights))
+        shares = np.ones(1) if shares is None else shares
+        # A significant amplitude is √2 times that of the regular wave with the same variance.
+        gauges = {name: np.sqrt(2) * getattr(self.network, name) for name in ("gauges", "gauge_mobility")}
+        network = replace(self.network, **gauges)
+
+        def problems(which: Integer) -> Problems:
+            point, setting = np.unravel_index(which, shape)
+            return Problems(network[point], self.roles, self.flux_factors[point], weights[setting], shares, irregular)
+
+        def place(problem: int) -> list[str]:
+            point, setting = np.unravel_index(problem, shape)
+            height = np.sqrt(8 * weights[setting].sum(axis=(1, 2)).max())
+            return [f"the sea of significant height {height:.3g} m", *self.equations.sweep.describe(int(point))]
+
+        return self._batches(shape[0] * shape[1], weights.shape[2], weights.shape[3] * len(shares), problems, place)
+
+    def _batches(
+        self,
+        count: int,
+        frequencies: int,
+        columns: int,
+        problems: Callable[[Integer], Problems],
+        place: Callable[[int], list[str]],
+    ) -> Iterator[Settled]:
+        ports = len(self.equations.laws) + 1
+        size = max(1, BATCH // (frequencies * ports * (ports + columns)))
+        starts, over_limit = range(0, count, size), []
+        for start in track(starts, "Settling the PTOs") if len(starts) > 4 else starts:
+            settled = settle(problems(np.arange(start, min(start + size, count))))
+            if settled.diverged.any():
+                raise InputError(
+                    f"the orifices' equivalent conductances did not converge at "
+                    f"{', '.join(place(start + int(settled.diverged.argmax())))}. "
+                    "Run `bem check` to see whether the database's damping is negative there, or use linear PTOs."
+                )
+            over_limit += (start + np.flatnonzero(settled.over_limit)).tolist()
+            yield settled
+        if over_limit:
+            warnings.warn(
+                f"no setting of the PTOs keeps within all their limits in {len(over_limit)} of {count} conditions, "
+                f"first at {', '.join(place(over_limit[0]))}. The results there exceed a limit.",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+
+
+def _concatenated(batches: list[Settled]) -> Settled:
+    columns: Iterator[tuple[Array, ...]] = zip(*batches, strict=True)
+    return Settled(*map(np.concatenate, columns))

@@ -1,0 +1,120 @@
+"""The equations as the PTOs see them."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from bem.arrays import Array, Complex, Integer, Real
+from bem.response.control.noise import Noise
+from bem.response.device.parts import Matched
+from bem.response.equations import Equations, adjoint, diagonal, joined
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A batch of problems. Arrays begin (problem, omega); a regular wave has one frequency and one direction.
+
+    A further reaction f at the ports makes their values `free - mobility @ f`, and those of the gauges
+    `gauges - gauge_mobility @ f`. A gauge is a quantity that is limited, divided by its limit.
+    """
+
+    free: Complex
+    """(port, direction), per unit wave amplitude."""
+    mobility: Complex
+    gauges: Complex
+    gauge_mobility: Complex
+    impedance: Complex
+    """(port, port): the PTOs that are in place already."""
+    reactive: Complex
+    """(port): the impedance of unit stiffness or compliance."""
+    noise: Complex
+    """(3, port, port), over the ports matched wave by wave: the matrices of `Noise`."""
+
+    def __len__(self) -> int:
+        return len(self.free)
+
+    def _arrays(self) -> dict[str, Array]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __getitem__(self, problems: Integer) -> Self:
+        return type(self)(**{name: array[problems] for name, array in self._arrays().items()})
+
+    def waves(self, problem: Integer, omega: Integer, direction: Integer) -> Self:
+        """Single frequencies and directions of these problems, each as a problem of its own."""
+        arrays = {
+            name: array[problem, omega, :, direction][..., None]
+            if name in ("free", "gauges")
+            else array[problem, omega]
+            for name, array in self._arrays().items()
+        }
+        return type(self)(**{name: array[:, None] for name, array in arrays.items()})
+
+    def regrouped(self, count: int) -> Self:
+        """The same waves, shared evenly among `count` problems."""
+        return type(self)(
+            **{
+                name: array.reshape(count, len(self) // count, *array.shape[2:])
+                for name, array in self._arrays().items()
+            }
+        )
+
+    def closed(self, impedance: Array) -> Self:
+        """The network with further PTOs in place, of `impedance` (problem, omega, port)."""
+        if not impedance.any():
+            return self
+        count = self.free.shape[-2]
+        system = np.eye(count) + self.mobility * impedance[..., None, :]
+        ports = np.linalg.solve(system, np.concatenate([self.mobility, self.free], axis=-1))
+        fall = self.gauge_mobility @ (impedance[..., None] * ports)
+        return replace(
+            self,
+            free=ports[..., count:],
+            mobility=ports[..., :count],
+            gauges=self.gauges - fall[..., count:],
+            gauge_mobility=self.gauge_mobility - fall[..., :count],
+            impedance=self.impedance + diagonal(impedance),
+        )
+
+
+def covariance(values: Complex, weights: Real) -> Complex:
+    """Σ weight·w·wᴴ over the directions, for `values` (..., port, direction) and `weights` (..., direction)."""
+    return (values * weights[..., None, :]) @ adjoint(values)
+
+
+def mean_square(values: Complex, weights: Real) -> Real:
+    """(problem, row): Σ weight·|value|² over the frequencies and directions."""
+    return np.einsum("bfrd,bfd->br", values.real**2 + values.imag**2, weights)
+
+
+def network_of(equations: Equations, noise: Noise) -> Network:
+    """The network at each point of the sweep."""
+    state, compliance = equations.solution
+    arrays = (
+        equations.ports @ state,
+        equations.ports @ compliance,
+        _gauges(equations, state, 1.0),
+        _gauges(equations, compliance, 0.0),
+        equations.fixed,
+        equations.reactive[None],
+        joined([each[:, :, None] for each in noise], 2),
+    )
+    lead = (len(equations.sweep), len(equations.omega))
+    return Network(*(np.broadcast_to(each, (*lead, *each.shape[2:])) for each in arrays))
+
+
+def _gauges(equations: Equations, state: Complex, amplitude: float) -> Complex:
+    rows = [state[..., :0, :]]
+    for port, law in enumerate(equations.laws):
+        if not isinstance(law, Matched):
+            continue
+        value = equations.ports[[port]] @ state
+        if port >= equations.turbines.stop:
+            rows += [value / (equations.omega[:, None, None] * law.max_stroke)] * bool(np.isfinite(law.max_stroke))
+            continue
+        if np.isfinite(law.max_pressure):
+            rows.append(value / law.max_pressure)
+        if np.isfinite(law.max_level):
+            levels = equations.level(equations.flux(state, amplitude))
+            rows.append(levels[..., equations.mechanics.membership[:, port] > 0, :] / law.max_level)
+    return joined(rows, -2)

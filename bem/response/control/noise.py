@@ -1,0 +1,99 @@
+"""How much of a database's radiation damping could be numerical error.
+
+Matched power is |excitation|²/(8·damping) for each combination of the PTOs' motions. Where a combination radiates next
+to nothing, both are noise, and their ratio is anything.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bem.arrays import Array, Complex, Real
+from bem.database.schema import water_of
+from bem.response.device.mechanics import DOF_PAIR
+from bem.response.equations import Equations, adjoint, diagonal, hermitian, joined
+
+PRECISION = 2e-7
+"""Of a single-precision solve, against the whole impedance."""
+DISCRETISATION = 1e-4
+"""Against each damping: the error that even a perfectly symmetric database is taken to have."""
+FAR_FIELD_MARGIN = 3.0
+"""A measured error could be small by chance, so it counts this many times."""
+TOLERATED_POWER = 0.15
+"""The false power that errors of excitation may give, against that in a crest of length 1/k, before the margin."""
+_SOURCES = (("motion", "dof"), ("chamber", "chamber"))
+
+
+class Noise(NamedTuple):
+    """Matrices (point, omega, port, port), whose quadratic forms are errors in the damping of a combination."""
+
+    bound: Array
+    """From the database's asymmetry and negative eigenvalues, and a floor for discretisation."""
+    measured: Array
+    """The damping less what the far field carries away; the same as `bound` where there is no far field."""
+    floor: Array
+    """From rounding, and from the error of the excitation. It comes on top of either."""
+
+
+def port_noise(equations: Equations, ports: list[int]) -> Noise:
+    """The doubt in the damping that some ports see, when the other PTOs are as given."""
+    if not ports:
+        return Noise(*np.zeros((3, 1, 1, 0, 0)))
+    compliance = equations.solution[1][..., ports]
+    shapes = compliance @ np.linalg.inv(equations.ports[ports] @ compliance)
+    inertia = _diagonal_of(equations.sweep.flat(equations.mechanics.mass, *DOF_PAIR)) * equations.omega[:, None]
+    size = _diagonal_of(equations.radiation) + np.pad(inertia, [(0, 0), (0, 0), (0, len(equations.mechanics.chambers))])
+    bound = _of_damping(equations, size)
+    has_far_field = all(
+        f"{name}_far_field" in equations.database or not equations.database.sizes.get(f"radiating_{kind}")
+        for name, kind in _SOURCES
+    )
+    measured = _against_far_field(equations) if has_far_field else bound
+    floor = diagonal(PRECISION * size) + _of_excitation(equations)
+    return Noise(*(adjoint(shapes) @ each @ shapes for each in (bound, measured, floor)))
+
+
+def _diagonal_of(matrices: Array) -> Real:
+    return np.abs(np.diagonal(matrices, axis1=-2, axis2=-1))
+
+
+def _of_damping(equations: Equations, size: Real) -> Real:
+    damping = hermitian(equations.radiation)
+    # Dofs and chambers differ in units, so each is scaled by its own damping, unless that is itself next to nothing.
+    own = np.maximum(_diagonal_of(damping), 1e-3 * size) + 1e-300
+    scale = np.sqrt(own)[..., None] * np.sqrt(own)[..., None, :]
+    asymmetry = np.linalg.norm(hermitian(1j * (equations.stored_radiation - equations.radiation)) / scale, axis=-1)
+    negative = np.clip(-np.linalg.eigvalsh(damping / scale)[..., 0], 0, 0.01)
+    # Noise makes an eigenvalue negative only half the time, so the nearest frequencies give evidence too.
+    nearest = np.argsort(np.abs(equations.omega[:, None] - equations.omega))[:, :7]
+    return diagonal(
+        DISCRETISATION * _diagonal_of(damping) + (asymmetry + negative[:, nearest].max(-1)[..., None]) * own
+    )
+
+
+def _crest_power(equations: Equations) -> Real:
+    """(omega, 1, 1): that of a unit wave in a crest of length 1/k."""
+    water = water_of(equations.database)
+    return (water.energy_flux(equations.omega) / water.wavenumber(equations.omega))[:, None, None]
+
+
+def _against_far_field(equations: Equations) -> Complex:
+    fields = joined(
+        [equations.stored(f"{name}_far_field", "theta", f"radiating_{kind}") for name, kind in _SOURCES], -1
+    )
+    radiated = 8 * _crest_power(equations) * adjoint(fields) @ fields / fields.shape[-2]
+    return FAR_FIELD_MARGIN * (hermitian(equations.radiation) - radiated)
+
+
+def _of_excitation(equations: Equations) -> Array:
+    """The damping below which the error of the excitation alone would give the tolerated power."""
+    database, directions = equations.database, len(equations.directions)
+    residuals, estimates = [], []
+    for kind, dim in (("force", "influenced_dof"), ("flux", "influenced_chamber")):
+        core, name = (dim, "wave_direction"), f"excitation_{kind}"
+        direct = equations.stored(name, *core)
+        residuals.append(equations.stored(f"haskind_{kind}" if f"haskind_{kind}" in database else name, *core) - direct)
+        estimates.append(equations.stored(f"{name}_error", *core) if f"{name}_error" in database else 0 * direct)
+    residual, estimate = joined(residuals, -2), np.abs(joined(estimates, -2))
+    errors = (residual @ adjoint(residual) + diagonal(np.square(estimate).sum(axis=-1))) / directions
+    return errors / (8 * TOLERATED_POWER * _crest_power(equations))

@@ -1,0 +1,1 @@
+"""What is attached to the bodies and chambers, and its matrices."""

@@ -1,0 +1,267 @@
+"""A device's matrices that do not depend on frequency."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.linalg import null_space
+
+from bem.arrays import Real
+from bem.database.schema import water_of
+from bem.errors import InputError, unknown_name
+from bem.response.device.kinematics import Action, Kinematics, Link, labels, required
+from bem.response.device.parts import Device, Joint, Locked, Matrix, Mooring, Parameter
+
+DOF_PAIR = ("influenced_dof", "radiating_dof")
+RANK_TOLERANCE = 1e-9
+
+
+class Element(NamedTuple):
+    """Constant matrices on some links."""
+
+    links: tuple[Link, ...]
+    mass: Real
+    damping: Real
+    stiffness: Real
+
+
+def _element(*links: Link, **matrices: Matrix | Real | float | None) -> Element:
+    given = (matrices.get(name) for name in Element._fields[1:])
+    square = (len(links), len(links))
+    return Element(links, *(np.zeros(square) if each is None else np.reshape(each, square) for each in given))
+
+
+@contextmanager
+def _naming(part: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{part}: {error}") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanics:
+    """A device on the bodies and chambers of a database. The PTOs' own coefficients are in none of the matrices."""
+
+    device: Device
+    kinematics: Kinematics
+    roof_links: tuple[Link, ...]
+    """For each chamber, the volume that its roof sweeps."""
+    stroke_links: tuple[Link, ...]
+    """For each PTO that is not on a plenum, its stroke."""
+    joint_links: dict[str, tuple[Link, ...]]
+    """For each joint, the motions that it forbids."""
+    elements: tuple[Element, ...]
+    """The moorings, in order, and then every other spring, damper and mass."""
+
+    @property
+    def dofs(self) -> tuple[str, ...]:
+        return self.kinematics.dofs
+
+    @cached_property
+    def chambers(self) -> tuple[str, ...]:
+        return labels(self.kinematics.database, "influenced_chamber")
+
+    @cached_property
+    def roofs(self) -> Real:
+        """(chamber, dof): the flux into the air is Q - roofs·v, and the air's force on the bodies roofsᵀ·p."""
+        return self.kinematics.rows(self.roof_links)
+
+    @cached_property
+    def strokes(self) -> Real:
+        """(PTO, dof), for the entries of `device.ptos` that follow the plenums'."""
+        return self.kinematics.rows(self.stroke_links)
+
+    @cached_property
+    def membership(self) -> Real:
+        """(chamber, closed plenum): one where the chamber is in the plenum."""
+        plenums = self.device.closed_plenums
+        inside = [[chamber in plenum.air_heights for plenum in plenums] for chamber in self.chambers]
+        return np.array(inside, dtype=float).reshape(len(self.chambers), len(plenums))
+
+    def area(self, chamber: str) -> Parameter:
+        """A chamber's water surface, in m²."""
+        areas = required(self.kinematics.database, "chamber_area", "chambers need")
+        area = areas.sel(chamber=chamber).reset_coords(drop=True)
+        return area if area.ndim else float(area)
+
+    @cached_property
+    def areas(self) -> tuple[Parameter, ...]:
+        """The water surface in each closed plenum, in m²."""
+        return tuple(sum(map(self.area, each.air_heights)) for each in self.device.closed_plenums)
+
+    @cached_property
+    def volumes(self) -> tuple[Parameter, ...]:
+        """The air in each closed plenum, in m³."""
+        return tuple(
+            sum((height * self.area(name) for name, height in each.air_heights.items()), each.volume)
+            for each in self.device.closed_plenums
+        )
+
+    @cached_property
+    def locked(self) -> list[int]:
+        """Which of the `strokes` are locked."""
+        laws = list(self.device.ptos.values())[len(self.device.closed_plenums) :]
+        return [index for index, law in enumerate(laws) if isinstance(law, Locked)]
+
+    @cached_property
+    def constraint_links(self) -> tuple[Link, ...]:
+        """What cannot move: the joints' forbidden motions, then the locked PTOs."""
+        in_joints = (link for links in self.joint_links.values() for link in links)
+        return (*in_joints, *(self.stroke_links[index] for index in self.locked))
+
+    @cached_property
+    def motions(self) -> Real:
+        """(dof, free coordinate): a basis of the motions that the joints and locks allow."""
+        rows = self.kinematics.rows(self.constraint_links)
+        held, identity = rows.any(axis=0), np.eye(len(self.dofs))
+        if not held.any():
+            return identity
+        return np.hstack([identity[:, ~held], identity[:, held] @ null_space(rows[:, held], RANK_TOLERANCE)])
+
+    @cached_property
+    def reactions(self) -> Real:
+        """(constraint, dof): the tensions that balance a load on the dofs; the least, where constraints repeat."""
+        return np.linalg.pinv(self.kinematics.rows(self.constraint_links).T, RANK_TOLERANCE)
+
+    @cached_property
+    def preloads(self) -> tuple[Action, ...]:
+        """The steady forces of the moorings, and those by which the joints hold weight against buoyancy."""
+        kinematics, forces = self.kinematics, []
+        for line in self.device.moorings:
+            forces.append(Action(line.body, np.array(line.at), -line.pretension * _line_axes(line)[0]))
+        statics = ("mass", "disp_mass", "center_of_mass", "center_of_buoyancy")
+        if not (self.joint_links and all(name in kinematics.database.variables for name in statics)):
+            return tuple(forces)
+        steady, up = list(forces), water_of(kinematics.database).gravity * np.eye(6)[2]
+        for body in dict.fromkeys(body for body, _ in kinematics.owners):
+            mass, displaced, center, buoyancy = (kinematics.of_body(name, body) for name in statics)
+            steady += [Action(body, center, -mass * up), Action(body, buoyancy, displaced * up)]
+        load = sum(
+            (each.wrench @ kinematics.motion(each.body, each.point) for each in steady), np.zeros(len(self.dofs))
+        )
+        for link, tension in zip(self.constraint_links, self.reactions @ load, strict=True):
+            forces += [each._replace(wrench=-tension * each.wrench) for each in link.actions]
+        return tuple(forces)
+
+    def _total(self, name: str, variable: str | None, extra: Real | float = 0.0) -> xr.DataArray:
+        own = np.zeros((len(self.dofs), len(self.dofs))) + extra
+        for element in self.elements:
+            rows = self.kinematics.rows(element.links)
+            own += rows.T @ getattr(element, name) @ rows
+        total = xr.DataArray(own, dims=DOF_PAIR)
+        supplied = any(getattr(each, name) is not None for each in self.device.couplings)
+        if variable and self.dofs and (variable in self.kinematics.database or not supplied):
+            purpose = f"moving bodies need. Describe each as a [[body]] of the case, or give a [[matrix]] with `{name}`"
+            stored = required(self.kinematics.database, variable, purpose)
+            total = stored.sel({dim: list(self.dofs) for dim in DOF_PAIR}) + total
+        return total.transpose(..., *DOF_PAIR)
+
+    @cached_property
+    def mass(self) -> xr.DataArray:
+        """The bodies' inertia, without added mass."""
+        return self._total("mass", "inertia_matrix")
+
+    @cached_property
+    def damping(self) -> xr.DataArray:
+        """Friction and mooring damping."""
+        return self._total("damping", None)
+
+    @cached_property
+    def stiffness(self) -> xr.DataArray:
+        """Hydrostatics, moorings, springs, and the moments that steady forces gain as their arms turn."""
+        turning = np.zeros((len(self.dofs), len(self.dofs)))
+        for body, point, wrench in self.preloads:
+            rotation = self.kinematics.columns(body)[3:]
+            if rotation.any():
+                arm = point - self.kinematics.of_body("rotation_center", body)
+                turning -= rotation.T @ np.cross(np.cross(np.eye(3), arm), wrench[:3]).T @ rotation
+        return self._total("stiffness", "hydrostatic_stiffness", turning)
+
+
+def assemble(database: xr.Dataset, device: Device) -> Mechanics:
+    """Attach a device to the bodies and chambers of a database."""
+    kinematics = Kinematics(database)
+    _check_names(device, labels(database, "influenced_chamber"))
+    strokes, elements, joints = [], [], {}
+    for line in device.moorings:
+        with _naming(f"mooring {line.name!r}"):
+            elements.append(_mooring(line, kinematics))
+    for takeoff in device.takeoffs:
+        with _naming(f"PTO {takeoff.name!r}"):
+            strokes.append(kinematics.dof_link(takeoff.dof, takeoff.relative_to))
+    for joint in device.joints:
+        with _naming(f"joint {joint.name!r}"):
+            links = [kinematics.link(joint.at, axis, joint.body, joint.to) for axis in joint_axes(joint)]
+        if joint.kind != "locked":
+            strokes.append(links.pop())
+            elements.append(_element(strokes[-1], damping=joint.friction, stiffness=joint.stiffness))
+        joints[joint.name] = tuple(links)
+    with _naming("friction"):
+        for each in device.frictions:
+            elements.append(_element(kinematics.dof_link(each.dof, each.relative_to), damping=each.damping))
+    with _naming("matrix"):
+        for part in device.couplings:
+            links = [kinematics.dof_link(dof) for dof in part.dofs]
+            elements.append(_element(*links, mass=part.mass, damping=part.damping, stiffness=part.stiffness))
+    return Mechanics(device, kinematics, _roofs(kinematics), tuple(strokes), joints, tuple(elements))
+
+
+def joint_axes(joint: Joint) -> Real:
+    """Six perpendicular relative motions, as rows. The last is the one that a slider or a hinge allows."""
+    if joint.kind == "locked":
+        return np.eye(6)
+    axis = np.divide(joint.axis, np.linalg.norm(joint.axis))
+    axes = np.kron(np.eye(2), np.vstack([null_space(axis[None]).T, axis]))
+    return axes if joint.kind == "hinge" else np.roll(axes, 3, axis=0)
+
+
+def _line_axes(line: Mooring) -> Real:
+    """Three displacements of the fairlead, as rows of six: away from the anchor, and two across the line."""
+    along = np.subtract(line.at, line.anchor)
+    return np.pad(np.vstack([along / np.linalg.norm(along), null_space(along[None]).T]), ((0, 0), (0, 3)))
+
+
+def _mooring(line: Mooring, kinematics: Kinematics) -> Element:
+    across = line.pretension / np.linalg.norm(np.subtract(line.at, line.anchor))
+    links = (kinematics.link(line.at, axis, line.body) for axis in _line_axes(line))
+    return _element(*links, damping=np.diag([line.damping, 0, 0]), stiffness=np.diag([line.stiffness, across, across]))
+
+
+def _roofs(kinematics: Kinematics) -> tuple[Link, ...]:
+    """Uniform pressure on walls and roof of any shape pushes as it would on a flat lid over the water."""
+    database, links = kinematics.database, []
+    moving = {body for body, _ in kinematics.owners}
+    for chamber in labels(database, "influenced_chamber"):
+        own = database.sel(chamber=chamber) if "chamber" in database.dims else database
+        body = str(required(own, "chamber_body", "says what carries each chamber").values.flat[0]) if moving else ""
+        if body in moving:
+            area = required(own, "chamber_area", "chambers need").values.flat[0]
+            center = required(own, "chamber_center", "a moving chamber needs").transpose(..., "space_coordinate")
+            links.append(kinematics.link(center.values.reshape(-1, 3)[0], area * np.eye(6)[2], body))
+        else:
+            links.append(Link(np.zeros(len(kinematics.dofs)), ()))
+    return tuple(links)
+
+
+def _check_names(device: Device, chambers: tuple[str, ...]) -> None:
+    for plenum in device.plenums:
+        for name in plenum.air_heights:
+            if name not in chambers:
+                raise unknown_name("chamber", name, chambers)
+    parts: tuple[Any, ...] = (*device.plenums, *device.takeoffs, *device.joints, *device.moorings)
+    repeats = {
+        "chamber {!r} is in {} plenums. Leave it in one.": [
+            name for each in device.plenums for name in each.air_heights
+        ],
+        "{!r} names {} PTOs, joints or moorings. Give each a `name` of its own.": [each.name for each in parts],
+    }
+    for message, names in repeats.items():
+        for name, count in Counter(names).items():
+            if count > 1:
+                raise InputError(message.format(name, count))

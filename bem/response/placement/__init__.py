@@ -1,0 +1,1 @@
+"""Where a breakwater's chambers may go, and the search for the best layout."""

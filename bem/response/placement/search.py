@@ -1,0 +1,132 @@
+"""The search for the best positions of several chambers."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, product
+from math import comb, prod
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.errors import InputError
+from bem.response.placement.domain import Room
+
+EXHAUSTIVE = 600
+"""Up to this many layouts, every one is tried."""
+RANKED = 10
+_MOST_PASSES = 8
+
+Power = Callable[[Real], Real]
+"""The mean power of each of some layouts (layout, chamber)."""
+
+
+def even_spread(room: Room, positions: Real) -> Real:
+    """The moved chambers in the middles of equal shares of the range of `positions`, or as near to that as fits."""
+    count, low, high = len(room.moved), positions.min(), positions.max()
+    middles = low + (np.arange(count) + 0.5) / count * (high - low)
+    for targets in (middles, np.linspace(low, high, count), np.full(count, low)):
+        # Until its turn, each chamber waits out of the way.
+        centers = np.abs(room.home).max() + high + (room.widths.sum() + room.clearance) * np.arange(2, 2 + count)
+        for column, target in enumerate(targets):
+            trials = np.tile(centers, (len(positions) + 1, 1))
+            trials[:, column] = np.append(target, positions[np.argsort(np.abs(positions - target))])
+            fits = ~room.misfits(room.layouts(trials))[:, column]
+            centers = trials[fits.argmax()]
+        if room.allows(layout := room.layouts(centers)):
+            return layout
+    raise InputError(
+        f"placement: {count} chambers do not fit between y = {low:g} and {high:g} m with a `clearance` of "
+        f"{room.clearance:g} m. Widen `y`, or reduce the clearance."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Trials:
+    """The layouts tried so far. Chambers of one kind can change places, so they are kept in order of y."""
+
+    room: Room
+    groups: list[list[int]]
+    power: Power
+    tried: dict[tuple[float, ...], float] = field(default_factory=dict)
+
+    def ordered(self, layouts: Real) -> list[tuple[float, ...]]:
+        layouts = layouts[self.room.allows(layouts)]
+        for group in self.groups:
+            layouts[:, group] = np.sort(layouts[:, group], axis=1)
+        return list(map(tuple, layouts.round(9).tolist()))
+
+    def best_of_each(self, batches: Sequence[Real]) -> Real:
+        """The best allowed layout of each batch. All the new ones are solved together."""
+        keys = [self.ordered(batch) for batch in batches]
+        if new := sorted({key for batch in keys for key in batch} - self.tried.keys()):
+            self.tried.update(zip(new, self.power(np.array(new)), strict=True))
+        return np.unique([max(batch, key=self.tried.__getitem__) for batch in keys], axis=0)
+
+
+def search(room: Room, positions: Real, kinds: Sequence[Hashable], starts: Real, power: Power) -> Real:
+    """The best layouts found (rank, chamber), with each moved chamber at one of `positions` or where it starts.
+
+    Moved chambers with equal `kinds` are interchangeable. If the layouts are too many to try, the search climbs from
+    each of `starts`: it moves each chamber in turn to its best position, then shifts each run of neighbours together,
+    until nothing gains. That finds a good layout, but cannot prove it the best.
+    """
+    groups = [
+        [each for each, its in zip(room.moved, kinds, strict=True) if its == kind] for kind in dict.fromkeys(kinds)
+    ]
+    trials = _Trials(room, groups, power)
+    if prod(comb(len(positions), len(group)) for group in groups) <= EXHAUSTIVE:
+        choices = list(product(*(combinations(positions, len(group)) for group in groups)))
+        layouts = np.tile(room.home, (len(choices), 1))
+        layouts[:, np.concatenate(groups)] = np.reshape([sum(each, ()) for each in choices], (-1, len(room.moved)))
+        trials.best_of_each([np.vstack([starts, layouts])])
+    else:
+        for _ in range(_MOST_PASSES):
+            before = starts
+            for chamber in room.moved:
+                starts = trials.best_of_each([_moves(layout, chamber, positions) for layout in starts])
+            starts = trials.best_of_each([_shifts(layout, room.moved, positions) for layout in starts])
+            if np.array_equal(starts, before):
+                break
+    return np.array(sorted(trials.tried, key=trials.tried.__getitem__, reverse=True)[:RANKED])
+
+
+def _moves(layout: Real, chamber: int, positions: Real) -> Real:
+    layouts = np.tile(layout, (len(positions) + 1, 1))
+    layouts[1:, chamber] = positions
+    return layouts
+
+
+def _shifts(layout: Real, moved: list[int], positions: Real) -> Real:
+    """The layout, and those with a run of neighbours moved by a few steps, or with all moved by any number."""
+    order = np.array(moved)[np.argsort(layout[moved])]
+    places, layouts = np.abs(layout[order, None] - positions).argmin(axis=1), [layout]
+    for first, last in combinations(range(len(order) + 1), 2):
+        reach = len(positions) if last - first == len(order) else 2
+        for step in range(max(-reach, -places[first]), min(reach + 1, len(positions) - places[last - 1])):
+            layouts.append(layout.copy())
+            layouts[-1][order[first:last]] = positions[places[first:last] + step]
+    return np.array(layouts)
+
+
+def ranking(names: Sequence[str], layouts: Real, even: Real, power: Power) -> xr.Dataset:
+    """`layouts` in order of power, each with its gain over the `even` one."""
+    *powers, even_power = power(np.vstack([layouts, even]))
+    order = np.argsort(np.negative(powers), kind="stable")
+    ranked = np.array(powers)[order]
+    gain = (ranked - even_power) / abs(even_power) if even_power else np.zeros(len(order))
+    variables = {
+        "layout_y": (("rank", "breakwater_chamber"), layouts[order], "m", "Centre of each chamber"),
+        "layout_power": ("rank", ranked, "W", "Mean power of the layout"),
+        "layout_gain": ("rank", gain, "1", "Gain in power over an even spread"),
+        "even_y": ("breakwater_chamber", even, "m", "Centre of each chamber in an even spread"),
+        "even_power": ((), even_power, "W", "Mean power of an even spread"),
+        "rank": ("rank", np.arange(1, len(order) + 1), "1", "Rank"),
+        "breakwater_chamber": ("breakwater_chamber", np.array(names, dtype=str), "1", "Chamber in the breakwater"),
+    }
+    return xr.Dataset(
+        {
+            name: (dims, values, {"units": units, "long_name": text})
+            for name, (dims, values, units, text) in variables.items()
+        }
+    )

@@ -1,0 +1,160 @@
+"""The response to a sea state, and to the climate of a site."""
+
+from math import e, pi
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.database.schema import water_of
+from bem.response.control.batches import Operation
+from bem.response.device.parts import Damper, Device, Law, Matched, Turbine
+from bem.response.equations import Equations, build_equations
+from bem.response.quantities import Outcome, Quantity
+from bem.response.results import Plain, dataset, device_width, settings, warn_of_noise
+from bem.response.seas.coverage import sea_weights, warn_of_resonance
+from bem.waves.seas import SeaState, Site
+
+HOURS_A_YEAR = 8766.0
+
+
+def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constant: bool = False) -> xr.Dataset:
+    """Mean power, PTO settings, and significant and most probable extreme amplitudes in a sea state.
+
+    Passive matched PTOs take the best constant coefficients. The others are matched to each wave component, which is
+    a bound on any control, or with `constant` take the best constant stiffness and damping.
+    """
+    equations = build_equations(database, device)
+    weights = sea_weights(equations, sea)
+    outcome = Outcome(equations, Operation(equations, constant).in_sea(weights[None]))
+    warn_of_noise(equations, outcome.settled.unresolved)
+    warn_of_resonance(outcome, weights)
+    flux = float(sea.spectrum.energy_flux(water_of(database)))
+    quantities = _powers(equations, _summed(outcome.pto_power, weights), flux, weights) | _settings(outcome, weights)
+    quantities["chamber_power"] = Quantity(_summed(outcome.chamber_power, weights), ("chamber",), "W", "Mean air power")
+    quantities = _renamed(quantities, "sea", "in the sea state")
+    for name, (values, dims, units, long_name) in outcome.oscillations().items():
+        squares = np.abs(values) ** 2
+        variance, rate = _summed(squares, weights / 2), _summed(squares, weights / 2 * equations.omega[:, None] ** 2)
+        cycles = sea.duration / (2 * pi) * np.sqrt(rate / (variance + 1e-300))
+        extreme = np.sqrt(2 * variance * np.log(np.maximum(cycles, e)))
+        quantities[f"significant_{name}"] = Quantity(2 * np.sqrt(variance), dims, units, f"{long_name}, significant")
+        quantities[f"extreme_{name}"] = Quantity(extreme, dims, units, f"{long_name}, most probable largest")
+    described: Plain = {
+        "sea_height": ((), sea.spectrum.significant_height, "m", "Significant wave height"),
+        "sea_period": ((), sea.spectrum.period("energy"), "s", "Energy period"),
+        "sea_energy_flux": ((), flux, "W/m", "Wave power per metre of crest"),
+        "sea_spectrum": (("omega",), sea.spectrum.at(equations.omega), "m^2 s/rad", "Wave spectrum"),
+    }
+    return dataset(equations, quantities, plain=described)
+
+
+def site_response(
+    database: xr.Dataset, device: Device, site: Site, *, constant: bool = False, matrix: bool = True
+) -> xr.Dataset:
+    """Mean power, annual energy and the power matrix at a site. Matched PTOs are set again for each sea state."""
+    equations = build_equations(database, device)
+    operation, weights = Operation(equations, constant), sea_weights(equations, site.states, site.probability)
+    mean = np.tensordot(site.probability, weights, 1)
+    typical = Outcome(equations, operation.in_sea(mean[None]))
+    warn_of_noise(equations, typical.settled.unresolved)
+    warn_of_resonance(typical, mean)
+    power = site.probability @ _in_each(operation, typical, weights)
+    flux = float(site.probability @ site.states.spectrum.energy_flux(water_of(database)))
+    quantities = _powers(equations, power, flux, mean) | _settings(typical, mean)
+    quantities = _renamed(quantities, "site", "at the site")
+    quantities["annual_energy"] = Quantity(power.sum(axis=-1) * HOURS_A_YEAR / 1e3, (), "kWh", "Annual energy")
+    described = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
+    if not matrix:
+        return dataset(equations, quantities, plain=described)
+    scatter, dims = site.scatter, ("significant_height", "sea_state_period")
+    shares = site.probability @ np.atleast_2d(
+        site.states.direction_shares(equations.directions) * np.ones((len(weights), 1))
+    )
+    cells = 2 * site.cells.variances(equations.omega).reshape(-1, len(equations.omega), 1) * shares
+    table = _in_each(operation, typical, cells).sum(axis=-1).reshape(-1, *scatter.occurrence.shape)
+    quantities["power_matrix"] = Quantity(table, dims, "W", "Mean power in each sea state")
+    period = f"{scatter.kind.replace('_', '-').capitalize()} period"
+    return dataset(
+        equations,
+        quantities,
+        plain={
+            **described,
+            "occurrence": (dims, scatter.occurrence, "1", "Share of the time"),
+            dims[0]: (dims[:1], scatter.heights, "m", "Significant wave height"),
+            dims[1]: (dims[1:], scatter.periods, "s", period),
+        },
+    )
+
+
+def tuned(database: xr.Dataset, device: Device, seas: SeaState | Site) -> Device:
+    """The device with its matched PTOs fixed at the best constant coefficients for a sea state or a whole site.
+
+    Limits hold in every sea state of a site. The coefficients have the extra dimensions of the database and device.
+    """
+    if not any(isinstance(law, Matched) for law in device.ptos.values()):
+        return device
+    equations = build_equations(database, device)
+    if isinstance(seas, Site):
+        weights, shares = sea_weights(equations, seas.states, seas.probability), seas.probability
+    else:
+        weights, shares = sea_weights(equations, seas)[None], np.ones(1)
+    impedance = Operation(equations, constant=True).in_sea(weights, shares).impedance[:, 0, :, 0]
+    coefficients = np.stack([impedance.real, impedance.imag / equations.reactive[0].imag], axis=-1)
+    labelled = xr.DataArray(equations.sweep.variable(coefficients, ("pto", "part"), "", ""), equations.sweep.coords)
+    laws: dict[str, Law] = {}
+    for port, (name, law) in enumerate(device.ptos.items()):
+        if isinstance(law, Matched):
+            real, reactive = (
+                each if each.ndim else float(each) for each in labelled[..., port, :].transpose("part", ...)
+            )
+            laws[name] = (Turbine if port < equations.turbines.stop else Damper)(real, reactive)
+    return device.with_ptos(laws)
+
+
+def _summed(values: Real, weights: Real) -> Real:
+    """(point, ...), from a quantity per unit squared amplitude (point, omega, ..., direction)."""
+    return np.einsum("pf...d,fd->p...", values, weights)
+
+
+def _in_each(operation: Operation, typical: Outcome, weights: Real) -> Real:
+    """(point, state, PTO): the mean power in seas (state, omega, direction)."""
+    if operation.is_linear:
+        return np.einsum("pfkd,sfd->psk", typical.pto_power, weights, optimize=True)
+    points, powers, done = len(operation.network), [], 0
+    for settled in operation.in_seas(weights[:, None]):
+        point, state = np.divmod(done + np.arange(len(settled.values)), len(weights))
+        reaction = settled.reaction + operation.network.impedance[point] @ settled.values
+        powers.append(np.einsum("bfkd,bfd->bk", (reaction * settled.values.conj()).real / 2, weights[state]))
+        done += len(point)
+    return np.concatenate(powers).reshape(points, len(weights), -1)
+
+
+def _powers(equations: Equations, pto_power: Real, flux: float, weights: Real) -> dict[str, Quantity]:
+    power = pto_power.sum(axis=-1)
+    quantities = {
+        "power": Quantity(power, (), "W", "Mean power of all PTOs"),
+        "pto_power": Quantity(pto_power, ("pto",), "W", "Mean power of the PTO"),
+        "capture_width": Quantity(power / flux, (), "m", "Capture width"),
+    }
+    if (width := device_width(equations)) is not None:
+        mean_width = np.average(width, axis=-1, weights=weights.sum(axis=0))
+        quantities["efficiency"] = Quantity(power / (flux * mean_width), (), "1", "Efficiency")
+    return quantities
+
+
+def _settings(outcome: Outcome, weights: Real) -> dict[str, Quantity]:
+    """Coefficients that vary from wave to wave are averaged with the weight of the PTO's own mean square."""
+    equations, impedance = outcome.equations, outcome.impedance
+    activity = np.abs(outcome.settled.values) ** 2 + 1e-200
+    squares = _summed(activity, weights)
+    real = _summed(activity * impedance.real, weights) / squares
+    reactive = _summed(activity * impedance.imag / equations.reactive.imag[..., None], weights) / squares
+    conductance, pressure = (each[:, None, equations.turbines, None] for each in (real, np.sqrt(squares)))
+    return settings(equations, real, reactive, outcome.orifice_area(conductance, pressure)[:, 0, :, 0], -1)
+
+
+def _renamed(quantities: dict[str, Quantity], prefix: str, where: str) -> dict[str, Quantity]:
+    return {
+        f"{prefix}_{name}": each._replace(long_name=f"{each.long_name} {where}") for name, each in quantities.items()
+    }

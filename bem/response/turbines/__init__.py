@@ -1,0 +1,1 @@
+"""The aerodynamics of turbines, for the frequency and the time domain alike."""

@@ -1,0 +1,1 @@
+"""Cummins's equations with machines, and their integration."""

@@ -1,0 +1,151 @@
+"""Running a plant until it has settled, and then for the time over which its means are taken."""
+
+import warnings
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.errors import AccuracyWarning, InputError
+from bem.progress import track
+from bem.simulation.engine.cummins import Equations
+from bem.simulation.engine.record import Sample, record, take_sample
+from bem.simulation.engine.stepping import Stepper
+from bem.simulation.machines.interface import Mount
+from bem.simulation.plant import Plant
+from bem.simulation.radiation.hydrodynamics import Hydrodynamics
+from bem.simulation.radiation.state_space import Memory
+from bem.waves.water import Water
+
+RAMP = 6
+BLOCK = 10
+SEA_SETTLING = 30
+LONGEST_SETTLING = 1000
+"""These four are in wave periods."""
+SETTLED = 2e-3
+"""A regular wave has settled when its blocks' mean powers have stayed within this for a quarter of the run."""
+SAMPLES_PER_PERIOD = 48
+MOST_SAMPLES = 500_000
+MOST_PERIODS = 20_000
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Times in s. Those left as None are chosen from the waves."""
+
+    duration: float | None = None
+    """Over which the means are taken, in whole repeats of the waves."""
+    settling: float | None = None
+    ramp: float | None = None
+    time_step: float | None = None
+    """Between samples; the integrator chooses its own steps."""
+    tolerance: float = 1e-4
+
+
+def check_length(duration: float, period: float, step: float) -> None:
+    """Refuse a run that would take hours, or fill the memory."""
+    if duration > MOST_PERIODS * period:
+        raise InputError(f"{duration:g} s is more than {MOST_PERIODS:,} periods. Shorten `duration` or `settling`.")
+    if duration > MOST_SAMPLES * step:
+        raise InputError(f"{duration:g} s is more than {MOST_SAMPLES:,} samples. Shorten it, or lengthen `time_step`.")
+
+
+def run(plant: Plant, hydrodynamics: Hydrodynamics, timing: Timing) -> xr.Dataset:
+    """Time series and means of a plant in waves, from rest."""
+    seaway = hydrodynamics.seaway
+    period, regular = seaway.period, len(seaway.harmonics) == 1
+    ramp = RAMP * period if timing.ramp is None else timing.ramp
+    per_repeat = ceil(seaway.repeat / (timing.time_step or period / SAMPLES_PER_PERIOD) - 1e-9)
+    step = seaway.repeat / per_repeat
+    repeats = max(round(timing.duration / seaway.repeat), 1) if timing.duration else BLOCK if regular else 1
+    least = ramp + (0 if regular else SEA_SETTLING * period) if timing.settling is None else timing.settling
+    check_length(least + repeats * seaway.repeat, period, step)
+
+    forcing = seaway.signal(hydrodynamics.excitation, ramp)
+    equations = Equations(plant, hydrodynamics.memory, forcing, hydrodynamics.water, seaway.amplitude, period)
+    _require_stable(equations)
+    samples = _Samples(Stepper(equations, timing.tolerance), step)
+    samples.extend(ceil(least / step - 1e-9), "Raising the waves")
+    if regular and timing.settling is None:
+        _settle(samples, BLOCK * per_repeat)
+    settled = len(samples.taken) - 1
+    samples.extend(repeats * per_repeat, "Simulating")
+
+    result = record(equations, samples.taken, settled, hydrodynamics.fit)
+    elevation = seaway.signal(np.ones((len(seaway.harmonics), 1), dtype=complex), ramp)
+    values = [elevation(time)[0] for time in result["time"].values]
+    result["elevation"] = ("time", values, {"units": "m", "long_name": "Incident elevation at the origin"})
+    first, last = samples.taken[settled], samples.taken[-1]
+    growth = abs(last.stored.sum() - first.stored.sum()) / (last.time - first.time)
+    if not regular and timing.settling is None and growth > 0.01 * float(result["mean_intake"].sum()) > 0:
+        warnings.warn("the machines were still gaining or losing energy. Lengthen `settling`.", AccuracyWarning, 2)
+    return result
+
+
+def run_alone(mount: Mount, period: float, timing: Timing) -> xr.Dataset:
+    """Run a machine that has no mount in the waves. `period` is its time scale, in s."""
+    step, duration = timing.time_step or period / SAMPLES_PER_PERIOD, timing.duration or BLOCK * period
+    check_length((timing.settling or 0) + duration, period, step)
+    count, nothing = ceil(duration / step - 1e-9), np.zeros((0, 0))
+    equations = Equations(Plant((mount,)), Memory.constant(nothing, nothing), lambda _: np.zeros(0), Water(), 1, period)
+    samples = _Samples(Stepper(equations, timing.tolerance), duration / count)
+    settled = round((timing.settling or 0) / samples.step)
+    samples.extend(settled + count, "Simulating")
+    return record(equations, samples.taken, settled, None)
+
+
+class _Samples:
+    def __init__(self, stepper: Stepper, step: float) -> None:
+        self.stepper, self.step = stepper, step
+        self.taken: list[Sample] = []
+        self.extend(1)
+
+    def extend(self, count: int, description: str = "") -> None:
+        indices = range(len(self.taken), len(self.taken) + count)
+        for index in track(indices, description) if description else indices:
+            time = index * self.step
+            self.taken.append(take_sample(self.stepper.equations, time, *self.stepper.advance(time)))
+
+
+def _settle(samples: _Samples, block: int) -> None:
+    """Go on by blocks of whole periods, until the energy that passes each way in a block stops changing."""
+    passed: list[Real] = []
+    for _ in track(iter(range(LONGEST_SETTLING // BLOCK)), "Settling"):
+        samples.extend(block)
+        before, after = samples.taken[-1 - block], samples.taken[-1]
+        machines = after.machine_energies - before.machine_energies
+        passed.append(np.r_[machines.sum(axis=0), after.body_energies - before.body_energies, machines.ravel()])
+        # The machines' totals are judged on their own size, and the rest on the largest flow of energy.
+        size = np.full(len(passed[-1]), np.abs(passed[-1]).max())
+        size[: machines.shape[1]] = np.maximum(np.abs(machines.sum(axis=0)), 1e-3 * size[0])
+        recent = passed[-max(3, len(passed) // 4) :]
+        if len(passed) >= 12:
+            # A motion that repeats only every few waves, or never, still has a mean.
+            recent = [
+                np.mean(passed[-len(recent) - shift :][: len(recent)], axis=0) for shift in range(len(recent) + 1)
+            ]
+        if len(passed) > 2 and (np.ptp(recent, axis=0) <= SETTLED * size).all():
+            return
+        if len(samples.taken) + block > MOST_SAMPLES:
+            break
+    message = f"the motion had not settled after {samples.taken[-1].time:.0f} s. Lengthen `settling` or `duration`."
+    warnings.warn(message, AccuracyWarning, 3)
+
+
+def _require_stable(equations: Equations) -> None:
+    """Refuse a linear plant that would capsize or run away. The frequency domain gives such a plant an answer."""
+    plant, parts = equations.plant, equations.parts
+    if not plant.motions.size or not all(machine.linear for machine in equations.machines):
+        return
+    end = parts["machines"].stop
+    values, vectors = np.linalg.eig(equations.jacobian(0.0, equations.start, (0,) * len(plant.mounts))[:end, :end])
+    worst = np.argmax(values.real)
+    if values[worst].real * equations.period > 2e-3:
+        motion = np.abs(equations.displacement[:, :end] @ vectors[:, worst]) * np.sqrt(np.abs(np.diag(plant.mass)))
+        raise InputError(
+            f"the device is unstable in {plant.dofs[np.argmax(motion)]}, which doubles every "
+            f"{np.log(2) / values[worst].real:.3g} s. Lower the centre of mass, make the stiffness or damping less "
+            "negative, or leave that dof out."
+        )

@@ -1,0 +1,147 @@
+"""A simulation's results: time series, means and energy balances, as a dataset."""
+
+import warnings
+from collections.abc import Sequence
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.errors import AccuracyWarning, InputError
+from bem.simulation.engine.cummins import BODY_ENERGIES, MACHINE_ENERGIES, Equations, Modes
+from bem.simulation.radiation.state_space import Fit
+from bem.version import __version__
+
+BALANCE = 0.01
+"""The energy error above which a warning is given."""
+
+
+class Sample(NamedTuple):
+    """What is kept of one instant. Energies are integrals from time 0, in J."""
+
+    time: float
+    displacement: Real
+    velocity: Real
+    swept: Real
+    pressures: list[float]
+    loads: list[float]
+    powers: list[float]
+    signals: list[Sequence[float]]
+    stored: Real
+    """In each machine, and last in the bodies and the air."""
+    body_energies: Real
+    machine_energies: Real
+    """(machine, MACHINE_ENERGIES)."""
+
+
+def take_sample(equations: Equations, time: float, state: Real, modes: Modes) -> Sample:
+    now, size = equations.evaluate(time, state, modes), len(state)
+    energies = state[equations.parts["energies"]].copy()
+    stored = [machine.stored(reading) for machine, reading in zip(equations.machines, now.readings, strict=True)]
+    return Sample(
+        time,
+        equations.displacement[:, :size] @ state,
+        equations.velocity[:, :size] @ state,
+        state[equations.parts["swept"]].copy(),
+        now.pressures,
+        now.loads,
+        [action.power for action in now.actions],
+        [action.signals for action in now.actions],
+        np.array([*stored, equations.stored(state)]),
+        energies[: len(BODY_ENERGIES)],
+        energies[len(BODY_ENERGIES) :].reshape(-1, len(MACHINE_ENERGIES)),
+    )
+
+
+def _variable(dims: str, values: Any, units: str, long_name: str) -> tuple[list[str], Real, dict[str, str]]:
+    return dims.split(), np.asarray(values), {"units": units, "long_name": long_name}
+
+
+def record(equations: Equations, samples: list[Sample], settled: int, fit: Fit | None) -> xr.Dataset:
+    """The dataset of a run whose means are taken from the sample `settled` to the last."""
+    plant, series = (
+        equations.plant,
+        SimpleNamespace(**dict(zip(Sample._fields, zip(*samples, strict=True), strict=True))),
+    )
+    pressures, swept = np.array(series.pressures), np.array(series.swept)
+    ducts = [index for index, space in enumerate(plant.spaces) if not space.chambers]
+    labels = {
+        "dof": plant.dofs,
+        "chamber": plant.chambers,
+        "duct": [plant.spaces[index].name for index in ducts],
+        "machine": [mount.name for mount in plant.mounts],
+    }
+    variables = {
+        "motion": _variable("time dof", series.displacement, "m, rad", "Displacement"),
+        "velocity": _variable("time dof", series.velocity, "m/s, rad/s", "Velocity"),
+        "pressure": _variable("time chamber", pressures @ plant.membership.T, "Pa", "Chamber pressure"),
+        "water_level": _variable("time chamber", swept / plant.areas, "m", "Mean water level, relative to the roof"),
+        "duct_pressure": _variable("time duct", pressures[:, ducts], "Pa", "Duct pressure"),
+        "load": _variable("time machine", series.loads, "N, N m, m^3/s", "Force on a stroke, or air flux"),
+        "machine_power": _variable("time machine", series.powers, "W", "Useful power of each machine"),
+        "power": _variable("time", np.sum(series.powers, axis=1), "W", "Useful power"),
+        **_means(equations, samples[settled], samples[-1]),
+    }
+    coordinates = {"time": _variable("time", series.time, "s", "Time")}
+    coordinates |= {name: _variable(name, values, "1", name.capitalize()) for name, values in labels.items() if values}
+    for name, units in {name: units for each in equations.machines for name, units in each.signals.items()}.items():
+        if name in (*variables, *labels, "time", "elevation") or not name.isidentifier():
+            raise InputError(f"a machine's signal cannot be named {name!r}: choose another plain name.")
+        having = {
+            index: list(each.signals).index(name)
+            for index, each in enumerate(equations.machines)
+            if name in each.signals
+        }
+        values = [[signals[index][place] for index, place in having.items()] for signals in series.signals]
+        variables[name] = _variable(f"time {name}_of", values, units, name.replace("_", " ").capitalize())
+        coordinates[f"{name}_of"] = _variable(
+            f"{name}_of", [plant.mounts[each].name for each in having], "1", "Machine"
+        )
+    attributes = {"settled_from": samples[settled].time, "owcbem_version": __version__}
+    if fit is not None:
+        coordinates["omega"] = _variable("omega", fit.omega, "rad/s", "Angular frequency")
+        variables["fit_error"] = _variable("omega", fit.error(), "1", "Relative error of the radiation memory")
+        attributes["memory_states"] = equations.parts["memory"].stop
+    for name in equations.flooded(swept):
+        message = f"the water all but reaches the roof of {name!r}, which is not modelled. Raise its `air_height`."
+        warnings.warn(message, AccuracyWarning, 3)
+    kept = {name: variable for name, variable in variables.items() if variable[1].size or "time" not in variable[0]}
+    return xr.Dataset(kept, coordinates, attributes)
+
+
+def _means(equations: Equations, first: Sample, last: Sample) -> dict[str, Any]:
+    """Mean powers, and how far each balance of energy is from closing, as a share of its largest term."""
+    duration = last.time - first.time
+    excitation, radiation, structure = (last.body_energies - first.body_energies) / duration
+    intake, supply, power, loss = (last.machine_energies - first.machine_energies).T / duration
+    growth = (last.stored - first.stored) / duration
+    whole = np.array([excitation, -radiation, -structure, -intake.sum(), -growth[-1]])
+    terms = np.array([intake, supply, -power, -loss, -growth[:-1]])
+    # A spring takes in nothing on average, so its balance is judged by the energy that it holds.
+    least = np.maximum(last.stored[:-1].clip(0) / duration, 1e-4 * np.abs(whole).max()) + 1e-300
+    errors = terms.sum(axis=0) / np.maximum(np.abs(terms).max(axis=0), least)
+    for mount, error in zip(equations.plant.mounts, errors, strict=True):
+        if abs(error) > BALANCE:
+            message = f"the energy balance of machine {mount.name!r} is {error:.1%} out. Check its powers and `stored`."
+            warnings.warn(message, AccuracyWarning, 4)
+    total = whole.sum() / (np.abs(whole).max() or 1.0)
+    return {
+        "mean_power": _variable("", power.sum(), "W", "Mean useful power, once settled"),
+        "mean_machine_power": _variable("machine", power, "W", "Mean useful power of each machine"),
+        "mean_intake": _variable("machine", intake + supply, "W", "Mean power that each machine takes in"),
+        "mean_loss": _variable("machine", loss, "W", "Mean power that each machine wastes"),
+        "energy_error": _variable("machine", errors, "1", "Error of each machine's energy balance"),
+        "plant_energy_error": _variable("", total, "1", "Error of the energy balance of bodies and air"),
+    }
+
+
+def statistics(simulation: xr.Dataset) -> xr.Dataset:
+    """The mean, standard deviation, least and greatest value of every time series, once settled."""
+    series = simulation[[name for name, each in simulation.data_vars.items() if "time" in each.dims]]
+    # The last sample repeats the first.
+    settled = series.sel(time=slice(simulation.attrs["settled_from"], None)).isel(time=slice(0, -1))
+    names = ["mean", "std", "min", "max"]
+    parts = [getattr(settled, name)("time", keep_attrs=True) for name in names]
+    return xr.concat(parts, xr.DataArray(names, dims="statistic"))

@@ -1,0 +1,1 @@
+"""The water's forces in the time domain."""

@@ -1,0 +1,187 @@
+"""What the engine needs from a database, and whether the database has the frequencies to give it."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import make_interp_spline
+
+from bem.arrays import Complex, Real
+from bem.database.schema import split_dof, water_of
+from bem.errors import AccuracyWarning, InputError
+from bem.response.device.kinematics import labels, required
+from bem.simulation.radiation.state_space import Fit, Memory, fit_memory
+from bem.simulation.seaway import Seaway
+from bem.waves.water import Water
+
+FEWEST_FREQUENCIES = 10
+NARROWEST_BAND = 2.0
+"""The least ratio of the highest frequency to the lowest."""
+MOST_PORTS = 64
+WARN_ABOVE = 0.02
+REFUSE_ABOVE = 0.1
+"""The doubt, as a share of the hydrodynamic response where the waves are, at which to warn and to refuse."""
+
+
+class MissingFrequencies(InputError):
+    """The database is too narrow or too coarse. `omegas` are the frequencies to add, in rad/s."""
+
+    def __init__(self, cause: str, omegas: Real) -> None:
+        self.omegas = omegas
+        super().__init__(f"{cause}. {_advice(omegas)}")
+
+
+@dataclass(frozen=True)
+class Hydrodynamics:
+    """The water's part in a simulation."""
+
+    water: Water
+    seaway: Seaway
+    memory: Memory
+    excitation: Complex
+    """(wave, port), per unit amplitude."""
+    fit: Fit | None = None
+
+
+def band_for(lowest: float, highest: float) -> Real:
+    """Frequencies, in rad/s, that are usually enough for waves between these two: they take in some harmonics too."""
+    if lowest == highest:
+        return lowest * (1 + 0.075 * np.arange(-10, 21))
+    return np.linspace(lowest / 2, max(1.7 * highest, 2.5 * lowest), 48)
+
+
+def usable_frequencies(omegas: Real, lowest: float, highest: float) -> Real:
+    """A database's finite frequencies, ascending, if they make a band that holds waves between these two."""
+    omega = np.unique(omegas)
+    omega = omega[(omega > 0) & np.isfinite(omega)]
+    wanted = band_for(lowest, highest)
+    if len(omega) < FEWEST_FREQUENCIES:
+        cause = f"the database has {len(omega)} of the {FEWEST_FREQUENCIES} or more frequencies that a simulation needs"
+        raise MissingFrequencies(cause, wanted)
+    beyond = wanted[(wanted < omega[0]) | (wanted > omega[-1])]
+    span = f"the database's frequencies, {omega[0]:.4g} to {omega[-1]:.4g} rad/s,"
+    if lowest < omega[0] * (1 - 1e-6) or highest > omega[-1] * (1 + 1e-6):
+        waves = f"{lowest:.4g}" + (f" to {highest:.4g}" if highest > lowest else "")
+        raise MissingFrequencies(f"{span} do not cover the waves at {waves} rad/s", beyond)
+    if omega[-1] < NARROWEST_BAND * omega[0]:
+        raise MissingFrequencies(f"{span} are too narrow a band to fit the radiation memory to", beyond)
+    return omega
+
+
+def from_database(
+    database: xr.Dataset, seaway: Seaway, mass: Real, refuse_above: float = REFUSE_ABOVE
+) -> Hydrodynamics:
+    """Fit a database, and find the excitation of each wave. `mass` is the diagonal of the bodies' inertia."""
+    omega = usable_frequencies(database["omega"].values, seaway.omega.min(), seaway.omega.max())
+    database = database.drop_duplicates("omega")
+    band = database.sel(omega=omega)
+    impedance, excitation = _impedance(band), _excitation(band)
+    if impedance.shape[1] > MOST_PORTS:
+        raise InputError(f"a simulation takes at most {MOST_PORTS} dofs and chambers, not {impedance.shape[1]}.")
+    broken = ~np.isfinite(impedance.sum(axis=(1, 2)) + excitation.sum(axis=(1, 2)))
+    if broken.any():
+        raise InputError(f"the database is not finite at {omega[broken][0]:.4g} rad/s. Solve or drop that frequency.")
+    limit = None
+    if len(mass) and np.inf in database["omega"].values:
+        limit = database["added_mass"].sel(omega=np.inf).transpose("influenced_dof", "radiating_dof").values
+    nearness = np.exp(-((np.log(omega[:, None] / seaway.omega) / 0.15) ** 2)) @ seaway.shares + 1e-300
+    known = limit if limit is not None and np.isfinite(limit).all() else None
+    fit = fit_memory(omega, impedance, mass, known, 0.5 + 2.5 * nearness / nearness.max())
+    at_waves, doubt = _interpolate(fit, band, excitation, seaway)
+    _judge(fit, seaway, doubt, refuse_above)
+    return Hydrodynamics(water_of(database), seaway, fit.memory(), at_waves, fit)
+
+
+def _impedance(band: xr.Dataset) -> Complex:
+    """W as (omega, port, port)."""
+    dofs, chambers = band.sizes.get("radiating_dof", 0), band.sizes.get("radiating_chamber", 0)
+    if not dofs + chambers:
+        raise InputError("there is nothing to simulate: give a body `dofs` or a chamber.")
+
+    def block(name: str, rows: str, columns: str) -> Complex:
+        return band[name].transpose("omega", f"influenced_{rows}", f"radiating_{columns}").values
+
+    impedance = np.zeros((band.sizes["omega"], dofs + chambers, dofs + chambers), dtype=complex)
+    if dofs:
+        inertia = band["omega"].values[:, None, None] * block("added_mass", "dof", "dof")
+        impedance[:, :dofs, :dofs] = block("radiation_damping", "dof", "dof") - 1j * inertia
+    if chambers:
+        impedance[:, dofs:, dofs:] = block("radiation_admittance", "chamber", "chamber")
+    if dofs and chambers:
+        impedance[:, :dofs, dofs:] = -block("pressure_force", "dof", "chamber")
+        impedance[:, dofs:, :dofs] = -block("motion_flux", "chamber", "dof")
+    return impedance
+
+
+def _excitation(band: xr.Dataset) -> Complex:
+    """Forces and then fluxes, as (omega, direction, port)."""
+    names = {"radiating_dof": "excitation_force", "radiating_chamber": "excitation_flux"}
+    parts = [required(band, name, "a simulation needs") for ports, name in names.items() if band.sizes.get(ports)]
+    return np.concatenate([part.transpose("omega", "wave_direction", ...).values for part in parts], axis=2)
+
+
+def _centers(band: xr.Dataset) -> Real:
+    """Where each port is in plan, as (port, 2); at the origin if the database does not say."""
+    places = [("rotation_center", {"body": split_dof(band, dof)[0]}) for dof in labels(band, "radiating_dof")]
+    places += [("chamber_center", {"chamber": chamber}) for chamber in labels(band, "radiating_chamber")]
+    return np.nan_to_num([band[name].sel(at).values[:2] if name in band else (0, 0) for name, at in places])
+
+
+def _interpolate(fit: Fit, band: xr.Dataset, excitation: Complex, seaway: Seaway) -> tuple[Complex, Real]:
+    """Each wave's excitation, and each wave's part in the doubt that the spacing of the frequencies leaves.
+
+    Excitation has the same sharp resonances as W. So what is interpolated is the response with a damper on every
+    port, which has none, less the phase that the waves gain on their way to the port.
+    """
+    headings, omega, identity = band["wave_direction"].values, seaway.omega, np.eye(len(fit.scale))
+    turns = np.abs(np.angle(np.exp(1j * (seaway.directions[:, None] - headings))))
+    if turns.min(axis=1).max() > 1e-6:
+        missing = np.degrees(seaway.directions[turns.min(axis=1).argmax()])
+        known = ", ".join(f"{each:g}" for each in np.degrees(headings))
+        raise InputError(f"the database has no waves toward {missing:g}°, only {known}. Add that to `directions`.")
+    chosen, waves = turns.argmin(axis=1), np.arange(len(omega))
+    distance = np.c_[np.cos(headings), np.sin(headings)] @ _centers(band).T
+
+    def travel(frequencies: Real) -> Complex:
+        return np.exp(1j * water_of(band).wavenumber(frequencies)[:, None, None] * distance)
+
+    at_samples, at_waves = np.linalg.inv(fit.scaled(fit.omega) + identity), fit.scaled(omega) + identity
+    response = np.einsum("fij,fdj->fdi", at_samples, excitation / fit.scale) / travel(fit.omega)
+    cubic, quintic = (make_interp_spline(fit.omega, response, k)(omega)[waves, chosen] for k in (3, 5))
+    result = np.einsum("wij,wj->wi", at_waves, cubic * travel(omega)[waves, chosen]) * fit.scale
+
+    unseen = np.abs(np.linalg.inv(at_waves) - make_interp_spline(fit.omega, at_samples)(omega)).max(axis=(1, 2))
+    misfit = np.interp(omega, fit.omega, fit.error(reciprocal=True))
+    size = np.linalg.norm(cubic, axis=1)
+    doubt = np.maximum(np.maximum(2 * unseen, misfit) * size, np.linalg.norm(quintic - cubic, axis=1))
+    return result, seaway.shares * doubt**2 / (seaway.shares @ size**2 + 1e-300)
+
+
+def _judge(fit: Fit, seaway: Seaway, parts: Real, refuse_above: float) -> None:
+    doubt = np.sqrt(parts.sum())
+    if doubt > min(WARN_ABOVE, refuse_above):
+        gaps = len(fit.omega) - 1
+        within = np.clip(np.searchsorted(fit.omega, seaway.omega) - 1, 0, gaps - 1)
+        blame = np.convolve(np.bincount(within, parts, gaps), [0.5, 1, 0.5], "same")
+        worst = np.sort(np.argsort(-blame)[: min(np.sum(blame > 0.03 * blame.max()), 12)])
+        omegas = (fit.omega[worst, None] + np.diff(fit.omega)[worst, None] * [1 / 3, 2 / 3]).ravel()
+        cause = f"the database is too coarse or too noisy: where the waves are, its fit may be {doubt:.0%} out"
+        if doubt > refuse_above:
+            raise MissingFrequencies(cause, omegas)
+        warnings.warn(f"{cause}. {_advice(omegas)} If that does not help, refine the mesh.", AccuracyWarning, 2)
+    elif (error := seaway.shares @ np.interp(seaway.omega, fit.omega, fit.error())) > WARN_ABOVE:
+        message = f"the database is {error:.0%} from reciprocal, and is simulated as reciprocal. Refine the mesh."
+        warnings.warn(message, AccuracyWarning, 2)
+
+
+def _advice(omegas: Real) -> str:
+    """The frequencies, written so that they can be pasted into a case."""
+    runs = np.split(omegas, np.flatnonzero(np.diff(omegas) > 1.01 * np.diff(omegas).min(initial=np.inf)) + 1)
+    items = [
+        f"{{ from = {run[0]:.4g}, to = {run[-1]:.4g}, count = {len(run)} }}"
+        if len(run) > 2
+        else ", ".join(f"{each:.4g}" for each in run)
+        for run in runs
+    ]
+    return f"Add these frequencies to [waves], and solve again: omegas = [{', '.join(items)}]."

@@ -1,0 +1,1 @@
+"""The boundary integral equation, with its lid and its planes of symmetry."""

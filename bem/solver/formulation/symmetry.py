@@ -1,0 +1,99 @@
+"""Finding a scene's vertical planes of symmetry, and the part of it that they repeat."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import hadamard
+from scipy.spatial import KDTree
+
+from bem.arrays import Integer, Real
+from bem.mesh import Mesh
+from bem.mesh.clip import clip
+from bem.solver.scene.layout import Scene
+
+# Mirrored panels match if they differ by less than this share of their size: enough for the rounding in mesh files.
+_MATCH = 1e-3
+
+
+class Plane(NamedTuple):
+    """A mirror where coordinate `axis` equals `at`, and which hull panel and which chamber each one turns into."""
+
+    axis: int
+    at: float
+    panels: Integer
+    chambers: Integer
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    """The panels that the planes repeat: the hull's, then the lid's, then the chambers', with the last two facing up.
+
+    Image g is mirrored in the planes whose bits are set in g. `hull` and `chambers` are (image, panel): the scene's
+    panel, or chamber, that each copy is. `weights` are ½ for each plane that cuts a panel in two, since that panel is
+    its own image.
+    """
+
+    planes: tuple[Plane, ...]
+    mesh: Mesh
+    weights: Real
+    hull: Integer
+    chambers: Integer
+
+    @property
+    def images(self) -> list[Mesh]:
+        meshes = [self.mesh]
+        for plane in self.planes:
+            meshes += [mesh.mirrored(plane.axis, plane.at) for mesh in meshes]
+        return meshes
+
+    @property
+    def signs(self) -> Real:
+        """(class, image): the sign that a field of each class of symmetry has on each image."""
+        return hadamard(2 ** len(self.planes), dtype=np.float32)
+
+
+def _partners(axis: int, at: float, centers: Real, features: Real, tolerances: Real) -> Integer | None:
+    """Each item's mirror image among the others, if all have one. `features` are lengths that mirroring keeps."""
+    mirrored = centers.copy()
+    mirrored[:, axis] = 2 * at - mirrored[:, axis]
+    if not len(centers):
+        return np.zeros(0, dtype=int)
+    distances, found = KDTree(np.column_stack([centers, features])).query(np.column_stack([mirrored, features]))
+    paired = np.all(distances <= tolerances) and np.array_equal(found[found], np.arange(len(found)))
+    return found if paired else None
+
+
+def _plane(scene: Scene, axis: int) -> Plane | None:
+    hull = scene.hull
+    at = float(hull.corners[..., axis].min() + hull.corners[..., axis].max()) / 2
+    normals = hull.normals.copy()
+    normals[:, axis] *= np.sign(hull.centers[:, axis] - at) * (abs(hull.centers[:, axis] - at) > _MATCH * hull.radii)
+    features = np.column_stack([hull.radii, np.sqrt(hull.areas), 0.1 * hull.radii[:, None] * normals])
+    panels = _partners(axis, at, hull.centers, features, _MATCH * hull.radii)
+    areas = np.array([surface.areas.sum() for surface in scene.chambers])
+    moments = np.reshape([surface.areas @ surface.centers for surface in scene.chambers], (-1, 3))
+    chambers = _partners(axis, at, moments / areas[:, None], np.sqrt(areas)[:, None], _MATCH * np.sqrt(areas))
+    return None if panels is None or chambers is None else Plane(axis, at, panels, chambers)
+
+
+def find_repeat(scene: Scene, symmetry: bool) -> Repeat:
+    """Split the scene by its planes of symmetry, if `symmetry`, and by its wall, if it has one."""
+    panels, chambers = np.arange(len(scene.hull)), np.arange(len(scene.chambers))
+    planes = [Plane(0, 0.0, panels, chambers)] if scene.wall else []
+    kept, weights, surfaces = np.ones(len(panels), dtype=bool), np.ones(len(panels)), [scene.lid, *scene.chambers]
+    for axis in range(scene.wall, 2 if symmetry else 0):
+        if (plane := _plane(scene, axis)) is not None:
+            planes.append(plane)
+            halved = plane.panels == panels
+            kept &= halved | (scene.hull.centers[:, axis] > plane.at)
+            weights[halved] /= 2
+            surfaces = [clip(surface, plane.at * np.eye(3)[axis], -np.eye(3)[axis]) for surface in surfaces]
+
+    hull, owners = panels[None, kept], np.repeat(chambers, [len(surface) for surface in surfaces[1:]])[None]
+    for plane in planes:
+        hull, owners = np.vstack([hull, plane.panels[hull]]), np.vstack([owners, plane.chambers[owners]])
+    top = Mesh.join(surfaces)
+    upward = np.where(top.normals[:, 2:] > 0, top.faces, top.flipped().faces)
+    mesh = Mesh.join([scene.hull.select(kept), Mesh(top.vertices * [1, 1, 0], upward)])
+    return Repeat(tuple(planes), mesh, np.concatenate([weights[kept], np.ones(len(top))]), hull, owners)

@@ -1,0 +1,1 @@
+"""Storing and solving the panel equations: dense, or as an H-matrix."""

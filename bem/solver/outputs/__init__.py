@@ -1,0 +1,1 @@
+"""From potentials to the database's coefficients and fields."""

@@ -1,0 +1,89 @@
+"""A solution's waves away from the hull: at points in the water, and far off."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, pi
+
+import numpy as np
+
+from bem.arrays import Complex, Real
+from bem.green.influence import Influence, reach_of
+from bem.green.products import multiply
+from bem.green.wave_tables import Reach, wave_table
+from bem.mesh import Mesh
+from bem.solver.formulation.direct import Equations, Solution
+from bem.waves.water import harmonics, vertical_profile
+
+_ENTRIES_AT_ONCE = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Points (n, 3) in the water, at which to evaluate solutions."""
+
+    equations: Equations
+    points: Real
+
+    @cached_property
+    def _reach(self) -> Reach:
+        return reach_of(self.equations.mesh, self.points)
+
+    @cached_property
+    def _batches(self) -> list[Influence]:
+        origin = self.equations.origin
+        mesh = self.equations.mesh.translated(-origin)
+        size = max(_ENTRIES_AT_ONCE // len(mesh), 256)
+        starts = range(0, len(self.points), size)
+        return [self.equations.influence(self.points[start : start + size] - origin, mesh) for start in starts]
+
+    def potential(self, solution: Solution) -> Complex:
+        """(point, problem): what each problem adds to its background."""
+        table = wave_table(solution.table.nu, solution.table.depth, self._reach)
+        parts = []
+        for batch in self._batches:
+            single, double = batch.dense(table, solution.sources)
+            part = multiply(double, slice(0, len(batch.points)), slice(0, len(batch.mesh)), solution.dipoles)
+            part[:, : single.shape[1]] -= single
+            parts.append(part)
+        return np.concatenate(parts) / (4 * pi)
+
+
+def _kochin(mesh: Mesh, offsets: Real, solution: Solution, thetas: Real) -> Complex:
+    """(θ, problem): the strengths summed with the phase of a wave that leaves toward θ, from panels at `offsets`."""
+    k, count = solution.table.k, len(thetas)
+    value, slope = (mesh.areas * part for part in vertical_profile(k, solution.table.depth, mesh.centers[:, 2]))
+    headings = np.column_stack([np.cos(thetas), np.sin(thetas)]).astype(np.float32)
+    # Single-precision sines are vectorised.
+    phases = headings @ (-k * offsets.T).astype(np.float32)
+    waves, weights = np.empty((2, count, len(mesh)), dtype=np.complex64)
+    waves.real, waves.imag = np.cos(phases), np.sin(phases)
+    weights.real = slope * mesh.normals[:, 2]
+    weights.imag = headings @ (-k * value * mesh.normals[:, :2].T).astype(np.float32)
+    sums = (waves * weights) @ solution.dipoles
+    sums[:, : solution.sources.shape[1]] -= waves @ (value[:, None] * solution.sources).astype(np.complex64)
+    return sums
+
+
+def far_field_directions(mesh: Mesh) -> Real:
+    """Enough directions to integrate products of far fields exactly, in any wave that the panels resolve."""
+    radius = np.hypot(*np.ptp(mesh.vertices, axis=0)[:2]) / 2
+    count = 2 * harmonics(2 * pi / (6 * mesh.limiting_size) * radius)
+    return np.linspace(0, 2 * pi, min(72 * ceil(count / 72), 720), endpoint=False)
+
+
+def far_field(equations: Equations, solution: Solution, thetas: Real) -> Complex:
+    """(θ, problem): far from the origin, each problem's outgoing potential on the surface is this times H₀⁽¹⁾(kr).
+
+    About the structure's own middle it has few harmonics, so a few samples give it in every direction.
+    """
+    mesh, table, origin = equations.mesh, solution.table, equations.origin[:2]
+    offsets = mesh.centers[:, :2] - origin
+    count = 2 * harmonics(table.k * np.linalg.norm(offsets, axis=1).max())
+    sums: Complex
+    if count < len(thetas):
+        samples = _kochin(mesh, offsets, solution, np.linspace(0, 2 * pi, count, endpoint=False))
+        sums = np.exp(1j * np.outer(thetas, np.fft.fftfreq(count, 1 / count))) @ np.fft.fft(samples, axis=0) / count
+    else:
+        sums = _kochin(mesh, offsets, solution, thetas)
+    shift = np.exp(-1j * table.k * (origin[0] * np.cos(thetas) + origin[1] * np.sin(thetas)))
+    return 1j * table.strength / (4 * pi) * shift[:, None] * sums

@@ -1,0 +1,1 @@
+"""Running any model over frequencies. Nothing here knows of panels."""

@@ -1,0 +1,112 @@
+"""Running a model over frequencies."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
+from math import prod
+from os import PathLike
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array
+from bem.database.schema import VARIABLES, with_frequencies, with_variables
+from bem.errors import InputError
+from bem.progress import console, track
+from bem.solver.memory_limits import check_memory
+from bem.solver.run.checkpoint import Checkpoint, prune
+from bem.solver.run.fingerprint import fingerprint
+from bem.solver.run.remote import connected, solve_remotely
+
+
+class Model(Protocol):
+    """A hydrodynamic problem, as a frozen dataclass whose fields alone decide its results.
+
+    Costly preparation belongs in cached properties, so that a model is cheap to build and to send to a cluster.
+    """
+
+    def statics(self) -> xr.Dataset:
+        """The labels, and every variable that does not depend on frequency."""
+
+    def solve(self, omega: float) -> dict[str, Array]:
+        """The other variables at one frequency, by their names in the schema, without the `omega` axis."""
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where the work is done and kept. It never changes a result. `tally` counts frequencies "solved" and "reused"."""
+
+    checkpoint: Path | None = None
+    client: Any = None
+    tally: Counter[str] = field(default_factory=Counter)
+
+
+@contextmanager
+def executing(checkpoint: str | PathLike[str] | None = None, client: Any = None) -> Iterator[Execution]:
+    """The `Execution` for all the sweeps of one run. `client` is a Dask client, or a scheduler's address."""
+    folder, began = Path(checkpoint).expanduser() if checkpoint else None, time.time()
+    with nullcontext() if client is None else connected(client) as client:
+        execution = Execution(folder, client)
+        try:
+            yield execution
+        except KeyboardInterrupt:
+            if folder:
+                _say(f"Stopped. Finished frequencies are kept in {folder}: the same command carries on from there.")
+            raise
+    if folder:
+        prune(folder, began)
+    if reused := execution.tally["reused"]:
+        _say(f"Frequencies reused from {folder}: {reused:,}. Solved now: {execution.tally['solved']:,}.")
+
+
+def _say(text: str) -> None:
+    console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def check_result_size(statics: xr.Dataset, frequencies: int, copies: int = 3) -> None:
+    """Refuse a database that would not fit in memory. Saving one takes three `copies`."""
+    shapes = (each.dims[1:] for each in VARIABLES.values() if "omega" in each.dims)
+    numbers = sum(prod(statics.sizes.get(dim, 0) for dim in dims) for dims in shapes) * statics.sizes.get("position", 1)
+    fix = "Use fewer frequencies, directions, dofs or points in [field]."
+    check_memory(16 * copies * numbers * frequencies, f"the results at {frequencies:,} frequencies", fix)
+
+
+def sweep(model: Model, omegas: Iterable[float], execution: Execution) -> xr.Dataset:
+    """The database of `model` at `omegas`, in rad/s."""
+    statics, wanted = model.statics(), [float(omega) for omega in omegas]
+    check_result_size(statics, len(wanted))
+    _require_finite({str(name): array.values for name, array in statics.data_vars.items()}, "the geometry")
+    results: dict[float, dict[str, Array]] = {}
+    store = execution.checkpoint and Checkpoint(execution.checkpoint / fingerprint(model))
+    if store:
+        store.mark_used()
+        results = {omega: kept for omega in wanted if (kept := store.read(omega)) is not None}
+    missing = [omega for omega in dict.fromkeys(wanted) if omega not in results]
+    execution.tally["reused"] += len(results)
+    for omega, result in track(_solved(model, missing, execution.client), "Solving frequencies", len(missing)):
+        results[omega] = {name: np.asarray(values) for name, values in result.items() if np.size(values)}
+        _require_finite(results[omega], f"the solution at omega = {omega:.6g} rad/s")
+        if store:
+            store.write(omega, results[omega])
+        execution.tally["solved"] += 1
+    stacked = {name: np.stack([results[omega][name] for omega in wanted]) for name in results[wanted[0]]}
+    return with_variables(with_frequencies(statics, wanted), stacked)
+
+
+def _solved(model: Model, omegas: Sequence[float], client: Any) -> Iterator[tuple[float, dict[str, Array]]]:
+    if client is not None and omegas:
+        return solve_remotely(client, model, omegas)
+    return ((omega, model.solve(omega)) for omega in omegas)
+
+
+def _require_finite(variables: Mapping[str, Array], source: str) -> None:
+    for name, values in variables.items():
+        if values.dtype.kind in "fc" and not np.isfinite(values).all():
+            raise InputError(
+                f"{source} gives `{name}` values that are not finite. Look for panels that coincide or have no area, "
+                "field points on a panel's edge, or a frequency far out of scale with the bodies."
+            )

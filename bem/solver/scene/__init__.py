@@ -1,0 +1,1 @@
+"""Bodies and chambers in the water together."""

@@ -1,0 +1,143 @@
+"""Putting bodies and chambers in the water together."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from math import isfinite
+
+import numpy as np
+
+from bem.arrays import Integer, Real
+from bem.database.bodies import Chamber, Cut, Point, RigidBody
+from bem.errors import AccuracyWarning, InputError
+from bem.mesh.clip import clip_with_parents
+from bem.mesh.contact import contact, uncovered
+from bem.mesh.grading import Resolution
+from bem.mesh.hydrostatics import rigid_motion
+from bem.mesh.panels import Mesh
+from bem.mesh.repair.closure import sealed
+from bem.mesh.waterplane import enclosed_water, lid
+from bem.solver.scene.layout import Scene
+from bem.waves.water import Water
+
+
+def named_hulls(bodies: Sequence[RigidBody], structure: Mesh | None = None) -> dict[str, Mesh]:
+    """Every solid's wetted surface, by the name that messages give it."""
+    hulls = {f"body {body.name!r}": body.hull for body in bodies}
+    return hulls if structure is None else {**hulls, "the breakwater": structure}
+
+
+def arrange(
+    water: Water,
+    bodies: Sequence[RigidBody],
+    chambers: Sequence[Chamber],
+    resolution: Resolution,
+    structure: Mesh | None = None,
+    lids: bool = True,
+) -> Scene:
+    """The scene of `bodies` and of a fixed `structure`, whose panels come last. `resolution` is for the chambers."""
+    exposed = _exposed(named_hulls(bodies, structure))
+    hull = Mesh.join(exposed)
+    modes = np.zeros((len(hull), sum(len(body.dofs) for body in bodies)))
+    cut_loads = np.zeros((len(hull), sum(len(body.cuts) for body in bodies), 6))
+    panel = dof = cut = 0
+    for body, mesh in zip(bodies, exposed, strict=False):
+        rows = slice(panel, panel + len(mesh))
+        modes[rows, dof : dof + len(body.dofs)] = _normal_motion(mesh, body.rotation_center) @ body.columns
+        for index, each in enumerate(body.cuts, start=cut):
+            cut_loads[rows, index] = _cut_loads(mesh, each)
+        panel, dof, cut = rows.stop, dof + len(body.dofs), cut + len(body.cuts)
+    surfaces = _surfaces(hull, chambers, resolution)
+    _require_own(bodies, chambers, surfaces)
+    if chambers:
+        _require_open(hull, water.depth, chambers, surfaces)
+    return Scene(water, hull, modes, cut_loads, surfaces, lid(hull) if lids else Mesh.join([]))
+
+
+def _normal_motion(mesh: Mesh, center: Point) -> Real:
+    return np.einsum("px,pxi->pi", mesh.normals, rigid_motion(mesh.centers, center))
+
+
+def _cut_loads(mesh: Mesh, cut: Cut) -> Real:
+    """A panel that the cut crosses counts by its share beyond it, so a cut changes neither mesh nor symmetry."""
+    part, parents = clip_with_parents(mesh, cut.point, np.negative(cut.normal))
+    loads = np.zeros((len(mesh), 6))
+    np.add.at(loads, parents, part.areas[:, None] * _normal_motion(part, cut.point))
+    return loads / mesh.areas[:, None]
+
+
+def _exposed(hulls: Mapping[str, Mesh]) -> list[Mesh]:
+    """The hulls without the faces that lie against one another."""
+    hidden: dict[str, list[tuple[Integer, Real]]] = {name: [] for name in hulls}
+    margins = {name: np.array([[-1], [1]]) * hull.sizes.max() for name, hull in hulls.items()}
+    boxes = {name: np.percentile(hull.vertices, [0, 100], axis=0) + margins[name] for name, hull in hulls.items()}
+    for one, other in combinations(hulls, 2):
+        if (boxes[one][0] > boxes[other][1]).any() or (boxes[other][0] > boxes[one][1]).any():
+            continue
+        meeting = contact(hulls[one], hulls[other])
+        if meeting.overlap is not None:
+            raise InputError(
+                f"{one} and {other} overlap: both hold the point {np.round(meeting.overlap, 3).tolist()}. "
+                "Move them apart with `position`; they may touch."
+            )
+        if len(meeting.touching):
+            these, those = meeting.touching.T
+            hidden[one].append((these, hulls[other].corners[those]))
+            hidden[other].append((those, hulls[one].corners[these]))
+            warnings.warn(
+                f"{one} and {other} touch, with no gap for water. The faces in contact are dropped, so results hold "
+                "for motions that slide along them, not for those that would open the gap.",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        elif isfinite(meeting.gap):
+            warnings.warn(
+                f"the gap of {meeting.gap:.2g} m between {one} and {other} is narrow beside their panels, so the flow "
+                "in it is poorly resolved. Check the result with a larger `refinement` in [mesh], or close the gap.",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+    return [
+        uncovered(hull, *map(np.concatenate, zip(*hidden[name], strict=True))) if hidden[name] else hull
+        for name, hull in hulls.items()
+    ]
+
+
+def _surfaces(hull: Mesh, chambers: Sequence[Chamber], resolution: Resolution) -> tuple[Mesh, ...]:
+    surfaces: dict[str, Mesh] = {}
+    for chamber in chambers:
+        try:
+            surface = enclosed_water(hull, chamber.at, resolution)
+        except InputError as error:
+            raise InputError(f"chamber {chamber.name!r}: {error}") from None
+        for name, earlier in surfaces.items():
+            if np.array_equal(earlier.vertices, surface.vertices):
+                raise InputError(
+                    f"chambers {name!r} and {chamber.name!r} are on the same enclosed water. Move one's `at`, or "
+                    "divide them with a wall that pierces the surface."
+                )
+        surfaces[chamber.name] = surface
+    return tuple(surfaces.values())
+
+
+def _require_own(bodies: Sequence[RigidBody], chambers: Sequence[Chamber], surfaces: Sequence[Mesh]) -> None:
+    hulls = {body.name: body.hull for body in bodies}
+    for chamber, surface in zip(chambers, surfaces, strict=True):
+        if hull := hulls.get(chamber.body):
+            own, water = hull.vertices[:, :2], surface.vertices[:, :2]
+            gap = np.maximum(own.min(axis=0) - water.max(axis=0), water.min(axis=0) - own.max(axis=0)).max()
+            if gap > hull.sizes.min():
+                raise InputError(
+                    f"chamber {chamber.name!r} belongs to body {chamber.body!r}, but its water is enclosed by another. "
+                    "Give its `at` in global coordinates, or move the chamber to that body."
+                )
+
+
+def _require_open(hull: Mesh, depth: float, chambers: Sequence[Chamber], surfaces: Sequence[Mesh]) -> None:
+    shores = np.array([surface.vertices[surface.vertices[:, 0].argmin()] for surface in surfaces])
+    if (shut := sealed(hull, depth, shores)).any():
+        raise InputError(
+            f"chamber {chambers[int(shut.argmax())].name!r}: its water is sealed off from the sea, by walls that "
+            "reach the seabed or by a floor, so no wave can enter. Give it an opening under water, such as a draft "
+            "less than the depth."
+        )

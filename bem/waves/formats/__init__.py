@@ -1,0 +1,1 @@
+"""Files of sea states: scatter tables, buoy records and spectra."""
