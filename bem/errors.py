@@ -1,6 +1,9 @@
 """The errors and warnings that users see."""
 
-from collections.abc import Iterable
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -25,3 +28,29 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     close = get_close_matches(name.lower(), lower, n=1)
     hint = f" Did you mean {lower[close[0]]!r}?" if close else ""
     return InputError(f"unknown {kind} {name!r}.{hint} Known: {', '.join(names)}.")
+
+
+def require_unique(kind: str, names: Iterable[str]) -> None:
+    """Refuse a name that two things of a `kind` ("bodies", "cuts") share."""
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} {kind} are named {name!r}. Give each a `name` of its own.")
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put `place`, such as a file or a part of the device, before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Drop the repeats among the warnings of several steps, which may each say the same of their input."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for each in {str(each.message): each for each in caught}.values():
+        warnings.warn(each.message, stacklevel=3)

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from bem._io.numbers import parse_number
 from bem._io.text import read_text
 from bem.errors import InputError
 
@@ -32,7 +33,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class Sheet:
     """The rows of a file that are not empty, each without its trailing empty cells."""
 
     path: Path
@@ -62,7 +63,7 @@ class Table:
                     break
                 if self._decimal_marks != {mark} and (mark == "," or self._decimal_marks):
                     raise self.error(row, f"{cell!r} may have a decimal mark or separate thousands. Use one mark only.")
-        value = float(text.replace(",", ".").lower().replace("d", "e"))
+        value = parse_number(text.replace(",", "."))
         if abs(value) > 1e100:
             raise self.error(row, f"{cell[:40]!r} is too large to be meant. Correct it.")
         return value
@@ -90,7 +91,7 @@ def _row(line: int, cells: list[str]) -> Row:
     return Row(line, cells[:filled], len(cells))
 
 
-def read_table(path: Path, limit: int = 2**26) -> Table:
+def read_table(path: Path, limit: int = 2**26) -> Sheet:
     """Split a text file of at most `limit` bytes at whichever separator leaves the most of it as numbers."""
     text = unicodedata.normalize("NFKC", read_text(path, limit)).translate(_TIDY)
     if "\0" in text or text.startswith("PK\x03\x04"):
@@ -113,4 +114,4 @@ def read_table(path: Path, limit: int = 2**26) -> Table:
         raise InputError(f"{path}: the file is empty.")
     margin = min(next(index for index, cell in enumerate(row.cells) if cell) for row in rows)
     rows = [Row(line, cells[margin:], fields - margin) for line, cells, fields in rows]
-    return Table(path, rows)
+    return Sheet(path, rows)

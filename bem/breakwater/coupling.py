@@ -1,59 +1,106 @@
-"""Matching potential and velocity on the openings: one small system for each layout of the chambers."""
+"""Joining interiors and exterior by potential and velocity on the openings: one small system for each layout."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 
 from bem.arrays import Complex, Real
-from bem.breakwater import dense
 from bem.breakwater.exterior.halfplane import HalfPlane
-from bem.breakwater.exterior.protocol import Outside
-from bem.breakwater.interior.sloshing import Inside
+from bem.breakwater.exterior.protocol import ExteriorSolution
+from bem.breakwater.interior.sloshing import Interior
+from bem.solver.linalg.threads import solve_dense
+from bem.solver.outputs.coefficients import Columns, Integrals
 
 
-def match(
-    insides: Sequence[Inside], layouts: Real, half_plane: HalfPlane, outside: Outside
-) -> tuple[list[Complex], Complex]:
-    """The flow out of each chamber (layout, shape, column), and the ports' strengths (layout, port, column).
+@dataclass(frozen=True, eq=False)
+class CoupledFlow:
+    """`flows` (layout, shape, column) out of each chamber, and the sea's `strengths` (layout, driver and port, column).
 
-    `layouts` is the y of the chambers' centres (layout, chamber). The columns are the sea's drivers, and then in each
-    chamber a pressure p for which ip/(ρω) is one.
+    The columns are the sea's drivers, and then in each of the breakwater's chambers a pressure p with ip/(ρω) = 1.
     """
-    modes, ambient = half_plane.modes, outside.ambient
-    openings = [inside.opening for inside in insides]
+
+    half_plane: HalfPlane
+    exterior: ExteriorSolution
+    interiors: Sequence[Interior]
+    flows: list[Complex]
+    strengths: Complex
+
+    @property
+    def columns(self) -> Columns:
+        modes, bodies, drivers = self.half_plane.modes, self.exterior.bodies, self.exterior.ambient.shape[1]
+        dofs = len(bodies.loads)
+        waves = slice(dofs + len(bodies.fluxes), drivers)
+        chambers = np.r_[dofs : waves.start, drivers : self.strengths.shape[2]]
+        return Columns(modes.water, modes.omega, slice(dofs), chambers, waves)
+
+    def integrals(self) -> Integrals:
+        """With a first axis for the layouts."""
+        bodies = self.exterior.bodies
+        # Water that enters by the opening leaves by the surface.
+        ours = [-each.opening.fluxes[None] @ flows for each, flows in zip(self.interiors, self.flows, strict=True)]
+        return bodies._replace(
+            loads=bodies.loads @ self.strengths,
+            cut_loads=bodies.cut_loads @ self.strengths[:, None],
+            fluxes=np.concatenate([bodies.fluxes @ self.strengths, *ours], axis=1),
+        )
+
+    def far_field(self, angles: Real) -> Complex:
+        """(layout, angle, column), as `ExteriorSolution.far_field`."""
+        layouts, rows, columns = self.strengths.shape
+        if not self.half_plane.modes.has_waves:
+            return np.zeros((layouts, len(angles), columns), complex)
+        together = self.exterior.far_field(angles, self.strengths.swapaxes(0, 1).reshape(rows, -1))
+        return together.reshape(len(angles), layouts, columns).swapaxes(0, 1)
+
+    def reactions(self, directions: Real) -> Complex:
+        """Haskind's integral, from the waves that are sent back toward the incident ones."""
+        modes = self.half_plane.modes
+        scale = -4 * modes.water.gravity / (modes.omega * modes.surface**2) if modes.has_waves else 0.0
+        return scale * self.far_field(directions + np.pi)
+
+
+def couple(
+    interiors: Sequence[Interior], layouts: Real, half_plane: HalfPlane, exterior: ExteriorSolution
+) -> CoupledFlow:
+    """The flow for each of `layouts` (layout, chamber): the distances of the chambers' centres along the face."""
+    modes, ambient = half_plane.modes, exterior.ambient
+    openings = [interior.opening for interior in interiors]
     offsets = np.cumsum([0, *map(len, openings)])
     parts = [slice(start, stop) for start, stop in pairwise(offsets)]
     drivers = ambient.shape[1]
-    right = np.zeros((len(layouts), offsets[-1], drivers + len(insides)), dtype=complex)
-    strengths = np.zeros((len(layouts), len(ambient), right.shape[2]), dtype=complex)
-    if not (outside.ports and insides):
-        return [right[:, part] for part in parts], strengths
+    right = np.zeros((len(layouts), offsets[-1], drivers + len(interiors)), dtype=complex)
+    strengths = np.zeros((len(layouts), drivers + len(ambient), right.shape[2]), dtype=complex)
+    strengths[:, :drivers] = np.eye(drivers, right.shape[2])
+    if not (exterior.ports and interiors):
+        return CoupledFlow(half_plane, exterior, interiors, [right[:, part] for part in parts], strengths)
 
     placed = [
-        [ports.weights(opening, centers) for ports in outside.ports]
+        [ports.weights(opening, centers) for ports in exterior.ports]
         for opening, centers in zip(openings, layouts.T, strict=True)
     ]
-    own = {inside: inside.impedance(modes.omega**2 / modes.water.gravity) for inside in set(insides)}
+    own = {interior: interior.impedance(modes.omega**2 / modes.water.gravity) for interior in set(interiors)}
     matrix = np.empty((len(layouts), offsets[-1], offsets[-1]), dtype=complex)
-    for i, j in combinations_with_replacement(range(len(insides)), 2):
+    for i, j in combinations_with_replacement(range(len(interiors)), 2):
         apart, which = np.unique(np.round(layouts[:, j] - layouts[:, i], 9), return_inverse=True)
         block = np.array([half_plane.impedance(openings[i], openings[j], offset) for offset in apart])[which]
-        for ports, (rows, one), (columns, other) in zip(outside.ports, placed[i], placed[j], strict=True):
+        for ports, (rows, one), (columns, other) in zip(exterior.ports, placed[i], placed[j], strict=True):
             near = np.flatnonzero(one.any(axis=(1, 2)) & other.any(axis=(1, 2)))
             if ports.correction is not None and len(near):
                 block[near] -= one[near] @ ports.correction[rows[near, :, None], columns[near, None]] @ other[near].mT
         matrix[:, parts[j], parts[i]] = block.mT
-        matrix[:, parts[i], parts[j]] = block + own[insides[i]] if i == j else block
+        matrix[:, parts[i], parts[j]] = block + own[interiors[i]] if i == j else block
 
     # Each chamber's ports, numbered through all the sets, and their weights.
-    firsts = np.cumsum([0, *map(len, outside.ports[:-1])])
+    firsts = np.cumsum([0, *map(len, exterior.ports[:-1])])
     numbers = [np.hstack([first + rows for first, (rows, _) in zip(firsts, sets, strict=True)]) for sets in placed]
     weights = [np.concatenate([each for _, each in sets], axis=2) for sets in placed]
     for index, part in enumerate(parts):
         right[:, part, :drivers] = weights[index] @ ambient[numbers[index]]
         right[:, part, drivers + index] = openings[index].fluxes
-    flows = dense.solve(matrix, right)
+    flows = solve_dense(matrix, right)
     for index, part in enumerate(parts):
-        np.add.at(strengths, (np.arange(len(layouts))[:, None], numbers[index]), weights[index].mT @ flows[:, part])
-    return [flows[:, part] for part in parts], strengths
+        where = np.arange(len(layouts))[:, None], drivers + numbers[index]
+        np.add.at(strengths, where, weights[index].mT @ flows[:, part])
+    return CoupledFlow(half_plane, exterior, interiors, [flows[:, part] for part in parts], strengths)

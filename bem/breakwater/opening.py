@@ -1,4 +1,4 @@
-"""A chamber's opening in the face x = 0, and the few shapes that the flow through it can take."""
+"""A chamber's opening, and the few shapes that the flow through it can take."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +7,11 @@ from math import ceil, pi, sqrt
 import numpy as np
 
 from bem.arrays import Real
+
+# The flow changes fastest near an edge, and a polynomial resolves there a length that falls as its degree squared. So
+# the shapes grow as the root of a side over the detail. The study `breakwater_endless` measures the error left.
+_JAMB_SHAPES, _LIP_SHAPES = 0.5, 1.2
+_WITH_SILL = 1.5  # times as many, since a sill is a second edge
 
 
 def graded(count: int) -> Real:
@@ -61,7 +66,7 @@ class Basis:
 
 @dataclass(frozen=True)
 class Opening:
-    """A rectangle centred on y = 0. Velocities through it are sums of products of `along` (y) and `down` (z)."""
+    """A rectangle. Velocities through it are sums of products of `along`, from its middle, and `down` (z)."""
 
     along: Basis
     down: Basis
@@ -88,7 +93,7 @@ class Opening:
 
 
 @dataclass(frozen=True)
-class Resolution:
+class ChamberResolution:
     """What decides how finely a chamber is divided: the water's depth, the largest wavenumber, and a multiplier."""
 
     depth: float
@@ -103,8 +108,9 @@ class Resolution:
         """The opening of a chamber about `length` long, with `density` panels for each shape of the flow."""
         height, on_bed = sill - lip, sill == self.depth
         detail = min(length, width, 2 * lip, 2 / max(self.wavenumber, 1e-9))
-        waves, ends = self.wavenumber * width / 2, 1 + sqrt(width / min(height, length)) / 2
-        down = 1 + (1 + 1.2 * sqrt(height / detail)) * (1 if on_bed else 1.5)
+        waves = self.wavenumber * width / 2
+        ends = 1 + _JAMB_SHAPES * sqrt(width / min(height, length))
+        down = 1 + (1 + _LIP_SHAPES * sqrt(height / detail)) * (1 if on_bed else _WITH_SILL)
         # From 0.5 to 2 the shapes stay the same, so that the error falls smoothly enough to extrapolate.
         more = sqrt(min(2 * self.refinement, max(self.refinement / 2, 1.0)))
         return Opening(

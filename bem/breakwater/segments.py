@@ -3,7 +3,7 @@
 The kernel is G = K₀(rate·r)/2π. A real rate gives a decaying field, and rate = -ik the outgoing wave (i/4)·H₀(kr).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from math import pi
@@ -12,7 +12,12 @@ import numpy as np
 from scipy import special
 
 from bem.arrays import Array, Complex, Real
+from bem.mesh.panels import Mesh
+from bem.mesh.plane import as_points
 
+TOUCH = 1e-7
+"""Things closer than this, in m, touch."""
+_NEAR = 2.6  # half-lengths from a segment's centre, within which its Gauss rule is not enough
 _CHUNK = 100_000
 
 
@@ -53,6 +58,29 @@ class Segments:
         """Unit normals into the water, at the nodes."""
         return np.repeat(-1j * self.halves / np.abs(self.halves), self.order)
 
+    @property
+    def lines(self) -> Real:
+        """(segment, 2, 2), as `bem.mesh.plane` takes them."""
+        return as_points(np.stack([self.starts, self.ends], axis=1))
+
+    def nearest(self, points: Complex) -> Complex:
+        """(point, segment): the point of each segment that is nearest to each of `points`."""
+        along = self.ends - self.starts
+        return self.starts + along * np.clip(((points[:, None] - self.starts) / along).real, 0, 1)
+
+    def clipped(self, height: Callable[[Complex], Real]) -> "Segments":
+        """The parts where `height`, a linear function of position, is positive."""
+        kept = self.select(np.maximum(height(self.starts), height(self.ends)) > TOUCH)
+        at_start, at_end = height(kept.starts), height(kept.ends)
+        crossing = kept.starts + 2 * kept.halves * at_start / np.where(at_start == at_end, 1.0, at_start - at_end)
+        return Segments(np.where(at_start < 0, crossing, kept.starts), np.where(at_end < 0, crossing, kept.ends))
+
+    def walls(self, levels: Real) -> Mesh:
+        """Vertical panels on the segments, between successive `levels` of z, which rise."""
+        plan = np.stack([self.starts, self.ends, self.ends, self.starts], axis=1)[:, None]
+        plan, z = np.broadcast_arrays(plan, np.stack([levels[:-1], levels[:-1], levels[1:], levels[1:]], axis=1))
+        return Mesh.from_corners(np.stack([plan.real, plan.imag, z], axis=-1))
+
     def select(self, panels: Array) -> "Segments":
         return Segments(self.starts[panels], self.ends[panels], self.order)
 
@@ -73,7 +101,7 @@ def green_slope(rate: complex, distance: Real) -> Array:
     return 0.25j * rate.imag * special.j1(x) - 0.25 * rate.imag * special.y1(x)
 
 
-def blocks(rows: int, columns: int) -> Iterator[slice]:
+def row_blocks(rows: int, columns: int) -> Iterator[slice]:
     """Slices of rows that keep a matrix's temporaries small."""
     step = max(1, _CHUNK // max(columns, 1))
     return (slice(start, start + step) for start in range(0, rows, step))
@@ -89,7 +117,7 @@ def layers(
     """
     dtype = float if rate.imag == 0 else complex
     single, double = (np.empty((len(points), len(segments.nodes)), dtype) for _ in range(2))
-    for rows in blocks(*single.shape):
+    for rows in row_blocks(*single.shape):
         part = slope and (slope[0][rows], slope[1][rows])
         single[rows], double[rows] = _block(points[rows], segments, rate, part)
     return single, double
@@ -105,7 +133,7 @@ def _block(
 
     # In a segment's own frame it runs from -1 to 1, and its normal is i.
     local = np.conj((points[:, None] - segments.centers) / segments.halves)
-    near = np.nonzero(np.abs(local) < 2.6)
+    near = np.nonzero(np.abs(local) < _NEAR)
     half = np.abs(segments.halves)[near[1]]
     if slope is not None:
         slope = np.conj(slope[0][near[0]] * half / segments.halves[near[1]]), slope[1][near[0]]
@@ -175,3 +203,11 @@ def _remainder_moments(
     kernels = _kernels(half[:, None] * (z[:, None] - t), 1j, rate, slope, rest=True)
     powers = np.vander(t.ravel(), order, increasing=True).reshape(*t.shape, order)
     return tuple(((kernel * weight)[:, None] @ powers)[:, 0] for kernel in kernels)
+
+
+def covering(spans: Sequence[tuple[float, float]], longest: float, order: int) -> Segments:
+    """Equal panels on the imaginary axis, no longer than `longest`, over each of `spans`."""
+    edges = [1j * np.linspace(low, high, 2 + int((high - low) / longest)) for low, high in spans]
+    starts = np.concatenate([np.empty(0, complex), *(each[:-1] for each in edges)])
+    ends = np.concatenate([np.empty(0, complex), *(each[1:] for each in edges)])
+    return Segments(starts, ends, order)

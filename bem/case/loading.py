@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from bem._io.numbers import parse_number
 from bem._io.text import read_text
 from bem.case.tables.case import Case
 from bem.case.tables.letter_case import Place
@@ -16,7 +17,7 @@ from bem.case.tables.messages import explained
 from bem.errors import InputError
 
 _TEXT = r'"""(?:\\.|[^\\])*?"""' + r"|'''.*?'''" + r'|"(?:\\.|[^"\\\n])*"' + r"|'[^'\n]*'|#[^\n]*"
-_NUMBER = r"(?=\.?\d)(?P<whole>\d*)(?P<fraction>\.\d*)?(?:[de](?P<exponent>[+-]?\d+))?"
+_NUMBER = r"(?=\.?\d)\d*(?P<fraction>\.\d*)?(?:[de](?P<exponent>[+-]?\d+))?"
 _TOKEN = re.compile(
     rf"{_TEXT}|(?P<space>\xa0)|(?<![\w.:])(?:(?P<word>true|false|inf|nan)|{_NUMBER})(?![\w.:-]|[ \t]*=)",
     re.IGNORECASE | re.DOTALL,
@@ -29,9 +30,7 @@ def _strict(token: re.Match[str]) -> str:
         return " "
     if token["word"]:
         return token["word"].lower()
-    if not (token["fraction"] or token["exponent"]):
-        return token[0]
-    return f"{token['whole'] or 0}{(token['fraction'] or '.').ljust(2, '0')}e{token['exponent'] or 0}"
+    return repr(parse_number(token[0])) if token["fraction"] or token["exponent"] else token[0]
 
 
 def _hint(line: str) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from rich.text import Text
 
-from bem.cli import check, compare, demo, example, export, mesh, place, run, simulate
+from bem.cli import check, compare, demo, example, export, mesh, solving_commands
 from bem.cli.reporting import say, show_warning
 from bem.errors import InputError
 from bem.progress import console
@@ -21,9 +21,9 @@ app = typer.Typer(
 )
 app.command()(demo.demo)
 app.command()(example.example)
-app.command()(run.run)
-app.command()(place.place)
-app.command()(simulate.simulate)
+app.command()(solving_commands.run)
+app.command()(solving_commands.place)
+app.command()(solving_commands.simulate)
 app.command()(check.check)
 app.command()(mesh.mesh)
 app.command()(export.export)

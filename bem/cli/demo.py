@@ -1,19 +1,14 @@
 """`bem demo`."""
 
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from bem.cli.example import copy_example
 from bem.cli.reporting import conclude, say
-from bem.cli.solving_commands import checkpoint_in
+from bem.cli.solving_commands import Output, checkpoint_in
 from bem.examples import EXAMPLES, describe
 
 
-def demo(
-    output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the results.")] = Path("demo"),
-) -> None:
+def demo(output: Output = Path("demo")) -> None:
     """Solve four chambers in a 300 m breakwater, match their turbines, find their best position, and report."""
     import bem
     from bem._io.atomic import replacing

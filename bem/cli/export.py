@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
+from bem._io.numbers import parse_number
 from bem.errors import InputError
 
 
@@ -62,7 +63,7 @@ def export(
 def _center(text: str) -> tuple[str, list[float]]:
     body, _, point = text.rpartition("=")
     try:
-        x, y, z = map(float, point.strip("[]() ").replace(",", " ").split())
+        x, y, z = map(parse_number, point.strip("[]() ").replace(",", " ").split())
     except ValueError:
         raise InputError(f"--rotation-center {text!r}: give three numbers, as in 0,0,-2 or float=0,0,-2.") from None
     return body, [x, y, z]

@@ -93,7 +93,8 @@ def _converted_path(file: Path, format: str, folder: Path) -> Path:
 
 def _summary(body: "Mesh", hull: "Mesh", water: "Water") -> list[tuple[str, str]]:
     """Rows that describe a positioned `body`, whose wetted surface is `hull`."""
-    from bem.mesh.hydrostatics import buoyancy_stiffness, solid, waterplane
+    from bem.mesh.hydrostatics import buoyancy_stiffness, waterplane
+    from bem.mesh.moments import solid
 
     low, high = body.vertices.min(axis=0), body.vertices.max(axis=0)
 
@@ -101,7 +102,7 @@ def _summary(body: "Mesh", hull: "Mesh", water: "Water") -> list[tuple[str, str]
         """Rounding error is shown as 0."""
         return f"{value if abs(value) > 1e-6 * (high - low).max() else 0:.5g}"
 
-    volume, plane = solid(hull), waterplane(hull)
+    volume, plane = solid(hull.corners), waterplane(hull)
     rows = [
         ("Panels", f"{len(body):,} in the whole body; {len(hull):,} wetted, as solved"),
         *((f"Extent in {x}", f"{length(a)} to {length(b)} m") for x, a, b in zip("xyz", low, high, strict=True)),

@@ -1,14 +1,21 @@
-"""What the commands that solve a case have in common."""
+"""The commands that solve a case: `bem run`, `bem place` and `bem simulate`."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bem.errors import InputError
+from bem.cli.reporting import conclude, say
+from bem.errors import InputError, naming
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+STATISTICS = ("quantity", "of", "mean", "std", "min", "max", "units")
+
+Output = Annotated[Path, typer.Option("--output", "-o", help="Folder for the results.")]
 Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Spread the frequencies over the Dask cluster with this scheduler."),
@@ -24,10 +31,97 @@ def checkpoint_in(output: Path) -> Path:
     return output / "checkpoint"
 
 
-@contextmanager
-def naming(case: Path) -> Iterator[None]:
-    """Put the case file's name on any mistake found in its content."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{case}: {error}") from None
+def run(
+    case: Annotated[Path, typer.Argument(help="The case file.")],
+    output: Output = Path("results"),
+    scheduler: Scheduler = None,
+) -> None:
+    """Compute a case's hydrodynamic database and its response. A run that was stopped carries on where it was."""
+    import bem
+    from bem.case.workflows.respond import check_response
+    from bem.case.workflows.solve import build_model, solve_models
+    from bem.database import save_database
+    from bem.database.checks import warn_if_poor
+    from bem.database.modes import in_waves
+    from bem.solver.run.frequencies import executing
+
+    loaded = bem.load_case(case)
+    build = cache(partial(build_model, loaded))
+    with naming(case):
+        check_response(build(1.0).statics(), loaded)
+    with executing(checkpoint_in(output), scheduler) as execution, naming(case):
+        database = solve_models(loaded, build, execution)
+    build.cache_clear()  # the matrices' memory is wanted for what follows
+    save_database(database, output / "hydrodynamics.nc")
+    say(f"Wrote {output / 'hydrodynamics.nc'}")
+    warn_if_poor(database)
+    if not in_waves(database).sizes["omega"]:
+        say("There are no waves at omega = 0 or inf, so there is no response.")
+        if (output / "response.nc").exists():
+            say(f"{output / 'response.nc'} is from an earlier run.")
+        conclude(case.name, output, database)
+        return
+    with naming(case):
+        response = bem.respond(database, loaded)
+    save_database(response.assign_attrs(case=database.attrs["case"]), output / "response.nc")
+    say(f"Wrote {output / 'response.nc'}")
+    conclude(case.name, output, database, response=response)
+
+
+def place(
+    case: Annotated[Path, typer.Argument(help="The case file, with a breakwater and a placement.")],
+    output: Output = Path("results"),
+    scheduler: Scheduler = None,
+) -> None:
+    """Move chambers along a breakwater, and rank their positions by power."""
+    import bem
+    from bem.database import save_database
+
+    loaded = bem.load_case(case)
+    with naming(case):
+        placement = bem.place(loaded, checkpoint=checkpoint_in(output), client=scheduler)
+    save_database(placement, output / "placement.nc")
+    say(f"Wrote {output / 'placement.nc'}")
+    conclude(case.name, output, placement=placement)
+
+
+def simulate(
+    case: Annotated[Path, typer.Argument(help="The case file.")],
+    output: Output = Path("results"),
+    database: Annotated[Path | None, typer.Option(help="A database to use, instead of solving the case.")] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Simulate a case's machines in the time domain, and write time series, statistics and a report."""
+    import bem
+    from bem._io.atomic import replacing
+    from bem.case.workflows.simulate import solve_for_simulation
+    from bem.database import save_database
+    from bem.database.checks import warn_if_poor
+    from bem.database.formats.csv import write_table
+    from bem.solver.run.frequencies import executing
+
+    loaded = bem.load_case(case)
+    checkpoint = checkpoint_in(output)
+    if database is None:
+        with executing(checkpoint, scheduler) as execution, naming(case):
+            coefficients = solve_for_simulation(loaded, execution)
+        save_database(coefficients, output / "hydrodynamics.nc")
+        warn_if_poor(coefficients)
+    else:
+        coefficients = bem.open_database(database)
+    with naming(case):
+        result = bem.simulate(coefficients, loaded)
+    save_database(result, output / "simulation.nc")
+    with replacing(output / "statistics.csv") as scratch:
+        write_table(scratch, STATISTICS, _statistics(result))
+    say(f"Wrote {output / 'simulation.nc'} and {output / 'statistics.csv'}")
+    conclude(case.name, output, coefficients, simulation=result)
+
+
+def _statistics(result: "xr.Dataset") -> Iterator[tuple[object, ...]]:
+    from bem.simulation import statistics
+
+    for name, values in statistics(result).data_vars.items():
+        labels = values[values.dims[1]].values.tolist() if values.ndim > 1 else [""]
+        for label, row in zip(labels, values.values.reshape(4, -1).T.tolist(), strict=True):
+            yield (name, label, *row, values.attrs["units"])

@@ -1,16 +1,20 @@
-"""Rigid bodies, their cuts and their chambers, in global coordinates."""
+"""Rigid bodies and their cuts, in global coordinates, and their inertia and hydrostatics."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bem.arrays import Real
+from bem.arrays import Array, Point, Real
 from bem.database.schema import RIGID_DOFS
-from bem.mesh.hydrostatics import Moments, solid
-from bem.mesh.panels import Mesh
-
-Point = tuple[float, float, float]
+from bem.errors import InputError
+from bem.mesh import hydrostatics
+from bem.mesh.hydrostatics import rigid_motion
+from bem.mesh.moments import Moments, solid, surface_quadrature
+from bem.mesh.panels import Mesh, clip
+from bem.waves.water import Water
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,10 @@ class Mass:
     amount: float | None = None
     center: Point | None = None
     inertia: Real | None = None
+
+    @property
+    def is_blank(self) -> bool:
+        return self.amount is None and self.center is None and self.inertia is None
 
     def completed(self, default: Moments) -> Moments:
         """The mass, with whatever is not known taken from `default`, at the density that `amount` implies."""
@@ -56,7 +64,7 @@ class RigidBody:
     @cached_property
     def displacement(self) -> Moments:
         """The displaced volume."""
-        return solid(self.hull)
+        return solid(self.hull.corners)
 
     @property
     def columns(self) -> Real:
@@ -64,10 +72,70 @@ class RigidBody:
         return np.eye(6)[:, [RIGID_DOFS.index(dof) for dof in self.dofs]]
 
 
-@dataclass(frozen=True)
-class Chamber:
-    """The enclosed water round the point `at`. `body` carries its roof, or is empty if a fixed structure does."""
+def mass_of(body: RigidBody, water: Water) -> Moments:
+    """The body's mass. Whatever is not given is as for the water that it displaces."""
+    return body.mass.completed(body.displacement.scaled(water.density))
 
-    name: str
-    at: tuple[float, float]
-    body: str = ""
+
+def body_variables(body: RigidBody, water: Water) -> dict[str, Array]:
+    """One body's part of the database's static variables. The matrices are on its own dofs."""
+    mass, center = mass_of(body, water), body.rotation_center
+    buoyancy = water.density * water.gravity * hydrostatics.buoyancy_stiffness(body.hull, center)
+    weight = hydrostatics.weight_stiffness(mass.amount * water.gravity, mass.center, center)
+    return {
+        "hydrostatic_stiffness": body.columns.T @ (buoyancy + weight) @ body.columns,
+        "inertia_matrix": body.columns.T @ hydrostatics.inertia_matrix(mass, center) @ body.columns,
+        "rotation_center": np.array(center, dtype=float),
+        "center_of_mass": mass.center,
+        "center_of_buoyancy": body.displacement.center,
+        "mass": np.array(mass.amount),
+        "disp_mass": np.array(water.density * body.displacement.amount),
+        "waterplane_area": np.array(hydrostatics.waterplane(body.hull).amount),
+    }
+
+
+def cut_variables(bodies: Sequence[RigidBody], water: Water) -> dict[str, ArrayLike]:
+    """The static variables of all the bodies' cuts."""
+    cuts = [(body, cut) for body in bodies for cut in body.cuts]
+    owners = np.array([body.name for body in bodies for _ in body.dofs], dtype=str)
+    matrices = np.zeros((2, len(cuts), 6, len(owners)))
+    for index, (body, cut) in enumerate(cuts):
+        matrices[:, index][..., owners == body.name] = np.array(_beyond(body, cut, water)) @ body.columns
+    return {
+        "cut_hydrostatic_stiffness": matrices[0],
+        "cut_inertia_matrix": matrices[1],
+        "cut_point": [cut.point for _, cut in cuts],
+        "cut_normal": [np.divide(cut.normal, np.linalg.norm(cut.normal)) for _, cut in cuts],
+        "cut_body": [body.name for body, _ in cuts],
+    }
+
+
+def _beyond(body: RigidBody, cut: Cut, water: Water) -> tuple[Real, Real]:
+    """The 6×6 stiffness and inertia of the part beyond a cut.
+
+    The loads are resolved along axes that turn with the body, as the structure feels them, so the still-water load
+    adds nothing by turning. The water's pressure changes with depth, and the weight swings the other way.
+    """
+    part = clip(body.hull, cut.point, np.negative(cut.normal))
+    if not len(part) and cut.mass.amount is None:
+        raise InputError(
+            f"cut {cut.name!r}: no wetted part of body {body.name!r} lies beyond it. Check its `point`, which is in "
+            "global coordinates, and its `normal`; or give the `mass` of a part that is all above water."
+        )
+    mass = cut.mass.completed(_share(body, solid(part.corners, cut.normal), water))
+    points, areas = surface_quadrature(part.corners)
+    rise = rigid_motion(points, body.rotation_center)[..., 2, :]
+    pressure = np.einsum("pqx,pqxi,pqj->ij", areas, rigid_motion(points, cut.point), rise)
+    swing = np.column_stack([np.zeros((3, 3)), np.cross((0, 0, 1), np.eye(3)).T])
+    weight = mass.amount * rigid_motion(mass.center, cut.point).T @ swing
+    stiffness = water.gravity * (weight - water.density * pressure)
+    return stiffness, hydrostatics.inertia_matrix(mass, body.rotation_center, cut.point)
+
+
+def _share(body: RigidBody, part: Moments, water: Water) -> Moments:
+    """A part's mass if that follows the displaced volume, shifted so that the parts add up to the body's own."""
+    whole, volume = mass_of(body, water), body.displacement
+    density, share = whole.amount / volume.amount, part.amount / volume.amount
+    excess = whole.second - density * volume.second
+    center = part.center + whole.center - volume.center
+    return Moments(share * whole.amount, center, density * part.second + share * excess)

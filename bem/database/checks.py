@@ -6,15 +6,19 @@ Residuals are percentages of the peak of the modes they belong to, which puts fo
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Array, Complex, Real
-from bem.database.schema import RIGID_DOFS, VARIABLES, split_dof, water_of
+from bem.arrays import Array, Real
+from bem.database.impedance import coefficient, radiation_impedance, reciprocal_part
+from bem.database.modes import labels_of
+from bem.database.schema import RIGID_DOFS, split_dof, water_of
 from bem.errors import AccuracyWarning
+from bem.waves.water import has_waves
 
-_NOISE = 1e-2
+WEAK_MODE = 1e-2
 """A mode weaker than this share of its natural scale, such as a cylinder's yaw, is measured against that share."""
 _WEAK_FORCE = 0.25
 """A force that nearly cancels, as a barge's pitch can, is measured against this share of its body's strongest."""
@@ -80,14 +84,6 @@ def _resolution(database: xr.Dataset) -> Iterator[Check]:
         yield Check("Panels per wavelength", count, "", 6, f"{omega:.4g} rad/s", advice, at_least=True)
 
 
-def _rows(database: xr.Dataset, name: str) -> Complex:
-    """A variable as (row, i, j), a row for each frequency and position; zeros if it is missing."""
-    dims = ("omega", "position", *VARIABLES[name].dims[1:])
-    shape = [database.sizes.get(dim, int(dim == "position")) for dim in dims]
-    values = database[name].variable.set_dims(dict(zip(dims, shape, strict=True))).values if name in database else 0j
-    return np.broadcast_to(values, shape).reshape(shape[0] * shape[1], *shape[2:])
-
-
 def _peaks(matrices: Array) -> Real:
     return np.abs(np.diagonal(matrices, axis1=1, axis2=2)).max(axis=0, initial=0.0)
 
@@ -114,17 +110,15 @@ def _natural_forces(database: xr.Dataset, dofs: list[str], peaks: Real, masses: 
 
 
 def _residuals(database: xr.Dataset) -> Iterator[Check]:
-    dofs, chambers = (
-        [str(label) for label in database[dim].values] if dim in database.coords else []
-        for dim in ("radiating_dof", "radiating_chamber")
-    )
+    dofs, chambers = labels_of(database, "radiating_dof"), labels_of(database, "radiating_chamber")
     if not (dofs or chambers):
         return
     if dofs:
         database = database.reindex(influenced_dof=dofs, fill_value=0)
+    read = partial(coefficient, database, optional=True)
     labels, split = np.array(dofs + chambers), len(dofs)
     omegas = np.repeat(database["omega"].values, database.sizes.get("position", 1))
-    waves = (omegas > 0) & np.isfinite(omegas)
+    waves = has_waves(omegas)
     rate = np.where(waves, omegas, 0.0)[:, None, None]
 
     def worst(name: str, residuals: Real, rows: Array | None, columns: Array, limit: float = 3.0) -> Check:
@@ -133,10 +127,10 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
         where = f"{' and '.join(modes)} at {omegas[row]:.4g} rad/s"
         return Check(name, 100 * float(residuals.max()), "%", limit, where, _REFINE)
 
-    mass = _rows(database, "added_mass") + 1j * _rows(database, "radiation_damping") / np.where(rate, rate, np.inf)
-    admittance, force, flux = (_rows(database, n) for n in ("radiation_admittance", "pressure_force", "motion_flux"))
+    mass = read("added_mass") + 1j * read("radiation_damping") / np.where(rate, rate, np.inf)
+    admittance = read("radiation_admittance")
     natural = natural_masses(database, dofs, _peaks(mass))
-    masses = np.maximum(_peaks(mass), _NOISE * natural)
+    masses = np.maximum(_peaks(mass), WEAK_MODE * natural)
     for name, matrices, scales, names in (
         ("Asymmetry of added mass and damping", mass, masses, labels[:split]),
         ("Asymmetry of admittance", admittance, _peaks(admittance), labels[split:]),
@@ -147,26 +141,25 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
         return
 
     # The power that velocities and pressures put into the water is the Hermitian form of this matrix.
-    impedance = np.block([[-1j * rate * mass, -force], [-flux, admittance]]) * waves[:, None, None]
+    impedance = radiation_impedance(rate.ravel(), read) * waves[:, None, None]
     weight = float(database["rho"] * database["g"])
     areas = database["chamber_area"].values if "chamber_area" in database else np.zeros(len(chambers))
-    scales = np.maximum(_peaks(impedance), _NOISE * rate.max() * np.append(natural, areas / weight))
+    scales = np.maximum(_peaks(impedance), WEAK_MODE * rate.max() * np.append(natural, areas / weight))
     # Errors of symmetry and reciprocity have checks of their own, and must not pass for negative damping.
-    signs = np.where(np.arange(len(labels)) < split, 1, -1)
-    reciprocal = (impedance + np.outer(signs, signs) * impedance.mT) / 2
+    reciprocal = reciprocal_part(impedance, split)
     losses = (reciprocal + reciprocal.conj().mT) / 2
-    loss_scales = np.maximum(_peaks(losses), _NOISE * scales)
+    loss_scales = np.maximum(_peaks(losses), WEAK_MODE * scales)
     values, vectors = np.linalg.eigh(_scaled(losses, loss_scales, loss_scales))
     strongest = np.arange(len(labels)) == np.abs(vectors[:, :, 0]).argmax(axis=1, keepdims=True)
     deficits = np.maximum(-values[:, :1], 0) * strongest
     yield worst("Negative damping or conductance", deficits[:, None], None, labels, limit=1.0)
 
     if "pressure_force" in database and "motion_flux" in database:
-        residuals = _scaled(np.abs(force + flux.mT), scales[:split], scales[split:])
+        residuals = _scaled(np.abs(read("pressure_force") + read("motion_flux").mT), scales[:split], scales[split:])
         yield worst("Reciprocity of pressure force and motion flux", residuals, labels[:split], labels[split:])
-    for kind, modes, floor in (("force", np.s_[:split], _NOISE * rate.max()), ("flux", np.s_[split:], 0.1 * weight)):
+    for kind, modes, floor in (("force", np.s_[:split], WEAK_MODE * rate.max()), ("flux", np.s_[split:], 0.1 * weight)):
         if f"haskind_{kind}" in database and f"excitation_{kind}" in database:
-            direct, indirect = _rows(database, f"excitation_{kind}"), _rows(database, f"haskind_{kind}")
+            direct, indirect = read(f"excitation_{kind}"), read(f"haskind_{kind}")
             peaks = np.maximum(np.abs(direct).max(axis=(0, 1)), floor * scales[modes])
             if kind == "force":
                 peaks = np.maximum(peaks, _WEAK_FORCE * _natural_forces(database, dofs, peaks, masses))

@@ -14,6 +14,7 @@ from bem.database.pistons import PISTON_SUFFIX, piston_modes, require_one_placem
 from bem.database.schema import VARIABLES, water_of
 from bem.database.storage import require_database
 from bem.errors import AccuracyWarning, InputError
+from bem.waves.water import has_waves
 
 _COMPARED = (
     "added_mass",
@@ -154,7 +155,7 @@ def _like_the_first(first: xr.Dataset, second: xr.Dataset, bodies: dict[str, str
 
 def _common_frequencies(first: Real, second: Real) -> Real:
     """The limits that both have, and the frequencies of whichever has fewer where their bands overlap."""
-    bands = [omega[(omega > 0) & np.isfinite(omega)] for omega in (first, second)]
+    bands = [omega[has_waves(omega)] for omega in (first, second)]
     inside = [
         own[(own >= other.min(initial=np.inf) * (1 - 1e-5)) & (own <= other.max(initial=0) * (1 + 1e-5))]
         for own, other in (bands, bands[::-1])
@@ -186,7 +187,7 @@ def _curves(database: xr.Dataset, first: xr.DataArray, second: xr.DataArray, ome
     if "omega" not in first.dims:
         omega, values = omega[:0], [first.values[None], second.values[None]]
     else:
-        omega = omega if name == "added_mass" else omega[(omega > 0) & np.isfinite(omega)]
+        omega = omega if name == "added_mass" else omega[has_waves(omega)]
         values = [_sampled(first, omega), _sampled(second, omega)]
     if not values[0].size:
         return []

@@ -1,6 +1,6 @@
 """A database's dofs: whose they are, how other tools number them, and how to change their basis."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -8,14 +8,22 @@ import xarray as xr
 from bem.arrays import Boolean, Real
 from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, split_dof, water_of
 from bem.errors import InputError
+from bem.waves.water import has_waves
 
 DOF_DIMS = ("influenced_dof", "radiating_dof")
 FORCES = ("excitation_force", "Froude_Krylov_force", "diffraction_force")
 
 
 def labels_of(database: xr.Dataset, dim: str) -> list[str]:
-    """The labels along a dimension, which may be absent."""
-    return [str(label) for label in database[dim].values] if dim in database.dims else []
+    """The labels along a dimension; none if it is absent."""
+    return [str(label) for label in np.atleast_1d(database[dim].values)] if dim in database.coords else []
+
+
+def required(database: xr.Dataset, name: str, purpose: str) -> xr.DataArray:
+    """A variable that other tools' databases may lack."""
+    if name not in database.variables:
+        raise InputError(f"the database has no `{name}`, which {purpose}.")
+    return database[name]
 
 
 def dofs_of(database: xr.Dataset) -> list[tuple[str, str]]:
@@ -63,8 +71,7 @@ def in_schema_order(database: xr.Dataset) -> xr.Dataset:
 
 def in_waves(database: xr.Dataset) -> xr.Dataset:
     """The database without its rows for ω = 0 and ∞."""
-    omega = database["omega"].values
-    return database.isel(omega=(omega > 0) & np.isfinite(omega))
+    return database.isel(omega=has_waves(database["omega"].values))
 
 
 def modes_by_body(database: xr.Dataset) -> dict[str, list[str]]:
@@ -81,6 +88,17 @@ def with_all_modes(database: xr.Dataset) -> xr.Dataset:
     """The database on the modes of `modes_by_body`, with zeros for those that were not solved."""
     labels = [label for own in modes_by_body(database).values() for label in own]
     return database.reindex(dict.fromkeys(DOF_DIMS, labels), fill_value=0)
+
+
+def of_body(database: xr.Dataset, name: str, body: str) -> Real:
+    """A variable's value for one body."""
+    values = database[name]
+    return np.asarray(values.sel(body=body) if "body" in values.dims else values, dtype=float)
+
+
+def rigid_columns(dofs: Sequence[tuple[str, str]], body: str) -> Real:
+    """(6, dof): picks a body's Surge ... Yaw out of `dofs`, each of which is a body and a name."""
+    return np.array([[each == (body, rigid) for each in dofs] for rigid in RIGID_DOFS], dtype=float)
 
 
 def rigid_indices(database: xr.Dataset, body: str) -> tuple[list[int], list[int]]:

@@ -11,15 +11,18 @@ two models give the same motions, pressures and power at every frequency.
 """
 
 import warnings
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
+from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import dofs_of, in_schema_order, in_waves, labels_of
 from bem.database.schema import dof_label, empty_database, water_of, with_frequencies, with_variables
 from bem.database.transforms import infinite_added_mass
 from bem.errors import AccuracyWarning, InputError
+from bem.waves.water import has_waves
 
 PISTON_SUFFIX = "_piston"
 
@@ -61,31 +64,25 @@ def require_one_placement(database: xr.Dataset) -> None:
 def _coefficients(database: xr.Dataset) -> dict[str, Array]:
     water, area, omega = water_of(database), database["chamber_area"].values, database["omega"].values
     count, directions = database.sizes.get("radiating_dof", 0), database["wave_direction"].values
-    waves = (omega > 0) & np.isfinite(omega)
-
-    def block(name: str, rows: int, columns: int) -> Array:
-        if rows * columns == 0:
-            return np.zeros((len(omega), rows, columns))
-        return database[name].values
+    waves = has_waves(omega)
 
     def padded(name: str) -> Array:
-        return np.pad(block(name, count, count), [(0, 0), (0, len(area)), (0, len(area))])
+        return np.pad(coefficient(database, name), [(0, 0), (0, len(area)), (0, len(area))])
 
     def padded_force(name: str) -> Array:
-        return np.pad(block(name, len(directions), count).astype(complex), [(0, 0), (0, 0), (0, len(area))])
+        return np.pad(coefficient(database, name).astype(complex), [(0, 0), (0, 0), (0, len(area))])
 
+    whole = radiation_impedance(np.where(waves, omega, 0.0), partial(coefficient, database))
     areas = np.broadcast_to(np.diag(area), (len(omega), len(area), len(area)))
-    forces = np.concatenate([block("pressure_force", count, len(area)), areas], axis=1)
-    fluxes = np.concatenate([-block("motion_flux", len(area), count), areas], axis=2)
-    driven = forces[waves] @ _inverse(database["radiation_admittance"].values[waves], omega[waves])
+    forces = np.concatenate([-whole[:, :count, count:], areas], axis=1)
+    fluxes = np.concatenate([whole[:, count:, :count], areas], axis=2)
+    driven = forces[waves] @ _inverse(whole[waves, count:, count:], omega[waves])
     impedance, w = driven @ fluxes[waves], omega[waves, None, None]
     stiffness = np.diag(np.pad(water.density * water.gravity * area, (count, 0)))
 
-    added_mass, damping, excitation = (
-        padded("added_mass"),
-        padded("radiation_damping"),
-        padded_force("excitation_force"),
-    )
+    added_mass = padded("added_mass")
+    damping = padded("radiation_damping")
+    excitation = padded_force("excitation_force")
     added_mass[waves] += stiffness / w**2 - impedance.imag / w
     damping[waves] += impedance.real
     excitation[waves] += database["excitation_flux"].values[waves] @ driven.swapaxes(1, 2)

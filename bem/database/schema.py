@@ -36,6 +36,7 @@ def _variable(dims: str, units: str, long_name: str) -> Variable:
 
 _WAVE = "omega wave_direction"
 _DOFS = "influenced_dof radiating_dof"
+_CUT_DOFS = "cut component radiating_dof"
 _FORCE = "N/m, N m/m"
 
 VARIABLES = {
@@ -62,18 +63,17 @@ VARIABLES = {
     "motion_flux": _variable("omega influenced_chamber radiating_dof", "m^2, m^3", "Flux per unit body velocity"),
     "pressure_force": _variable("omega influenced_dof radiating_chamber", "m^2, m^3", "Force per chamber pressure"),
     "chamber_area": _variable("chamber", "m^2", "Area of the chamber's water surface"),
-    "chamber_width": _variable("chamber", "m", "Width of the chamber, on which its efficiency is based"),
+    "chamber_width": _variable("chamber", "m", "Width of the chamber along y, or along a breakwater's face"),
+    "chamber_crest_width": _variable("chamber wave_direction", "m", "Width on which the chamber's efficiency is based"),
     "chamber_center": _variable("chamber space_coordinate", "m", "Centroid of the chamber's water surface"),
     "chamber_body": _variable("chamber", "1", "Body that carries the chamber; empty for a breakwater"),
     # The water's loads on the part of a body beyond a cut, in global axes, with moments about the cut's point
-    "cut_added_mass": _variable("omega cut component radiating_dof", "kg, kg m, kg m^2", "Added mass beyond a cut"),
-    "cut_radiation_damping": _variable(
-        "omega cut component radiating_dof", "N s/m, N s, N m s", "Damping beyond a cut"
-    ),
+    "cut_added_mass": _variable(f"omega {_CUT_DOFS}", "kg, kg m, kg m^2", "Added mass beyond a cut"),
+    "cut_radiation_damping": _variable(f"omega {_CUT_DOFS}", "N s/m, N s, N m s", "Damping beyond a cut"),
     "cut_excitation_force": _variable(f"{_WAVE} cut component", _FORCE, "Excitation force beyond a cut"),
     "cut_pressure_force": _variable("omega cut component radiating_chamber", "m^2, m^3", "Pressure force beyond a cut"),
-    "cut_hydrostatic_stiffness": _variable("cut component radiating_dof", "N/m, N, N m", "Stiffness beyond a cut"),
-    "cut_inertia_matrix": _variable("cut component radiating_dof", "kg, kg m, kg m^2", "Inertia beyond a cut"),
+    "cut_hydrostatic_stiffness": _variable(_CUT_DOFS, "N/m, N, N m", "Stiffness beyond a cut"),
+    "cut_inertia_matrix": _variable(_CUT_DOFS, "kg, kg m, kg m^2", "Inertia beyond a cut"),
     "cut_point": _variable("cut space_coordinate", "m", "Point on the cut"),
     "cut_normal": _variable("cut space_coordinate", "1", "Normal of the cut, toward the part that it cuts off"),
     "cut_body": _variable("cut", "1", "Body that is cut"),
@@ -92,7 +92,7 @@ VARIABLES = {
     "motion_far_field": _variable("omega theta radiating_dof", "s, m s", "Far field per unit body velocity"),
     "chamber_far_field": _variable("omega theta radiating_chamber", "m/Pa", "Far field per unit chamber pressure"),
     # The mesh
-    "panel_corners": _variable("panel corner space_coordinate", "m", "Corners of the panels, for drawing"),
+    "panel_corners": _variable("panel corner space_coordinate", "m", "Corners of the panels"),
     "panel_chamber": _variable("panel", "1", "Index of the chamber whose water surface the panel is; -1 on a wall"),
     "panel_size": _variable("", "m", "Panel size that limits the shortest wave"),
 }

@@ -9,6 +9,7 @@ import xarray as xr
 from bem.database.formats.capytaine import read_capytaine
 from bem.database.formats.wamit.reader import SUFFIXES, read_wamit
 from bem.database.formats.wamit.run_files import FirstColumn
+from bem.database.geometry import with_crest_widths
 from bem.database.netcdf import is_netcdf, read_netcdf, write_netcdf
 from bem.database.schema import FORMAT_VERSION
 from bem.errors import InputError
@@ -65,7 +66,8 @@ def open_database(
             f"{file}: has format version {version}, and this owcbem reads up to {FORMAT_VERSION}. "
             "It was written by a newer owcbem: upgrade to read it."
         )
-    return dataset
+    # The first files of format 1 lack this variable, which follows from their panels.
+    return dataset if "chamber_crest_width" in dataset else with_crest_widths(dataset)
 
 
 def require_database(dataset: xr.Dataset, source: object = "the dataset") -> xr.Dataset:

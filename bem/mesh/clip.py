@@ -1,42 +1,47 @@
-"""Cutting a mesh with a plane, and dividing its panels."""
-
-from math import isfinite
+"""Cutting panels with a plane. It works on bare arrays, so that `Mesh` can be built on it."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Integer, Real
-from bem.mesh.panels import Mesh
 
 ROUNDING = 1e-4
 """How far a vertex may miss a plane that it is meant to lie on, as a share of the mesh's extent behind the plane."""
 
 
-def clip(mesh: Mesh, point: ArrayLike, normal: ArrayLike) -> Mesh:
-    """The part of `mesh` behind the plane through `point`: `normal` points away from it. The cut is left open.
+def vector_areas(corners: Real) -> Real:
+    """Normal times area, for panels (panel, 4, 3)."""
+    a, b, c, d = corners.transpose(1, 0, 2)
+    return 0.5 * np.cross(c - a, d - b)
 
-    Vertices very near the plane move onto it, so that no sliver is left. A panel in the plane is kept if it faces
-    along `normal`, since it then bounds the part that is kept.
+
+def edge_lengths(corners: Real) -> Real:
+    """(panel, 4)."""
+    return np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+
+
+def clip_faces(vertices: Real, faces: Integer, point: ArrayLike, normal: ArrayLike) -> tuple[Real, Integer, Integer]:
+    """The vertices and faces behind the plane through `point`, and the face that each came from.
+
+    `normal` points away from them, and the cut is left open. Vertices very near the plane move onto it, so that no
+    sliver is left. A face in the plane is kept if it looks along `normal`, since it then bounds the part that is kept.
     """
-    return clip_with_parents(mesh, point, normal)[0]
-
-
-def clip_with_parents(mesh: Mesh, point: ArrayLike, normal: ArrayLike) -> tuple[Mesh, Integer]:
-    """`clip`, and for each of its panels the index of the one in `mesh` that it came from."""
     unit = np.asarray(normal, dtype=float) / np.linalg.norm(normal)
     level = np.asarray(point, dtype=float) @ unit
-    heights = mesh.vertices @ unit - level
-    near = np.abs(heights) <= _snapping_distances(mesh, heights)
-    vertices = mesh.vertices.copy()
+    facing = vector_areas(vertices[faces])
+    looks_along = facing @ unit > 0.5 * np.linalg.norm(facing, axis=1)
+    heights = vertices @ unit - level
+    near = np.abs(heights) <= _snapping_distances(vertices, faces, heights)
+    vertices = vertices.copy()
     vertices[near] = vertices[near] - np.outer(vertices[near] @ unit, unit) + level * unit
     heights[near] = 0.0
 
-    low, high = heights[mesh.faces].min(axis=1), heights[mesh.faces].max(axis=1)
-    whole = np.flatnonzero((high <= 0) & ((low < 0) | (mesh.normals @ unit > 0.5)))
-    points, faces, parents = list(vertices), mesh.faces[whole].tolist(), whole.tolist()
+    low, high = heights[faces].min(axis=1), heights[faces].max(axis=1)
+    whole = np.flatnonzero((high <= 0) & ((low < 0) | looks_along))
+    points, pieces, parents = list(vertices), faces[whole].tolist(), whole.tolist()
     crossings: dict[tuple[int, int], int] = {}
     for panel in np.flatnonzero((low < 0) & (high > 0)).tolist():
-        outline, face = [], mesh.faces[panel].tolist()
+        outline, face = [], faces[panel].tolist()
         for start, end in zip(face, face[1:] + face[:1], strict=True):
             if heights[start] <= 0 and (vertices[start] != vertices[end]).any():
                 outline.append(start)
@@ -49,30 +54,32 @@ def clip_with_parents(mesh: Mesh, point: ArrayLike, normal: ArrayLike) -> tuple[
                     points.append(crossing - (crossing @ unit) * unit + level * unit)
                 outline.append(crossings[kept, lost])
         for piece in polygon_faces(np.array([points[index] for index in outline])):
-            faces.append([outline[corner] for corner in piece])
+            pieces.append([outline[corner] for corner in piece])
             parents.append(panel)
 
-    clipped, origins = Mesh(np.array(points), np.array(faces)), np.array(parents, dtype=np.int64)
-    order = np.argsort(origins, kind="stable")
-    order = order[clipped.areas[order] > 1e-12 * clipped.sizes[order] ** 2]
-    return clipped.select(order), origins[order]
+    vertices = np.reshape(points, (-1, 3))
+    order = np.argsort(parents, kind="stable")
+    faces = np.array(pieces, dtype=np.int64).reshape(-1, 4)[order]
+    corners = vertices[faces]
+    has_area = np.linalg.norm(vector_areas(corners), axis=1) > 1e-12 * edge_lengths(corners).max(axis=1) ** 2
+    return vertices, faces[has_area], np.array(parents, dtype=np.int64)[order][has_area]
 
 
-def _snapping_distances(mesh: Mesh, heights: Real) -> Real:
+def _snapping_distances(vertices: Real, faces: Integer, heights: Real) -> Real:
     """How far each vertex may move to reach the plane: by rounding, or further if it would leave a sliver."""
-    if not len(mesh):
+    if not len(faces):
         return np.zeros_like(heights)
-    corners = heights[mesh.faces]
+    corners = heights[faces]
     behind = np.ptp(np.minimum(corners, 0.0))
-    rounding = max(ROUNDING * behind, 1e-8 * np.ptp(mesh.corners, axis=(0, 1)).max())
-    edges = np.linalg.norm(mesh.corners - np.roll(mesh.corners, 1, axis=1), axis=2)
+    rounding = max(ROUNDING * behind, 1e-8 * np.ptp(vertices[faces], axis=(0, 1)).max())
+    edges = edge_lengths(vertices[faces])
     shortest = np.where(edges > rounding, edges, np.inf).min(axis=1)
     crossed = (corners.min(axis=1) < -rounding) & (corners.max(axis=1) > rounding)
     # Copies of one vertex must move together, or the mesh would crack.
-    _, node = np.unique(np.round(mesh.vertices / max(rounding, 1e-300)), axis=0, return_inverse=True)
+    _, node = np.unique(np.round(vertices / max(rounding, 1e-300)), axis=0, return_inverse=True)
     reach = np.full(len(heights), 20 * rounding)
-    np.minimum.at(reach, node[mesh.faces], 0.02 * shortest[:, None])
-    on_crossed = np.isin(node, node[mesh.faces[crossed]])
+    np.minimum.at(reach, node[faces], 0.02 * shortest[:, None])
+    on_crossed = np.isin(node, node[faces[crossed]])
     return np.maximum(rounding, np.where(on_crossed, reach[node], 0.0))
 
 
@@ -85,32 +92,5 @@ def polygon_faces(outline: Real) -> list[list[int]]:
         [[(start + min(step, count - 1)) % count for step in (0, k, k + 1, k + 2)] for k in range(1, count - 1, 2)]
         for start in range(count)
     ]
-    areas = Mesh(outline, np.array(fans)).areas.reshape(count, -1)
+    areas = np.linalg.norm(vector_areas(outline[np.reshape(fans, (-1, 4))]), axis=1).reshape(count, -1)
     return fans[int(areas.min(axis=1).argmax())]
-
-
-def immersed(mesh: Mesh, depth: float) -> Mesh:
-    """The wetted part of `mesh`: what lies between the surface and the seabed, but on neither."""
-    wet = clip(mesh, (0, 0, 0), (0, 0, 1))
-    if isfinite(depth):
-        wet = clip(wet, (0, 0, -depth), (0, 0, -1))
-    z = wet.corners[..., 2]
-    return wet.select((z.min(axis=1) < 0) & (z.max(axis=1) > -depth))
-
-
-def subdivided(mesh: Mesh, count: int) -> Mesh:
-    """The same surface, with `count` panels along each edge where there was one."""
-    if count == 1:
-        return mesh
-    i, j = (index.ravel() for index in np.indices((count, count)))
-    u, v = np.stack([i, i + 1, i + 1, i], axis=1) / count, np.stack([j, j, j + 1, j + 1], axis=1) / count
-    bilinear = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=-1)
-    barycentric = np.stack([1 - u - v, u, v, 0 * u], axis=-1)
-    similar = np.concatenate(
-        [barycentric[i + j < count][:, [0, 1, 3, 3]], barycentric[i + j < count - 1][:, [1, 2, 3, 3]]]
-    )
-    repeated = (mesh.corners == np.roll(mesh.corners, 1, axis=1)).all(axis=2)
-    corners = np.take_along_axis(mesh.corners, np.argsort(repeated, axis=1, kind="stable")[..., None], axis=1)
-    weights = np.stack([bilinear, similar])[repeated.any(axis=1).astype(int)]
-    # Measuring from one corner keeps a panel that lies in a coordinate plane exactly in it.
-    return Mesh.from_corners(corners[:, None, :1] + weights @ (corners - corners[:, :1])[:, None])

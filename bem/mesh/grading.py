@@ -8,10 +8,16 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.errors import InputError
+from bem.mesh.panels import MOST_PANELS
 
-MOST_PANELS = 1_000_000
+# These set the error of the shapes' default meshes, which the study `default_meshes` measures.
 PANELS_PER_WAVELENGTH = 14
-GROWTH = 0.25
+PANELS_ACROSS = 12  # the fewest over a body, which long waves would otherwise leave with too few
+GROWTH = 0.25  # of each panel over the last, away from a sharp edge
+THINNEST = 50  # grading toward an edge stops as if the part were this many times thinner than the largest panel
+_DEPTH_IN_PANELS = 6  # a deep panel need be no smaller than its depth over this: short waves do not reach it
+_THIN_PLATE = 10  # span over thickness, beyond which a plate's two faces nearly cancel
+_DUCT_PANEL = 0.17  # over √(radius·thickness): it holds the shift of a tube's piston resonance to about 0.1 %
 
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
 
@@ -28,7 +34,7 @@ class Resolution:
 
     def wave_size(self, z: Real | float) -> Real:
         """The largest panel at height `z`. Only the longer waves reach deep."""
-        return np.maximum(self.wavelength / PANELS_PER_WAVELENGTH, -np.asarray(z) / 6)
+        return np.maximum(self.wavelength / PANELS_PER_WAVELENGTH, -np.asarray(z) / _DEPTH_IN_PANELS)
 
     def count(self, panels: float, multiple: int = 1) -> int:
         """The number of panels, a `multiple`, along a line that needs `panels` of them before refinement."""
@@ -65,7 +71,7 @@ def edge_size(distance: Real, thickness: Real | float, growth: Real | float = GR
 
 def plate_factor(thickness: Real | float, span: Real | float) -> Real:
     """How much smaller the panels must be on a plate that is thin beside its `span`, since its faces nearly cancel."""
-    return np.cbrt(np.clip(10 * np.divide(thickness, span), 0.05, 1))
+    return np.cbrt(np.clip(_THIN_PLATE * np.divide(thickness, span), 0.05, 1))
 
 
 def duct_size(radius: float, thickness: float) -> float:
@@ -74,4 +80,4 @@ def duct_size(radius: float, thickness: float) -> float:
     Constant panels let a wall leak by size²/(radius·thickness), which shifts the resonances of the water inside. The
     leak stops growing once the wall is far thinner than its panels, and stops falling once it is thicker than the duct.
     """
-    return 0.17 * np.sqrt(radius * np.clip(thickness, radius / 64, radius))
+    return _DUCT_PANEL * np.sqrt(radius * np.clip(thickness, radius / 64, radius))

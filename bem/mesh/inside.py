@@ -6,13 +6,14 @@ import numpy as np
 
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.panels import Mesh
+from bem.mesh.plane import covered
 
 # Rays are horizontal, so that they miss the open waterplane and seabed, and oblique, so that they miss edges.
 _RAY_ANGLE = 0.4321
 _PAIRS_AT_ONCE = 20_000
 
 
-def spanned(values: Real, low: Real, high: Real) -> Iterator[tuple[Integer, Integer]]:
+def _spanned(values: Real, low: Real, high: Real) -> Iterator[tuple[Integer, Integer]]:
     """Batches of index pairs (value, interval) with low <= value < high."""
     order = np.argsort(values)
     first, last = np.searchsorted(values[order], [low, high])
@@ -32,7 +33,7 @@ def contains(hull: Mesh, points: Real) -> Boolean:
     turned = Mesh(points[near], np.empty(0, dtype=int)).rotated(_RAY_ANGLE).vertices
     turned = turned + 1e-9 * (high - low) * (0, 0.31, 0.73)
     winding = np.zeros(len(points))
-    for point, triangle in spanned(turned[:, 1], triangles[..., 1].min(axis=1), triangles[..., 1].max(axis=1)):
+    for point, triangle in _spanned(turned[:, 1], triangles[..., 1].min(axis=1), triangles[..., 1].max(axis=1)):
         x, y, z = (triangles[triangle] - turned[point, None]).transpose(2, 0, 1)
         weights = np.cross(y, z)
         sense = np.sign(weights.sum(axis=1))
@@ -41,7 +42,7 @@ def contains(hull: Mesh, points: Real) -> Boolean:
     return winding > 0
 
 
-def blocks(hull: Mesh, points: Real, depth: float) -> Boolean:
+def occupies(hull: Mesh, points: Real, depth: float) -> Boolean:
     """Whether each point of the water column, its top and bottom included, is inside an immersed mesh or on it."""
     step = 1e-6 * np.ptp(hull.vertices, axis=0).min()
     probes = points + step * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])[:, None]
@@ -51,10 +52,7 @@ def blocks(hull: Mesh, points: Real, depth: float) -> Boolean:
 
 def covers(surface: Mesh, points: Real) -> Boolean:
     """Whether each of `points` lies over a panel of a level `surface`."""
-    low, high = surface.vertices[:, :2].min(axis=0), surface.vertices[:, :2].max(axis=0)
-    covered = ((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1)
-    edges = (np.roll(surface.corners, -1, axis=1) - surface.corners) * surface.normals[:, None, 2:]
-    for index in np.flatnonzero(covered):
-        sides = np.cross(edges, points[index] - surface.corners)[..., 2]
-        covered[index] = (sides >= -1e-9 * surface.areas[:, None]).all(axis=1).any()
-    return covered
+    plan, points = surface.corners[..., :2], points[:, :2]
+    over = ((points >= plan.min(axis=(0, 1))) & (points <= plan.max(axis=(0, 1)))).all(axis=1)
+    over[over] = covered(plan, points[over], 1e-9 * surface.sizes.max())
+    return over

@@ -9,6 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Integer, Real
+from bem.mesh.clip import clip_faces, edge_lengths, vector_areas
+from bem.mesh.moments import solid
+
+MOST_PANELS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,19 +64,14 @@ class Mesh:
         return self.vertices[self.faces]
 
     @cached_property
-    def _vector_areas(self) -> Real:
-        a, b, c, d = self.corners.transpose(1, 0, 2)
-        return 0.5 * np.cross(c - a, d - b)
-
-    @cached_property
     def areas(self) -> Real:
         """Area of each panel's projection on its mean plane."""
-        return np.linalg.norm(self._vector_areas, axis=1)
+        return np.linalg.norm(vector_areas(self.corners), axis=1)
 
     @cached_property
     def normals(self) -> Real:
         """Unit normals (panel, 3); zero for a panel with no area."""
-        return self._vector_areas / np.where(self.areas > 0, self.areas, 1.0)[:, None]
+        return vector_areas(self.corners) / np.where(self.areas > 0, self.areas, 1.0)[:, None]
 
     @cached_property
     def flat_corners(self) -> Real:
@@ -96,14 +95,12 @@ class Mesh:
     @cached_property
     def sizes(self) -> Real:
         """Each panel's longest edge."""
-        return np.linalg.norm(self.corners - np.roll(self.corners, 1, axis=1), axis=2).max(axis=1, initial=0.0)
+        return edge_lengths(self.corners).max(axis=1, initial=0.0)
 
     @cached_property
     def volume(self) -> float:
         """Enclosed volume in m³. Horizontal openings, as at the waterline or on the seabed, count as closed."""
-        from bem.mesh.hydrostatics import solid
-
-        return solid(self).amount
+        return solid(self.corners).amount
 
     @cached_property
     def limiting_size(self) -> float:
@@ -116,9 +113,11 @@ class Mesh:
 
     def immersed(self, depth: float = inf) -> "Mesh":
         """The wetted surface: clipped at z = 0, without lids on z = 0 or faces on the seabed at z = -depth."""
-        from bem.mesh.clip import immersed
-
-        return immersed(self, depth)
+        wet = clip(self, (0, 0, 0), (0, 0, 1))
+        if depth < inf:
+            wet = clip(wet, (0, 0, -depth), (0, 0, -1))
+        z = wet.corners[..., 2]
+        return wet.select((z.min(axis=1) < 0) & (z.max(axis=1) > -depth))
 
     def select(self, panels: Array | slice) -> "Mesh":
         """The panels picked by an index array, a mask or a slice, without unused vertices."""
@@ -142,3 +141,27 @@ class Mesh:
         vertices = self.vertices.copy()
         vertices[:, axis] = 2 * at - vertices[:, axis]
         return Mesh(vertices, self.faces).flipped()
+
+
+def clip(mesh: Mesh, point: ArrayLike, normal: ArrayLike) -> Mesh:
+    """The part of `mesh` behind the plane through `point`: `normal` points away from it. The cut is left open."""
+    vertices, faces, _ = clip_faces(mesh.vertices, mesh.faces, point, normal)
+    return Mesh(vertices, faces).select(slice(None))
+
+
+def subdivided(mesh: Mesh, count: int) -> Mesh:
+    """The same surface, with `count` panels along each edge where there was one."""
+    if count == 1:
+        return mesh
+    i, j = (index.ravel() for index in np.indices((count, count)))
+    u, v = np.stack([i, i + 1, i + 1, i], axis=1) / count, np.stack([j, j, j + 1, j + 1], axis=1) / count
+    bilinear = np.stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v], axis=-1)
+    barycentric = np.stack([1 - u - v, u, v, 0 * u], axis=-1)
+    similar = np.concatenate(
+        [barycentric[i + j < count][:, [0, 1, 3, 3]], barycentric[i + j < count - 1][:, [1, 2, 3, 3]]]
+    )
+    repeated = (mesh.corners == np.roll(mesh.corners, 1, axis=1)).all(axis=2)
+    corners = np.take_along_axis(mesh.corners, np.argsort(repeated, axis=1, kind="stable")[..., None], axis=1)
+    weights = np.stack([bilinear, similar])[repeated.any(axis=1).astype(int)]
+    # Measuring from one corner keeps a panel that lies in a coordinate plane exactly in it.
+    return Mesh.from_corners(corners[:, None, :1] + weights @ (corners - corners[:, :1])[:, None])

@@ -11,10 +11,13 @@ from bem.arrays import Boolean, Real
 from bem.errors import InputError
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import waterline
-from bem.mesh.inside import spanned
 from bem.mesh.panels import Mesh
-from bem.mesh.shapes.revolved import signed_area
+from bem.mesh.plane import nested, sides_of, signed_area, surrounded
 
+_LID_PANEL = 1.75  # times the hull's at the waterline: a lid only damps, so it can be coarse
+_LEAST_COVER = 0.5  # of the waterplane; a lid that covers less is made finer, or it would miss some resonances
+_LID_CLEARANCE = 0.66  # from a square's centre to the waterline, in squares: its edge stays off the hull's
+_PANELS_ACROSS = 12  # a chamber's water surface, to follow its first few sloshing modes
 _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
 
 
@@ -51,33 +54,13 @@ def _corners_of(polygon: Real) -> Real:
 
 
 def _sides(loops: list[Real]) -> Real:
-    return np.concatenate([np.stack([loop, np.roll(loop, -1, axis=0)], axis=1) for loop in loops])
-
-
-def _surrounded(loops: list[Real], points: Real) -> Boolean:
-    """Whether each point (point, 2) is inside an odd number of the loops."""
-    sides, crossings = _sides(loops), np.zeros(len(points), dtype=int)
-    for point, side in spanned(points[:, 0], sides[..., 0].min(axis=1), sides[..., 0].max(axis=1)):
-        np.add.at(crossings, point, _heights(sides[side], points[point, 0]) > points[point, 1])
-    return crossings % 2 == 1
+    return np.concatenate([sides_of(loop) for loop in loops])
 
 
 def _heights(sides: Real, x: Real | float) -> Real:
     """The y of each side at `x`."""
     (x0, y0), (x1, y1) = sides.transpose(1, 2, 0)
     return y0 + (y1 - y0) * np.clip((x - x0) / (x1 - x0), 0, 1)
-
-
-def _regions(loops: list[Real]) -> list[list[Real]]:
-    """Each loop followed by the loops directly inside it, smallest first."""
-    loops = sorted(loops, key=lambda loop: abs(signed_area(loop)))
-    regions, orphans = [[loop] for loop in loops], np.ones(len(loops), dtype=bool)
-    marks = np.array([loop[0] for loop in loops])
-    for index, region in enumerate(regions):
-        children = np.flatnonzero(orphans[:index] & _surrounded(region, marks[:index]))
-        region.extend(loops[child] for child in children)
-        orphans[children] = False
-    return regions
 
 
 def _on_surface(corners: Real) -> Mesh:
@@ -91,12 +74,12 @@ def lid(hull: Mesh) -> Mesh:
     if not len(at_surface):
         return at_surface
     nearest, lids = KDTree(at_surface.centers[:, :2]), []
-    for region in _regions(waterline_loops(hull)):
+    for region in nested(waterline_loops(hull)):
         area = sum(map(signed_area, region))
         if signed_area(region[0]) > 0 and area > 0:
             size = float(np.mean(at_surface.sizes[nearest.query(_along(region, sqrt(area) / 20))[1]]))
-            squares = _squares(region, 1.75 * size)
-            if len(squares) * (1.75 * size) ** 2 < 0.5 * area:
+            squares = _squares(region, _LID_PANEL * size)
+            if len(squares) * (_LID_PANEL * size) ** 2 < _LEAST_COVER * area:
                 squares = _squares(region, min(size, sqrt(area) / 4))
             lids.append(_on_surface(squares))
     return Mesh.join(lids)
@@ -114,15 +97,15 @@ def _squares(region: list[Real], size: float) -> Real:
     low, high = region[0].min(axis=0), region[0].max(axis=0)
     lines = [np.arange(-count, count) + 0.5 for count in (high - low) // (2 * size)]
     centers = (low + high) / 2 + size * np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
-    centers = centers[_surrounded(region, centers)]
+    centers = centers[surrounded(_sides(region), centers)]
     clearance = KDTree(_along(region, size / 8)).query(centers, p=np.inf, distance_upper_bound=size)[0]
-    return centers[clearance > 0.66 * size, None] + size * _SQUARE
+    return centers[clearance > _LID_CLEARANCE * size, None] + size * _SQUARE
 
 
 def enclosed_water(hull: Mesh, at: tuple[float, float], resolution: Resolution) -> Mesh:
     """Panels that exactly cover the piece of still surface on which the point `at` lies, and which `hull` encloses."""
-    regions = _regions(waterline_loops(hull))
-    region = next((each for each in regions if _surrounded(each[:1], np.array([at]))[0]), None)
+    regions = nested(waterline_loops(hull))
+    region = next((each for each in regions if surrounded(sides_of(each[0]), np.array([at]))[0]), None)
     if region is None or signed_area(region[0]) > 0:
         pools = [_cover(each, Resolution()) for each in regions if signed_area(each[0]) < 0][:8]
         hints = ", ".join("[{:.5g}, {:.5g}]".format(*_well_inside(pool)) for pool in pools)
@@ -147,7 +130,7 @@ def _well_inside(surface: Mesh) -> Real:
 def _cover(region: list[Real], resolution: Resolution) -> Mesh:
     """A grid of rectangles where they fit, and trapezoids from there to the boundary."""
     low, high = region[0].min(axis=0), region[0].max(axis=0)
-    size = min(sqrt(np.prod(high - low)) / 12, float(resolution.wave_size(0.0)))
+    size = min(sqrt(np.prod(high - low)) / _PANELS_ACROSS, float(resolution.wave_size(0.0)))
     counts = [resolution.count(max(4, length / size), multiple=2) for length in high - low]
     resolution.require_few(counts[0] * counts[1])
     columns, rows = (np.linspace(low[axis], high[axis], counts[axis] + 1) for axis in (0, 1))

@@ -12,7 +12,8 @@ from matplotlib.lines import Line2D
 from bem.arrays import Boolean
 from bem.errors import InputError
 from bem.report import style
-from bem.report.selection import at_best, best_wave, heading, largest, merit, toward, variable
+from bem.report.selection import best_wave, heading, toward, variable
+from bem.response.merit import at_best, largest, merit
 
 _TITLES = {"radiation_admittance": ("Conductance, Re Y", "Susceptance, Im Y")}
 

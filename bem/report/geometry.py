@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from bem.arrays import Real
-from bem.mesh.clip import clip
-from bem.mesh.panels import Mesh
+from bem.mesh.panels import Mesh, clip
 from bem.report import style
 from bem.report.mesh_view import draw_panels
-from bem.report.selection import at_best, variable
+from bem.report.selection import variable
+from bem.response.merit import at_best
 
 _MOST_NAMED = 16
 _MOST_ARROWS = 9

@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from bem.arrays import Real
 from bem.report import style
 from bem.report.geometry import draw_wave
-from bem.report.selection import at_best, in_wave, variable, wave_name
+from bem.report.selection import in_wave, variable, wave_name
+from bem.response.merit import at_best
 
 _MOST_NUMBERED = 8
 _MOST_NAMED = 12

@@ -11,8 +11,7 @@ from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from bem.arrays import Real
-from bem.mesh.clip import clip
-from bem.mesh.panels import Mesh
+from bem.mesh.panels import Mesh, clip
 
 _AZIMUTH = -55.0
 _COLOURS = ("#8fc3e6", "#f0b84d")

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from bem.arrays import Real
 from bem.errors import InputError
 from bem.report import style
-from bem.report.selection import best_point, best_wave, heading, largest, toward, variable
+from bem.report.selection import best_wave, heading, toward, variable
+from bem.response.merit import best_point, largest
 
 
 def plot_placement(placement: xr.Dataset) -> Figure:

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from bem.report.response_tables import best_values
 from bem.report.summary import Fact, Summary, Table, scaled
 from bem.response.placement.domain import peaks
 
@@ -16,18 +17,13 @@ def placement_summary(placement: xr.Dataset) -> Summary:
     for peak in (best.isel(peak=index) for index in range(best.sizes["peak"])):
         gain = f"{float(peak['mean_power']) / mean - 1:+.1%}" if mean > 0 else ""
         rows.append([*(f"{float(peak[name]):.4g}" for name in columns), scaled(peak["mean_power"], "W"), gain])
-    tables = [
-        Table(
-            "Best positions",
-            [*map(_COLUMNS.__getitem__, columns), "Power", "Over the sweep's mean"],
-            rows,
-            leading=True,
-        )
-    ]
+    headings = [*(_COLUMNS[name] for name in columns), "Power", "Over the sweep's mean"]
+    tables = [Table("Best positions", headings, rows, leading=True)]
     apart = f", {rows[0][1]} m apart" if "spacing" in columns else ""
     worst = f"against {scaled(power.min(), 'W')} at the worst"
     detail = f"{power.long_name.lower()} {rows[0][-2]}, {worst}"
     facts = [Fact("Best position", f"y = {rows[0][0]} m{apart}", detail)]
+    facts += best_values(placement, but=("position", "spacing"))
     if "rank" in placement.dims:
         tables.append(_layouts(placement))
         _, centers, watts, gain = tables[-1].rows[0]

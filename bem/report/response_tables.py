@@ -4,8 +4,9 @@ import numpy as np
 import xarray as xr
 
 from bem.database.modes import is_rotation
-from bem.report.selection import at_best, largest, merit, wave_name
+from bem.report.selection import wave_name
 from bem.report.summary import Fact, Summary, Table, number, scaled
+from bem.response.merit import at_best, largest, merit
 
 _SETTINGS = {
     "air": {"conductance": "m³/s/Pa", "orifice_area": "m²", "compliance": "m³/Pa"},
@@ -18,10 +19,10 @@ _AMPLITUDES = (("pressure", "chamber", " pressure"), ("water_level", "chamber", 
 def response_summary(response: xr.Dataset) -> Summary:
     """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point with the most power."""
     best = at_best(response)
-    return Summary(_power(best, merit(response)), [_ptos(best), _motions(best), _loads(best)])
+    return Summary(_power(best) + best_values(response), [_ptos(best), _motions(best), _loads(best)])
 
 
-def _power(response: xr.Dataset, swept: xr.DataArray) -> list[Fact]:
+def _power(response: xr.Dataset) -> list[Fact]:
     def fact(label: str, at: xr.Dataset, prefix: str) -> Fact:
         detail = f"capture width {number(at[f'{prefix}capture_width'])} m"
         if f"{prefix}efficiency" in at:
@@ -39,11 +40,17 @@ def _power(response: xr.Dataset, swept: xr.DataArray) -> list[Fact]:
         facts.append(fact(sea, response, "sea_"))
     peak = response.isel(largest(response["power"]))
     facts.append(fact(f"Best regular wave: amplitude {number(peak['wave_amplitude'])} m, {wave_name(peak)}", peak, ""))
-    for dim in (str(dim) for dim in swept.dims if dim in response.coords):
-        value = response[dim].item()
+    return facts
+
+
+def best_values(response: xr.Dataset, but: tuple[str, ...] = ()) -> list[Fact]:
+    """The best value along each dimension of a sweep, `but` some."""
+    best, facts = at_best(response), []
+    for dim in (str(dim) for dim in merit(response).dims if dim in response.coords and dim not in but):
+        value = best[dim].item()
         text = f"{value if isinstance(value, str) else number(value)} {response[dim].attrs.get('units', '1')}"
         facts.append(Fact(f"Best {dim.removeprefix('swept_').replace('_', ' ')}", text.removesuffix(" 1")))
-    return facts
+    return facts if response["power"].any() else []
 
 
 def _ptos(response: xr.Dataset) -> Table:

@@ -6,40 +6,10 @@ import numpy as np
 import xarray as xr
 
 from bem.errors import InputError, unknown_name
+from bem.response.merit import at_best, largest
+from bem.waves.water import has_waves
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
-
-
-def largest(values: xr.DataArray) -> dict[str, int]:
-    """Where an array is greatest, for `isel`."""
-    place = np.unravel_index(values.values.argmax(), values.shape)
-    return {str(dim): int(index) for dim, index in zip(values.dims, place, strict=True)}
-
-
-def merit(response: xr.Dataset) -> xr.DataArray:
-    """The power by which the points of a sweep or a placement are judged, along the dimensions that it depends on."""
-    name = next((name for name in ("mean_power", "site_power", "sea_power") if name in response), None)
-    return response[name] if name else _in_best_wave(response)
-
-
-def _in_best_wave(response: xr.Dataset) -> xr.DataArray:
-    power = variable(response, "power")
-    best = power.max([dim for dim in ("omega", "wave_direction") if dim in power.dims])
-    return best.assign_attrs(units="W", long_name="Power in the best regular wave")
-
-
-def best_point(response: xr.Dataset) -> dict[str, int]:
-    """Where each swept dimension gives the most power."""
-    point = largest(merit(response))
-    # A sea's power does not depend on a swept amplitude, nor a placement's ranking on any other sweep.
-    rest = response.isel(point).drop_vars("mean_power", errors="ignore")
-    point |= largest(merit(rest))
-    return point | largest(_in_best_wave(response.isel(point)))
-
-
-def at_best(dataset: xr.Dataset) -> xr.Dataset:
-    """A response or a placement at its `best_point`. A database is left as it is."""
-    return dataset.isel(best_point(dataset)) if "power" in dataset else dataset
 
 
 def best_wave(dataset: xr.Dataset) -> tuple[float, float]:
@@ -48,7 +18,7 @@ def best_wave(dataset: xr.Dataset) -> tuple[float, float]:
         power = at_best(dataset)["power"]
         at = power.isel(largest(power))
         return 2 * np.pi / float(at["omega"]), float(np.degrees(at["wave_direction"]))
-    omega = dataset["omega"].values[(dataset["omega"].values > 0) & np.isfinite(dataset["omega"].values)]
+    omega = dataset["omega"].values[has_waves(dataset["omega"].values)]
     if not len(omega):
         raise InputError("there are no waves at omega = 0 or inf, so there is nothing to plot. Solve a frequency.")
     return 2 * np.pi / omega[len(omega) // 2], float(np.degrees(np.append(dataset["wave_direction"], 0)[0]))

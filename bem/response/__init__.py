@@ -1,7 +1,7 @@
 """Linear systems on a database: air chambers, power take-offs, joints, moorings and sea states."""
 
+from bem.response.device.air import Air
 from bem.response.device.parts import (
-    Air,
     Coupling,
     Damper,
     Device,
@@ -17,7 +17,8 @@ from bem.response.device.parts import (
 )
 from bem.response.load_tables import in_states, load_cases
 from bem.response.regular import regular_response
-from bem.response.seas.statistics import sea_response, site_response, tuned
+from bem.response.seas.statistics import sea_response, site_response
+from bem.response.tuning import tuned
 
 __all__ = [
     "Air",

@@ -13,17 +13,22 @@ import xarray as xr
 from scipy.linalg import block_diag
 
 from bem.arrays import Array, Complex, Real
+from bem.database.impedance import in_blocks, radiation_impedance, reciprocal_part
+from bem.database.modes import DOF_DIMS, labels_of, required
+from bem.database.schema import VARIABLES
 from bem.errors import InputError
-from bem.response.device.kinematics import labels, required
-from bem.response.device.mechanics import DOF_PAIR, Mechanics, assemble
+from bem.response.device.air import air_compliance
+from bem.response.device.mechanics import Mechanics, assemble
 from bem.response.device.parts import Damper, Device, Law, Locked, Matched, Orifice, Parameter, Turbine
 from bem.response.sweep import Sweep
+from bem.waves.water import has_waves
 
 MOST_NUMBERS = 5e7
 """In any one array that a sweep or a site multiplies."""
 _COEFFICIENTS = (
     *("added_mass", "radiation_damping", "excitation_force", "inertia_matrix", "hydrostatic_stiffness"),
-    *("excitation_flux", "radiation_admittance", "motion_flux", "pressure_force", "chamber_area", "chamber_width"),
+    *("excitation_flux", "radiation_admittance", "motion_flux", "pressure_force"),
+    *("chamber_area", "chamber_width", "chamber_crest_width"),
 )
 
 
@@ -48,7 +53,7 @@ def joined(blocks: list[Array], axis: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Equations:
+class CoupledEquations:
     """A device's equations at every point of a sweep. With `apart`, its separate units do not feel each other."""
 
     database: xr.Dataset
@@ -119,12 +124,7 @@ class Equations:
     @cached_property
     def stored_radiation(self) -> Complex:
         """The water's impedance, as the database has it."""
-        damping, mass = self.stored("radiation_damping", *DOF_PAIR), self.stored("added_mass", *DOF_PAIR)
-        force = -self.stored("pressure_force", "influenced_dof", "radiating_chamber")
-        flux = -self.stored("motion_flux", "influenced_chamber", "radiating_dof")
-        admittance = self.stored("radiation_admittance", "influenced_chamber", "radiating_chamber")
-        bodies = joined([damping - 1j * self.omega[:, None, None] * mass, force], -1)
-        whole = joined([bodies, joined([flux, admittance], -1)], -2)
+        whole = radiation_impedance(self.omega, lambda name: self.stored(name, *VARIABLES[name].dims[1:]))
         return whole if self.apart is None else whole * (self.apart[:, None] == self.apart)
 
     @cached_property
@@ -132,9 +132,7 @@ class Equations:
         """The water's impedance. A complex-conjugate match would draw power from any part that is not reciprocal."""
         if not any(isinstance(law, Matched) and not law.passive for law in self.laws):
             return self.stored_radiation
-        sign = np.ones(self.stored_radiation.shape[-1])
-        sign[self.chambers] = -1
-        return (self.stored_radiation + np.outer(sign, sign) * self.stored_radiation.mT) / 2
+        return reciprocal_part(self.stored_radiation, len(self.mechanics.dofs))
 
     @cached_property
     def ports(self) -> Real:
@@ -153,15 +151,15 @@ class Equations:
     @cached_property
     def impedance(self) -> Complex:
         """Everything but the PTOs."""
-        mechanics, air, omega = self.mechanics, self.device.air, self.omega[:, None, None]
+        mechanics, omega = self.mechanics, self.omega[:, None, None]
         mass, damping, stiffness = (
-            self.sweep.flat(each, *DOF_PAIR) for each in (mechanics.mass, mechanics.damping, mechanics.stiffness)
+            self.sweep.flat(each, *DOF_DIMS) for each in (mechanics.mass, mechanics.damping, mechanics.stiffness)
         )
-        compliance = diagonal(self.sweep.stack(mechanics.volumes) / (air.gamma * air.pressure))
+        compliance = diagonal(air_compliance(self.sweep.stack(mechanics.volumes), self.device.air))
         plenums = self.ports[self.turbines, self.chambers]
-        bodies = joined([damping - 1j * omega * mass + 1j * stiffness / omega, -mechanics.roofs.T[None, None]], -1)
-        chambers = joined([mechanics.roofs[None, None], -1j * omega * (plenums.T @ compliance @ plenums)], -1)
-        return self.radiation + joined([bodies, chambers], -2)
+        bodies = damping - 1j * omega * mass + 1j * stiffness / omega
+        air = -1j * omega * (plenums.T @ compliance @ plenums)
+        return self.radiation + in_blocks(bodies, -mechanics.roofs.T, mechanics.roofs, air)
 
     @cached_property
     def fixed(self) -> Complex:
@@ -221,7 +219,7 @@ def _coefficients(law: Law) -> tuple[Parameter, Parameter]:
     return (law.damping, law.stiffness) if isinstance(law, Damper) else (0.0, 0.0)
 
 
-def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter) -> Equations:
+def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter) -> CoupledEquations:
     """The equations of a device, over the extra dimensions of the database, of the device and of `parameters`."""
     database = _with_waves(database)
     mechanics = assemble(database, device)
@@ -243,7 +241,7 @@ def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter
     numbers = len(sweep) * len(sweep.omega) * size * (size + database.sizes["wave_direction"])
     if len(sweep) > 1 and numbers > MOST_NUMBERS:
         raise InputError(f"a sweep of {len(sweep):,} points is too large for memory. Sweep fewer values at a time.")
-    return Equations(database, mechanics, sweep)
+    return CoupledEquations(database, mechanics, sweep)
 
 
 def _with_waves(database: xr.Dataset) -> xr.Dataset:
@@ -255,7 +253,7 @@ def _with_waves(database: xr.Dataset) -> xr.Dataset:
         elif dim not in database.dims:
             database = database.swap_dims({coordinate.dims[0]: dim})
     omega = database["omega"].values
-    travels = (omega > 0) & np.isfinite(omega)
+    travels = has_waves(omega)
     if not travels.any():
         raise InputError("the database has no frequency between 0 and inf, so it has no waves. Add some to [waves].")
     if not database.sizes["wave_direction"]:
@@ -263,10 +261,10 @@ def _with_waves(database: xr.Dataset) -> xr.Dataset:
     if not travels.all():
         database = database.isel(omega=travels)
     for kind in ("dof", "chamber"):
-        rows = labels(database, f"influenced_{kind}")
+        rows = labels_of(database, f"influenced_{kind}")
         for dim in (f"radiating_{kind}", kind):
-            if dim in database.dims and labels(database, dim) != rows:
-                if not set(rows) <= set(labels(database, dim)):
+            if dim in database.dims and labels_of(database, dim) != rows:
+                if not set(rows) <= set(labels_of(database, dim)):
                     raise InputError(f"the database's `{dim}` lacks some of {', '.join(rows)}. Solve for all of them.")
                 database = database.sel({dim: list(rows)})
     return database

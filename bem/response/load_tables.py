@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bem.database.schema import with_variables
-from bem.errors import InputError, unknown_name
+from bem.errors import InputError, naming, unknown_name
 from bem.response.device.parts import Damper, Device, Law, Locked, Matched, Parameter, Turbine
 from bem.response.regular import regular_response
 from bem.response.seas.statistics import sea_response
@@ -68,13 +68,11 @@ def load_cases(
     """
     in_sea, tables = isinstance(waves, SeaState), []
     for name, device in devices.items():
-        try:
+        with naming(f"load case {name!r}"):
             if isinstance(waves, SeaState):
                 response = sea_response(database, device, waves, constant=constant)
             else:
                 response = regular_response(database, device, waves, brief=True)
-        except InputError as error:
-            raise InputError(f"load case {name!r}: {error}") from None
         prefixes = {"peak_load": "extreme_", "significant_load": "significant_"} if in_sea else {"load_amplitude": ""}
         tables.append(xr.Dataset({key: _as_table(response, prefix) for key, prefix in prefixes.items()}))
     cases = xr.DataArray(np.array(list(devices), dtype=str), dims="load_case", name="load_case")

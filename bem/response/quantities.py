@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Array, Complex, Real
+from bem.database.modes import labels_of
 from bem.response.control.pto_iteration import Settled
-from bem.response.device.kinematics import Link, labels, shifted
+from bem.response.device.kinematics import Link, shifted
 from bem.response.device.parts import Orifice
-from bem.response.equations import Equations, joined
+from bem.response.equations import CoupledEquations, joined
 
 
 class Quantity(NamedTuple):
@@ -25,7 +26,7 @@ class Quantity(NamedTuple):
 class Outcome:
     """Arrays are (point, omega, row, direction)."""
 
-    equations: Equations
+    equations: CoupledEquations
     settled: Settled
 
     @cached_property
@@ -126,7 +127,7 @@ class Outcome:
         for links, tensions in self._tensions:
             for index, link in enumerate(links):
                 if id(link) in joint_of:
-                    loads[:, :, joint_of[id(link)]] -= link.actions[0].wrench[:, None] * tensions[..., [index], :]
+                    loads[:, :, joint_of[id(link)]] -= link.loads[0].wrench[:, None] * tensions[..., [index], :]
         return loads
 
     @property
@@ -149,7 +150,7 @@ class Outcome:
             body, center, normal = (database[f"cut_{name}"].values[index] for name in ("body", "point", "normal"))
             for links, tensions in self._tensions:
                 for row, link in enumerate(links):
-                    for owner, point, wrench in link.actions:
+                    for owner, point, wrench in link.loads:
                         if owner == body and (point - center) @ normal > 0:
                             loads[:, :, index] += shifted(wrench, point - center)[:, None] * tensions[..., [row], :]
             for owner, point, wrench in mechanics.preloads:
@@ -181,7 +182,7 @@ class Outcome:
         total = self.equations.stored(f"excitation_{name}", *dims, "wave_direction")
         sources = (("motion", "dof", self.state[..., self.equations.dofs, :]), ("chamber", "chamber", self.pressure))
         for source, kind, values in sources:
-            if labels(self.equations.database, f"radiating_{kind}"):
+            if labels_of(self.equations.database, f"radiating_{kind}"):
                 spread = values.reshape(*values.shape[:2], *[1] * (len(dims) - 1), *values.shape[2:])
                 total = total + self.equations.stored(f"{source}_{name}", *dims, f"radiating_{kind}") @ spread
         return total

@@ -12,9 +12,9 @@ from bem.database.schema import water_of
 from bem.errors import AccuracyWarning
 from bem.response.control.batches import Operation
 from bem.response.device.parts import Device, Parameter
-from bem.response.equations import MOST_NUMBERS, Equations, adjoint, build_equations
+from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations
 from bem.response.quantities import Outcome, Quantity
-from bem.response.results import dataset, device_width, settings, warn_of_noise
+from bem.response.results import chamber_widths, dataset, device_width, settings, warn_of_noise
 from bem.response.stability import warn_of_statics
 
 _FIELDS = {
@@ -99,8 +99,7 @@ def _powers(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
     if (width := device_width(equations)) is not None:
         quantities["efficiency"] = Quantity(power / (flux * width[:, None]), (), "1", "Efficiency")
     if "chamber_width" in equations.database:
-        incident = flux[..., None] * equations.stored("chamber_width", "chamber")[..., None]
-        efficiency = outcome.chamber_power / incident
+        efficiency = outcome.chamber_power / (flux[..., None] * chamber_widths(equations))
         quantities["chamber_efficiency"] = Quantity(efficiency, ("chamber",), "1", "Efficiency on the chamber's width")
     return quantities
 
@@ -147,7 +146,7 @@ def _interaction(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
     return {"interaction_factor": Quantity(factor, (), "1", "Interaction factor")}
 
 
-def _coefficients(equations: Equations) -> xr.Dataset:
+def _coefficients(equations: CoupledEquations) -> xr.Dataset:
     """Nakagawa and Ueki's coefficients: open chambers' levels are -force·a - (mass + i·damping)·p/(ρg)."""
     if not equations.mechanics.chambers:
         return xr.Dataset()

@@ -8,18 +8,18 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Integer, Real
+from bem.database.modes import labels_of
 from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, with_variables
 from bem.errors import AccuracyWarning
-from bem.response.device.kinematics import labels
-from bem.response.equations import Equations
+from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 from bem.version import __version__
 
-Plain = Mapping[str, tuple[tuple[str, ...], ArrayLike, str, str]]
+Plain = dict[str, tuple[tuple[str, ...], ArrayLike, str, str]]
 
 
 def dataset(
-    equations: Equations,
+    equations: CoupledEquations,
     quantities: Mapping[str, Quantity],
     waves: bool = False,
     plain: Plain | None = None,
@@ -63,7 +63,7 @@ def dataset(
     return with_variables(xr.Dataset(variables, {**equations.sweep.coords, **inherited, **own}, attributes), {})
 
 
-def settings(equations: Equations, real: Real, reactive: Real, area: Real, axis: int) -> dict[str, Quantity]:
+def settings(equations: CoupledEquations, real: Real, reactive: Real, area: Real, axis: int) -> dict[str, Quantity]:
     """The PTOs' coefficients, from arrays with the ports along `axis`."""
 
     def of(values: Array, ports: slice) -> Array:
@@ -79,26 +79,33 @@ def settings(equations: Equations, real: Real, reactive: Real, area: Real, axis:
     }
 
 
-def device_width(equations: Equations) -> Real | None:
+def chamber_widths(equations: CoupledEquations) -> Real:
+    """(point, 1, chamber, direction): the widths on which the chambers' efficiencies are based."""
+    if "chamber_crest_width" in equations.database:
+        return equations.stored("chamber_crest_width", "chamber", "wave_direction")
+    return equations.stored("chamber_width", "chamber")[..., None]
+
+
+def device_width(equations: CoupledEquations) -> Real | None:
     """(point, direction): the width on which efficiency is based, if the database gives it.
 
     It is the sum over the bodies that move, and over the chambers that are not in one of those.
     """
     database, mechanics = equations.database, equations.mechanics
     moving = {body for body, _ in mechanics.kinematics.owners}
-    fixed = np.array([not link.actions for link in mechanics.roof_links])
+    fixed = np.array([not link.loads for link in mechanics.roof_links])
     if (moving and "body_width" not in database) or (fixed.any() and "chamber_width" not in database):
         return None
     width = np.zeros((1, len(equations.directions)))
     if moving:
-        bodies = np.isin(labels(database, "body"), list(moving))
+        bodies = np.isin(labels_of(database, "body"), list(moving))
         width = width + equations.stored("body_width", "body", "wave_direction")[:, 0, bodies].sum(axis=1)
     if fixed.any():
-        width = width + equations.stored("chamber_width", "chamber")[:, 0, fixed].sum(axis=1, keepdims=True)
+        width = width + chamber_widths(equations)[:, 0, fixed].sum(axis=1)
     return width if width.all() else None
 
 
-def warn_of_noise(equations: Equations, unresolved: Integer) -> None:
+def warn_of_noise(equations: CoupledEquations, unresolved: Integer) -> None:
     """Say where a complex-conjugate match left something out. `unresolved` is (point, omega)."""
     omega = equations.omega[unresolved.any(axis=0)]
     if len(omega):

@@ -4,18 +4,18 @@ import warnings
 
 import numpy as np
 
+from bem.database.modes import DOF_DIMS
 from bem.database.pistons import PISTON_SUFFIX
 from bem.errors import AccuracyWarning
-from bem.response.device.mechanics import DOF_PAIR
-from bem.response.equations import Equations
+from bem.response.equations import CoupledEquations
 
 
-def warn_of_statics(equations: Equations) -> None:
+def warn_of_statics(equations: CoupledEquations) -> None:
     """Warn of a dof with no inertia, or of a motion that the stiffness drives away from rest."""
     mechanics, omega = equations.mechanics, equations.omega[0]
     if not mechanics.motions.size:
         return
-    inertia = np.diagonal(equations.sweep.flat(mechanics.mass, *DOF_PAIR)[:, 0], axis1=1, axis2=2).min(axis=0)
+    inertia = np.diagonal(equations.sweep.flat(mechanics.mass, *DOF_DIMS)[:, 0], axis1=1, axis2=2).min(axis=0)
     # A chamber's piston has no mass by design.
     pistons = np.array([body.endswith(PISTON_SUFFIX) for body, _ in mechanics.kinematics.owners])
     if (lacking := (inertia <= 0) & ~pistons).any():
@@ -29,7 +29,7 @@ def warn_of_statics(equations: Equations) -> None:
         return
     springs = omega * equations.fixed[:, 0, equations.dampers, equations.dampers].imag
     stiffness = (
-        equations.sweep.flat(mechanics.stiffness, *DOF_PAIR)[:, 0] + mechanics.strokes.T @ springs @ mechanics.strokes
+        equations.sweep.flat(mechanics.stiffness, *DOF_DIMS)[:, 0] + mechanics.strokes.T @ springs @ mechanics.strokes
     )
     motions = mechanics.motions
     squares, modes = np.linalg.eig(np.linalg.solve(motions.T * inertia @ motions, motions.T @ stiffness @ motions))

@@ -1,8 +1,9 @@
 """The dimensions that a response has beyond its own, laid along one axis for the arithmetic."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import prod
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,9 +11,17 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.schema import VARIABLES
 from bem.errors import InputError
-from bem.response.device.parts import Parameter
+from bem.response.device.parts import Device, Parameter
 
 _OWN_DIMS = {dim for variable in VARIABLES.values() for dim in variable.dims}
+_SWEPT_UNITS = {
+    "amplitude": "m",
+    "air_height": "m",
+    "conductance": "m^3/s/Pa",
+    "area_ratio": "1",
+    "damping": "N s/m, N m s",
+    "stiffness": "N/m, N m",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,3 +78,27 @@ class Sweep:
         indices = np.unravel_index(point, tuple(self.sizes.values()))
         places = zip(self.sizes, indices, strict=True)
         return [f"{dim} = {self.coords[dim].values[index] if dim in self.coords else index}" for dim, index in places]
+
+
+def swept_parameter(key: str, values: Sequence[float]) -> xr.DataArray:
+    """`values` along a dimension `swept_<key>`."""
+    dim, attributes = f"swept_{key}", {"units": _SWEPT_UNITS[key], "long_name": key.replace("_", " ").capitalize()}
+    return xr.DataArray(np.array(values), {dim: (dim, np.array(values), attributes)}, dim)
+
+
+def can_take(device: Device, key: str) -> list[str]:
+    """The PTOs whose laws have the coefficient `key` or, if that is "air_height", the closed plenums."""
+    if key == "air_height":
+        return [each.name for each in device.closed_plenums]
+    return [name for name, law in device.ptos.items() if hasattr(law, key)]
+
+
+def with_parameter(device: Device, names: Sequence[str], key: str, value: Parameter) -> Device:
+    """The device with `value` as the `key` of some of those that `can_take` it."""
+    if key != "air_height":
+        return device.with_ptos({name: replace(device.ptos[name], **dict[str, Any]({key: value})) for name in names})
+    plenums = (
+        replace(each, air_heights=dict.fromkeys(each.air_heights, value)) if each.name in names else each
+        for each in device.plenums
+    )
+    return replace(device, plenums=tuple(plenums))

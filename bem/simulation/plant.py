@@ -1,15 +1,23 @@
 """Everything that is simulated besides the water: bodies, air and machines."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from bem.arrays import Real
-from bem.errors import InputError, unknown_name
-from bem.response.device.parts import Air
-from bem.simulation.air import AirSpace
+from bem.errors import InputError, require_unique, unknown_name
+from bem.response.device.air import Air
 from bem.simulation.machines.interface import Mount
+
+
+@dataclass(frozen=True)
+class AirSpace:
+    """Air at one pressure: over one chamber, over several, or in a duct."""
+
+    name: str
+    volume: float
+    """In still water, in m³; 0 for incompressible air."""
+    chambers: tuple[str, ...] = ()
 
 
 def _nothing() -> Real:
@@ -35,11 +43,9 @@ class Plant:
     air: Air = field(default_factory=Air)
 
     def __post_init__(self) -> None:
-        for kind, named in (("machines", self.mounts), ("chambers, plenums or ducts", self.spaces)):
-            for name, count in Counter(each.name for each in named).items():
-                if count > 1:
-                    raise InputError(f"{count} {kind} are named {name!r}; give each a name of its own.")
         spaces = [space.name for space in self.spaces]
+        require_unique("machines", (mount.name for mount in self.mounts))
+        require_unique("chambers, plenums or ducts", spaces)
         for mount in self.mounts:
             passage = [name for name in mount.air if name is not None]
             if mount.stroke and passage:

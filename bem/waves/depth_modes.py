@@ -6,7 +6,7 @@ from math import inf, pi, sqrt, tanh
 
 import numpy as np
 
-from bem.arrays import Real
+from bem.arrays import Complex, Real
 from bem.waves.water import Water, vertical_profile
 
 
@@ -47,6 +47,10 @@ class DepthModes:
     def incident(self) -> complex:
         """How much of the propagating mode is in the potential of a wave of unit amplitude."""
         return -1j * self.water.gravity / (self.omega * self.surface)
+
+    def phases(self, points: Complex, directions: Real) -> Complex:
+        """(point, direction): the phase factor at points x + iy of waves that travel toward `directions`."""
+        return np.exp(1j * np.outer(points, self.k * np.exp(-1j * directions)).real)
 
     def wave(self, z: Real) -> tuple[Real, Real]:
         """The propagating mode, and its integral from the seabed."""

@@ -87,3 +87,14 @@ class Site:
     probability: Real
     scatter: Scatter
     cells: Spectrum
+
+
+def states_of(seas: SeaState | Site) -> tuple[SeaState, Real]:
+    """The sea states, and the share of the time in each."""
+    return (seas.states, seas.probability) if isinstance(seas, Site) else (seas, np.ones(1))
+
+
+def mean_spectrum(seas: SeaState | Site) -> Spectrum:
+    """The spectrum of a sea state, or the mean of a site's."""
+    states, probability = states_of(seas)
+    return Spectrum(states.spectrum.omega, probability @ np.atleast_2d(states.spectrum.density))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Integer, Real
+from bem.errors import InputError
 from bem.waves.water import Water
 
 PeriodKind = Literal["peak", "energy", "mean", "zero_crossing"]
@@ -96,3 +97,11 @@ def jonswap(
         peak = peak * periods / shape.period(kind)
     unit = (shape.density / shape.moment(0)[:, None])[which.reshape(np.shape(period))]
     return Spectrum(omega, unit * (np.asarray(height, dtype=float)[..., None] / 4) ** 2)
+
+
+def quantiles(spectrum: Spectrum, shares: ArrayLike) -> Real:
+    """The frequencies below which one spectrum has these shares of its energy."""
+    below = np.cumsum(spectrum.density * np.gradient(spectrum.omega))
+    if below[-1] <= 0:
+        raise InputError("the sea is calm: its spectrum is zero at every frequency.")
+    return np.interp(np.asarray(shares), below / below[-1], spectrum.omega)

@@ -6,7 +6,12 @@ from math import ceil, inf, isinf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bem.arrays import Complex, Real
+from bem.arrays import Boolean, Complex, Real
+
+
+def has_waves(omega: ArrayLike) -> Boolean:
+    """Which frequencies carry waves: all but the limits 0 and ∞."""
+    return np.greater(omega, 0) & np.isfinite(omega)
 
 
 def wavenumber(nu: ArrayLike, depth: float) -> Real:
@@ -14,7 +19,7 @@ def wavenumber(nu: ArrayLike, depth: float) -> Real:
     values = np.asarray(nu, dtype=float)
     if isinf(depth):
         return values
-    regular = (values > 0) & np.isfinite(values)
+    regular = has_waves(values)
     target = np.where(regular, values * depth, 1.0)
     root = target / np.sqrt(np.tanh(target))  # Eckart's approximation: within 5 %, so Newton needs few steps
     for _ in range(4):

@@ -5,11 +5,12 @@ from hypothesis import strategies as st
 from scipy import special
 
 from bem.breakwater.exterior.halfplane import HalfPlane
-from bem.breakwater.exterior.plan.helmholtz import PlanSea
-from bem.breakwater.exterior.plan.outline import Plan, Shore, berths, outline
-from bem.breakwater.exterior.protocol import covering, interpolation
+from bem.breakwater.exterior.plan.helmholtz import PlanExterior
+from bem.breakwater.exterior.plan.outline import Plan, Shore, outline
+from bem.breakwater.exterior.ports import interpolation
+from bem.breakwater.face import Face
 from bem.breakwater.opening import Basis
-from bem.breakwater.segments import Segments, layers
+from bem.breakwater.segments import Segments, covering, layers
 from bem.errors import InputError
 from bem.waves import Water
 from bem.waves.depth_modes import DepthModes
@@ -45,7 +46,7 @@ def test_ports_integrate_a_wave_over_an_opening_anywhere(center, degree):
 
 @pytest.mark.parametrize("size", [0.5, *special.jn_zeros(0, 1), *special.jn_zeros(1, 1)])
 def test_a_round_pier_scatters_as_maccamy_and_fuchs_found_even_at_irregular_frequencies(size):
-    pier = PlanSea(Plan((outline([(10, 10, 10), (-10, 10, 10), (-10, -10, 10), (10, -10, 10)]),)))
+    pier = PlanExterior(Plan((outline([(10, 10, 10), (-10, 10, 10), (-10, -10, 10), (10, -10, 10)]),)))
     omega = np.sqrt(0.981 * size * np.tanh(size))
     sea = pier.solve(HalfPlane(DepthModes(Water(10), omega, 0)), np.zeros(1), [], [])
     order, angles = np.arange(-25, 26)[:, None], np.linspace(0, np.pi, 5)
@@ -55,11 +56,11 @@ def test_a_round_pier_scatters_as_maccamy_and_fuchs_found_even_at_irregular_freq
     assert 1j * omega / 9.81 * sea.potential(points, np.eye(1))[0][:, 0] == pytest.approx(exact, abs=5e-3)
 
 
-def test_berths_end_where_the_wall_thins_or_meets_the_shore():
+def test_allowed_spans_end_where_the_wall_thins_or_meets_the_shore():
     stepped = outline([(0, 0), (0, 100), (-5, 100), (-5, 60), (-12, 60), (-12, 0)])
     sides = Plan((stepped,), Shore(10j, 1j)).sides
-    assert berths(*sides, 4.0) == [(10, 100)]
-    assert berths(*sides, 9.0) == [(10, 60)]
+    assert Face().allowed_spans(sides, 4.0) == [(10, 100)]
+    assert Face().allowed_spans(sides, 9.0) == [(10, 60)]
 
 
 @pytest.mark.parametrize(

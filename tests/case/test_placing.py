@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import bem
 from bem.cli import app
 from bem.errors import RepairWarning
-from bem.response.placement.domain import Room
+from bem.response.placement.domain import PlacementDomain
 from bem.response.placement.search import even_spread, search
 from validation.breakwaters import case, chambers
 
@@ -81,7 +81,9 @@ def test_mistakes_are_named(table, message):
 
 @given(st.integers(0, 1000), st.floats(0, 8))
 def test_the_search_keeps_its_clearances_and_comes_near_the_best(seed, clearance):
-    room = Room("abcd", np.full(4, 6.0), np.array([10, 20, 30, 70.0]), [np.array([[0, 150]])] * 4, [0, 1, 2], clearance)
+    room = PlacementDomain(
+        "abcd", np.full(4, 6.0), np.array([10, 20, 30, 70.0]), [np.array([[0, 150]])] * 4, [0, 1, 2], clearance
+    )
     positions, phase = np.linspace(0, 150, 31), np.random.default_rng(seed).uniform(0, 6.3, 2)
 
     def power(layouts):

@@ -15,7 +15,7 @@ from bem.green.products import multiply
 from bem.green.rankine import integrate
 from bem.green.wave_tables import wave_table
 from bem.mesh import Mesh
-from bem.mesh.clip import subdivided
+from bem.mesh.panels import subdivided
 
 seeds = st.integers(0, 2**32 - 1)
 

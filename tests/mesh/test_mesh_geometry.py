@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from bem import InputError
 from bem.mesh import Mesh, hydrostatics
-from bem.mesh.clip import clip, subdivided
 from bem.mesh.contact import contact, uncovered
 from bem.mesh.grading import Resolution
 from bem.mesh.inside import contains
+from bem.mesh.moments import solid
+from bem.mesh.panels import clip, subdivided
 from bem.mesh.shapes.boxes import block
 from bem.mesh.shapes.revolved import horizontal_cylinder, revolved, sphere
 from bem.mesh.waterplane import enclosed_water, lid
@@ -38,7 +39,7 @@ def test_the_two_sides_of_any_cut_make_the_whole(azimuth, tilt, offset):
     normal = np.array([np.cos(azimuth) * np.cos(tilt), np.sin(azimuth) * np.cos(tilt), np.sin(tilt)])
     parts = [clip(hull, (offset, 0, -0.5), side * normal) for side in (1, -1)]
     assert sum(part.areas.sum() for part in parts) == pytest.approx(20, rel=2e-3)
-    assert sum(hydrostatics.solid(part, normal).amount for part in parts) == pytest.approx(8, rel=2e-3)
+    assert sum(solid(part.corners, normal).amount for part in parts) == pytest.approx(8, rel=2e-3)
     assert ((parts[0].vertices - (offset, 0, -0.5)) @ normal).max() < 1e-12
 
 
@@ -62,7 +63,7 @@ def test_a_box_has_the_textbook_stiffness_and_inertia():
     expected = np.zeros((6, 6))
     expected[2:5, 2:] = [[6, 9, -6, 0], [9, 18 - 3, -9, -6], [-6, -9, 8 - 3, -9]]
     assert hydrostatics.buoyancy_stiffness(hull, (0, 0, 0)) == pytest.approx(expected)
-    inertia = hydrostatics.inertia_matrix(hydrostatics.solid(hull), (1, 1.5, 0))
+    inertia = hydrostatics.inertia_matrix(solid(hull.corners), (1, 1.5, 0))
     assert np.diag(inertia) == pytest.approx([6, 6, 6, 5 + 1.5, 2.5 + 1.5, 6.5])
     assert (inertia[0, 4], inertia[1, 3]) == pytest.approx((-3, 3))
 

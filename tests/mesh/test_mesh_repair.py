@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from bem import AccuracyWarning, Case, InputError, read_mesh, solve
 from bem.errors import RepairWarning
 from bem.mesh import Mesh, at_draft, check_closed, floating_draft, from_capytaine, split_long, write_mesh
-from bem.mesh.clip import subdivided
+from bem.mesh.panels import subdivided
 from bem.mesh.repair.cleanup import repaired
 from meshes.make import VOLUME, box, buoy
 

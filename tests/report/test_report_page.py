@@ -162,7 +162,8 @@ def test_a_sweep_is_shown_at_its_best(buoy):
     response = bem.respond(buoy, case)
     x, y = report.plot_sweep(response, "swept_damping").axes[0].lines[0].get_data()
     assert x[y.argmax()] == 1e5
-    assert report.plot_curves(response, "power").axes[0].lines[0].get_ydata().max() == y.max()
+    # Of two frequencies, the mean over the band is the plain mean.
+    assert report.plot_curves(response, "power").axes[0].lines[0].get_ydata().mean() == pytest.approx(y.max())
 
 
 def test_a_swept_amplitude_beside_a_sea_is_settled_too(buoy):

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bem import InputError
+from bem.response.device.air import Air, Gas
 from bem.response.turbines.blade_files import read_aerofoil, read_curves
 from bem.simulation import Aerofoil, Generator, Mount, Rig, Timing, run_alone
-from bem.simulation.air import Gas
-from bem.simulation.machines.weathervane import Hull, Turbine, Weathervane
+from bem.simulation.machines.weathervane import Hull, Weathervane, WindTurbine
 from validation.studies.wells_turbine import rotor
 
 ROTOR = rotor(0.57, vanes=15)
@@ -18,7 +18,7 @@ SECTION = "alpha,CL,CD\n0,0,0.01\n10,1.0,0.02\n20,0.8,0.3\n45,1.05,1.1\n90,0.1,1
 
 @given(st.floats(-3, 3), st.floats(-3, 3))
 def test_the_air_s_energy_grows_by_the_work_done_on_it(excess, swept):
-    gas, step = Gas(10.0, 101325.0, 1.4, linear=False), 1e-5
+    gas, step = Gas(10.0, Air(), linear=False), 1e-5
     pressure, enthalpy, density = gas.state(excess, swept)
     assert 1 + pressure / 101325 == pytest.approx(density**1.4)
     squeezed = gas.energy(excess + step, swept + step) - gas.energy(excess - step, swept - step)
@@ -53,13 +53,13 @@ def test_only_a_solid_rotor_starts(solidity, starts):
 @given(st.floats(-0.5, 0.5))
 def test_counter_rotating_turbines_are_mirror_images(pitch):
     section = Aerofoil.analytic()
-    force, torque = Turbine(0, 0.15, 1, 0.1, 3, 30, section).loads(-2 + 0.5j, pitch * (1 + 1j), 1.2)
-    mirrored = Turbine(0, 0.15, 1, 0.1, 3, -30, section).loads(-2 - 0.5j, pitch * (1 - 1j), 1.2)
+    force, torque = WindTurbine(0, 0.15, 1, 0.1, 3, 30, section).loads(-2 + 0.5j, pitch * (1 + 1j), 1.2)
+    mirrored = WindTurbine(0, 0.15, 1, 0.1, 3, -30, section).loads(-2 - 0.5j, pitch * (1 - 1j), 1.2)
     assert mirrored == pytest.approx((force.conjugate(), torque))
 
 
 def test_the_platform_swings_into_the_wind_and_its_mooring_takes_the_thrust():
-    turbines = tuple(Turbine(0.2j * side, 0.15, 1, 0.1, 3, 30 * side, Aerofoil.analytic()) for side in (1, -1))
+    turbines = tuple(WindTurbine(0.2j * side, 0.15, 1, 0.1, 3, 30 * side, Aerofoil.analytic()) for side in (1, -1))
     hull = Hull(1, 0.8, 0.06, 0, 1)
     platform = Weathervane(np.diag([39, 47, 2.9]), hull, turbines, 0.65, 23, 3, radians(60), 0.3, 0.7)
     result = run_alone(Mount("pontoon", platform), platform.period, Timing(duration=40)).squeeze()

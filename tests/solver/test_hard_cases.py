@@ -6,7 +6,7 @@ import pytest
 import bem
 from bem.case.to_panel_model import build_scene
 from bem.mesh import Mesh
-from bem.mesh.clip import subdivided
+from bem.mesh.panels import subdivided
 from validation.exact import maccamy_fuchs, owc_circular
 from validation.findings import percent_of_peak
 from validation.hulls import cylinder, cylinder_errors, own_terms, solved, tube

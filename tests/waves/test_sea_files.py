@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bem import InputError
-from bem.case.tables.sea_states import Sea, Site
+from bem.case.tables.sea_states import SeaInput, SiteInput
 from bem.waves import Water, read_seas
 
 SCATTER = "Hs/Te,5.5,6.5,7.5\n0.5,12.5,20,0\n1.5,7.5,30,10\n2.5,0,5,15\n"
@@ -133,7 +133,7 @@ def test_damage_gives_a_site_or_an_input_error(saved, text, seed):
             + text[start + random.integers(9) :]
         )
         try:
-            site = Site(file=saved(damaged)).build(Water(), 0.0)
+            site = SiteInput(file=saved(damaged)).build(Water(), 0.0)
         except InputError:
             continue
         assert np.isfinite(site.states.spectrum.density).all()
@@ -142,22 +142,22 @@ def test_damage_gives_a_site_or_an_input_error(saved, text, seed):
 
 def test_compass_directions_become_the_cases(saved):
     """With x pointing east, waves from the west travel along x, and those from a little south of east against it."""
-    site = Site(file=saved(STDMET), bearing=90).build(Water(), 1.0)
+    site = SiteInput(file=saved(STDMET), bearing=90).build(Water(), 1.0)
     np.testing.assert_allclose(np.degrees(site.states.direction), [0, 171], atol=1e-9)
 
 
 def test_one_record_can_be_chosen(saved):
-    sea = Sea(file=saved(NDBC), time=datetime(2018, 1, 1, 2, 40)).build(Water(), 0.0)
+    sea = SeaInput(file=saved(NDBC), time=datetime(2018, 1, 1, 2, 40)).build(Water(), 0.0)
     assert sea.spectrum.significant_height == pytest.approx(4 * np.sqrt(0.5))
     with pytest.raises(InputError, match="nearest is at 2018-01-01T02:40"):
-        Sea(file=saved(NDBC), time=datetime(2018, 1, 1, 1, 50)).build(Water(), 0.0)
+        SeaInput(file=saved(NDBC), time=datetime(2018, 1, 1, 1, 50)).build(Water(), 0.0)
 
 
 def test_public_files_give_what_a_plain_reading_does(reference_data):
     folder = reference_data / "sea"
 
     def mean(name, of):
-        site = Site(file=folder / name).build(Water(), 0.0)
+        site = SiteInput(file=folder / name).build(Water(), 0.0)
         return site.probability @ of(site.states.spectrum)
 
     table = np.loadtxt(folder / "scatter_humboldt_sam.csv", delimiter=",", skiprows=3)

@@ -21,7 +21,7 @@ import bem
 from bem.case.tables.machinery import ClosedFormForces
 from bem.case.to_machines import closed_forms
 from bem.simulation import statistics
-from bem.simulation.machines.ball_screw import closed_form_forces
+from bem.simulation.radiation.closed_form import closed_form_forces
 from validation.findings import Finding, save_figure
 from validation.machines import example, soundness
 

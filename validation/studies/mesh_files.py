@@ -66,7 +66,7 @@ def _cases(folder: Path) -> Iterator[Finding]:
     for path in sorted(folder.glob("*/case.json")):
         case = json.loads(path.read_text())
         depth = inf if case["water_depth"] == "infinite" else case["water_depth"]
-        for body in case["bodies"]:
+        for body in (each for each in case["bodies"] if "check" in each):
             hull = _wetted(path.parent / body["mesh"], body["XBODY"][:3], depth)
             errors.append(100 * abs(hull.volume / body["check"]["mesh_volume_xyz"][0] - 1))
             remeshed += len(split_long(hull, 0.01)) != len(hull)

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bem.mesh import read_mesh
-from bem.mesh.inside import blocks
+from bem.mesh.inside import occupies
 from bem.waves.water import Water
 from validation.findings import Finding, percent_of_peak
 from validation.hulls import solved
@@ -64,7 +64,7 @@ def _elevation() -> Iterator[Finding]:
     rows = np.loadtxt(folder / "Buoy.6p")
     rows = rows[rows[:, 0] > 0].reshape(-1, len(points), 7)
     hull = read_mesh(folder / "HullMesh.pnl")
-    afloat = ~blocks(hull.immersed(), points, 2.0)
+    afloat = ~occupies(hull.immersed(), points, 2.0)
     points, rows = points[afloat], rows[:, afloat]
     rows = rows[Water(2.0, gravity=GRAVITY).wavenumber(2 * np.pi / rows[:, 0, 0]) * 10 * hull.limiting_size < 2 * np.pi]
     ours = solved(

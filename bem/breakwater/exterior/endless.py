@@ -9,64 +9,72 @@ import xarray as xr
 
 from bem.arrays import Boolean, Complex, Real
 from bem.breakwater.exterior.halfplane import HalfPlane
-from bem.breakwater.exterior.plan.outline import TOUCH
-from bem.breakwater.exterior.protocol import Outside, Ports, Span, bare_statics, covering, vertical_walls
+from bem.breakwater.exterior.ports import Ports
+from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, angles_round
+from bem.breakwater.face import Face, Span, in_plan
 from bem.breakwater.opening import Opening
+from bem.breakwater.segments import TOUCH, covering
+from bem.database.geometry import with_panels
+from bem.database.schema import empty_database
 from bem.mesh import Mesh
 from bem.waves.depth_modes import DepthModes
 from bem.waves.water import Water
 
+_PANEL_RADIANS = 1.5  # of the wave along a panel of ports: short, since they cost no solve here
 
-def stretch_of_wall(spans: Sequence[Span], depth: float) -> Mesh:
-    """Enough of the endless wall to draw around `spans` of y."""
+
+def stretch_of_wall(face: Face, spans: Sequence[Span], depth: float) -> Mesh:
+    """Enough of an endless wall to draw around `spans`."""
     ends = [*np.ravel(spans)] or [0.0]
-    first, last = 1j * np.array([[min(ends) - 2 * depth], [max(ends) + 2 * depth]])
-    return vertical_walls(first, last, np.array([-depth, 0.0]))
+    return face.panels([(min(ends) - 2 * depth, max(ends) + 2 * depth)]).walls(np.array([-depth, 0.0]))
 
 
-@dataclass(frozen=True)
-class EndlessWall:
-    """The wall x = 0, which is an image."""
+class EndlessWall(Exterior):
+    """A face without ends, which is an image."""
 
-    radius = inf
+    def far_field_angles(self, spans: Sequence[Span], wavenumber: float) -> Real:
+        angles = angles_round(np.ptp(spans) / 2 if spans else inf, wavenumber)
+        # The far field jumps at the wall, which must therefore lie midway between two directions.
+        return angles + np.angle(self.face.normal) + angles[1:2].sum() / 2
 
     def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
-        return bare_statics(water, directions, stretch_of_wall(spans, water.depth))
+        return with_panels(empty_database(water, directions), stretch_of_wall(self.face, spans, water.depth), [])
 
-    def berths(self, opening: Opening, reach: float) -> list[Span]:
+    def allowed_spans(self, opening: Opening, reach: float) -> list[Span]:
         return [(-inf, inf)]
 
-    def wet(self, points: Real) -> Boolean:
-        return points[:, 0] > -TOUCH
+    def solid(self, points: Real) -> Boolean:
+        return self.face.seaward(in_plan(points)) <= -TOUCH
 
     def solve(
         self, half_plane: HalfPlane, directions: Real, spans: Sequence[Span], openings: Sequence[Opening]
-    ) -> Outside:
+    ) -> ExteriorSolution:
         modes = half_plane.modes
         if not modes.has_waves:
-            return Outside([], np.zeros((0, len(directions)), complex))
-        face = covering(spans, 1.5 / modes.k, order=6)
-        ambient = _standing(modes, directions, face.nodes.real, face.nodes.imag)
-        return _Reflection([Ports(face, half_plane.wave_share)], ambient, modes, directions)
+            return ExteriorSolution([], np.zeros((0, len(directions)), complex))
+        along = covering(spans, _PANEL_RADIANS / modes.k, order=6)
+        ambient = _standing(self.face, modes, directions, self.face.at(along.nodes.imag))
+        return _Reflection([Ports(along, half_plane.wave_share)], ambient, self.face, modes, directions)
 
 
-def _standing(modes: DepthModes, directions: Real, x: Real, y: Real) -> Complex:
+def _standing(face: Face, modes: DepthModes, directions: Real, points: Complex) -> Complex:
     """(point, direction): the propagating mode of incident waves and their reflections."""
-    across, along = modes.k * np.cos(directions), modes.k * np.sin(directions)
-    return 2 * modes.incident * np.cos(np.outer(x, across)) * np.exp(1j * np.outer(y, along))
+    images = face.at(face.along(points), -face.seaward(points))
+    return modes.incident * (modes.phases(points, directions) + modes.phases(images, directions))
 
 
 @dataclass(frozen=True, eq=False)
-class _Reflection(Outside):
+class _Reflection(ExteriorSolution):
+    face: Face
     modes: DepthModes
     directions: Real
 
-    def potential(self, points: Real, amounts: Complex) -> tuple[Complex, Real]:
-        waves = _standing(self.modes, self.directions, points[:, 0], points[:, 1]) * self.modes.wave(points[:, 2:])[0]
-        return waves @ amounts[: len(self.directions)], np.ones(len(points))
+    def potential(self, points: Real, strengths: Complex) -> tuple[Complex, Real]:
+        waves = _standing(self.face, self.modes, self.directions, in_plan(points)) * self.modes.wave(points[:, 2:])[0]
+        return waves @ strengths[: len(self.directions)], np.ones(len(points))
 
-    def far_field(self, angles: Real, amounts: Complex) -> Complex:
+    def far_field(self, angles: Real, strengths: Complex) -> Complex:
         """Of the openings alone: the wall's own reflection is a plane wave. There is none behind the wall."""
-        phases = np.exp(-1j * self.modes.k * np.outer(np.sin(angles), self.ports[0].face.nodes.imag))
-        in_front = np.cos(angles)[:, None] > -1e-6
-        return -0.5j * self.modes.surface * (in_front * phases) @ amounts[len(self.directions) :]
+        phases = self.modes.phases(self.face.at(self.ports[0].along.nodes.imag), angles).conj().T
+        in_front = np.cos(angles - np.angle(self.face.normal))[:, None] > -1e-6
+        return -0.5j * self.modes.surface * (in_front * phases) @ strengths[len(self.directions) :]

@@ -18,7 +18,7 @@ from bem.waves.depth_modes import DepthModes
 
 _DECAYED = 9.0
 """A mode has no effect beyond this many of its decay lengths."""
-_FIELD_MODES = 30
+_FIELD_MODES = 30  # decaying modes in the wave field, which needs less detail than the openings do
 
 
 def mode_count(openings: list[Opening], depth: float) -> int:
@@ -45,7 +45,7 @@ class HalfPlane:
         return self._projections[down]
 
     def impedance(self, one: Opening, other: Opening, offset: float) -> Array:
-        """Minus the potential on `one` from flow out of `other`, whose centre is `offset` metres further along y."""
+        """Minus the potential on `one` from flow out of `other`, whose centre is `offset` m further along."""
         key = (one, other, round(offset, 9))
         if key not in self._impedances:
             self._impedances[key] = self._impedance(*key)
@@ -64,7 +64,7 @@ class HalfPlane:
         return total
 
     def potential(self, opening: Opening, flows: Complex, points: Real) -> Complex:
-        """(point, column): the potential of `flows` (shape, column), at `points` or their images in x = 0."""
+        """(point, column): the potential of `flows` (shape, column), at `points` in the opening's own axes."""
         modes, edges = self.modes, 1j * opening.along.edges
         cells, plan = Segments(edges[:-1], edges[1:], order=1), np.abs(points[:, 0]) + 1e-7 + 1j * points[:, 1]
         velocities = np.tensordot(opening.along.values.T, flows.reshape(len(opening.along), len(opening.down), -1), 1)

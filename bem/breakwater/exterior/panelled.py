@@ -17,28 +17,34 @@ from bem.arrays import Boolean, Complex, Real
 from bem.breakwater.exterior.endless import stretch_of_wall
 from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.division import halved
-from bem.breakwater.exterior.plan.outline import TOUCH, berths
-from bem.breakwater.exterior.protocol import Bodies, Outside, Ports, Span, covering, interpolation
+from bem.breakwater.exterior.ports import Ports, interpolation
+from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution
+from bem.breakwater.face import Span, in_plan
 from bem.breakwater.opening import Basis, Opening
-from bem.breakwater.segments import Segments
-from bem.database.schema import with_variables
+from bem.breakwater.segments import TOUCH, Segments, covering
+from bem.database.geometry import with_panels
 from bem.green.influence import Influence, reach_of
 from bem.green.wave_tables import wave_table
+from bem.mesh import Mesh
 from bem.mesh.hydrostatics import waterline
-from bem.mesh.inside import blocks
-from bem.solver.formulation.direct import Equations, Solution
+from bem.mesh.inside import occupies
+from bem.solver.formulation.direct import PanelEquations, Potentials
+from bem.solver.outputs.coefficients import Integrals
 from bem.solver.outputs.fields import Probe, far_field
 from bem.solver.panel_model import PanelModel
 from bem.waves.depth_modes import DepthModes
 from bem.waves.water import Water
 
-_ORDER = 4
+_ORDER, _PANEL_RADIANS = 4, 2  # ports to a panel each way, and the wave's phase along it: 12 to a wavelength
 _PANELS_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
-class PanelSea:
-    """`closed` holds the bodies and the breakwater's outside, with its openings walled up."""
+class PanelExterior(Exterior):
+    """`closed` holds the bodies and the breakwater's outside, with its openings walled up.
+
+    If its scene has an endless wall, that is the face.
+    """
 
     closed: PanelModel
     refinement: float = 1.0
@@ -49,67 +55,68 @@ class PanelSea:
         return inf if scene.wall else float(np.hypot(*np.ptp(scene.hull.vertices, axis=0)[:2])) / 2
 
     def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
-        labels, y = self.closed.labels, self.closed.scene.hull.vertices[:, 1]
-        if not self.closed.scene.wall:
-            return labels
-        wall = stretch_of_wall([*spans, (y.min(), y.max())], water.depth)
-        drawing = {
-            "panel_corners": np.concatenate([wall.corners, labels["panel_corners"]]),
-            "panel_chamber": np.r_[np.full(len(wall), -1), labels["panel_chamber"]],
-        }
-        return with_variables(labels.drop_dims("panel"), drawing)
+        scene = self.closed.scene
+        if not scene.wall:
+            return self.closed.labels
+        along = self.face.along(in_plan(scene.hull.vertices))
+        wall = stretch_of_wall(self.face, [*spans, (along.min(), along.max())], water.depth)
+        return with_panels(self.closed.labels, Mesh.join([wall, scene.hull]), list(scene.chambers))
 
-    def berths(self, opening: Opening, reach: float) -> list[Span]:
+    def allowed_spans(self, opening: Opening, reach: float) -> list[Span]:
         if self.closed.scene.wall:
             return [(-inf, inf)]
         stretches, inset = [(-inf, inf)], 0.01 * opening.height
         for z in np.linspace(opening.down.low + inset, opening.down.high - inset, 5):
-            level = waterline(self.closed.scene.hull.translated((0, 0, -z)).immersed())[..., :2] @ (1, 1j)
-            shared = [(max(a, c), min(b, d)) for a, b in stretches for c, d in berths(level[:, 0], level[:, 1], reach)]
+            level = in_plan(waterline(self.closed.scene.hull.translated((0, 0, -z)).immersed()))
+            here = self.face.allowed_spans(Segments(level[:, 0], level[:, 1]), reach)
+            shared = [(max(a, c), min(b, d)) for a, b in stretches for c, d in here]
             stretches = [(low, high) for low, high in shared if high > low]
         return stretches
 
-    def wet(self, points: Real) -> Boolean:
+    def solid(self, points: Real) -> Boolean:
         scene = self.closed.scene
-        return ~blocks(scene.hull, points, scene.water.depth) & ~(scene.wall & (points[:, 0] < -TOUCH))
+        behind = self.face.seaward(in_plan(points)) < -TOUCH
+        return occupies(scene.hull, points, scene.water.depth) | (scene.wall & behind)
+
+    def _nodes(self, along: Segments, z: Real) -> Real:
+        """(node and level, 3): the nodes of panels on the face, at each of some levels."""
+        plan, z = np.meshgrid(along.nodes, z, indexing="ij")
+        return np.stack([plan.real, plan.imag, z], axis=-1).reshape(-1, 3)
 
     @cached_property
     def _reflectors(self) -> KDTree:
         """The panels that the face can see, and those round its corners."""
         hull = self.closed.scene.hull
-        x = hull.corners[..., 0]
-        return KDTree(hull.centers[(x.max(axis=1) > -TOUCH) & (np.abs(x).max(axis=1) > TOUCH)])
+        seaward = self.face.seaward(in_plan(hull.corners))
+        return KDTree(hull.centers[(seaward.max(axis=1) > -TOUCH) & (np.abs(seaward).max(axis=1) > TOUCH)])
 
     def _divide(self, modes: DepthModes, spans: Sequence[Span], openings: Sequence[Opening]) -> tuple[Segments, ...]:
         """Panels along the face and down it, whose nodes are the ports."""
         heights = (min(each.down.low for each in openings), max(each.down.high for each in openings))
         shortest = min(each.least_side for each in openings) / (2 * self.refinement)
-        longest = (2 / modes.k if modes.has_waves else modes.water.depth) / self.refinement
+        longest = (_PANEL_RADIANS / modes.k if modes.has_waves else modes.water.depth) / self.refinement
 
         def clearance(panels: Segments) -> Real:
-            y, z = np.meshgrid(panels.nodes.imag, np.linspace(*heights, 5), indexing="ij")
-            distances = self._reflectors.query(np.stack([0 * y, y, z], axis=-1))[0]
+            distances = self._reflectors.query(self._nodes(panels, np.linspace(*heights, 5)))[0]
             return distances.reshape(len(panels.starts), -1).min(axis=1) / (2 * self.refinement)
 
-        along = halved(covering(spans, longest, _ORDER), clearance, shortest)
+        along = halved(self.face.panels(spans, longest, _ORDER), clearance, shortest)
         tallest = np.clip(4 * clearance(along).min(), 1.5 * shortest, max(1.5 * shortest, 2 * longest))
-        return along.select(np.argsort(along.starts.imag)), covering([heights], tallest, _ORDER)
+        return self.face.in_order(along), covering([heights], tallest, _ORDER)
 
     def solve(
         self, half_plane: HalfPlane, directions: Real, spans: Sequence[Span], openings: Sequence[Opening]
-    ) -> Outside:
+    ) -> ExteriorSolution:
         closed, omega = self.closed, half_plane.modes.omega
         equations, wall = closed.equations, closed.scene.wall
         system, waves = equations.at(omega), closed.incident(omega, equations.mesh.centers)
         if omega == 0 or not openings:
             solution = system.solve(waves)
-            return _Solved(
-                [], np.zeros((0, solution.hull.shape[1]), complex), closed, omega, solution, np.empty((0, 3))
-            )
+            ambient = np.zeros((0, solution.hull.shape[1]), complex)
+            return _Solved([], ambient, closed, omega, solution, np.empty((0, 3)))
 
         along, down = self._divide(half_plane.modes, spans, openings)
-        y, z = np.meshgrid(along.nodes.imag, down.nodes.imag, indexing="ij")
-        points = np.stack([0 * y, y, z], axis=-1).reshape(-1, 3)
+        points = self._nodes(along, down.nodes.imag)
         sources = _source_potentials(equations, system.table.nu, points)
         solution = system.solve(np.hstack([waves, 2 * sources if wall else sources]))
         at_ports = Probe(equations, points).potential(solution).astype(complex)
@@ -122,11 +129,11 @@ class PanelSea:
             nodes, weights = interpolation(down, basis, np.zeros(1))
             return weights[0] @ np.eye(len(down.nodes))[nodes[0]]
 
-        ports = Ports(along, shares, (correction + correction.T) / 2)
+        ports = Ports(self.face.unrolled(along), shares, (correction + correction.T) / 2)
         return _Solved([ports], ambient, closed, omega, solution, points)
 
 
-def _source_potentials(equations: Equations, nu: float, points: Real) -> Complex:
+def _source_potentials(equations: PanelEquations, nu: float, points: Real) -> Complex:
     """(panel, point): the potential of a unit flux from each point, averaged over each panel, however near it is."""
     mesh, depth = equations.mesh.translated(-equations.origin), equations.scene.water.depth
     table = wave_table(nu, depth, reach_of(equations.mesh, points))
@@ -140,40 +147,36 @@ def _source_potentials(equations: Equations, nu: float, points: Real) -> Complex
 
 
 @dataclass(frozen=True, eq=False)
-class _Solved(Outside):
+class _Solved(ExteriorSolution):
     closed: PanelModel
     omega: float
-    solution: Solution
+    solution: Potentials
     sources: Real
 
     @cached_property
-    def bodies(self) -> Bodies:
-        scene = self.closed.scene
-        hull, dofs, pools = scene.hull, scene.modes.shape[1], self.solution.chambers.copy()
-        pools[:, dofs : dofs + len(pools)] += np.diag([surface.areas.sum() for surface in scene.chambers])
-        weighted = hull.areas[:, None] * self.solution.hull
-        undisturbed = (self.closed.incident(self.omega, hull.centers).T * hull.areas) @ scene.modes
-        return Bodies(scene.modes.T @ weighted, np.tensordot(scene.cut_loads, weighted, (0, 0)), pools, undisturbed)
+    def bodies(self) -> Integrals:
+        return self.closed.integrals(self.omega, self.solution)
 
-    def _combined(self, amounts: Complex) -> tuple[Solution, Complex]:
-        """A solution whose first problems are the dofs' own, and the matrix that takes its columns to `amounts`.
+    def _combined(self, strengths: Complex) -> tuple[Potentials, Complex]:
+        """A solution whose first problems are the dofs' own, and the matrix that takes its columns to `strengths`.
 
         Only the dofs have sources, so the rest can be summed before their waves are evaluated.
         """
         dofs, solution = self.closed.scene.modes.shape[1], self.solution
-        dipoles = np.hstack([solution.dipoles[:, :dofs], solution.dipoles[:, dofs:] @ amounts[dofs:]])
-        onward = np.vstack([amounts[:dofs], np.eye(amounts.shape[1])])
+        dipoles = np.hstack([solution.dipoles[:, :dofs], solution.dipoles[:, dofs:] @ strengths[dofs:]])
+        onward = np.vstack([strengths[:dofs], np.eye(strengths.shape[1])])
         return replace(solution, dipoles=dipoles.astype(np.complex64)), onward
 
-    def potential(self, points: Real, amounts: Complex) -> tuple[Complex, Real]:
-        solution, onward = self._combined(amounts)
+    def potential(self, points: Real, strengths: Complex) -> tuple[Complex, Real]:
+        solution, onward = self._combined(strengths)
         waves, drivers = self.closed.incident(self.omega, points), self.ambient.shape[1]
         total = Probe(self.closed.equations, points).potential(solution) @ onward
-        total += waves @ amounts[drivers - waves.shape[1] : drivers]
+        total += waves @ strengths[drivers - waves.shape[1] : drivers]
         return total, np.full(len(points), 1.0 if self.closed.scene.wall else 0.5)
 
-    def far_field(self, angles: Real, amounts: Complex) -> Complex:
-        solution, onward = self._combined(amounts)
-        modes, (_, y, z) = DepthModes(self.closed.scene.water, self.omega, 0), self.sources.T
-        direct = -0.25j * modes.surface * modes.wave(z)[0] * np.exp(-1j * modes.k * np.outer(np.sin(angles), y))
-        return far_field(self.closed.equations, solution, angles) @ onward + direct @ amounts[self.ambient.shape[1] :]
+    def far_field(self, angles: Real, strengths: Complex) -> Complex:
+        solution, onward = self._combined(strengths)
+        modes = DepthModes(self.closed.scene.water, self.omega, 0)
+        phases = modes.phases(in_plan(self.sources), angles).conj().T
+        direct = -0.25j * modes.surface * modes.wave(self.sources[:, 2])[0] * phases
+        return far_field(self.closed.equations, solution, angles) @ onward + direct @ strengths[self.ambient.shape[1] :]

@@ -3,21 +3,26 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, pi, sqrt
+from typing import Self
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Integer, Real
-from bem.breakwater.chamber_variables import without_opening
-from bem.breakwater.exterior.protocol import vertical_walls
-from bem.breakwater.interior.sloshing import Inside, reduce_panels
-from bem.breakwater.opening import Opening, Resolution
+from bem.breakwater.face import Face
+from bem.breakwater.interior.sloshing import Interior, reduce_panels
+from bem.breakwater.opening import ChamberResolution, Opening
+from bem.breakwater.segments import Segments
 from bem.errors import InputError
 from bem.green.rankine import integrate
-from bem.mesh import Mesh, grading
-from bem.mesh.shapes.revolved import signed_area
+from bem.mesh import Mesh, check_closed, grading, split_long
+from bem.mesh.plane import signed_area
 from bem.mesh.waterplane import enclosed_water, waterline_loops
 from bem.solver.memory_limits import check_memory
+
+# The whole inside is one dense matrix, so it is divided no finer than an error of about 1 % needs.
+_PANELS_PER_SHAPE = 3.5  # of the flow through the opening
+_WALL_PANELS = 500  # before they are graded toward creases
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,19 @@ class MeshedChamber:
     width: float
     lip: float
     sill: float
+
+    @classmethod
+    def of(cls, mesh: Mesh, width: float, lip: float, sill: float | None, depth: float, source: str) -> Self:
+        """The chamber inside a closed `mesh`, in water of that `depth`. `sill` defaults to its front's foot."""
+        space = Face().snapped(mesh.immersed())
+        if not len(space) or space.vertices[:, 2].min() < -1.0001 * depth:
+            raise InputError(f"it must hold water between the surface z = 0 and the seabed z = {-depth:g}.")
+        check_closed(space, np.inf, "the surface")
+        front = space.vertices[space.vertices[:, 0] == space.vertices[:, 0].max()]
+        sill = sill or min(-front[:, 2].min(), depth)
+        if lip > 0.999 * sill:
+            raise InputError(f"its front ends {sill:g} m down, so a lip_draft of {lip:g} m leaves no opening.")
+        return cls(split_long(space, np.inf, source), width, lip, sill)
 
     def __post_init__(self) -> None:
         if (front := self.space.vertices[:, 0].max()) != 0:
@@ -46,7 +64,7 @@ class MeshedChamber:
 
     @cached_property
     def walls(self) -> Mesh:
-        return without_opening(self.space, self.opening(Resolution(self.sill, 0.0)), 0.0).flipped()
+        return Face().opened(self.space, self.opening(ChamberResolution(self.sill, 0.0)), 0.0).flipped()
 
     @cached_property
     def surface(self) -> Mesh:
@@ -60,17 +78,17 @@ class MeshedChamber:
             pools.append(enclosed_water(self.space.flipped(), (x, y), resolution))
         return Mesh.join(pools)
 
-    def panel_size(self, resolution: Resolution) -> float:
+    def panel_size(self, resolution: ChamberResolution) -> float:
         return self._surface(_for_surface(resolution)).limiting_size
 
-    def opening(self, resolution: Resolution) -> Opening:
+    def opening(self, resolution: ChamberResolution) -> Opening:
         length = float(np.ptp(self.space.vertices[:, 0]))
-        return resolution.opening(self.width, self.lip, self.sill, length, density=3.5)
+        return resolution.opening(self.width, self.lip, self.sill, length, _PANELS_PER_SHAPE)
 
-    def reduce(self, resolution: Resolution) -> Inside:
+    def reduce(self, resolution: ChamberResolution) -> Interior:
         opening, surface = self.opening(resolution), self._surface(_for_surface(resolution))
         edges = 1j * opening.along.edges
-        mouth = vertical_walls(edges[:-1], edges[1:], opening.down.edges).flipped()
+        mouth = Segments(edges[:-1], edges[1:]).walls(opening.down.edges).flipped()
         mesh = Mesh.join([surface, self._graded(mouth, resolution.refinement), mouth])
         fix = "Give it a coarser mesh, lower `refinement` in [mesh], or leave out the highest frequencies."
         check_memory(40 * len(mesh) ** 2, f"the {len(mesh):,} panels inside a chamber", fix)
@@ -82,11 +100,13 @@ class MeshedChamber:
         on_surface = np.arange(len(mesh)) < len(surface)
         inertia, resonances, couplings, modes = reduce_panels(single, double, mesh.areas, on_surface, outflow, True)
         tree = KDTree(surface.centers[:, :2])
-        return Inside(opening, inertia, resonances, couplings, lambda at: modes[tree.query(np.c_[at.real, at.imag])[1]])
+        return Interior(
+            opening, inertia, resonances, couplings, lambda at: modes[tree.query(np.c_[at.real, at.imag])[1]]
+        )
 
     def _graded(self, mouth: Mesh, refinement: float) -> Mesh:
         """The walls, divided, with panels that shrink toward their creases."""
-        walls, size = self.walls, sqrt(self.space.areas.sum() / 500)
+        walls, size = self.walls, sqrt(self.space.areas.sum() / _WALL_PANELS)
         panels = []
         for corners, extra in zip(walls.corners, self._extra_cuts(mouth), strict=True):
             lengths = np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1)
@@ -114,7 +134,7 @@ class MeshedChamber:
         return np.where(rim | water_beyond(-0.5), 3, ~water_beyond(0.5)) * sides.any(axis=2)
 
 
-def _for_surface(resolution: Resolution) -> grading.Resolution:
+def _for_surface(resolution: ChamberResolution) -> grading.Resolution:
     return grading.Resolution(2 * pi / max(resolution.wavenumber, 1e-9), 1.5 * resolution.refinement)
 
 

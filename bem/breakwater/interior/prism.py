@@ -12,10 +12,16 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from bem.arrays import Boolean, Complex, Real
-from bem.breakwater.interior.sloshing import Inside, reduce_panels
-from bem.breakwater.opening import Opening, Resolution, graded
+from bem.breakwater.interior.sloshing import Interior, reduce_panels
+from bem.breakwater.opening import ChamberResolution, Opening, graded
 from bem.breakwater.segments import Segments, layers
 from bem.mesh import Mesh
+
+# A section's panels are cheap, so these are generous. The study `breakwater_endless` measures the error left.
+_PANELS_PER_SHAPE = 8  # of the flow through the opening
+_PANELS_PER_RADIAN = 8  # of the shortest wave, on the water surface
+_FEWEST, _PER_SIDE = 8, 26  # on a side as long as the chamber's least dimension; cosine spacing makes it go as the root
+_LONGEST_SIDE = 9  # such dimensions, beyond which a side's flow is smooth and needs no more
 
 
 @dataclass(frozen=True)
@@ -55,15 +61,15 @@ class Prism:
         y = np.broadcast_to(np.array([1, 1, -1, -1]) * self.width / 2, section.shape)
         return Mesh.from_corners(np.stack([section.real, y, section.imag], axis=-1))
 
-    def panel_size(self, resolution: Resolution) -> float:
+    def panel_size(self, resolution: ChamberResolution) -> float:
         opening = self.opening(resolution)
         section, surface = self._section(opening, resolution)
         return max(2 * np.abs(section.halves[surface]).max(), np.diff(opening.along.edges).max())
 
-    def opening(self, resolution: Resolution) -> Opening:
-        return resolution.opening(self.width, self.lip, self.sill, self.length, density=8)
+    def opening(self, resolution: ChamberResolution) -> Opening:
+        return resolution.opening(self.width, self.lip, self.sill, self.length, _PANELS_PER_SHAPE)
 
-    def reduce(self, resolution: Resolution) -> Inside:
+    def reduce(self, resolution: ChamberResolution) -> Interior:
         opening = self.opening(resolution)
         section, surface = self._section(opening, resolution)
         outflow = np.zeros((len(surface), len(opening.down)))
@@ -77,9 +83,8 @@ class Prism:
 
         # Cosines much shorter than the waves or the lip's draft do not slosh, and are smooth enough to interpolate.
         along = opening.along
-        sloshing = 1 + ceil(
-            np.clip(3 / self.lip, 1.5 * resolution.wavenumber, 6 * resolution.wavenumber) * self.width / pi
-        )
+        fastest = np.clip(3 / self.lip, 1.5 * resolution.wavenumber, 6 * resolution.wavenumber)
+        sloshing = 1 + ceil(fastest * self.width / pi)
         rates = pi / self.width * np.arange(max(4 * sloshing, min(along.cells**2, 20_000)))
         phases = np.outer(rates[1:], along.edges - along.low)
         cosines = (
@@ -100,16 +105,16 @@ class Prism:
             return np.hstack([across[:, [index]] * shapes[panel] for index, shapes in enumerate(modes)])
 
         driven = np.vstack([np.kron(cosine, coupling) for cosine, coupling in zip(cosines, couplings, strict=False)])
-        return Inside(opening, inertia, np.concatenate(resonances), driven, on_surface)
+        return Interior(opening, inertia, np.concatenate(resonances), driven, on_surface)
 
-    def _section(self, opening: Opening, resolution: Resolution) -> tuple[Segments, Boolean]:
+    def _section(self, opening: Opening, resolution: ChamberResolution) -> tuple[Segments, Boolean]:
         """Panels round the section, the opening's last, and which of them are the surface."""
         detail = min(self.length, opening.height, 2 * self.lip)
         points, on_surface = [], []
         for side, (start, end) in enumerate(zip(self._corners[:-1], self._corners[1:], strict=True)):
             if (size := abs(end - start)) > 1e-6 * detail:
-                waves = 8 * resolution.wavenumber * size if side == 4 else 0
-                count = resolution.count(max(8, 26 * sqrt(min(size / detail, 9)), waves))
+                waves = _PANELS_PER_RADIAN * resolution.wavenumber * size if side == 4 else 0
+                count = resolution.count(max(_FEWEST, _PER_SIDE * sqrt(min(size / detail, _LONGEST_SIDE)), waves))
                 points.append(start + (end - start) * graded(count)[:-1])
                 on_surface += [side == 4] * count
         ring = np.concatenate([*points, 1j * opening.down.edges[::-1]])

@@ -13,13 +13,13 @@ import numpy as np
 from scipy import linalg
 
 from bem.arrays import Boolean, Real
-from bem.breakwater import dense
-from bem.breakwater.opening import Opening, Resolution
+from bem.breakwater.opening import ChamberResolution, Opening
 from bem.mesh import Mesh
+from bem.solver.linalg.threads import solve_dense
 
 
 @dataclass(frozen=True, eq=False)
-class Inside:
+class Interior:
     """The response of a chamber's water to flow out through its opening, in the opening's basis.
 
     inertia: the potential on the opening when that on the surface is zero.
@@ -43,8 +43,8 @@ class Inside:
         return self.inertia + self.couplings.T @ self.amplitudes(nu)
 
 
-class Shape(Protocol):
-    """The geometry of a chamber whose centre is at y = 0. Equal shapes share their work."""
+class ChamberShape(Protocol):
+    """The geometry of a chamber, in its own axes. Equal shapes share their work."""
 
     @property
     def width(self) -> float:
@@ -60,15 +60,15 @@ class Shape(Protocol):
 
     def __hash__(self) -> int: ...
 
-    def panel_size(self, resolution: Resolution) -> float:
+    def panel_size(self, resolution: ChamberResolution) -> float:
         """The size of the panels that limit the shortest wave, in m."""
 
-    def opening(self, resolution: Resolution) -> Opening: ...
+    def opening(self, resolution: ChamberResolution) -> Opening: ...
 
-    def reduce(self, resolution: Resolution) -> Inside: ...
+    def reduce(self, resolution: ChamberResolution) -> Interior: ...
 
 
-def reach(shape: Shape) -> float:
+def reach(shape: ChamberShape) -> float:
     """How far behind the face a chamber goes, in m."""
     return float(-shape.walls.vertices[:, 0].min())
 
@@ -76,7 +76,7 @@ def reach(shape: Shape) -> float:
 def reduce_panels(
     single: Real, double: Real, areas: Real, surface: Boolean, outflow: Real, conserving: bool
 ) -> tuple[Real, Real, Real, Real]:
-    """`Inside`'s inertia, resonances and couplings, and the modes on the surface's panels (panel, mode).
+    """`Interior`'s inertia, resonances and couplings, and the modes on the surface's panels (panel, mode).
 
     `single` and `double` are the layers of a closed boundary whose normals point into the water, at its panels'
     centres, and `outflow` is (panel, shape). If `conserving`, a constant is a solution, and is made an exact mode.
@@ -84,7 +84,7 @@ def reduce_panels(
     left = np.eye(len(areas)) / 2 - double
     right = np.hstack([single @ outflow, -left[:, surface]])
     left[:, surface] = -single[:, surface]
-    solution = dense.solve(left, right)
+    solution = solve_dense(left, right)
     inertia, coupling = np.hsplit((outflow.T * areas) @ solution, [outflow.shape[1]])
     root = np.sqrt(areas[surface])
     velocity = root[:, None] * solution[surface, outflow.shape[1] :] / root

@@ -1,18 +1,18 @@
 """The air in chambers, and the top-level tables that only the response reads."""
 
 from math import isfinite, prod
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bem.case.tables.linkages import ExtraMatrices, Friction, Joint, Mooring
+from bem.case.tables.linkages import ExtraMatrices, FrictionInput, JointInput, MooringInput
 from bem.case.tables.pto import ChamberPto, Pto
-from bem.case.tables.sea_states import Sea, Site
+from bem.case.tables.sea_states import SeaInput, SiteInput
 from bem.case.tables.section import Finite, Name, NonNegative, Section, Values
+from bem.response.load_tables import State
+from bem.response.tuning import Interval
 
 MOST_SWEPT = 100_000
-
-State = Literal["generating", "free", "unloaded", "sprung", "damped", "locked", "seized"]
 
 
 class AirChamber(Section):
@@ -26,7 +26,7 @@ class AirChamber(Section):
     """The turbine. Without one, and in no plenum, the chamber is open to the air."""
 
 
-class Plenum(Section):
+class PlenumInput(Section):
     """Chambers that share their air and one turbine."""
 
     name: Name
@@ -61,11 +61,11 @@ class LoadCase(Section):
         return self
 
 
-class Sweep(Section):
+class SweepInput(Section):
     """Values to try in place of the case's own. Each key adds the dimension `swept_<key>` to the response."""
 
     ptos: tuple[Name, ...] | None = None
-    """The PTOs, joints or chambers to change. By default, all that have the key."""
+    """The PTOs, joints or chambers to change. By default, all that have the key; if none has, all that could."""
     amplitude: Values | None = None
     """Wave amplitudes in m."""
     air_height: Values | None = None
@@ -100,7 +100,7 @@ class Sweep(Section):
 class Tuning(Section):
     """How often matched PTOs are set again."""
 
-    every: Literal["wave", "sea", "site"] = "wave"
+    every: Interval = "wave"
     """For every wave, though passive PTOs stay constant within a sea state; once for every sea state; or once for the
     whole site. With the last two, regular waves meet the coefficients of `[sea]` or of `[site]`."""
 
@@ -109,15 +109,15 @@ class ResponseTables(Section):
     """The top-level tables that only the response reads."""
 
     pto: tuple[Pto, ...] = ()
-    plenum: tuple[Plenum, ...] = ()
-    joint: tuple[Joint, ...] = ()
-    mooring: tuple[Mooring, ...] = ()
-    friction: tuple[Friction, ...] = ()
+    plenum: tuple[PlenumInput, ...] = ()
+    joint: tuple[JointInput, ...] = ()
+    mooring: tuple[MooringInput, ...] = ()
+    friction: tuple[FrictionInput, ...] = ()
     matrix: tuple[ExtraMatrices, ...] = ()
-    sea: Sea | None = None
-    site: Site | None = None
+    sea: SeaInput | None = None
+    site: SiteInput | None = None
     tuning: Tuning = Tuning()
-    sweep: Sweep = Sweep()
+    sweep: SweepInput = SweepInput()
     load_case: tuple[LoadCase, ...] = ()
 
     @model_validator(mode="after")

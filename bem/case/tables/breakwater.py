@@ -7,13 +7,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bem.breakwater.exterior.plan import outline as plan
+from bem.breakwater.exterior.plan.outline import Plan, Shore, outline, straight
+from bem.breakwater.face import Face
+from bem.breakwater.refusals import require_room
+from bem.breakwater.segments import TOUCH
 from bem.case.tables.analysis import AirChamber
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section, Values
 from bem.errors import InputError
 
-THINNEST = 1e-5
-"""A wall of no width is solved as one this wide, in m."""
+FACE = Face()
+"""That of every case: x = 0, with the sea on x > 0."""
 
 Corner = Annotated[tuple[Finite, ...], Field(min_length=2, max_length=3)]
 
@@ -69,21 +72,6 @@ class BreakwaterChamber(AirChamber):
             )
         return sill, front, back
 
-    def check_berth(self, face: list[tuple[float, float]], roomy: list[tuple[float, float]], reach: float) -> None:
-        """Refuse a chamber that is not within a stretch of `face`, or of `roomy`, where `reach` metres fit behind."""
-        low, high = self.y - self.width / 2, self.y + self.width / 2
-        if not plan.within(face, low, high):
-            runs = " and ".join(f"from y = {a:g} to {b:g}" for a, b in face) or "nowhere"
-            raise InputError(
-                f"chamber {self.name!r}, from y = {low:g} to {high:g} m, passes the breakwater's end. At the depths of "
-                f"its opening, the face x = 0 runs {runs}. Move the chamber or lengthen the breakwater."
-            )
-        if not plan.within(roomy, low, high):
-            raise InputError(
-                f"chamber {self.name!r} reaches {reach:g} m behind the face, which passes the breakwater's back. "
-                "Shorten or move the chamber, or widen the breakwater."
-            )
-
 
 class Piece(Section):
     """A piece of breakwater with vertical walls, of any plan shape."""
@@ -92,13 +80,16 @@ class Piece(Section):
     """Its corners [x, y] in order, in m. A third number rounds the corner off with that radius."""
 
 
-class Shore(Section):
+class ShoreInput(Section):
     """A straight, endless, reflecting shore. Whatever lies beyond it is cut off."""
 
     point: tuple[Finite, Finite] = (0.0, 0.0)
     """A point [x, y] on the shore, in m."""
     normal: Finite
     """Direction from the land to the water, in degrees: 90 for a shore along the x axis with the water on y > 0."""
+
+    def build(self) -> Shore:
+        return Shore(complex(*self.point), rect(1, radians(self.normal)))
 
 
 class Breakwater(Section):
@@ -112,7 +103,7 @@ class Breakwater(Section):
     """The shape of its ends. Round heads are half circles within `extent`."""
     piece: Annotated[tuple[Piece, ...], Field(max_length=50)] = ()
     """Pieces of any plan shape, instead of the straight one or beside it."""
-    shore: Shore | None = None
+    shore: ShoreInput | None = None
     """The shore. Waves are reflected by it, unless they run exactly along it."""
     mesh: CasePath | None = None
     """A mesh file of the outside, instead of `extent` and pieces: in m, in place, and with the openings closed."""
@@ -126,15 +117,12 @@ class Breakwater(Section):
     def endless(self) -> bool:
         return self.extent == (-inf, inf)
 
-    def build(self, refinement: float = 1.0) -> plan.Plan:
+    def build(self, refinement: float = 1.0) -> Plan:
         """The plan of a breakwater that is neither endless nor a mesh."""
-        pieces = [piece.outline for piece in self.piece]
+        pieces = [outline(piece.outline, refinement) for piece in self.piece]
         if self.extent is not None:
-            (first, last), width = self.extent, max(self.width or 0.0, THINNEST)
-            radius = width / 2 if self.head == "round" and self.width else 0.0
-            pieces.append(((0, first, radius), (0, last, radius), (-width, last, radius), (-width, first, radius)))
-        shore = plan.Shore(complex(*self.shore.point), rect(1, radians(self.shore.normal))) if self.shore else None
-        return plan.Plan(tuple(plan.outline(corners, refinement) for corners in pieces), shore)
+            pieces.append(outline(straight(FACE, self.extent, self.width or 0.0, self.head == "round"), refinement))
+        return Plan(tuple(pieces), self.shore.build() if self.shore else None)
 
     @model_validator(mode="after")
     def _one_outside(self) -> Self:
@@ -171,7 +159,7 @@ class Breakwater(Section):
     @model_validator(mode="after")
     def _chambers_fit(self) -> Self:
         for one, other in pairwise(sorted(self.chamber, key=lambda chamber: chamber.y)):
-            if other.y - one.y < (least := (one.width + other.width) / 2) - plan.TOUCH:
+            if other.y - one.y < (least := (one.width + other.width) / 2) - TOUCH:
                 raise ValueError(
                     f"chambers {one.name!r} and {other.name!r} overlap: their centres must be {least:g} m apart or more"
                 )
@@ -179,10 +167,9 @@ class Breakwater(Section):
             sides = None if self.endless else self.build().sides
             for each in self.chamber:
                 reach = (each.length or 0.0) + each.wall_thickness
-                if sides is not None:
-                    each.check_berth(plan.berths(*sides, 0.0), plan.berths(*sides, reach), reach)
-                else:
-                    each.check_berth([(-inf, inf)], [(-inf, inf)] if reach <= (self.width or inf) else [], reach)
+                face = FACE.allowed_spans(sides, 0.0) if sides else [(-inf, inf)]
+                deep = FACE.allowed_spans(sides, reach) if sides else face if reach <= (self.width or inf) else []
+                require_room(each.name, each.y, each.width, reach, face, deep)
         return self
 
 

@@ -1,6 +1,5 @@
 """The whole case."""
 
-from collections import Counter
 from typing import Literal, Self
 
 import numpy as np
@@ -10,8 +9,9 @@ from bem.arrays import Real
 from bem.case.tables.analysis import AirChamber, ResponseTables
 from bem.case.tables.body import Body
 from bem.case.tables.breakwater import Breakwater, Placement
-from bem.case.tables.environment import Air, Meshing, Water, WaveField, Waves
+from bem.case.tables.environment import AirInput, Meshing, WaterInput, WaveField, Waves
 from bem.case.tables.simulation import Simulation
+from bem.errors import InputError, require_unique
 
 
 class Case(ResponseTables):
@@ -19,8 +19,8 @@ class Case(ResponseTables):
 
     backend: Literal["native", "capytaine"] = "native"
     """Whose Green function and influence matrices to use."""
-    water: Water = Water()
-    air: Air = Air()
+    water: WaterInput = WaterInput()
+    air: AirInput = AirInput()
     waves: Waves
     mesh: Meshing = Meshing()
     field: WaveField = WaveField()
@@ -31,10 +31,8 @@ class Case(ResponseTables):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for kind, named in (("bodies", self.body), ("chambers", self.chambers)):
-            for name, count in Counter(each.name for each in named).items():
-                if count > 1:
-                    raise ValueError(f"{count} {kind} are named {name!r}; give each a name of its own")
+        require_unique("bodies", (each.name for each in self.body))
+        require_unique("chambers", (each.name for each in self.chambers))
         for chamber in self.breakwater.chamber if self.breakwater else ():
             chamber.depths(self.water.depth)
         return self
@@ -50,3 +48,14 @@ class Case(ResponseTables):
         """Wave directions in radians, in the order given, without repeats."""
         degrees = self.waves.directions or (180.0 if self.breakwater else 0.0,)
         return np.radians(list(dict.fromkeys(degrees)))
+
+
+def at_frequencies(case: Case, omegas: Real, adaptive: bool) -> Case:
+    """The same case at other frequencies, in rad/s."""
+    waves = case.waves.model_copy(update={"omegas": tuple(omegas.tolist()), "periods": None, "adaptive": adaptive})
+    return case.model_copy(update={"waves": waves})
+
+
+def require_seabed(case: Case) -> None:
+    if case.water.depth == np.inf:
+        raise InputError("a breakwater stands on the seabed: give [water] a finite `depth`.")

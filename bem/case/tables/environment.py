@@ -8,32 +8,36 @@ from pydantic import Field, model_validator
 
 from bem.arrays import Real
 from bem.case.tables.section import Positive, Section, Values, Vector
-from bem.waves import water
+from bem.response import Air
+from bem.waves import Water
 
 
-class Water(Section):
+class WaterInput(Section):
     """The still water."""
 
     depth: Annotated[float, Field(gt=0)] = inf
     """Depth in m; inf for deep water."""
-    density: Positive = 1025.0
+    density: Positive = Water.density
     """Density in kg/m³."""
-    gravity: Positive = 9.81
+    gravity: Positive = Water.gravity
     """Gravity in m/s²."""
 
-    def build(self) -> water.Water:
-        return water.Water(self.depth, self.density, self.gravity)
+    def build(self) -> Water:
+        return Water(self.depth, self.density, self.gravity)
 
 
-class Air(Section):
+class AirInput(Section):
     """The atmosphere."""
 
-    pressure: Positive = 101325.0
+    pressure: Positive = Air.pressure
     """Pressure in Pa."""
-    density: Positive = 1.225
+    density: Positive = Air.density
     """Density in kg/m³."""
-    gamma: Annotated[float, Field(ge=1, le=2)] = 1.4
+    gamma: Annotated[float, Field(ge=1, le=2)] = Air.gamma
     """Ratio of specific heats."""
+
+    def build(self) -> Air:
+        return Air(self.pressure, self.density, self.gamma)
 
 
 class Waves(Section):
@@ -93,6 +97,10 @@ class WaveField(Section):
     """With `y`, a grid on the surface, in m, on which to give the elevation."""
     y: Values | None = None
     """See `x`."""
+
+    @property
+    def grid(self) -> tuple[Real, Real] | None:
+        return (np.array(self.x), np.array(self.y)) if self.x else None
 
     @model_validator(mode="after")
     def _whole_grid(self) -> Self:

@@ -8,7 +8,7 @@ from bem.case.tables.pto import JointPto, Matrices, Matrix, OnDof
 from bem.case.tables.section import Finite, Name, NonNegative, Section, Vector
 
 
-class Joint(Section):
+class JointInput(Section):
     """A joint between two bodies, or between a body and the ground."""
 
     name: Name
@@ -41,7 +41,7 @@ class Joint(Section):
         return self
 
 
-class Mooring(Section):
+class MooringInput(Section):
     """A straight, elastic line or tension leg."""
 
     name: Name
@@ -66,7 +66,7 @@ class Mooring(Section):
         return self
 
 
-class Friction(OnDof):
+class FrictionInput(OnDof):
     """Linear damping whose power is lost: viscous drag, or a bearing."""
 
     damping: NonNegative

@@ -1,14 +1,16 @@
-"""The tables of the nonlinear machines. The simulation layer is imported only when one is built."""
+"""The tables of the nonlinear machines."""
 
 from math import radians
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section
-
-if TYPE_CHECKING:
-    from bem import response, simulation
+from bem.response.device.air import Air
+from bem.response.device.parts import Wells
+from bem.response.turbines.aerofoil import Aerofoil
+from bem.response.turbines.blade_files import read_aerofoil, read_curves
+from bem.response.turbines.rotor import Generator, Rotor, blade_element_curves
 
 DENSEST = 0.9
 """The greatest solidity at the mean radius that blade-element theory is asked for."""
@@ -34,17 +36,14 @@ class BladeSection(Section):
             raise ValueError("`stall_angle` and `least_drag` are for the analytic section, not for a `file`")
         return self
 
-    def build(self, reach: float) -> "simulation.Aerofoil":
+    def build(self, reach: float) -> Aerofoil:
         """`reach` is the greatest angle that is needed, in degrees."""
-        from bem.response.turbines.aerofoil import Aerofoil
-        from bem.response.turbines.blade_files import read_aerofoil
-
         if self.file is None:
             return Aerofoil.analytic(radians(self.stall_angle), self.least_drag)
         return read_aerofoil(self.file, self.reynolds, reach)
 
 
-class Generator(Section):
+class GeneratorInput(Section):
     """A generator whose torque is constant + linear·Ω + quadratic·Ω², on a rotor that is free to change its speed."""
 
     inertia: Positive
@@ -59,7 +58,7 @@ class Generator(Section):
     """In rad/s; 0 starts from rest. By default, the turbine's `speed`."""
 
 
-class WellsTurbine(Section):
+class WellsTurbineInput(Section):
     """A Wells turbine. Give its `diameter` and `speed`, or have them sized from `conductance` and `pressure`."""
 
     kind: Literal["wells"]
@@ -85,7 +84,7 @@ class WellsTurbine(Section):
     """A measured table with the columns alpha (degrees), CT and CA. Without it, blade-element theory gives them."""
     aerofoil: BladeSection = BladeSection()
     """The blades' section, for blade-element theory."""
-    generator: Generator | None = None
+    generator: GeneratorInput | None = None
     """The load on a rotor whose speed is free."""
 
     @property
@@ -104,38 +103,23 @@ class WellsTurbine(Section):
             raise ValueError(f"the blades all but overlap: keep `solidity` below {most:.3g}, or give `curves`")
         return self
 
-    def _rotor(self, air: "response.Air") -> tuple["simulation.Rotor", float]:
-        from bem.response.turbines.blade_files import read_curves
-        from bem.response.turbines.rotor import Rotor, blade_element_curves
-
+    def build(self, air: Air) -> Wells:
         solidity, swirl = self.mean_solidity, radians(self.guide_vane_angle)
         if self.curves is None:
             curves = blade_element_curves(self.aerofoil.build(90), solidity, self.planes, swirl)
         else:
             curves = read_curves(self.curves, swirl)
         rotor = Rotor(self.diameter or 1.0, self.hub_ratio, solidity, curves, self.planes, swirl, air.density)
+        speed = self.speed or 0.0
         if self.conductance and self.pressure:
-            return rotor.sized(self.conductance, self.pressure, self.stall_margin)
-        return rotor, self.speed or 0.0
-
-    def build(self, air: "response.Air") -> "response.Turbine":
-        """The equivalent linear turbine."""
-        from bem.response import Turbine
-
-        rotor, speed = self._rotor(air)
-        return Turbine(rotor.conductance(speed))
-
-    def machine(self, air: "response.Air") -> "simulation.WellsTurbine":
-        from bem.simulation.machines import wells
-
-        rotor, speed = self._rotor(air)
-        if (law := self.generator) is None:
-            return wells.WellsTurbine(rotor, speed)
-        start = speed if law.initial_speed is None else law.initial_speed
-        return wells.WellsTurbine(rotor, start, wells.Generator(law.inertia, law.constant, law.linear, law.quadratic))
+            rotor, speed = rotor.sized(self.conductance, self.pressure, self.stall_margin)
+        load = self.generator
+        generator = Generator(load.inertia, load.constant, load.linear, load.quadratic) if load else None
+        start = speed if load is None or load.initial_speed is None else load.initial_speed
+        return Wells(rotor.conductance(speed), rotor=rotor, speed=start, generator=generator)
 
 
-class BallScrew(Section):
+class BallScrewInput(Section):
     """A ball screw, one-way clutch, flywheel and generator, driven while a float rises from a body that hangs on it."""
 
     name: Name
@@ -175,7 +159,7 @@ class ClosedFormForces(Section):
     """The paper's A₂."""
 
 
-class WindTurbine(Section):
+class WindTurbineInput(Section):
     """A straight-bladed vertical-axis turbine at constant speed."""
 
     at: tuple[Finite, Finite]
@@ -204,7 +188,7 @@ class WindTurbine(Section):
         return self
 
 
-class Weathervane(Section):
+class WeathervaneInput(Section):
     """The case's one body on a single-point mooring, in a steady wind and still water."""
 
     wind_speed: Positive
@@ -225,7 +209,7 @@ class Weathervane(Section):
     """Feedback: degrees of steering pitch per degree per second of turn."""
     pitch_limit: Annotated[float, Field(gt=0, le=60)] = 30.0
     """The greatest cyclic pitch, in degrees."""
-    turbine: Annotated[tuple[WindTurbine, ...], Field(min_length=1, max_length=16)]
+    turbine: Annotated[tuple[WindTurbineInput, ...], Field(min_length=1, max_length=16)]
     """The wind turbines."""
 
     @model_validator(mode="after")

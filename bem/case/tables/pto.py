@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bem.case.tables.machinery import WellsTurbine
+from bem.case.tables.machinery import WellsTurbineInput
 from bem.case.tables.section import Finite, Name, NonNegative, Positive, Section
+from bem.response import Orifice
 
 Matrix = tuple[tuple[Finite, ...], ...]
 
@@ -18,13 +19,13 @@ class LinearTurbine(Section):
     """Flux out per unit pressure, in m³/s/Pa; 0 seals the chamber."""
 
 
-class Orifice(Section):
+class OrificeInput(Section):
     """A hole in the roof, or a turbine whose pressure goes as the square of its flux."""
 
     kind: Literal["orifice"]
     area_ratio: Annotated[float, Field(gt=0, le=1)]
     """Its area over that of the water surface."""
-    discharge_coefficient: Annotated[float, Field(gt=0, le=2)] = 0.65
+    discharge_coefficient: Annotated[float, Field(gt=0, le=2)] = Orifice.discharge_coefficient
     """The true flux over that of an ideal jet of the same area."""
 
 
@@ -113,6 +114,6 @@ class MatrixPto(Matrices):
     kind: Literal["matrix"]
 
 
-ChamberPto = Annotated[LinearTurbine | Orifice | OptimalTurbine | WellsTurbine, Field(discriminator="kind")]
+ChamberPto = Annotated[LinearTurbine | OrificeInput | OptimalTurbine | WellsTurbineInput, Field(discriminator="kind")]
 JointPto = Annotated[LinearDamper | OptimalDamper, Field(discriminator="kind")]
 Pto = Annotated[LinearPto | OptimalPto | MatrixPto, Field(discriminator="kind")]

@@ -10,7 +10,7 @@ from pydantic import Field, NaiveDatetime, model_validator
 from bem import waves
 from bem.arrays import Real
 from bem.case.tables.section import CasePath, Finite, NonNegative, Positive, Section, Values
-from bem.errors import InputError
+from bem.errors import InputError, naming
 from bem.waves.formats.records import SpectralRecords
 from bem.waves.seas import Scatter
 from bem.waves.spectra import PeriodKind
@@ -39,7 +39,7 @@ class Seas(Section):
         return waves.jonswap(height, period, gamma, water if self.spectrum == "tma" else None, kind)
 
 
-class Sea(Seas):
+class SeaInput(Seas):
     """One sea state: a significant height with one of the periods, or a measured spectrum."""
 
     height: Positive | None = None
@@ -100,7 +100,7 @@ def _measured(path: CasePath, time: datetime | None) -> waves.Spectrum:
     return waves.Spectrum(records.spectra.omega, records.spectra.density[records.times.index(time)])
 
 
-class Site(Seas):
+class SiteInput(Seas):
     """A site's wave climate, from a file or from a scatter table written here."""
 
     file: CasePath | None = None
@@ -144,7 +144,5 @@ class Site(Seas):
         source = self._scatter() if self.file is None else waves.read_seas(self.file, self.period)
         directions = np.radians(self.directions) if self.directions else [default_direction]
         rose = list(zip(directions, self.shares or [1.0] * len(directions), strict=True))
-        try:
+        with naming(self.file or "site"):
             return waves.site_of(source, lambda *state: self.shape(water, *state), rose, self.spreading, self.bearing)
-        except InputError as error:
-            raise InputError(f"{self.file or 'site'}: {error}") from None

@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 from bem.case.tables.section import Finite, NonNegative, Positive, Section
 from bem.mesh.grading import Resolution
 from bem.mesh.panels import Mesh
+from bem.mesh.plane import crossed, sides_of, signed_area
 from bem.mesh.shapes.boxes import block
-from bem.mesh.shapes.revolved import crosses_itself, horizontal_cylinder, revolved, signed_area, sphere
+from bem.mesh.shapes.revolved import horizontal_cylinder, revolved, sphere
 
 
 class Solid(Section):
@@ -156,7 +157,7 @@ class Revolved(Solid):
     @model_validator(mode="after")
     def _is_a_solid(self) -> Self:
         section = np.array(self._section)
-        if crosses_itself(section):
+        if crossed(sides_of(section)).any():
             raise ValueError("`profile` crosses itself; give its points [r, z] in order round the section")
         if abs(signed_area(section)) <= 1e-9 * np.ptp(section) ** 2:
             raise ValueError("`profile` is a thin wall with no inside; give it a thickness, or start it on the axis")

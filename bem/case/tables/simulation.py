@@ -5,12 +5,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bem.case.tables.machinery import BallScrew, ClosedFormForces, Weathervane, WellsTurbine
-from bem.case.tables.pto import LinearTurbine, Orifice
+from bem.case.tables.machinery import BallScrewInput, ClosedFormForces, WeathervaneInput, WellsTurbineInput
+from bem.case.tables.pto import LinearTurbine, OrificeInput
 from bem.case.tables.section import Finite, Name, NonNegative, Positive, Section
+from bem.response import Orifice
 
 
-class Rectifier(Section):
+class RectifierInput(Section):
     """One-way valves that gather several chambers into a high-pressure and a low-pressure duct, each with a turbine.
 
     The frequency domain knows nothing of valves, and takes a chamber that has only these to be open.
@@ -22,13 +23,13 @@ class Rectifier(Section):
     """The chambers, or plenums."""
     valve_area_ratio: Annotated[float, Field(gt=0, le=1)] = 0.05
     """The area of each valve over that of the water surface that it serves."""
-    discharge_coefficient: Annotated[float, Field(gt=0, le=2)] = 0.65
+    discharge_coefficient: Annotated[float, Field(gt=0, le=2)] = Orifice.discharge_coefficient
     """Of the valves."""
     opening_pressure: NonNegative = 0.0
     """The drop at which a valve opens, in Pa: the head of a water valve's seal."""
     duct_volume: Positive
     """The air in each duct, in m³."""
-    pto: Annotated[LinearTurbine | Orifice | WellsTurbine, Field(discriminator="kind")]
+    pto: Annotated[LinearTurbine | OrificeInput | WellsTurbineInput, Field(discriminator="kind")]
     """The turbine between each duct and the atmosphere. An orifice's `area_ratio` is on all the water surfaces."""
 
     @model_validator(mode="after")
@@ -59,10 +60,10 @@ class Simulation(Section):
     """The integrator's relative tolerance."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Chooses the phases of a sea."""
-    rectifier: tuple[Rectifier, ...] = ()
-    ball_screw: tuple[BallScrew, ...] = ()
+    rectifier: tuple[RectifierInput, ...] = ()
+    ball_screw: tuple[BallScrewInput, ...] = ()
     closed_form: ClosedFormForces | None = None
-    weathervane: Weathervane | None = None
+    weathervane: WeathervaneInput | None = None
 
     @model_validator(mode="after")
     def _one_kind_of_run(self) -> Self:

@@ -6,16 +6,14 @@ from functools import partial
 from os import PathLike
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
-from bem.case.extrapolating import extrapolating
 from bem.case.tables.case import Case
-from bem.errors import InputError
 from bem.mesh import Mesh
 from bem.solver.formulation.capytaine_backend import check_frequencies
-from bem.solver.run.adaptive import adapted
+from bem.solver.run.adaptive import adapted, check_adaptable
+from bem.solver.run.extrapolation import Convergence, extrapolating
 from bem.solver.run.frequencies import Execution, Model, executing, sweep
 
 
@@ -46,22 +44,20 @@ def solve_models(case: Case, build: Callable[[float], Model], execution: Executi
     if case.backend == "capytaine":
         check_frequencies(case.water.build(), omegas)
     model = build(1.0)
-    at = (
-        extrapolating(case, model, build, execution)
-        if case.mesh.extrapolate
-        else partial(sweep, model, execution=execution)
-    )
+    at: Callable[[Real], xr.Dataset] = partial(sweep, model, execution=execution)
+    if case.mesh.extrapolate:
+        at = extrapolating(model, build, _convergence(case), len(omegas), execution)
     if case.waves.adaptive:
-        _check_adaptable(omegas, model.statics())
+        check_adaptable(omegas, model.statics())
     database = adapted(at, omegas, case.waves.tolerance) if case.waves.adaptive else at(omegas)
     return database.assign_attrs(case=_as_json(case))
 
 
-def _check_adaptable(omegas: Real, labels: xr.Dataset) -> None:
-    if np.count_nonzero((omegas > 0) & np.isfinite(omegas)) < 2:
-        raise InputError("waves.adaptive adds frequencies between those given. Give two or more, besides 0 and inf.")
-    if not {"radiating_dof", "radiating_chamber"} & set(labels.coords):
-        raise InputError("waves.adaptive follows the coefficients of dofs and chambers, and the case has neither.")
+def _convergence(case: Case) -> Convergence:
+    wall = case.breakwater
+    users_mesh = any(each.mesh is not None for each in (*case.body, wall) if each is not None)
+    closed_form = wall is not None and wall.endless and not (case.body or any(each.mesh for each in wall.chamber))
+    return Convergence.of(users_mesh, bool(case.chambers), closed_form)
 
 
 def _as_json(case: Case) -> str:

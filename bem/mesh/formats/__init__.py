@@ -7,8 +7,8 @@ from bem._io.text import decode, read_bytes
 from bem.errors import InputError, unknown_name
 from bem.mesh.formats import aqwa, gdf, general, hydrostar, nemoh, obj, pnl, salome, stl
 from bem.mesh.formats.compression import unpacked
-from bem.mesh.formats.listing import MOST_PANELS, Listing
-from bem.mesh.panels import Mesh
+from bem.mesh.formats.listing import Listing
+from bem.mesh.panels import MOST_PANELS, Mesh
 
 MOST_BYTES = 2**27
 _HEAD = 2**16

@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from bem._io.numbers import parse_number
 from bem.errors import InputError
-from bem.mesh.formats.listing import MOST_PANELS, Line, Listing, Nodes, node_lists, truncated
-from bem.mesh.panels import Mesh
+from bem.mesh.formats.listing import Line, Listing, Nodes, node_lists, truncated
+from bem.mesh.panels import MOST_PANELS, Mesh
 
 _CATEGORY = re.compile(r"\s*\d*\s*(COOR|ELM\d|EL\d\d)\b")
 _GROUP = re.compile(r"\(\s*(\d{1,9})\s*(?:,\s*(-?\d{1,9})\s*)?\)")
@@ -78,7 +79,7 @@ def read(text: str) -> Listing:
     if category or not structure:
         raise truncated(text, "before the END of its elements")
     found = _GRAVITY.search(text)
-    gravity = float(found[1].replace("D", "E")) if found else None
+    gravity = parse_number(found[1]) if found else None
     notes = (f"left out {tubes:,} Morison tubes",) if tubes else ()
     return Listing(nodes[structure].mesh(), tuple(sorted(mirrors)), gravity, waterline, notes)
 

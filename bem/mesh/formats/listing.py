@@ -12,11 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bem._io.numbers import parse_number
 from bem.arrays import Integer
 from bem.errors import InputError
-from bem.mesh.panels import Mesh
-
-MOST_PANELS = 1_000_000
+from bem.mesh.panels import MOST_PANELS, Mesh
 
 _LINE = re.compile(r"\S[^\n]*")
 _COMMENT = re.compile(r"[!#%].*|(?:^|(?<=[\s,]))(?!nan\b|inf\b|infinity\b)[^\s\d.,*+-].*", re.IGNORECASE)
@@ -49,7 +48,7 @@ class Line(NamedTuple):
     def real(self, word: str) -> float:
         """One number of this line, which may have a Fortran exponent."""
         try:
-            value = float(word.replace("D", "e").replace("d", "e"))
+            value = parse_number(word)
         except ValueError:
             raise self.error(f"{word[:30]!r} is not a number. Correct it, or export the mesh again.") from None
         if not isfinite(value):

@@ -5,8 +5,9 @@ from math import ceil
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from bem.arrays import Boolean, Integer, Real
+from bem.arrays import Integer, Real
 from bem.mesh.panels import Mesh
+from bem.mesh.plane import surrounded
 from bem.mesh.repair.edges import Edges
 
 # The width of the strip along a face's edge, as a share of a panel.
@@ -37,24 +38,12 @@ def gridded(corners: Real, size: float) -> Mesh:
     return Mesh(points, np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]], axis=-1))
 
 
-def _cross(first: Real, second: Real) -> Real:
-    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
-
-
 def _turns(corners: Real) -> Real:
     """The sine of the angle at each corner (..., corner, 2) of anticlockwise polygons; negative where reflex."""
     sides = np.roll(corners, -1, axis=-2) - corners
     sides /= np.linalg.norm(sides, axis=-1, keepdims=True)
-    return _cross(np.roll(sides, 1, axis=-2), sides)
-
-
-def _inside(points: Real, outline: Real) -> Boolean:
-    """Whether points in a plane are within an outline (edge, 2, 2), by the edges crossed on the way out."""
-    inside = np.zeros(len(points), dtype=bool)
-    for start, end in outline:
-        straddled = (start[1] > points[:, 1]) != (end[1] > points[:, 1])
-        inside ^= straddled & ((_cross(end - start, points - start) > 0) == (end[1] > start[1]))
-    return inside
+    before = np.roll(sides, 1, axis=-2)
+    return before[..., 0] * sides[..., 1] - before[..., 1] * sides[..., 0]
 
 
 def _cut(segments: Real, counts: Integer) -> Real:
@@ -100,10 +89,11 @@ def _triangulated(outline: Real, inner: Real, axes: Real) -> Mesh | None:
             return None
         width = len(points) + len(frame)
         made = triangles * width + np.roll(triangles, -1, axis=1)
-        missing = ~np.isin(index.ravel()[: 2 * len(outline)].reshape(-1, 2) @ [width, 1], made)
+        boundary = index.ravel()[: 2 * len(outline)].reshape(-1, 2)
+        missing = ~np.isin(boundary @ [width, 1], made)
         if not missing.any():
             triangles = triangles[(triangles < len(points)).all(axis=1)]
-            triangles = triangles[_inside(flat[triangles].mean(axis=1), (outline - points[0]) @ axes)]
+            triangles = triangles[surrounded(flat[boundary], flat[triangles].mean(axis=1))]
             return Mesh(points, _paired(flat, triangles))
         outline = _cut(outline, 1 + missing)
     return None
@@ -125,7 +115,7 @@ def _sides(edges: Edges, free: Integer) -> Real:
     return np.concatenate(sides)
 
 
-def paved(face: Mesh, size: float) -> Mesh | None:
+def remeshed(face: Mesh, size: float) -> Mesh | None:
     """A welded, flat `face` as panels of about `size`; None if it is not flat, or its outline is tangled."""
     edges = Edges.of(face)
     sides = _sides(edges, np.flatnonzero(np.bincount(edges.line)[edges.line] == 1))
@@ -139,13 +129,13 @@ def paved(face: Mesh, size: float) -> Mesh | None:
         return gridded(sides[:, 0], size)
 
     outline = _cut(sides, np.array([_count(length, size) for length in lengths]))
-    flat = (outline - origin) @ axes
+    flat = ((outline - origin)[..., None] * axes).sum(axis=2)  # unlike a matrix product, this keeps equal ends equal
     ticks = [
         np.linspace(low, high, _count(high - low, size) + 1)
         for low, high in zip(flat.min(axis=(0, 1)), flat.max(axis=(0, 1)), strict=True)
     ]
     grid = np.stack(np.meshgrid(*ticks), axis=-1).reshape(-1, 2)
     clearance = KDTree(np.concatenate([flat[:, 0], flat.mean(axis=1)])).query(grid)[0]
-    grid = grid[(clearance > 0.5 * size) & _inside(grid, flat)]
+    grid = grid[(clearance > 0.5 * size) & surrounded(flat, grid)]
     panels = _triangulated(outline, origin + grid @ axes.T, axes)
     return panels if panels and np.isclose(panels.areas.sum(), face.areas.sum(), rtol=1e-4, atol=0) else None

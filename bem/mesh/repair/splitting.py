@@ -13,7 +13,7 @@ from bem.arrays import Integer
 from bem.errors import RepairWarning
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.edges import Edges, groups, welded
-from bem.mesh.repair.remesh import gridded, paved
+from bem.mesh.repair.remesh import gridded, remeshed
 
 # About how many panels a body needs in long waves, and the most that short waves may ask for.
 _FEWEST, _MOST = 1000, 10_000
@@ -30,7 +30,7 @@ def _faces(edges: Edges) -> Integer:
 
 def _divided(face: Mesh, size: float) -> Mesh:
     """A flat face, as panels of about `size`."""
-    if panels := paved(face, size):
+    if panels := remeshed(face, size):
         return panels
     if len(face) == 1:
         return gridded(face.corners[0], size)

@@ -8,8 +8,12 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import GROWTH, Resolution, duct_size, edge_size, plate_factor
+from bem.mesh.grading import GROWTH, PANELS_ACROSS, THINNEST, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
+
+_GROWTH = 1.2 * GROWTH  # faster than on a round body, since every face is graded both ways
+_HOLLOW_GROWTH, _HOLLOW_ACROSS = 0.7, 8  # wells bring many edges, whose panels do more good spread over the walls
+_MOST_ALONG = 60  # panels that slenderness alone may ask for
 
 
 def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows: Sequence[ArrayLike] = ()) -> Mesh:
@@ -29,11 +33,8 @@ def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows
 
     edges = list(_sharp_edges(filled, planes))
     shortest, middle, longest = np.sort(np.ptp(boxes[0], axis=1))
-    # Wells bring many edges, and their panels do more good spread over the walls.
-    growth, coarsest = (
-        (0.7, middle / 8) if hollows else (1.2 * GROWTH * float(plate_factor(shortest, middle)), middle / 12)
-    )
-    coarsest = max(coarsest, longest / 60)
+    growth = _HOLLOW_GROWTH if hollows else _GROWTH * float(plate_factor(shortest, middle))
+    coarsest = max(middle / (_HOLLOW_ACROSS if hollows else PANELS_ACROSS), longest / _MOST_ALONG)
     grids = [
         (axis, outward, [_nodes(face, along, edges, growth, min(coarsest, ducted), resolution) for along in range(3)])
         for face, axis, outward, ducted in _faces(filled, planes)
@@ -106,7 +107,7 @@ def _nodes(
 
     def size(positions: Real) -> Real:
         graded = edge_size(
-            np.hypot(positions - bounds[:, axis, 0], aside), np.maximum(thickness, coarsest / 50), growth
+            np.hypot(positions - bounds[:, axis, 0], aside), np.maximum(thickness, coarsest / THINNEST), growth
         )
         waves = resolution.wave_size(positions[:, 0] if axis == 2 else face[2, 1])
         return np.minimum(graded.min(axis=1, initial=coarsest), waves)

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Real
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import GROWTH, Resolution, duct_size, edge_size, plate_factor
+from bem.mesh.grading import GROWTH, PANELS_ACROSS, THINNEST, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
+from bem.mesh.plane import sides_of, signed_area
 
-_FEWEST_AROUND = 32
+_FEWEST_AROUND = 32  # a polygon of so many sides strays 0.3 % from its circle
+_FEWEST_ROUND_SPHERE = 48  # more, since a sphere has no edges that would bring it smaller panels
 _MOST_ROWS = 100
 _SHARP = np.radians(30)
 
@@ -27,8 +29,8 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> 
     if not len(sides):
         return Mesh.join([])
     edges, thicknesses = _sharp_edges(sides)
-    coarsest = float(max(2 * sides[..., 0].max(), np.ptp(sides[..., 1]))) / 12
-    thicknesses, bore = np.maximum(thicknesses, coarsest / 50), _bore(sides)
+    coarsest = float(max(2 * sides[..., 0].max(), np.ptp(sides[..., 1]))) / PANELS_ACROSS
+    thicknesses, bore = np.maximum(thicknesses, coarsest / THINNEST), _bore(sides)
     growth = GROWTH if bore else GROWTH * plate_factor(thicknesses, 2 * edges[:, 0] + thicknesses)
     in_bore = max(duct_size(bore, _mean_thickness(sides)), np.ptp(sides[..., 1]) / _MOST_ROWS) if bore else inf
 
@@ -45,7 +47,7 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> 
 
 def sphere(radius: float, height: float, resolution: Resolution, depth: float = inf) -> Mesh:
     """The wetted surface of a sphere whose centre is at z = `height`."""
-    return _revolve([_arc(radius, height, resolution, depth, 48)], resolution)
+    return _revolve([_arc(radius, height, resolution, depth, _FEWEST_ROUND_SPHERE)], resolution)
 
 
 def horizontal_cylinder(
@@ -53,7 +55,7 @@ def horizontal_cylinder(
 ) -> Mesh:
     """The wetted surface of a cylinder with flat ends, whose axis runs along x at z = `height`."""
     arc = _arc(radius, height, resolution, depth, _FEWEST_AROUND)
-    coarsest = min(max(length, 2 * radius) / 12, float(resolution.wave_size(height + radius)))
+    coarsest = min(max(length, 2 * radius) / PANELS_ACROSS, float(resolution.wave_size(height + radius)))
 
     def from_rim(span: float) -> Real:
         return resolution.divide(
@@ -82,27 +84,12 @@ def _arc(radius: float, height: float, resolution: Resolution, depth: float, few
     return arc
 
 
-def signed_area(polygon: Real) -> float:
-    """The area of a polygon (vertex, 2): positive if it runs anticlockwise."""
-    x, y = (polygon - polygon[:1]).T
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
-
-
-def crosses_itself(polygon: Real) -> bool:
-    """Whether two sides of a polygon (vertex, 2) cross."""
-    starts = polygon @ (1, 1j)
-    steps = np.roll(starts, -1) - starts
-    left = (steps.conj()[:, None] * (starts - starts[:, None])).imag
-    straddles = left * np.roll(left, -1, axis=1) < -1e-12 * np.ptp(polygon) ** 4
-    return bool((straddles & straddles.T).any())
-
-
 def _wetted_sides(polygon: Real, depth: float) -> Real:
     """The polygon's sides (side, 2, 2) below the surface, without those on the axis or the seabed."""
     polygon, z = polygon.copy(), polygon[:, 1]
     for level in (0.0, -depth):
         polygon[np.abs(z - level) <= ROUNDING * np.ptp(np.minimum(z, 0)), 1] = level
-    sides = np.stack([polygon, np.roll(polygon, -1, axis=0)], axis=1)
+    sides = sides_of(polygon)
     r, z = sides.transpose(2, 0, 1)
     sides = sides[(z.min(axis=1) < 0) & (z.max(axis=1) > -depth) & (r.max(axis=1) > 0)]
     for side, dry in zip(*np.nonzero(sides[..., 1] > 0), strict=True):

@@ -15,7 +15,7 @@ from bem.response.control.noise import port_noise
 from bem.response.control.pto_iteration import Problems, Roles, Settled, settle
 from bem.response.device.mechanics import RANK_TOLERANCE
 from bem.response.device.parts import Matched, Orifice
-from bem.response.equations import Equations
+from bem.response.equations import CoupledEquations
 
 BATCH = 150_000
 """Numbers in each array of a batch: enough to hide Python's overhead, and few enough to stay in the cache."""
@@ -25,7 +25,7 @@ BATCH = 150_000
 class Operation:
     """With `constant`, even complex-conjugate PTOs keep one stiffness and one damping throughout a sea."""
 
-    equations: Equations
+    equations: CoupledEquations
     constant: bool = False
 
     @cached_property
@@ -60,13 +60,15 @@ class Operation:
     def is_linear(self) -> bool:
         """Whether the response to a wave depends neither on its amplitude nor on the other waves."""
         roles = self.roles
-        return not (roles.orifices or roles.passive or roles.reactive or self.network.gauges.shape[-2])
+        return not (roles.orifices or roles.passive or roles.reactive or self.network.limits.shape[-2])
 
     @cached_property
     def flux_factors(self) -> Real:
         """(point, orifice)."""
         equations, air = self.equations, self.equations.device.air
-        on_plenums = zip(equations.laws, equations.mechanics.areas, strict=False)
+        on_plenums = zip(
+            equations.laws, map(equations.mechanics.water_area, equations.device.closed_plenums), strict=False
+        )
         factors = [law.flux_factor(area, air) for law, area in on_plenums if isinstance(law, Orifice)]
         return np.broadcast_to(equations.sweep.stack(factors)[:, 0], (len(equations.sweep), len(factors)))
 
@@ -103,8 +105,8 @@ class Operation:
         shape = (len(self.network), len(weights))
         shares = np.ones(1) if shares is None else shares
         # A significant amplitude is √2 times that of the regular wave with the same variance.
-        gauges = {name: np.sqrt(2) * getattr(self.network, name) for name in ("gauges", "gauge_mobility")}
-        network = replace(self.network, **gauges)
+        limits = {name: np.sqrt(2) * getattr(self.network, name) for name in ("limits", "limit_mobility")}
+        network = replace(self.network, **limits)
 
         def problems(which: Integer) -> Problems:
             point, setting = np.unravel_index(which, shape)

@@ -6,12 +6,12 @@ import numpy as np
 
 from bem.arrays import Complex, Integer, Real
 from bem.response.control.network import Network, covariance, mean_square
-from bem.response.control.newton import climb
+from bem.response.control.newton import maximise
 from bem.response.control.noise import Noise
 from bem.response.equations import adjoint, diagonal, hermitian
 
 MARGIN = 5.0
-"""A combination of the ports' motions is used in full if it radiates this many times the doubt in its damping."""
+"""A combination of the ports' motions is used in full if it radiates this many times the uncertainty in its damping."""
 
 
 class Match(NamedTuple):
@@ -23,8 +23,8 @@ class Match(NamedTuple):
     """(problem, omega): how many combinations were held back because their damping may be noise."""
 
 
-def match(network: Network, ports: list[int], weights: Real) -> Match:
-    """Maximise the power of all the PTOs together by the reactions at `ports`, within the gauges' limits.
+def conjugate_match(network: Network, ports: list[int], weights: Real) -> Match:
+    """Maximise the power of all the PTOs together by the reactions at `ports`, within the limits.
 
     `weights` (problem, omega, direction) are squared wave amplitudes. In terms of these ports' values x, the power is
     ½ Re(xᴴ·drive) - ½ xᴴ·loss·x, where `loss` counts what is radiated or lost but not what other PTOs take.
@@ -38,9 +38,9 @@ def match(network: Network, ports: list[int], weights: Real) -> Match:
 
     modes, trust = _modes(loss, Noise(*np.moveaxis(network.noise, 2, 0)))
     best: Complex = trust[..., None] * (adjoint(modes) @ drive) / 2
-    gauges = network.gauges - network.gauge_mobility[..., ports] @ blocked
-    if gauges.shape[-2]:
-        best = _within_limits(best, gauges, network.gauge_mobility[..., ports] @ seen @ modes, weights)
+    limits = network.limits - network.limit_mobility[..., ports] @ blocked
+    if limits.shape[-2]:
+        best = _within_limits(best, limits, network.limit_mobility[..., ports] @ seen @ modes, weights)
     return Match(blocked - seen @ modes @ best, adjoint(seen), np.count_nonzero(trust < 1, axis=-1))
 
 
@@ -61,11 +61,11 @@ def _modes(loss: Complex, noise: Noise) -> tuple[Complex, Real]:
 
 
 def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Real) -> Complex:
-    """The point nearest to `best` at which no gauge, offset + slopes·point, has a mean square above one.
+    """The point nearest to `best` at which no limited quantity, offset + slopes·point, has a mean square above one.
 
-    The problem is convex, and is solved through its dual, in which each gauge has a multiplier.
+    The problem is convex, and is solved through its dual, in which each limit has a multiplier.
     """
-    # A gauge that these ports cannot move is left to the PTO that can.
+    # A quantity that these ports cannot move is left to the PTO that can.
     excess = (offset + slopes @ best) * slopes.any(axis=(1, 3), keepdims=True)
     squares = mean_square(excess, weights)
     over = np.flatnonzero((squares > 1).any(axis=1))
@@ -77,7 +77,7 @@ def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Rea
     unit = 1 / np.maximum(reach, 1e-12 * reach.max(axis=1, keepdims=True))
     size = (unit * squares[over]).max(axis=1)
 
-    def gauges(multipliers: Real, which: Integer) -> tuple[Complex, Complex]:
+    def limits(multipliers: Real, which: Integer) -> tuple[Complex, Complex]:
         system = np.eye(gram.shape[-1]) + gram[which] * multipliers[:, None, None, :]
         both = np.linalg.solve(system, np.concatenate([gram[which], excess[which]], axis=-1))
         return both[..., gram.shape[-1] :], both[..., : gram.shape[-1]]
@@ -90,7 +90,7 @@ def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Rea
             scale * np.sinh(2 * angles),
             scale * np.cosh(2 * angles),
         )
-        values, coupling = gauges(multipliers, which)
+        values, coupling = limits(multipliers, which)
         overlap = np.einsum("bfkd,bfkd,bfd->bk", excess[which].conj(), values, weights[which]).real
         slope = mean_square(values, weights[which]) - 1
         curvature = -2 * (coupling * covariance(values, weights[which]).mT).real.sum(axis=1)
@@ -99,8 +99,8 @@ def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Rea
         return value / size[which], slope * first / size[which, None], hessian / size[which, None, None]
 
     start = np.arcsinh(np.sqrt(np.maximum(np.sqrt(squares[over]) - 1, 1e-2)))
-    multipliers = unit * np.sinh(np.clip(climb(dual, start, 1e-16)[0], -12, 12)) ** 2
-    values = gauges(multipliers, np.arange(len(over)))[0]
+    multipliers = unit * np.sinh(np.clip(maximise(dual, start, 1e-16)[0], -12, 12)) ** 2
+    values = limits(multipliers, np.arange(len(over)))[0]
     limited = best.copy()
     limited[over] -= adjoint(slopes) @ (multipliers[:, None, :, None] * values)
     return limited

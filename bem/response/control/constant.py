@@ -8,7 +8,7 @@ import numpy as np
 
 from bem.arrays import Complex, Integer, Real
 from bem.response.control.network import Network, covariance
-from bem.response.control.newton import climb
+from bem.response.control.newton import maximise
 from bem.response.equations import adjoint, diagonal, hermitian
 
 RANGE = 1e-7
@@ -17,7 +17,7 @@ STARTS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Tuning:
+class ConstantControl:
     """A batch of problems in angles: one for each port's real coefficient, then one for each reactive one.
 
     The real coefficient goes as tan² of its angle, so that a free and a locked PTO are ordinary points.
@@ -58,10 +58,10 @@ class Tuning:
         return (self.shapes * self.coefficients(angles)[0][:, None]) @ np.eye(self.network.free.shape[-2])[self.ports]
 
     def outcome(self, angles: Real) -> tuple[Network, Real, Real]:
-        """The closed network, its power, and each gauge's mean square (problem, state, gauge)."""
+        """The closed network, its power, and each limited quantity's mean square (problem, state, limit)."""
         closed = self.network.closed(self.impedance(angles))
         power = np.einsum("bfpd,bfpd,bfd->b", closed.free.conj(), closed.impedance @ closed.free, self.weights).real
-        return closed, power / 2, np.einsum("bfkd,bsfd->bsk", np.abs(closed.gauges) ** 2, self.states) + 1e-300
+        return closed, power / 2, np.einsum("bfkd,bsfd->bsk", np.abs(closed.limits) ** 2, self.states) + 1e-300
 
     def merit(self, angles: Real, multipliers: Real, penalty: float) -> tuple[Real, Real, Real]:
         """Power less the augmented Lagrangian's terms for the limits, with its gradient and Hessian."""
@@ -76,14 +76,14 @@ class Tuning:
         direct = (shapes.real[..., None] * (inner * own.mT * shapes[..., None, :]).real).sum(axis=1)
         hessian -= direct + direct.mT
 
-        for gauge in range(squares.shape[-1]):
-            worst = (np.arange(len(angles)), squares[..., gauge].argmax(axis=1))
-            square, weights = squares[(*worst, gauge)], self.states[worst]
-            pull = np.maximum(multipliers[:, gauge] + penalty * np.log(square), 0)
-            value = value - (pull**2 - multipliers[:, gauge] ** 2) / (2 * penalty)
+        for limit in range(squares.shape[-1]):
+            worst = (np.arange(len(angles)), squares[..., limit].argmax(axis=1))
+            square, weights = squares[(*worst, limit)], self.states[worst]
+            pull = np.maximum(multipliers[:, limit] + penalty * np.log(square), 0)
+            value = value - (pull**2 - multipliers[:, limit] ** 2) / (2 * penalty)
             if pull.any():
-                values, slopes = closed.free[..., ports, :], closed.gauge_mobility[..., [gauge], :][..., ports]
-                cross = (values * weights[..., None, :]) @ adjoint(closed.gauges[..., [gauge], :]) @ slopes
+                values, slopes = closed.free[..., ports, :], closed.limit_mobility[..., [limit], :][..., ports]
+                cross = (values * weights[..., None, :]) @ adjoint(closed.limits[..., [limit], :]) @ slopes
                 rise, bend = _derivatives(cross, adjoint(slopes) @ slopes, covariance(values, weights), inner, shapes)
                 rise, bend = rise / square[:, None], bend / square[:, None, None]
                 gradient -= pull[:, None] * rise
@@ -105,7 +105,7 @@ def _derivatives(cross: Complex, gram: Complex, spread: Complex, inner: Complex,
     return gradient, 2 * (rows * columns.conj() * gram.mT * spread + twice + twice.mT).real.sum(axis=1)
 
 
-def pose(network: Network, real: list[int], reactive: list[int], weights: Real, states: Real) -> Tuning:
+def pose(network: Network, real: list[int], reactive: list[int], weights: Real, states: Real) -> ConstantControl:
     """The problem of tuning the `real` coefficients of some ports, and the `reactive` ones of some of those.
 
     Coefficients are scaled by the impedance that each port sees at the most energetic frequency, and power by that of
@@ -117,12 +117,12 @@ def pose(network: Network, real: list[int], reactive: list[int], weights: Real, 
     unit = network.reactive[peak][:, ports].imag
     is_real = np.arange(len(ports)) < len(real)
     center, scale = np.where(is_real, 0, -seen.imag / unit), np.where(is_real, size, size / np.abs(unit))
-    tuning = Tuning(network, ports, len(real), weights, states, center, scale)
+    tuning = ConstantControl(network, ports, len(real), weights, states, center, scale)
     power = tuning.outcome(np.tile(is_real * pi / 4, (len(network), 1)))[1]
     return replace(tuning, weights=weights / (np.abs(power) + 1e-200)[:, None, None])
 
 
-def tune(tuning: Tuning, start: Real | None = None) -> Real:
+def tune(tuning: ConstantControl, start: Real | None = None) -> Real:
     """The best angles (problem, angle): near `start`, or else anywhere.
 
     Coupled PTOs have several local optima, so the search climbs from the best few points of an even sample.
@@ -130,12 +130,12 @@ def tune(tuning: Tuning, start: Real | None = None) -> Real:
     problems = len(tuning.network)
     starts = _starts(tuning) if start is None else start[None]
     repeated = tuning[np.tile(np.arange(problems), len(starts))]
-    angles, values = _climb_within_limits(repeated, starts.reshape(-1, len(tuning.ports)))
+    angles, values = _maximise_within_limits(repeated, starts.reshape(-1, len(tuning.ports)))
     best = values.reshape(len(starts), problems).argmax(axis=0)
     return angles.reshape(starts.shape)[best, np.arange(problems)]
 
 
-def _starts(tuning: Tuning) -> Real:
+def _starts(tuning: ConstantControl) -> Real:
     size, problems = len(tuning.ports), len(tuning.network)
     # Multiples of these irrational steps fill a cube evenly, starting from its centre.
     root = max(np.roots([1, *[0] * (size - 1), -1, -1]).real)
@@ -148,12 +148,12 @@ def _starts(tuning: Tuning) -> Real:
     return sample[np.argsort(np.negative(scores), axis=0, kind="stable")[: min(size, STARTS)]]
 
 
-def _climb_within_limits(tuning: Tuning, angles: Real) -> tuple[Real, Real]:
-    multipliers, values = np.zeros((len(angles), tuning.network.gauges.shape[-2])), np.zeros(len(angles))
+def _maximise_within_limits(tuning: ConstantControl, angles: Real) -> tuple[Real, Real]:
+    multipliers, values = np.zeros((len(angles), tuning.network.limits.shape[-2])), np.zeros(len(angles))
     active, angles = np.arange(len(angles)), angles.copy()
     for penalty in np.minimum(4.0 ** np.arange(14), 1e4):
         part, held = tuning[active], multipliers[active]
-        angles[active] = climb(
+        angles[active] = maximise(
             lambda at, which, part=part, held=held, penalty=penalty: part[which].merit(at, held[which], penalty),  # type: ignore[misc]
             angles[active],
         )[0]

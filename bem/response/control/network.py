@@ -8,22 +8,22 @@ import numpy as np
 from bem.arrays import Array, Complex, Integer, Real
 from bem.response.control.noise import Noise
 from bem.response.device.parts import Matched
-from bem.response.equations import Equations, adjoint, diagonal, joined
+from bem.response.equations import CoupledEquations, adjoint, diagonal, joined
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """A batch of problems. Arrays begin (problem, omega); a regular wave has one frequency and one direction.
 
-    A further reaction f at the ports makes their values `free - mobility @ f`, and those of the gauges
-    `gauges - gauge_mobility @ f`. A gauge is a quantity that is limited, divided by its limit.
+    A further reaction f at the ports makes their values `free - mobility @ f`, and the limited quantities,
+    each divided by its limit, `limits - limit_mobility @ f`.
     """
 
     free: Complex
     """(port, direction), per unit wave amplitude."""
     mobility: Complex
-    gauges: Complex
-    gauge_mobility: Complex
+    limits: Complex
+    limit_mobility: Complex
     impedance: Complex
     """(port, port): the PTOs that are in place already."""
     reactive: Complex
@@ -44,7 +44,7 @@ class Network:
         """Single frequencies and directions of these problems, each as a problem of its own."""
         arrays = {
             name: array[problem, omega, :, direction][..., None]
-            if name in ("free", "gauges")
+            if name in ("free", "limits")
             else array[problem, omega]
             for name, array in self._arrays().items()
         }
@@ -66,13 +66,13 @@ class Network:
         count = self.free.shape[-2]
         system = np.eye(count) + self.mobility * impedance[..., None, :]
         ports = np.linalg.solve(system, np.concatenate([self.mobility, self.free], axis=-1))
-        fall = self.gauge_mobility @ (impedance[..., None] * ports)
+        fall = self.limit_mobility @ (impedance[..., None] * ports)
         return replace(
             self,
             free=ports[..., count:],
             mobility=ports[..., :count],
-            gauges=self.gauges - fall[..., count:],
-            gauge_mobility=self.gauge_mobility - fall[..., :count],
+            limits=self.limits - fall[..., count:],
+            limit_mobility=self.limit_mobility - fall[..., :count],
             impedance=self.impedance + diagonal(impedance),
         )
 
@@ -87,14 +87,14 @@ def mean_square(values: Complex, weights: Real) -> Real:
     return np.einsum("bfrd,bfd->br", values.real**2 + values.imag**2, weights)
 
 
-def network_of(equations: Equations, noise: Noise) -> Network:
+def network_of(equations: CoupledEquations, noise: Noise) -> Network:
     """The network at each point of the sweep."""
     state, compliance = equations.solution
     arrays = (
         equations.ports @ state,
         equations.ports @ compliance,
-        _gauges(equations, state, 1.0),
-        _gauges(equations, compliance, 0.0),
+        _limits(equations, state, 1.0),
+        _limits(equations, compliance, 0.0),
         equations.fixed,
         equations.reactive[None],
         joined([each[:, :, None] for each in noise], 2),
@@ -103,7 +103,7 @@ def network_of(equations: Equations, noise: Noise) -> Network:
     return Network(*(np.broadcast_to(each, (*lead, *each.shape[2:])) for each in arrays))
 
 
-def _gauges(equations: Equations, state: Complex, amplitude: float) -> Complex:
+def _limits(equations: CoupledEquations, state: Complex, amplitude: float) -> Complex:
     rows = [state[..., :0, :]]
     for port, law in enumerate(equations.laws):
         if not isinstance(law, Matched):

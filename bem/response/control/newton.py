@@ -6,14 +6,14 @@ import numpy as np
 
 from bem.arrays import Integer, Real
 
-Landscape = Callable[[Real, Integer], tuple[Real, Real, Real]]
+Objective = Callable[[Real, Integer], tuple[Real, Real, Real]]
 """Value, gradient and Hessian at some points (problem, parameter), given which problems those are."""
 
 
-def climb(landscape: Landscape, start: Real, tolerance: float = 1e-13) -> tuple[Real, Real]:
+def maximise(objective: Objective, start: Real, tolerance: float = 1e-13) -> tuple[Real, Real]:
     """The local maxima uphill of `start`, and the values there. Parameters and values should be of order one."""
     point, active = start.copy(), np.arange(len(start))
-    value, gradient, hessian = landscape(point, active)
+    value, gradient, hessian = objective(point, active)
     radius = np.full(len(start), 0.5)
     for _ in range(100):
         curvature, axes = np.linalg.eigh(hessian[active])
@@ -24,7 +24,7 @@ def climb(landscape: Landscape, start: Real, tolerance: float = 1e-13) -> tuple[
         active, step = active[promising], np.einsum("bij,bj->bi", axes[promising], along[promising])
         if not len(active):
             break
-        trial = landscape(point[active] + step, active)
+        trial = objective(point[active] + step, active)
         better = trial[0] > value[active]
         length = np.abs(along[promising]).max(axis=1)
         radius[active] = np.where(better, np.clip(2 * length, radius[active], 1.0), length / 4)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Array, Complex, Real
+from bem.database.modes import DOF_DIMS
 from bem.database.schema import water_of
-from bem.response.device.mechanics import DOF_PAIR
-from bem.response.equations import Equations, adjoint, diagonal, hermitian, joined
+from bem.response.equations import CoupledEquations, adjoint, diagonal, hermitian, joined
 
 PRECISION = 2e-7
 """Of a single-precision solve, against the whole impedance."""
@@ -35,13 +35,13 @@ class Noise(NamedTuple):
     """From rounding, and from the error of the excitation. It comes on top of either."""
 
 
-def port_noise(equations: Equations, ports: list[int]) -> Noise:
-    """The doubt in the damping that some ports see, when the other PTOs are as given."""
+def port_noise(equations: CoupledEquations, ports: list[int]) -> Noise:
+    """The uncertainty in the damping that some ports see, when the other PTOs are as given."""
     if not ports:
         return Noise(*np.zeros((3, 1, 1, 0, 0)))
     compliance = equations.solution[1][..., ports]
     shapes = compliance @ np.linalg.inv(equations.ports[ports] @ compliance)
-    inertia = _diagonal_of(equations.sweep.flat(equations.mechanics.mass, *DOF_PAIR)) * equations.omega[:, None]
+    inertia = _diagonal_of(equations.sweep.flat(equations.mechanics.mass, *DOF_DIMS)) * equations.omega[:, None]
     size = _diagonal_of(equations.radiation) + np.pad(inertia, [(0, 0), (0, 0), (0, len(equations.mechanics.chambers))])
     bound = _of_damping(equations, size)
     has_far_field = all(
@@ -57,7 +57,7 @@ def _diagonal_of(matrices: Array) -> Real:
     return np.abs(np.diagonal(matrices, axis1=-2, axis2=-1))
 
 
-def _of_damping(equations: Equations, size: Real) -> Real:
+def _of_damping(equations: CoupledEquations, size: Real) -> Real:
     damping = hermitian(equations.radiation)
     # Dofs and chambers differ in units, so each is scaled by its own damping, unless that is itself next to nothing.
     own = np.maximum(_diagonal_of(damping), 1e-3 * size) + 1e-300
@@ -71,13 +71,13 @@ def _of_damping(equations: Equations, size: Real) -> Real:
     )
 
 
-def _crest_power(equations: Equations) -> Real:
+def _crest_power(equations: CoupledEquations) -> Real:
     """(omega, 1, 1): that of a unit wave in a crest of length 1/k."""
     water = water_of(equations.database)
     return (water.energy_flux(equations.omega) / water.wavenumber(equations.omega))[:, None, None]
 
 
-def _against_far_field(equations: Equations) -> Complex:
+def _against_far_field(equations: CoupledEquations) -> Complex:
     fields = joined(
         [equations.stored(f"{name}_far_field", "theta", f"radiating_{kind}") for name, kind in _SOURCES], -1
     )
@@ -85,7 +85,7 @@ def _against_far_field(equations: Equations) -> Complex:
     return FAR_FIELD_MARGIN * (hermitian(equations.radiation) - radiated)
 
 
-def _of_excitation(equations: Equations) -> Array:
+def _of_excitation(equations: CoupledEquations) -> Array:
     """The damping below which the error of the excitation alone would give the tolerated power."""
     database, directions = equations.database, len(equations.directions)
     residuals, estimates = [], []

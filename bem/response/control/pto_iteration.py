@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Boolean, Complex, Integer, Real
-from bem.response.control.conjugate import match
+from bem.response.control.conjugate import conjugate_match
 from bem.response.control.constant import pose, tune
 from bem.response.control.network import Network, covariance, mean_square
 from bem.response.control.orifice import equivalent_factor, linearise
@@ -70,17 +70,17 @@ def settle(problems: Problems) -> Settled:
     own = tuned + conductance
     closed = network.closed(own)
     factor = equivalent_factor(np.diagonal(_slopes(closed, own.real, weights), axis1=1, axis2=2), problems.irregular)
-    values, gauges, unresolved = closed.free, closed.gauges, np.zeros(own.shape[:2], dtype=int)
+    values, limits, unresolved = closed.free, closed.limits, np.zeros(own.shape[:2], dtype=int)
     impedance = own[..., None] + np.zeros_like(values)
     reaction = impedance * values
     if roles.matched:
-        further, matrix, unresolved = match(closed, roles.matched, weights)
+        further, matrix, unresolved = conjugate_match(closed, roles.matched, weights)
         values = values - closed.mobility[..., roles.matched] @ further
-        gauges = gauges - closed.gauge_mobility[..., roles.matched] @ further
+        limits = limits - closed.limit_mobility[..., roles.matched] @ further
         reaction = impedance * values
         reaction[..., roles.matched, :] = further
         impedance[..., roles.matched, :] = _ratio(further, values[..., roles.matched, :], matrix)
-    over_limit = (np.einsum("bfkd,bsfd->bsk", np.abs(gauges) ** 2, problems.states) > 1 + LIMIT_TOLERANCE).any((1, 2))
+    over_limit = (np.einsum("bfkd,bsfd->bsk", np.abs(limits) ** 2, problems.states) > 1 + LIMIT_TOLERANCE).any((1, 2))
     settled = Settled(values, reaction, impedance, factor, unresolved, diverged, over_limit)
     return _faulted(problems, settled) if roles.without_damper or roles.without_spring else settled
 
@@ -135,7 +135,7 @@ def _orifices(problems: Problems, network: Network, weights: Real, matched: list
         closed = network[which].closed(own)
         values = closed.free
         if matched:
-            values = values - closed.mobility[..., matched] @ match(closed, matched, weights[which]).reaction
+            values = values - closed.mobility[..., matched] @ conjugate_match(closed, matched, weights[which]).reaction
         slopes = _slopes(closed, own, weights[which])[:, ports][..., ports]
         return mean_square(values[..., ports, :], weights[which]), slopes
 

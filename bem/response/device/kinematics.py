@@ -9,12 +9,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bem.arrays import Real
+from bem.database.modes import labels_of, of_body, required, rigid_columns
 from bem.database.schema import RIGID_DOFS, split_dof
 from bem.errors import InputError, unknown_name
 from bem.mesh.hydrostatics import rigid_motion
 
 
-class Action(NamedTuple):
+class PointLoad(NamedTuple):
     """A force and a moment (six values) at a point of a body."""
 
     body: str
@@ -23,22 +24,10 @@ class Action(NamedTuple):
 
 
 class Link(NamedTuple):
-    """A coordinate, `row @ motion`. Unit tension in it loads the dofs with `-row`, and the bodies against `actions`."""
+    """A coordinate, `row @ motion`. Unit tension in it loads the dofs with `-row`, and the bodies against `loads`."""
 
     row: Real
-    actions: tuple[Action, ...]
-
-
-def labels(dataset: xr.Dataset, name: str) -> tuple[str, ...]:
-    """The labels along a dimension; none if it is absent."""
-    return tuple(map(str, np.atleast_1d(dataset[name].values))) if name in dataset.coords else ()
-
-
-def required(database: xr.Dataset, name: str, purpose: str) -> xr.DataArray:
-    """A variable that other tools' databases may lack."""
-    if name not in database.variables:
-        raise InputError(f"the database has no `{name}`, which {purpose}.")
-    return database[name]
+    loads: tuple[PointLoad, ...]
 
 
 def shifted(wrench: ArrayLike, arm: ArrayLike) -> Real:
@@ -55,7 +44,7 @@ class Kinematics:
 
     @cached_property
     def dofs(self) -> tuple[str, ...]:
-        return labels(self.database, "influenced_dof")
+        return tuple(labels_of(self.database, "influenced_dof"))
 
     @cached_property
     def owners(self) -> tuple[tuple[str, str], ...]:
@@ -74,14 +63,14 @@ class Kinematics:
 
     def of_body(self, name: str, body: str) -> Real:
         """A variable's value for one body."""
-        values = required(self.database, name, f"is needed to attach things to body {body!r}. Give it in [[body]]")
-        return np.asarray(values.sel(body=body) if "body" in values.dims else values, dtype=float)
+        required(self.database, name, f"is needed to attach things to body {body!r}. Give it in [[body]]")
+        return of_body(self.database, name, body)
 
     def columns(self, body: str) -> Real:
         """(6, dof): a body's rigid motion about its centre of rotation."""
-        if body not in labels(self.database, "body"):
-            raise unknown_name("body", body, labels(self.database, "body"))
-        return np.array([[owner == (body, rigid) for owner in self.owners] for rigid in RIGID_DOFS], dtype=float)
+        if body not in labels_of(self.database, "body"):
+            raise unknown_name("body", body, labels_of(self.database, "body"))
+        return rigid_columns(self.owners, body)
 
     def motion(self, body: str, point: ArrayLike) -> Real:
         """(6, dof): the displacement of a point of a body, and the body's rotation."""
@@ -93,22 +82,22 @@ class Kinematics:
     def link(self, point: ArrayLike, direction: ArrayLike, body: str, other: str | None = None) -> Link:
         """The motion of `body` at a point, less that of `other`, along six components."""
         at, wrench = np.asarray(point, dtype=float), np.asarray(direction, dtype=float)
-        actions = (Action(body, at, wrench), *([Action(other, at, -wrench)] if other else []))
-        return Link(np.sum([each.wrench @ self.motion(each.body, at) for each in actions], axis=0), actions)
+        loads = (PointLoad(body, at, wrench), *([PointLoad(other, at, -wrench)] if other else []))
+        return Link(np.sum([each.wrench @ self.motion(each.body, at) for each in loads], axis=0), loads)
 
     def dof_link(self, dof: str, relative_to: str | None = None) -> Link:
         """A dof, less another. Their forces act at the centres of rotation."""
-        row, actions = np.zeros(len(self.dofs)), []
+        row, loads = np.zeros(len(self.dofs)), []
         for name, sign in ((dof, 1.0), *([(relative_to, -1.0)] if relative_to else [])):
             index = self.index(name)
             row[index] += sign
             body, own = self.owners[index]
             if own in RIGID_DOFS and "rotation_center" in self.database.variables:
                 wrench = sign * np.eye(6)[RIGID_DOFS.index(own)]
-                actions.append(Action(body, self.of_body("rotation_center", body), wrench))
+                loads.append(PointLoad(body, self.of_body("rotation_center", body), wrench))
         if not row.any():
             raise InputError(f"dof {dof!r} is taken relative to itself. Name another in `relative_to`, or none.")
-        return Link(row, tuple(actions))
+        return Link(row, tuple(loads))
 
     def rows(self, links: tuple[Link, ...]) -> Real:
         """(link, dof)."""

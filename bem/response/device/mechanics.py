@@ -1,8 +1,6 @@
 """A device's matrices that do not depend on frequency."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,12 +10,12 @@ import xarray as xr
 from scipy.linalg import null_space
 
 from bem.arrays import Real
+from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.schema import water_of
-from bem.errors import InputError, unknown_name
-from bem.response.device.kinematics import Action, Kinematics, Link, labels, required
-from bem.response.device.parts import Device, Joint, Locked, Matrix, Mooring, Parameter
+from bem.errors import InputError, naming, require_unique, unknown_name
+from bem.response.device.kinematics import Kinematics, Link, PointLoad
+from bem.response.device.parts import Device, Joint, Locked, Matrix, Mooring, Parameter, Plenum
 
-DOF_PAIR = ("influenced_dof", "radiating_dof")
 RANK_TOLERANCE = 1e-9
 
 
@@ -34,14 +32,6 @@ def _element(*links: Link, **matrices: Matrix | Real | float | None) -> Element:
     given = (matrices.get(name) for name in Element._fields[1:])
     square = (len(links), len(links))
     return Element(links, *(np.zeros(square) if each is None else np.reshape(each, square) for each in given))
-
-
-@contextmanager
-def _naming(part: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{part}: {error}") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +55,7 @@ class Mechanics:
 
     @cached_property
     def chambers(self) -> tuple[str, ...]:
-        return labels(self.kinematics.database, "influenced_chamber")
+        return tuple(labels_of(self.kinematics.database, "influenced_chamber"))
 
     @cached_property
     def roofs(self) -> Real:
@@ -90,18 +80,18 @@ class Mechanics:
         area = areas.sel(chamber=chamber).reset_coords(drop=True)
         return area if area.ndim else float(area)
 
-    @cached_property
-    def areas(self) -> tuple[Parameter, ...]:
-        """The water surface in each closed plenum, in m²."""
-        return tuple(sum(map(self.area, each.air_heights)) for each in self.device.closed_plenums)
+    def water_area(self, plenum: Plenum) -> Parameter:
+        """The water surface in a plenum, in m²."""
+        return sum(map(self.area, plenum.air_heights))
+
+    def air_volume(self, plenum: Plenum) -> Parameter:
+        """The air in a plenum, in m³."""
+        return sum((height * self.area(name) for name, height in plenum.air_heights.items()), plenum.volume)
 
     @cached_property
     def volumes(self) -> tuple[Parameter, ...]:
-        """The air in each closed plenum, in m³."""
-        return tuple(
-            sum((height * self.area(name) for name, height in each.air_heights.items()), each.volume)
-            for each in self.device.closed_plenums
-        )
+        """That of each closed plenum."""
+        return tuple(map(self.air_volume, self.device.closed_plenums))
 
     @cached_property
     def locked(self) -> list[int]:
@@ -130,23 +120,23 @@ class Mechanics:
         return np.linalg.pinv(self.kinematics.rows(self.constraint_links).T, RANK_TOLERANCE)
 
     @cached_property
-    def preloads(self) -> tuple[Action, ...]:
+    def preloads(self) -> tuple[PointLoad, ...]:
         """The steady forces of the moorings, and those by which the joints hold weight against buoyancy."""
         kinematics, forces = self.kinematics, []
         for line in self.device.moorings:
-            forces.append(Action(line.body, np.array(line.at), -line.pretension * _line_axes(line)[0]))
+            forces.append(PointLoad(line.body, np.array(line.at), -line.pretension * _line_axes(line)[0]))
         statics = ("mass", "disp_mass", "center_of_mass", "center_of_buoyancy")
         if not (self.joint_links and all(name in kinematics.database.variables for name in statics)):
             return tuple(forces)
         steady, up = list(forces), water_of(kinematics.database).gravity * np.eye(6)[2]
         for body in dict.fromkeys(body for body, _ in kinematics.owners):
             mass, displaced, center, buoyancy = (kinematics.of_body(name, body) for name in statics)
-            steady += [Action(body, center, -mass * up), Action(body, buoyancy, displaced * up)]
+            steady += [PointLoad(body, center, -mass * up), PointLoad(body, buoyancy, displaced * up)]
         load = sum(
             (each.wrench @ kinematics.motion(each.body, each.point) for each in steady), np.zeros(len(self.dofs))
         )
         for link, tension in zip(self.constraint_links, self.reactions @ load, strict=True):
-            forces += [each._replace(wrench=-tension * each.wrench) for each in link.actions]
+            forces += [each._replace(wrench=-tension * each.wrench) for each in link.loads]
         return tuple(forces)
 
     def _total(self, name: str, variable: str | None, extra: Real | float = 0.0) -> xr.DataArray:
@@ -154,13 +144,13 @@ class Mechanics:
         for element in self.elements:
             rows = self.kinematics.rows(element.links)
             own += rows.T @ getattr(element, name) @ rows
-        total = xr.DataArray(own, dims=DOF_PAIR)
+        total = xr.DataArray(own, dims=DOF_DIMS)
         supplied = any(getattr(each, name) is not None for each in self.device.couplings)
         if variable and self.dofs and (variable in self.kinematics.database or not supplied):
             purpose = f"moving bodies need. Describe each as a [[body]] of the case, or give a [[matrix]] with `{name}`"
             stored = required(self.kinematics.database, variable, purpose)
-            total = stored.sel({dim: list(self.dofs) for dim in DOF_PAIR}) + total
-        return total.transpose(..., *DOF_PAIR)
+            total = stored.sel({dim: list(self.dofs) for dim in DOF_DIMS}) + total
+        return total.transpose(..., *DOF_DIMS)
 
     @cached_property
     def mass(self) -> xr.DataArray:
@@ -187,25 +177,25 @@ class Mechanics:
 def assemble(database: xr.Dataset, device: Device) -> Mechanics:
     """Attach a device to the bodies and chambers of a database."""
     kinematics = Kinematics(database)
-    _check_names(device, labels(database, "influenced_chamber"))
+    _check_names(device, labels_of(database, "influenced_chamber"))
     strokes, elements, joints = [], [], {}
     for line in device.moorings:
-        with _naming(f"mooring {line.name!r}"):
+        with naming(f"mooring {line.name!r}"):
             elements.append(_mooring(line, kinematics))
     for takeoff in device.takeoffs:
-        with _naming(f"PTO {takeoff.name!r}"):
+        with naming(f"PTO {takeoff.name!r}"):
             strokes.append(kinematics.dof_link(takeoff.dof, takeoff.relative_to))
     for joint in device.joints:
-        with _naming(f"joint {joint.name!r}"):
+        with naming(f"joint {joint.name!r}"):
             links = [kinematics.link(joint.at, axis, joint.body, joint.to) for axis in joint_axes(joint)]
         if joint.kind != "locked":
             strokes.append(links.pop())
             elements.append(_element(strokes[-1], damping=joint.friction, stiffness=joint.stiffness))
         joints[joint.name] = tuple(links)
-    with _naming("friction"):
+    with naming("friction"):
         for each in device.frictions:
             elements.append(_element(kinematics.dof_link(each.dof, each.relative_to), damping=each.damping))
-    with _naming("matrix"):
+    with naming("matrix"):
         for part in device.couplings:
             links = [kinematics.dof_link(dof) for dof in part.dofs]
             elements.append(_element(*links, mass=part.mass, damping=part.damping, stiffness=part.stiffness))
@@ -237,7 +227,7 @@ def _roofs(kinematics: Kinematics) -> tuple[Link, ...]:
     """Uniform pressure on walls and roof of any shape pushes as it would on a flat lid over the water."""
     database, links = kinematics.database, []
     moving = {body for body, _ in kinematics.owners}
-    for chamber in labels(database, "influenced_chamber"):
+    for chamber in labels_of(database, "influenced_chamber"):
         own = database.sel(chamber=chamber) if "chamber" in database.dims else database
         body = str(required(own, "chamber_body", "says what carries each chamber").values.flat[0]) if moving else ""
         if body in moving:
@@ -249,19 +239,11 @@ def _roofs(kinematics: Kinematics) -> tuple[Link, ...]:
     return tuple(links)
 
 
-def _check_names(device: Device, chambers: tuple[str, ...]) -> None:
-    for plenum in device.plenums:
-        for name in plenum.air_heights:
-            if name not in chambers:
-                raise unknown_name("chamber", name, chambers)
+def _check_names(device: Device, chambers: list[str]) -> None:
+    for name, count in Counter(name for each in device.plenums for name in each.air_heights).items():
+        if name not in chambers:
+            raise unknown_name("chamber", name, chambers)
+        if count > 1:
+            raise InputError(f"chamber {name!r} is in {count} plenums. Leave it in one.")
     parts: tuple[Any, ...] = (*device.plenums, *device.takeoffs, *device.joints, *device.moorings)
-    repeats = {
-        "chamber {!r} is in {} plenums. Leave it in one.": [
-            name for each in device.plenums for name in each.air_heights
-        ],
-        "{!r} names {} PTOs, joints or moorings. Give each a `name` of its own.": [each.name for each in parts],
-    }
-    for message, names in repeats.items():
-        for name, count in Counter(names).items():
-            if count > 1:
-                raise InputError(message.format(name, count))
+    require_unique("PTOs, joints or moorings", (each.name for each in parts))

@@ -5,25 +5,20 @@ A `Parameter` is a number, or a DataArray whose dimensions the response then has
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 from math import inf, sqrt
 from typing import Literal, Self
 
+import numpy as np
 import xarray as xr
 
+from bem.arrays import Point
 from bem.errors import unknown_name
+from bem.response.device.air import Air
+from bem.response.turbines.rotor import Generator, Rotor
 
 Parameter = float | xr.DataArray
-Point = tuple[float, float, float]
 Matrix = tuple[tuple[float, ...], ...]
-
-
-@dataclass(frozen=True)
-class Air:
-    """The atmosphere: pressure in Pa, density in kg/m³, and the ratio of specific heats."""
-
-    pressure: float = 101325.0
-    density: float = 1.225
-    gamma: float = 1.4
 
 
 @dataclass(frozen=True)
@@ -32,6 +27,15 @@ class Turbine:
 
     conductance: Parameter
     compliance: Parameter = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wells(Turbine):
+    """A Wells rotor, which the frequency domain takes as a linear turbine. In time it starts at `speed`, in rad/s."""
+
+    rotor: Rotor
+    speed: float
+    generator: Generator | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,16 @@ class Takeoff:
     relative_to: str | None = None
 
 
+def matrix_takeoffs(
+    dofs: tuple[str, ...], damping: Matrix | None, stiffness: Matrix | None
+) -> tuple[list[Takeoff], dict[tuple[str, str], Damper]]:
+    """PTO matrices as a PTO on each dof, and the terms for `Device.cross`."""
+    terms = np.zeros((len(dofs), len(dofs), 2))
+    terms[..., 0], terms[..., 1] = damping or 0.0, stiffness or 0.0
+    own = [Takeoff(dof, dof, Damper(*terms[i, i])) for i, dof in enumerate(dofs)]
+    return own, {(row, column): Damper(*terms[i, j]) for (i, row), (j, column) in permutations(enumerate(dofs), 2)}
+
+
 @dataclass(frozen=True)
 class Coupling:
     """Constant matrices on some dofs: row i, column j is the force against dof i per unit motion of dof j."""
@@ -164,7 +178,7 @@ class Device:
     frictions: tuple[Friction, ...] = ()
     couplings: tuple[Coupling, ...] = ()
     cross: Mapping[tuple[str, str], Damper] = field(default_factory=dict)
-    air: Air = Air()
+    air: Air = Air()  # noqa: RUF009 - it is frozen
 
     @property
     def closed_plenums(self) -> tuple[Plenum, ...]:

@@ -1,4 +1,4 @@
-"""Which layouts of a breakwater's chambers are allowed, and how they rank. A layout is the y of every chamber."""
+"""Which layouts of a breakwater's chambers are allowed. A layout is each one's distance along the face."""
 
 import warnings
 from collections.abc import Sequence
@@ -15,11 +15,11 @@ _ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Room:
+class PlacementDomain:
     """Where chambers may go. Lengths are in m.
 
     home: the layout in which the chambers that do not move stay.
-    berths: for each chamber, (stretch, 2), the ends of the stretches of face that can hold it.
+    spans: for each chamber, (stretch, 2), the ends of the stretches of face that can hold it.
     moved: the indices of the chambers that move.
     clearance, end_clearance: the least wall between one of those and another chamber, or the end of its stretch.
     """
@@ -27,7 +27,7 @@ class Room:
     names: Sequence[str]
     widths: Real
     home: Real
-    berths: Sequence[Real]
+    spans: Sequence[Real]
     moved: list[int]
     clearance: float = 0.0
     end_clearance: float = 0.0
@@ -40,7 +40,7 @@ class Room:
 
     def limits(self, chamber: int) -> Real:
         """(stretch, 2): the least and the greatest y of a moved chamber's centre."""
-        return self.berths[chamber] + np.array([1, -1]) * (self.widths[chamber] / 2 + self.end_clearance - _ROUNDING)
+        return self.spans[chamber] + np.array([1, -1]) * (self.widths[chamber] / 2 + self.end_clearance - _ROUNDING)
 
     def misfits(self, layouts: Real) -> Boolean:
         """(..., moved chamber): whether it is off the face, or too near another chamber."""
@@ -56,33 +56,35 @@ class Room:
         return np.asarray(~self.misfits(layouts).any(axis=-1))
 
 
-def group_sweep(room: Room, positions: Real, spacings: Real | None = None, trim: bool = False) -> tuple[Real, Real]:
+def group_sweep(
+    domain: PlacementDomain, positions: Real, spacings: Real | None = None, trim: bool = False
+) -> tuple[Real, Real]:
     """The usable `positions` of the first moved chamber, and the layouts (spacing, position, chamber) there.
 
     The group keeps its own offsets or, with `spacings`, follows its first chamber in order of rising y. A sweep past
     an end of the breakwater is a mistake, unless `trim` leaves those positions out. A position where a chamber meets
     another, or a gap, is left out with a warning.
     """
-    own = room.home[room.moved] - room.home[room.moved[0]]
+    own = domain.home[domain.moved] - domain.home[domain.moved[0]]
     offsets = own[None] if spacings is None else np.outer(spacings, np.arange(len(own)))
-    layouts = room.layouts(positions[:, None] + offsets[:, None])
-    _check_group(room, offsets, "placement: " if spacings is None else "placement.spacing: ")
-    for chamber, offset in zip(room.moved, offsets.T, strict=True):
-        low, high = room.limits(chamber)[:, 0].min() - offset.min(), room.limits(chamber)[:, 1].max() - offset.max()
+    layouts = domain.layouts(positions[:, None] + offsets[:, None])
+    _check_group(domain, offsets, "placement: " if spacings is None else "placement.spacing: ")
+    for chamber, offset in zip(domain.moved, offsets.T, strict=True):
+        low, high = domain.limits(chamber)[:, 0].min() - offset.min(), domain.limits(chamber)[:, 1].max() - offset.max()
         beyond = (positions < low) | (positions > high)
         if trim and not beyond.all():
             positions, layouts = positions[~beyond], layouts[:, ~beyond]
         elif beyond.any():
             first = positions[beyond][0]
             raise InputError(
-                f"placement.y: at {first:g} m, chamber {room.names[chamber]!r} passes the breakwater's end"
-                f"{', or its `end_clearance`' if room.end_clearance else ''}. For it to fit, `y` must be from "
+                f"placement.y: at {first:g} m, chamber {domain.names[chamber]!r} passes the breakwater's end"
+                f"{', or its `end_clearance`' if domain.end_clearance else ''}. For it to fit, `y` must be from "
                 f"{round(low, 5) + 0:g} to {round(high, 5) + 0:g}."
             )
-    misfits = room.misfits(layouts)
+    misfits = domain.misfits(layouts)
     unusable = misfits.any(axis=(0, 2))
     if unusable.any():
-        who = ", ".join(repr(room.names[each]) for each in np.array(room.moved)[misfits.any(axis=(0, 1))])
+        who = ", ".join(repr(domain.names[each]) for each in np.array(domain.moved)[misfits.any(axis=(0, 1))])
         cause = f"{who} would overlap another chamber, be within `clearance` of one, or have no breakwater behind it"
         if unusable.all():
             raise InputError(f"placement.y: at every position, {cause}. Choose other positions.")
@@ -96,24 +98,16 @@ def group_sweep(room: Room, positions: Real, spacings: Real | None = None, trim:
     return positions[~unusable], layouts[:, ~unusable]
 
 
-def _check_group(room: Room, offsets: Real, key: str) -> None:
-    widths = room.widths[room.moved]
-    least = np.triu((widths[:, None] + widths) / 2 + room.clearance, 1)
+def _check_group(domain: PlacementDomain, offsets: Real, key: str) -> None:
+    widths = domain.widths[domain.moved]
+    least = np.triu((widths[:, None] + widths) / 2 + domain.clearance, 1)
     apart = np.abs(offsets[:, :, None] - offsets[:, None])
     for spacing, one, other in np.argwhere(apart < least - _ROUNDING)[:1]:
         raise InputError(
-            f"{key}chambers {room.names[room.moved[one]]!r} and {room.names[room.moved[other]]!r} would be "
+            f"{key}chambers {domain.names[domain.moved[one]]!r} and {domain.names[domain.moved[other]]!r} would be "
             f"{apart[spacing, one, other]:g} m apart, but their widths and `clearance` need {least[one, other]:g} m. "
             "Set them further apart, by their own `y` or by `spacing`."
         )
-
-
-def mean_power(response: xr.Dataset) -> xr.DataArray:
-    """What positions are ranked by: the mean power at the site, else in the sea state, else over the regular waves."""
-    bases = {"site_power": "at the site", "sea_power": "in the sea state", "power": "over the regular waves"}
-    name = next(name for name in bases if name in response)
-    power = response[name].mean([dim for dim in response[name].dims if dim not in ("spacing", "position")])
-    return power.assign_attrs(units="W", long_name=f"Mean power {bases[name]}")
 
 
 def peaks(placement: xr.Dataset, count: int = 5) -> xr.Dataset:
@@ -122,3 +116,27 @@ def peaks(placement: xr.Dataset, count: int = 5) -> xr.Dataset:
     tops = np.argwhere(power.values == maximum_filter(power.values, size=3, mode="nearest"))
     tops = tops[np.argsort(-power.values[*tops.T], kind="stable")[:count]]
     return placement.isel({dim: xr.Variable("peak", index) for dim, index in zip(power.dims, tops.T, strict=True)})
+
+
+def on_grid(database: xr.Dataset, positions: Real, spacings: Real | None) -> xr.Dataset:
+    """A database of the layouts of `group_sweep`, labelled by their position and their spacing."""
+    if spacings is not None:
+        index = np.arange(database.sizes["position"]).reshape(len(spacings), -1)
+        database = database.isel(position=xr.Variable(("spacing", "position"), index))
+        database.coords["spacing"] = ("spacing", spacings, {"units": "m", "long_name": "Distance between centres"})
+    attributes = {"units": "m", "long_name": "Position along the breakwater"}
+    return database.assign_coords(position=("position", positions, attributes))
+
+
+def with_tip(placement: xr.Dataset, tips: Real) -> xr.Dataset:
+    """Add the distances from that one of a breakwater's free ends which is nearest to the middle of the sweep."""
+    if not len(tips):
+        return placement
+    tip = tips[np.abs(tips - float(placement["position"].mean())).round(6).argmin()]
+    distance = abs(placement["position"] - tip)
+    wavelengths = distance / placement["wavelength"]
+    return placement.assign(
+        tip=xr.DataArray(tip, attrs={"units": "m", "long_name": "Position of the tip"}),
+        tip_distance=distance.assign_attrs(units="m", long_name="Distance from the tip"),
+        tip_wavelengths=wavelengths.assign_attrs(units="1", long_name="Wavelengths from the tip"),
+    )

@@ -10,7 +10,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.errors import InputError
-from bem.response.placement.domain import Room
+from bem.response.placement.domain import PlacementDomain
 
 EXHAUSTIVE = 600
 """Up to this many layouts, every one is tried."""
@@ -21,23 +21,23 @@ Power = Callable[[Real], Real]
 """The mean power of each of some layouts (layout, chamber)."""
 
 
-def even_spread(room: Room, positions: Real) -> Real:
+def even_spread(domain: PlacementDomain, positions: Real) -> Real:
     """The moved chambers in the middles of equal shares of the range of `positions`, or as near to that as fits."""
-    count, low, high = len(room.moved), positions.min(), positions.max()
+    count, low, high = len(domain.moved), positions.min(), positions.max()
     middles = low + (np.arange(count) + 0.5) / count * (high - low)
     for targets in (middles, np.linspace(low, high, count), np.full(count, low)):
         # Until its turn, each chamber waits out of the way.
-        centers = np.abs(room.home).max() + high + (room.widths.sum() + room.clearance) * np.arange(2, 2 + count)
+        centers = np.abs(domain.home).max() + high + (domain.widths.sum() + domain.clearance) * np.arange(2, 2 + count)
         for column, target in enumerate(targets):
             trials = np.tile(centers, (len(positions) + 1, 1))
             trials[:, column] = np.append(target, positions[np.argsort(np.abs(positions - target))])
-            fits = ~room.misfits(room.layouts(trials))[:, column]
+            fits = ~domain.misfits(domain.layouts(trials))[:, column]
             centers = trials[fits.argmax()]
-        if room.allows(layout := room.layouts(centers)):
+        if domain.allows(layout := domain.layouts(centers)):
             return layout
     raise InputError(
         f"placement: {count} chambers do not fit between y = {low:g} and {high:g} m with a `clearance` of "
-        f"{room.clearance:g} m. Widen `y`, or reduce the clearance."
+        f"{domain.clearance:g} m. Widen `y`, or reduce the clearance."
     )
 
 
@@ -45,13 +45,13 @@ def even_spread(room: Room, positions: Real) -> Real:
 class _Trials:
     """The layouts tried so far. Chambers of one kind can change places, so they are kept in order of y."""
 
-    room: Room
+    domain: PlacementDomain
     groups: list[list[int]]
     power: Power
     tried: dict[tuple[float, ...], float] = field(default_factory=dict)
 
     def ordered(self, layouts: Real) -> list[tuple[float, ...]]:
-        layouts = layouts[self.room.allows(layouts)]
+        layouts = layouts[self.domain.allows(layouts)]
         for group in self.groups:
             layouts[:, group] = np.sort(layouts[:, group], axis=1)
         return list(map(tuple, layouts.round(9).tolist()))
@@ -64,28 +64,30 @@ class _Trials:
         return np.unique([max(batch, key=self.tried.__getitem__) for batch in keys], axis=0)
 
 
-def search(room: Room, positions: Real, kinds: Sequence[Hashable], starts: Real, power: Power) -> Real:
+def search(domain: PlacementDomain, positions: Real, kinds: Sequence[Hashable], starts: Real, power: Power) -> Real:
     """The best layouts found (rank, chamber), with each moved chamber at one of `positions` or where it starts.
 
     Moved chambers with equal `kinds` are interchangeable. If the layouts are too many to try, the search climbs from
-    each of `starts`: it moves each chamber in turn to its best position, then shifts each run of neighbours together,
-    until nothing gains. That finds a good layout, but cannot prove it the best.
+    each of `starts` within their range: it moves each chamber in turn to its best position, then shifts each run of
+    neighbours together, until nothing gains. That cannot prove a layout the best.
     """
     groups = [
-        [each for each, its in zip(room.moved, kinds, strict=True) if its == kind] for kind in dict.fromkeys(kinds)
+        [each for each, its in zip(domain.moved, kinds, strict=True) if its == kind] for kind in dict.fromkeys(kinds)
     ]
-    trials = _Trials(room, groups, power)
+    trials = _Trials(domain, groups, power)
+    moved = starts[:, domain.moved]
+    starts = starts[((moved >= positions[0]) & (moved <= positions[-1])).all(axis=1)]
     if prod(comb(len(positions), len(group)) for group in groups) <= EXHAUSTIVE:
         choices = list(product(*(combinations(positions, len(group)) for group in groups)))
-        layouts = np.tile(room.home, (len(choices), 1))
-        layouts[:, np.concatenate(groups)] = np.reshape([sum(each, ()) for each in choices], (-1, len(room.moved)))
+        layouts = np.tile(domain.home, (len(choices), 1))
+        layouts[:, np.concatenate(groups)] = np.reshape([sum(each, ()) for each in choices], (-1, len(domain.moved)))
         trials.best_of_each([np.vstack([starts, layouts])])
     else:
         for _ in range(_MOST_PASSES):
             before = starts
-            for chamber in room.moved:
+            for chamber in domain.moved:
                 starts = trials.best_of_each([_moves(layout, chamber, positions) for layout in starts])
-            starts = trials.best_of_each([_shifts(layout, room.moved, positions) for layout in starts])
+            starts = trials.best_of_each([_shifts(layout, domain.moved, positions) for layout in starts])
             if np.array_equal(starts, before):
                 break
     return np.array(sorted(trials.tried, key=trials.tried.__getitem__, reverse=True)[:RANKED])

@@ -3,33 +3,41 @@
 import warnings
 
 import numpy as np
+import xarray as xr
 
 from bem.arrays import Complex, Real
 from bem.errors import AccuracyWarning, InputError
-from bem.response.equations import MOST_NUMBERS, Equations, diagonal
+from bem.response.equations import MOST_NUMBERS, diagonal
 from bem.response.quantities import Outcome
-from bem.waves.seas import SeaState
+from bem.waves.seas import SeaState, Site, mean_spectrum, states_of
+from bem.waves.spectra import quantiles
 
 MISSED = 0.03
 """The share of a sea's energy that may be left out without a warning."""
+_ADVISED = (0.002, 0.985)  # shares of the energy between which a band misses well under that
 
 
-def sea_weights(equations: Equations, sea: SeaState, probability: Real | None = None) -> Real:
-    """(..., omega, direction): the squared amplitudes of the regular waves that stand for one sea state, or several."""
-    spectrum, omega = sea.spectrum, equations.omega
+def default_direction(database: xr.Dataset) -> float:
+    """The direction, in radians, of a sea or a site that gives none: the database's first."""
+    return float(np.append(database.get("wave_direction", []), 0.0)[0])
+
+
+def sea_weights(omega: Real, directions: Real, seas: SeaState | Site) -> Real:
+    """(state, omega, direction): the squared amplitudes of the regular waves that stand for each sea state.
+
+    It warns if they miss some of the energy, and refuses if they miss nearly all.
+    """
+    states, probability = states_of(seas)
     if len(np.unique(omega)) < max(len(omega), 2):
         raise InputError("a sea state needs a database of several different frequencies. Give [waves] a range of them.")
-    if (count := spectrum.density[..., 0].size) * len(omega) * len(equations.directions) > MOST_NUMBERS:
+    if (count := len(probability)) * len(omega) * len(directions) > MOST_NUMBERS:
         raise InputError(f"{count:,} sea states are too many for this database. Use a scatter table, or fewer records.")
-    variances, shares = spectrum.variances(omega), sea.direction_shares(equations.directions)
-    energy = spectrum.moment(0) * (1.0 if probability is None else probability)
-    if not energy.any():
-        raise InputError("the sea is calm: its spectrum is zero at every frequency.")
-    in_band = np.sum(energy * variances.sum(axis=-1) / (spectrum.moment(0) + 1e-300)) / energy.sum()
+    low, high = quantiles(mean_spectrum(seas), _ADVISED)
+    variances = np.atleast_2d(states.spectrum.variances(omega))
+    shares = np.atleast_2d(states.direction_shares(directions) if len(directions) else [])
+    energy = probability * states.spectrum.moment(0)
+    in_band = probability @ variances.sum(axis=-1) / energy.sum()
     if in_band < 1 - MISSED:
-        mean = spectrum.density if probability is None else probability @ spectrum.density
-        below = np.cumsum(mean * np.gradient(spectrum.omega))
-        low, high = np.interp([0.002, 0.985], below / below[-1], spectrum.omega)
         _tell(
             f"the database's frequencies, {omega.min():.3g} to {omega.max():.3g} rad/s, miss {1 - in_band:.0%} of the "
             f"sea's energy. Extend [waves] over {low:.3g} to {high:.3g} rad/s.",
@@ -37,13 +45,13 @@ def sea_weights(equations: Equations, sea: SeaState, probability: Real | None = 
         )
     in_sector = np.sum(energy * shares.sum(axis=-1)) / energy.sum()
     if in_sector < 1 - MISSED:
-        known = ", ".join(f"{each:g}" for each in np.degrees(equations.directions))
+        known = ", ".join(f"{each:g}" for each in np.degrees(directions))
         _tell(
             f"the database's directions ({known}°) miss {1 - in_sector:.0%} of the sea's energy. In [waves], add "
             "`directions` that span the sea's, at most 60° apart, unless waves from there do not reach the device.",
             in_sector,
         )
-    return 2 * variances[..., None] * shares[..., None, :]
+    return 2 * variances[:, :, None] * shares[:, None, :]
 
 
 def _tell(message: str, covered: float) -> None:

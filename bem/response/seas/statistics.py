@@ -8,8 +8,8 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.schema import water_of
 from bem.response.control.batches import Operation
-from bem.response.device.parts import Damper, Device, Law, Matched, Turbine
-from bem.response.equations import Equations, build_equations
+from bem.response.device.parts import Device
+from bem.response.equations import CoupledEquations, build_equations
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import Plain, dataset, device_width, settings, warn_of_noise
 from bem.response.seas.coverage import sea_weights, warn_of_resonance
@@ -25,7 +25,7 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
     a bound on any control, or with `constant` take the best constant stiffness and damping.
     """
     equations = build_equations(database, device)
-    weights = sea_weights(equations, sea)
+    weights = sea_weights(equations.omega, equations.directions, sea)[0]
     outcome = Outcome(equations, Operation(equations, constant).in_sea(weights[None]))
     warn_of_noise(equations, outcome.settled.unresolved)
     warn_of_resonance(outcome, weights)
@@ -54,7 +54,8 @@ def site_response(
 ) -> xr.Dataset:
     """Mean power, annual energy and the power matrix at a site. Matched PTOs are set again for each sea state."""
     equations = build_equations(database, device)
-    operation, weights = Operation(equations, constant), sea_weights(equations, site.states, site.probability)
+    operation = Operation(equations, constant)
+    weights = sea_weights(equations.omega, equations.directions, site)
     mean = np.tensordot(site.probability, weights, 1)
     typical = Outcome(equations, operation.in_sea(mean[None]))
     warn_of_noise(equations, typical.settled.unresolved)
@@ -64,52 +65,19 @@ def site_response(
     quantities = _powers(equations, power, flux, mean) | _settings(typical, mean)
     quantities = _renamed(quantities, "site", "at the site")
     quantities["annual_energy"] = Quantity(power.sum(axis=-1) * HOURS_A_YEAR / 1e3, (), "kWh", "Annual energy")
-    described = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
+    described: Plain = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
     if not matrix:
         return dataset(equations, quantities, plain=described)
     scatter, dims = site.scatter, ("significant_height", "sea_state_period")
-    shares = site.probability @ np.atleast_2d(
-        site.states.direction_shares(equations.directions) * np.ones((len(weights), 1))
-    )
+    shares = site.probability @ (site.states.direction_shares(equations.directions) * np.ones((len(weights), 1)))
     cells = 2 * site.cells.variances(equations.omega).reshape(-1, len(equations.omega), 1) * shares
     table = _in_each(operation, typical, cells).sum(axis=-1).reshape(-1, *scatter.occurrence.shape)
     quantities["power_matrix"] = Quantity(table, dims, "W", "Mean power in each sea state")
     period = f"{scatter.kind.replace('_', '-').capitalize()} period"
-    return dataset(
-        equations,
-        quantities,
-        plain={
-            **described,
-            "occurrence": (dims, scatter.occurrence, "1", "Share of the time"),
-            dims[0]: (dims[:1], scatter.heights, "m", "Significant wave height"),
-            dims[1]: (dims[1:], scatter.periods, "s", period),
-        },
-    )
-
-
-def tuned(database: xr.Dataset, device: Device, seas: SeaState | Site) -> Device:
-    """The device with its matched PTOs fixed at the best constant coefficients for a sea state or a whole site.
-
-    Limits hold in every sea state of a site. The coefficients have the extra dimensions of the database and device.
-    """
-    if not any(isinstance(law, Matched) for law in device.ptos.values()):
-        return device
-    equations = build_equations(database, device)
-    if isinstance(seas, Site):
-        weights, shares = sea_weights(equations, seas.states, seas.probability), seas.probability
-    else:
-        weights, shares = sea_weights(equations, seas)[None], np.ones(1)
-    impedance = Operation(equations, constant=True).in_sea(weights, shares).impedance[:, 0, :, 0]
-    coefficients = np.stack([impedance.real, impedance.imag / equations.reactive[0].imag], axis=-1)
-    labelled = xr.DataArray(equations.sweep.variable(coefficients, ("pto", "part"), "", ""), equations.sweep.coords)
-    laws: dict[str, Law] = {}
-    for port, (name, law) in enumerate(device.ptos.items()):
-        if isinstance(law, Matched):
-            real, reactive = (
-                each if each.ndim else float(each) for each in labelled[..., port, :].transpose("part", ...)
-            )
-            laws[name] = (Turbine if port < equations.turbines.stop else Damper)(real, reactive)
-    return device.with_ptos(laws)
+    described["occurrence"] = (dims, scatter.occurrence, "1", "Share of the time")
+    described[dims[0]] = (dims[:1], scatter.heights, "m", "Significant wave height")
+    described[dims[1]] = (dims[1:], scatter.periods, "s", period)
+    return dataset(equations, quantities, plain=described)
 
 
 def _summed(values: Real, weights: Real) -> Real:
@@ -130,7 +98,7 @@ def _in_each(operation: Operation, typical: Outcome, weights: Real) -> Real:
     return np.concatenate(powers).reshape(points, len(weights), -1)
 
 
-def _powers(equations: Equations, pto_power: Real, flux: float, weights: Real) -> dict[str, Quantity]:
+def _powers(equations: CoupledEquations, pto_power: Real, flux: float, weights: Real) -> dict[str, Quantity]:
     power = pto_power.sum(axis=-1)
     quantities = {
         "power": Quantity(power, (), "W", "Mean power of all PTOs"),

@@ -1,4 +1,4 @@
-"""The equations of motion of water, bodies, air and machines, as one system of first order.
+"""Cummins's equations for water, bodies, air and machines, as one system of first order.
 
 All that is linear is one sparse matrix, for each set of the machines' modes. It acts on the state followed by the
 air's pressures, the machines' loads and the excitation, which are all that is worked out at each call.
@@ -14,7 +14,7 @@ from scipy import sparse
 
 from bem.arrays import Real
 from bem.errors import InputError
-from bem.simulation.air import Gas
+from bem.response.device.air import Gas, air_compliance
 from bem.simulation.machines.interface import Action, Reading
 from bem.simulation.plant import Plant
 from bem.simulation.radiation.state_space import Memory
@@ -45,7 +45,7 @@ def _slices(**sizes: int) -> dict[str, slice]:
     return {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
 
 
-class Equations:
+class CumminsEquations:
     """`forcing` gives the excitation of each port at a time. `amplitude` (m) and `period` (s) only set scales."""
 
     def __init__(
@@ -112,11 +112,11 @@ class Equations:
 
     def _air(self, water: Water) -> list[Gas]:
         plant, air, gases = self.plant, self.plant.air, []
-        height = LEAST_COMPLIANCE * air.gamma * air.pressure / (water.density * water.gravity)
+        height = LEAST_COMPLIANCE / (water.density * water.gravity * air_compliance(1.0, air))
         for space, area, used in zip(plant.spaces, plant.areas @ plant.membership, plant.passages.T, strict=True):
             least = height * (area or min(plant.areas))
             linear = all(machine.linear for machine, draws in zip(self.machines, used, strict=True) if draws)
-            gases.append(Gas(max(space.volume, least), air.pressure, air.gamma, linear or space.volume < least))
+            gases.append(Gas(max(space.volume, least), air, linear or space.volume < least))
         return gases
 
     def _scales(self, water: Water, amplitude: float) -> Real:
@@ -128,7 +128,7 @@ class Equations:
         scales = np.ones_like(self.start)
         scales[self.parts["memory"]] = np.resize(ports, self.parts["memory"].stop)
         scales[self.parts["position"]], scales[self.parts["velocity"]] = motion, omega * motion
-        scales[self.parts["excess"]] = [head * gas.volume / (gas.gamma * gas.pressure) for gas in self._gases]
+        scales[self.parts["excess"]] = [head * air_compliance(gas.volume, gas.air) for gas in self._gases]
         scales[self.parts["swept"]] = amplitude * np.array(self.plant.areas)
         scales[self.parts["energies"]] = (omega * motion) ** 2 + head * amplitude * sum(self.plant.areas) or 1.0
         return scales

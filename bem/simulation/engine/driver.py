@@ -10,10 +10,11 @@ import xarray as xr
 from bem.arrays import Real
 from bem.errors import AccuracyWarning, InputError
 from bem.progress import track
-from bem.simulation.engine.cummins import Equations
+from bem.simulation.engine.cummins import CumminsEquations
 from bem.simulation.engine.record import Sample, record, take_sample
 from bem.simulation.engine.stepping import Stepper
 from bem.simulation.machines.interface import Mount
+from bem.simulation.machines.wells import WellsTurbine
 from bem.simulation.plant import Plant
 from bem.simulation.radiation.hydrodynamics import Hydrodynamics
 from bem.simulation.radiation.state_space import Memory
@@ -64,7 +65,7 @@ def run(plant: Plant, hydrodynamics: Hydrodynamics, timing: Timing) -> xr.Datase
     check_length(least + repeats * seaway.repeat, period, step)
 
     forcing = seaway.signal(hydrodynamics.excitation, ramp)
-    equations = Equations(plant, hydrodynamics.memory, forcing, hydrodynamics.water, seaway.amplitude, period)
+    equations = CumminsEquations(plant, hydrodynamics.memory, forcing, hydrodynamics.water, seaway.amplitude, period)
     _require_stable(equations)
     samples = _Samples(Stepper(equations, timing.tolerance), step)
     samples.extend(ceil(least / step - 1e-9), "Raising the waves")
@@ -77,6 +78,10 @@ def run(plant: Plant, hydrodynamics: Hydrodynamics, timing: Timing) -> xr.Datase
     elevation = seaway.signal(np.ones((len(seaway.harmonics), 1), dtype=complex), ramp)
     values = [elevation(time)[0] for time in result["time"].values]
     result["elevation"] = ("time", values, {"units": "m", "long_name": "Incident elevation at the origin"})
+    if rotors := {each.name: each.machine.rotor for each in plant.mounts if isinstance(each.machine, WellsTurbine)}:
+        diameters = [each.diameter for each in rotors.values()]
+        result["rotor_diameter"] = ("rotor", diameters, {"units": "m", "long_name": "Diameter of each Wells rotor"})
+        result["rotor"] = list(rotors)
     first, last = samples.taken[settled], samples.taken[-1]
     growth = abs(last.stored.sum() - first.stored.sum()) / (last.time - first.time)
     if not regular and timing.settling is None and growth > 0.01 * float(result["mean_intake"].sum()) > 0:
@@ -89,7 +94,9 @@ def run_alone(mount: Mount, period: float, timing: Timing) -> xr.Dataset:
     step, duration = timing.time_step or period / SAMPLES_PER_PERIOD, timing.duration or BLOCK * period
     check_length((timing.settling or 0) + duration, period, step)
     count, nothing = ceil(duration / step - 1e-9), np.zeros((0, 0))
-    equations = Equations(Plant((mount,)), Memory.constant(nothing, nothing), lambda _: np.zeros(0), Water(), 1, period)
+    equations = CumminsEquations(
+        Plant((mount,)), Memory.constant(nothing, nothing), lambda _: np.zeros(0), Water(), 1, period
+    )
     samples = _Samples(Stepper(equations, timing.tolerance), duration / count)
     settled = round((timing.settling or 0) / samples.step)
     samples.extend(settled + count, "Simulating")
@@ -134,7 +141,7 @@ def _settle(samples: _Samples, block: int) -> None:
     warnings.warn(message, AccuracyWarning, 3)
 
 
-def _require_stable(equations: Equations) -> None:
+def _require_stable(equations: CumminsEquations) -> None:
     """Refuse a linear plant that would capsize or run away. The frequency domain gives such a plant an answer."""
     plant, parts = equations.plant, equations.parts
     if not plant.motions.size or not all(machine.linear for machine in equations.machines):

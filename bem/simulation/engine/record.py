@@ -10,7 +10,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.errors import AccuracyWarning, InputError
-from bem.simulation.engine.cummins import BODY_ENERGIES, MACHINE_ENERGIES, Equations, Modes
+from bem.simulation.engine.cummins import BODY_ENERGIES, MACHINE_ENERGIES, CumminsEquations, Modes
 from bem.simulation.radiation.state_space import Fit
 from bem.version import __version__
 
@@ -36,7 +36,7 @@ class Sample(NamedTuple):
     """(machine, MACHINE_ENERGIES)."""
 
 
-def take_sample(equations: Equations, time: float, state: Real, modes: Modes) -> Sample:
+def take_sample(equations: CumminsEquations, time: float, state: Real, modes: Modes) -> Sample:
     now, size = equations.evaluate(time, state, modes), len(state)
     energies = state[equations.parts["energies"]].copy()
     stored = [machine.stored(reading) for machine, reading in zip(equations.machines, now.readings, strict=True)]
@@ -59,12 +59,10 @@ def _variable(dims: str, values: Any, units: str, long_name: str) -> tuple[list[
     return dims.split(), np.asarray(values), {"units": units, "long_name": long_name}
 
 
-def record(equations: Equations, samples: list[Sample], settled: int, fit: Fit | None) -> xr.Dataset:
+def record(equations: CumminsEquations, samples: list[Sample], settled: int, fit: Fit | None) -> xr.Dataset:
     """The dataset of a run whose means are taken from the sample `settled` to the last."""
-    plant, series = (
-        equations.plant,
-        SimpleNamespace(**dict(zip(Sample._fields, zip(*samples, strict=True), strict=True))),
-    )
+    plant = equations.plant
+    series = SimpleNamespace(**dict(zip(Sample._fields, zip(*samples, strict=True), strict=True)))
     pressures, swept = np.array(series.pressures), np.array(series.swept)
     ducts = [index for index, space in enumerate(plant.spaces) if not space.chambers]
     labels = {
@@ -96,9 +94,8 @@ def record(equations: Equations, samples: list[Sample], settled: int, fit: Fit |
         }
         values = [[signals[index][place] for index, place in having.items()] for signals in series.signals]
         variables[name] = _variable(f"time {name}_of", values, units, name.replace("_", " ").capitalize())
-        coordinates[f"{name}_of"] = _variable(
-            f"{name}_of", [plant.mounts[each].name for each in having], "1", "Machine"
-        )
+        machines = [plant.mounts[each].name for each in having]
+        coordinates[f"{name}_of"] = _variable(f"{name}_of", machines, "1", "Machine")
     attributes = {"settled_from": samples[settled].time, "owcbem_version": __version__}
     if fit is not None:
         coordinates["omega"] = _variable("omega", fit.omega, "rad/s", "Angular frequency")
@@ -111,7 +108,7 @@ def record(equations: Equations, samples: list[Sample], settled: int, fit: Fit |
     return xr.Dataset(kept, coordinates, attributes)
 
 
-def _means(equations: Equations, first: Sample, last: Sample) -> dict[str, Any]:
+def _means(equations: CumminsEquations, first: Sample, last: Sample) -> dict[str, Any]:
     """Mean powers, and how far each balance of energy is from closing, as a share of its largest term."""
     duration = last.time - first.time
     excitation, radiation, structure = (last.body_energies - first.body_energies) / duration

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from bem.arrays import Real
 from bem.errors import InputError
-from bem.simulation.engine.cummins import Equations, Modes
+from bem.simulation.engine.cummins import CumminsEquations, Modes
 from bem.simulation.machines.interface import Machine
 
 FEWEST_STEPS = 12
@@ -34,7 +34,7 @@ DIVERGED = 1e8
 class Stepper:
     """Advances `equations` from time 0, to a relative `tolerance`."""
 
-    def __init__(self, equations: Equations, tolerance: float) -> None:
+    def __init__(self, equations: CumminsEquations, tolerance: float) -> None:
         self.equations, self.tolerance = equations, tolerance
         machines = equations.machines
         self._switching = [index for index, each in enumerate(machines) if type(each).margin is not Machine.margin]

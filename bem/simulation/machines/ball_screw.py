@@ -1,17 +1,14 @@
-"""The ball-screw generator of Mizutani, Matsuoka, Tsuchiya and Ohmata, and their closed-form wave forces.
+"""The ball-screw generator of Mizutani, Matsuoka, Tsuchiya and Ohmata.
 
 A screw turns a flywheel and a generator through a one-way clutch while its stroke grows. Two of them, one at each end
 of a float, make the paper's double converter and its four clutch states.
 """
 
 from dataclasses import dataclass
-from math import exp, pi
+from math import pi
+from typing import NamedTuple
 
-import numpy as np
-
-from bem.arrays import Complex, Real
 from bem.simulation.machines.interface import Action, Machine, Reading
-from bem.waves.water import Water
 
 FREE, ENGAGED = 0, 1
 BACKLASH = 1e-6
@@ -65,39 +62,11 @@ class BallScrew(Machine):
         return (FREE if now.mode == ENGAGED else ENGAGED), (self._speed(now),)
 
 
-@dataclass(frozen=True)
-class ClosedForm:
-    """The paper's equations 1 to 3 for one dof: each body alone, in deep water, and in the wave's phase at x = 0."""
+class BallScrewDrive(NamedTuple):
+    """A screw at [x, y], driven while the float `to`, or else the ground, rises from `body`."""
 
-    waterplane: float
-    """Its area in m², or for pitch its second moment in m⁴."""
-    added_volume: float
-    """Added mass over the water's density."""
-    radiating: float
-    """Damping over ρπ²g²/ω³."""
-    draft: float
-    pitch: bool = False
-
-    @classmethod
-    def cylinder(cls, radius: float, draft: float, added_mass: float, wave_ratio: float) -> "ClosedForm":
-        """Heave, with the paper's coefficients C₁ and A₁."""
-        return cls(pi * radius**2, 4 / 3 * added_mass * pi * radius**3, radius * wave_ratio / 4, draft)
-
-    @classmethod
-    def box(
-        cls, length: float, width: float, draft: float, added_mass: float, wave_ratio: float, pitch: bool
-    ) -> "ClosedForm":
-        """Heave or pitch, with the paper's coefficients C₂ and A₂. The waves travel along its `length`."""
-        strips = length**3 / 12 if pitch else length
-        return cls(width * strips, added_mass * pi * width**2 * strips / 8, strips * wave_ratio**2 / 8, draft, pitch)
-
-
-def closed_form_forces(dofs: list[ClosedForm], water: Water, omega: float) -> tuple[Real, Real, Real, Complex]:
-    """Diagonal added mass, damping and stiffness, and the excitation per unit amplitude of a wave toward +x."""
-    rho, g, k = water.density, water.gravity, omega**2 / water.gravity
-    stiffness = np.array([rho * g * each.waterplane for each in dofs])
-    # Positive pitch lowers the end at +x, so it follows minus the wave's slope.
-    waves = np.array([(1 + exp(-k * each.draft)) * (-1j * k if each.pitch else 1) for each in dofs])
-    added_mass = np.diag([rho * each.added_volume for each in dofs])
-    damping = np.diag([rho * pi**2 * g**2 / omega**3 * each.radiating for each in dofs])
-    return added_mass, damping, np.diag(stiffness), stiffness * waves
+    name: str
+    body: str
+    to: str | None
+    at: tuple[float, float]
+    screw: BallScrew

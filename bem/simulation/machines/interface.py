@@ -87,18 +87,3 @@ class Mount:
     """Its stroke as a sum of dofs, each with its factor: {"float__Heave": 1, "spar__Heave": -1}."""
     air: tuple[str | None, str | None] = (None, None)
     """The chamber, plenum or duct that positive flux leaves, and the one that it enters. None is the atmosphere."""
-
-
-@dataclass(frozen=True)
-class Damper(Machine):
-    """A linear take-off on a stroke: damping in N s/m and stiffness in N/m, or their equivalents for a rotation."""
-
-    damping: float
-    stiffness: float = 0.0
-    linear = True
-
-    def act(self, now: Reading) -> Action:
-        return Action(self.damping * now.drive + self.stiffness * now.stroke, self.damping * now.drive**2)
-
-    def stored(self, now: Reading) -> float:
-        return self.stiffness * now.stroke**2 / 2

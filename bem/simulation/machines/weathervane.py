@@ -9,19 +9,26 @@ from cmath import rect
 from dataclasses import dataclass
 from functools import cached_property
 from math import degrees, hypot, remainder, sqrt, tau
+from typing import Self
 
 import numpy as np
+import xarray as xr
 
 from bem.arrays import Real
+from bem.database.geometry import walls_of
+from bem.database.modes import labels_of
+from bem.database.schema import water_of
+from bem.errors import InputError
 from bem.response.turbines.aerofoil import Aerofoil
 from bem.simulation.machines.interface import Action, Machine, Reading
 
 AZIMUTHS = np.exp(1j * tau * (np.arange(72) + 0.5) / 72)
+SLOW = 0.5  # wavenumber times the hull's size, below which added masses are those of zero frequency
 STRIPS, STRIP_WIDTHS = np.polynomial.legendre.leggauss(12)
 
 
 @dataclass(frozen=True)
-class Turbine:
+class WindTurbine:
     """A straight-bladed rotor at a constant `speed` in rad/s, which is positive anticlockwise. Lengths are in m."""
 
     at: complex
@@ -67,10 +74,22 @@ class Hull:
     draft: float
     freeboard: float
     drag_coefficient: float
+    center: complex = 0j
+    """Its middle, from the centre of rotation."""
+
+    @classmethod
+    def of(cls, database: xr.Dataset, freeboard: float, drag_coefficient: float) -> Self:
+        """The box round a database's one body."""
+        vertices = walls_of(database).vertices
+        low, high = vertices.min(axis=0), vertices.max(axis=0)
+        x, y, _ = (low + high) / 2 - database["rotation_center"].values.ravel()
+        length, width, draft = (high - low).tolist()
+        return cls(length, width, draft, freeboard, drag_coefficient, complex(x, y))
 
     def drag(self, flow: complex, turning: float, height: float, density: float) -> Real:
-        """Surge and sway force and yaw moment of a `flow` past the hull's centre, by strips across it and along it."""
-        x, y = STRIPS * self.length / 2, STRIPS * self.width / 2
+        """Surge and sway force and yaw moment of a `flow` past the centre of rotation, by strips both ways."""
+        x = self.center.real + STRIPS * self.length / 2
+        y = self.center.imag + STRIPS * self.width / 2
         along, across = flow.real + turning * y, flow.imag - turning * x
         pressure = density / 4 * self.drag_coefficient * height * STRIP_WIDTHS
         surge, sway = pressure * self.width * along * np.abs(along), pressure * self.length * across * np.abs(across)
@@ -84,7 +103,7 @@ class Weathervane(Machine):
     mass: Real
     """Inertia and added mass in surge, sway and yaw."""
     hull: Hull
-    turbines: tuple[Turbine, ...]
+    turbines: tuple[WindTurbine, ...]
     lever: float
     """From the centre of rotation forward to the mooring, in m."""
     stiffness: float
@@ -140,9 +159,8 @@ class Weathervane(Machine):
         velocity = np.array([surge, sway, turning])
         forward, sideways, _ = self.mass @ velocity
         turning_axes = (turning * sideways, -turning * forward, sway * forward - surge * sideways)
-        accelerations = self._inverse_mass @ (
-            air + water + (pull.real, pull.imag, self.lever * pull.imag) + turning_axes
-        )
+        mooring = (pull.real, pull.imag, self.lever * pull.imag)
+        accelerations = self._inverse_mass @ (air + water + mooring + turning_axes)
         travel = moving * bow
         rates = [travel.real, travel.imag, turning, *accelerations, *wake_rates]
         signals = (degrees(off_wind), x, y, degrees(steering.imag), abs(pull))
@@ -150,3 +168,22 @@ class Weathervane(Machine):
 
     def _limited(self, pitch: complex) -> complex:
         return pitch / max(abs(pitch) / self.pitch_limit, 1.0)
+
+
+def slow_mass(database: xr.Dataset) -> Real:
+    """Inertia and added mass in surge, sway and yaw of a database's one body, at its lowest frequency."""
+    dofs = ["Surge", "Sway", "Yaw"]
+    if not set(dofs) <= set(labels_of(database, "radiating_dof")):
+        raise InputError("simulation.weathervane needs one body, whose `dofs` include Surge, Sway and Yaw.")
+    if "panel_corners" not in database or "inertia_matrix" not in database:
+        raise InputError(
+            "simulation.weathervane needs a database that holds the hull's panels and inertia. Solve the case."
+        )
+    slowest = database.isel(omega=np.argmin(database["omega"].values)).sel(influenced_dof=dofs, radiating_dof=dofs)
+    size = np.ptp(walls_of(database).vertices[:, :2], axis=0).max()
+    if water_of(database).wavenumber(slowest["omega"].values) * size > SLOW:
+        raise InputError(
+            "simulation.weathervane needs the added masses of slow motion. Add 0 to the `omegas` of [waves]."
+        )
+    mass = (slowest["inertia_matrix"] + slowest["added_mass"]).values
+    return (mass + mass.T) / 2

@@ -2,18 +2,20 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 from scipy.interpolate import make_interp_spline
 
 from bem.arrays import Complex, Real
+from bem.database.impedance import coefficient, radiation_impedance
+from bem.database.modes import labels_of
 from bem.database.schema import split_dof, water_of
 from bem.errors import AccuracyWarning, InputError
-from bem.response.device.kinematics import labels, required
 from bem.simulation.radiation.state_space import Fit, Memory, fit_memory
 from bem.simulation.seaway import Seaway
-from bem.waves.water import Water
+from bem.waves.water import Water, has_waves
 
 FEWEST_FREQUENCIES = 10
 NARROWEST_BAND = 2.0
@@ -21,7 +23,7 @@ NARROWEST_BAND = 2.0
 MOST_PORTS = 64
 WARN_ABOVE = 0.02
 REFUSE_ABOVE = 0.1
-"""The doubt, as a share of the hydrodynamic response where the waves are, at which to warn and to refuse."""
+"""The uncertainty, as a share of the hydrodynamic response where the waves are, at which to warn and to refuse."""
 
 
 class MissingFrequencies(InputError):
@@ -54,7 +56,7 @@ def band_for(lowest: float, highest: float) -> Real:
 def usable_frequencies(omegas: Real, lowest: float, highest: float) -> Real:
     """A database's finite frequencies, ascending, if they make a band that holds waves between these two."""
     omega = np.unique(omegas)
-    omega = omega[(omega > 0) & np.isfinite(omega)]
+    omega = omega[has_waves(omega)]
     wanted = band_for(lowest, highest)
     if len(omega) < FEWEST_FREQUENCIES:
         cause = f"the database has {len(omega)} of the {FEWEST_FREQUENCIES} or more frequencies that a simulation needs"
@@ -76,7 +78,11 @@ def from_database(
     omega = usable_frequencies(database["omega"].values, seaway.omega.min(), seaway.omega.max())
     database = database.drop_duplicates("omega")
     band = database.sel(omega=omega)
-    impedance, excitation = _impedance(band), _excitation(band)
+    read = partial(coefficient, band)
+    impedance = radiation_impedance(omega, read)
+    excitation = np.concatenate([read("excitation_force"), read("excitation_flux")], axis=2)
+    if not impedance.size:
+        raise InputError("there is nothing to simulate: give a body `dofs` or a chamber.")
     if impedance.shape[1] > MOST_PORTS:
         raise InputError(f"a simulation takes at most {MOST_PORTS} dofs and chambers, not {impedance.shape[1]}.")
     broken = ~np.isfinite(impedance.sum(axis=(1, 2)) + excitation.sum(axis=(1, 2)))
@@ -88,48 +94,20 @@ def from_database(
     nearness = np.exp(-((np.log(omega[:, None] / seaway.omega) / 0.15) ** 2)) @ seaway.shares + 1e-300
     known = limit if limit is not None and np.isfinite(limit).all() else None
     fit = fit_memory(omega, impedance, mass, known, 0.5 + 2.5 * nearness / nearness.max())
-    at_waves, doubt = _interpolate(fit, band, excitation, seaway)
-    _judge(fit, seaway, doubt, refuse_above)
+    at_waves, uncertainty = _interpolate(fit, band, excitation, seaway)
+    _judge(fit, seaway, uncertainty, refuse_above)
     return Hydrodynamics(water_of(database), seaway, fit.memory(), at_waves, fit)
-
-
-def _impedance(band: xr.Dataset) -> Complex:
-    """W as (omega, port, port)."""
-    dofs, chambers = band.sizes.get("radiating_dof", 0), band.sizes.get("radiating_chamber", 0)
-    if not dofs + chambers:
-        raise InputError("there is nothing to simulate: give a body `dofs` or a chamber.")
-
-    def block(name: str, rows: str, columns: str) -> Complex:
-        return band[name].transpose("omega", f"influenced_{rows}", f"radiating_{columns}").values
-
-    impedance = np.zeros((band.sizes["omega"], dofs + chambers, dofs + chambers), dtype=complex)
-    if dofs:
-        inertia = band["omega"].values[:, None, None] * block("added_mass", "dof", "dof")
-        impedance[:, :dofs, :dofs] = block("radiation_damping", "dof", "dof") - 1j * inertia
-    if chambers:
-        impedance[:, dofs:, dofs:] = block("radiation_admittance", "chamber", "chamber")
-    if dofs and chambers:
-        impedance[:, :dofs, dofs:] = -block("pressure_force", "dof", "chamber")
-        impedance[:, dofs:, :dofs] = -block("motion_flux", "chamber", "dof")
-    return impedance
-
-
-def _excitation(band: xr.Dataset) -> Complex:
-    """Forces and then fluxes, as (omega, direction, port)."""
-    names = {"radiating_dof": "excitation_force", "radiating_chamber": "excitation_flux"}
-    parts = [required(band, name, "a simulation needs") for ports, name in names.items() if band.sizes.get(ports)]
-    return np.concatenate([part.transpose("omega", "wave_direction", ...).values for part in parts], axis=2)
 
 
 def _centers(band: xr.Dataset) -> Real:
     """Where each port is in plan, as (port, 2); at the origin if the database does not say."""
-    places = [("rotation_center", {"body": split_dof(band, dof)[0]}) for dof in labels(band, "radiating_dof")]
-    places += [("chamber_center", {"chamber": chamber}) for chamber in labels(band, "radiating_chamber")]
+    places = [("rotation_center", {"body": split_dof(band, dof)[0]}) for dof in labels_of(band, "radiating_dof")]
+    places += [("chamber_center", {"chamber": chamber}) for chamber in labels_of(band, "radiating_chamber")]
     return np.nan_to_num([band[name].sel(at).values[:2] if name in band else (0, 0) for name, at in places])
 
 
 def _interpolate(fit: Fit, band: xr.Dataset, excitation: Complex, seaway: Seaway) -> tuple[Complex, Real]:
-    """Each wave's excitation, and each wave's part in the doubt that the spacing of the frequencies leaves.
+    """Each wave's excitation, and its part in the uncertainty that the spacing of the frequencies leaves.
 
     Excitation has the same sharp resonances as W. So what is interpolated is the response with a damper on every
     port, which has none, less the phase that the waves gain on their way to the port.
@@ -154,20 +132,20 @@ def _interpolate(fit: Fit, band: xr.Dataset, excitation: Complex, seaway: Seaway
     unseen = np.abs(np.linalg.inv(at_waves) - make_interp_spline(fit.omega, at_samples)(omega)).max(axis=(1, 2))
     misfit = np.interp(omega, fit.omega, fit.error(reciprocal=True))
     size = np.linalg.norm(cubic, axis=1)
-    doubt = np.maximum(np.maximum(2 * unseen, misfit) * size, np.linalg.norm(quintic - cubic, axis=1))
-    return result, seaway.shares * doubt**2 / (seaway.shares @ size**2 + 1e-300)
+    uncertainty = np.maximum(np.maximum(2 * unseen, misfit) * size, np.linalg.norm(quintic - cubic, axis=1))
+    return result, seaway.shares * uncertainty**2 / (seaway.shares @ size**2 + 1e-300)
 
 
 def _judge(fit: Fit, seaway: Seaway, parts: Real, refuse_above: float) -> None:
-    doubt = np.sqrt(parts.sum())
-    if doubt > min(WARN_ABOVE, refuse_above):
+    uncertainty = np.sqrt(parts.sum())
+    if uncertainty > min(WARN_ABOVE, refuse_above):
         gaps = len(fit.omega) - 1
         within = np.clip(np.searchsorted(fit.omega, seaway.omega) - 1, 0, gaps - 1)
         blame = np.convolve(np.bincount(within, parts, gaps), [0.5, 1, 0.5], "same")
         worst = np.sort(np.argsort(-blame)[: min(np.sum(blame > 0.03 * blame.max()), 12)])
         omegas = (fit.omega[worst, None] + np.diff(fit.omega)[worst, None] * [1 / 3, 2 / 3]).ravel()
-        cause = f"the database is too coarse or too noisy: where the waves are, its fit may be {doubt:.0%} out"
-        if doubt > refuse_above:
+        cause = f"the database is too coarse or too noisy: where the waves are, its fit may be {uncertainty:.0%} out"
+        if uncertainty > refuse_above:
             raise MissingFrequencies(cause, omegas)
         warnings.warn(f"{cause}. {_advice(omegas)} If that does not help, refine the mesh.", AccuracyWarning, 2)
     elif (error := seaway.shares @ np.interp(seaway.omega, fit.omega, fit.error())) > WARN_ABOVE:

@@ -1,7 +1,6 @@
 """Radiation memory of dofs and chambers together, as a passive state-space fit of a database.
 
-The ports are the dofs and then the chambers. With u = (velocities, pressures), the water answers with
-(forces, fluxes) = excitation - W·u, where W = [[B - iωA, -pressure_force], [-motion_flux, Y]].
+The ports are the dofs and then the chambers, and W is the impedance of `bem.database.impedance`.
 """
 
 from dataclasses import dataclass
@@ -115,7 +114,7 @@ class _Problem:
         errors = np.abs(self.weights * (coefficients @ terms(poles, 1j * self.omega).T - self.responses))
         return float(np.sqrt(np.mean(errors.max(axis=0) ** 2)))
 
-    def demerit(self, poles: Complex, coefficients: Real) -> float:
+    def cost(self, poles: Complex, coefficients: Real) -> float:
         """The misfit, with a price on poles so that none is spent on noise."""
         return max(self.misfit(poles, coefficients), AIM) * len(poles) ** 0.3
 
@@ -134,15 +133,15 @@ class _Problem:
 
     def best(self) -> tuple[Complex, Real]:
         """The poles and coefficients of the best passive fit."""
-        free = sorted(self.pole_sets(), key=lambda poles: self.demerit(poles, self.solve(poles)[0]))
+        free = sorted(self.pole_sets(), key=lambda poles: self.cost(poles, self.solve(poles)[0]))
         passive: list[tuple[Complex, Real]] = []
         for poles in free[:4]:
             coefficients, normal = self.solve(poles)
             # Passivity costs accuracy, so a fit that is already behind cannot win.
-            if any(self.demerit(*earlier) <= self.demerit(poles, coefficients) for earlier in passive):
+            if any(self.cost(*earlier) <= self.cost(poles, coefficients) for earlier in passive):
                 break
             passive.append((poles, make_passive(self.entries, poles, coefficients, normal, self.omega)))
-        return min(passive, key=lambda each: self.demerit(*each))
+        return min(passive, key=lambda each: self.cost(*each))
 
 
 def fit_memory(omega: Real, impedance: Complex, mass: Real, limit: Real | None = None, focus: ArrayLike = 1.0) -> Fit:

@@ -25,9 +25,10 @@ from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of
 from bem.green.wave_tables import Reach, WaveTable, wave_table
 from bem.mesh import Mesh
+from bem.mesh.plane import signed_area
 from bem.mesh.waterplane import waterline_loops
 from bem.solver.formulation.capytaine_backend import CapytaineInfluence
-from bem.solver.formulation.symmetry import Repeat, find_repeat
+from bem.solver.formulation.symmetry import Symmetry, find_symmetry
 from bem.solver.linalg.cluster_tree import Tree, cluster_tree, partition
 from bem.solver.linalg.dense import DenseOperator, assemble_dense
 from bem.solver.linalg.hmatrix import CompressedOperator, compress
@@ -36,23 +37,24 @@ from bem.solver.scene.layout import Scene
 from bem.waves.water import harmonics
 
 _LID_FACTOR = -1 + 0.25j  # -1 alone is a rigid lid; more damping than this shows in short waves' radiation damping
+_LID_ONSET, _LID_FADE = 0.5, 0.6  # in ν·inradius, so that the lid is whole before any irregular frequency
 _MOST_DENSE_PANELS = 6000
 
 
 class Operator(Protocol):
     """The double layer of each class of symmetry, and the inverse of the equations' left-hand side."""
 
-    def apply(self, kind: int, rows: slice, columns: slice, vectors: Complex) -> Complex: ...
+    def apply(self, symmetry_class: int, rows: slice, columns: slice, vectors: Complex) -> Complex: ...
 
-    def solve(self, kind: int, sides: Complex) -> Complex: ...
+    def solve(self, symmetry_class: int, sides: Complex) -> Complex: ...
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Potentials:
     """Potentials, with a column for each problem. Problems in pressure have a unit sheet: scale them by ip/(ρω).
 
     `hull` is on the scene's panels, and `chambers` is the integral over each chamber's surface. `dipoles` and `sources`
-    are on `Equations.mesh`: the wave that a problem adds to its background is (K·dipoles - S·sources)/4π. Only the
+    are on `PanelEquations.mesh`: the wave that a problem adds to its background is (K·dipoles - S·sources)/4π. Only the
     first problems, those of the dofs, have sources.
     """
 
@@ -64,22 +66,22 @@ class Solution:
 
 
 @dataclass(frozen=True, eq=False)
-class Equations:
+class PanelEquations:
     """All that the frequencies of a scene share. One frequency's `System` is good until the next is assembled."""
 
     scene: Scene
-    symmetry: bool = True
+    use_symmetry: bool = True
     compress: bool | None = None
     backend: str = "native"
 
     @cached_property
-    def repeat(self) -> Repeat:
-        return find_repeat(self.scene, self.symmetry)
+    def symmetry(self) -> Symmetry:
+        return find_symmetry(self.scene, self.use_symmetry)
 
     @cached_property
     def mesh(self) -> Mesh:
         """Every image of the hull, lid and chamber panels. Backgrounds are given at its centres."""
-        return Mesh.join(self.repeat.images)
+        return Mesh.join(self.symmetry.images)
 
     @cached_property
     def origin(self) -> Real:
@@ -89,34 +91,29 @@ class Equations:
     @cached_property
     def parts(self) -> tuple[slice, slice, slice]:
         """The hull, the lid and the chambers, among the panels of one image."""
-        hull, total = self.repeat.hull.shape[1], len(self.repeat.mesh)
-        return (
-            slice(0, hull),
-            slice(hull, total - self.repeat.chambers.shape[1]),
-            slice(total - self.repeat.chambers.shape[1], total),
-        )
+        hull_end, total = self.symmetry.hull.shape[1], len(self.symmetry.mesh)
+        lid_end = total - self.symmetry.chambers.shape[1]
+        return slice(0, hull_end), slice(hull_end, lid_end), slice(lid_end, total)
 
     @cached_property
     def on_surface(self) -> Any:
         """Which panels of `mesh` lie on the surface."""
-        return np.tile(np.arange(len(self.repeat.mesh)) >= self.parts[0].stop, len(self.repeat.signs))
+        return np.tile(np.arange(len(self.symmetry.mesh)) >= self.parts[0].stop, len(self.symmetry.signs))
 
     @cached_property
     def _radii(self) -> near.Radii:
-        clockwise = (
-            x @ np.roll(y, -1) < y @ np.roll(x, -1) for x, y in map(np.transpose, waterline_loops(self.scene.hull))
-        )
-        return near.THOROUGH if self.scene.chambers or any(clockwise) else near.ORDINARY
+        encloses_water = any(signed_area(loop) < 0 for loop in waterline_loops(self.scene.hull))
+        return near.THOROUGH if self.scene.chambers or encloses_water else near.ORDINARY
 
     def influence(self, points: Real, mesh: Mesh, twins: Mesh | None = None) -> Influence:
         """The back end's influence of `mesh` (all of ours, or one image) on points measured from `origin`."""
         fixed = np.resize(~self.sources.any(axis=(0, 2)), len(mesh)) & ~self.on_surface[: len(mesh)]
-        kind = CapytaineInfluence if self.backend == "capytaine" else Influence
-        return kind(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins, self._radii, fixed)
+        backend = CapytaineInfluence if self.backend == "capytaine" else Influence
+        return backend(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins, self._radii, fixed)
 
     @cached_property
     def _images(self) -> list[Influence]:
-        meshes = [mesh.translated(-self.origin) for mesh in self.repeat.images]
+        meshes = [mesh.translated(-self.origin) for mesh in self.symmetry.images]
         return [self.influence(meshes[0].centers, mesh, meshes[0]) for mesh in meshes]
 
     @cached_property
@@ -125,17 +122,17 @@ class Equations:
 
     @cached_property
     def _matrices(self) -> list[Real]:
-        return [empty_matrix(len(self.repeat.mesh), len(self.repeat.mesh)) for _ in self._images]
+        return [empty_matrix(len(self.symmetry.mesh), len(self.symmetry.mesh)) for _ in self._images]
 
     @cached_property
     def compressed(self) -> bool:
         """Whether the hierarchical operator is used. Capytaine's matrices are always dense."""
-        large = len(self.repeat.signs) * len(self.repeat.mesh) ** 2 > _MOST_DENSE_PANELS**2
+        large = len(self.symmetry.signs) * len(self.symmetry.mesh) ** 2 > _MOST_DENSE_PANELS**2
         return self.backend == "native" and (large if self.compress is None else self.compress)
 
     @cached_property
     def _tree(self) -> Tree:
-        return cluster_tree(self.repeat.mesh.centers)
+        return cluster_tree(self.symmetry.mesh.centers)
 
     @cached_property
     def _layouts(self) -> list[list[tuple[Integer, Real]]]:
@@ -143,32 +140,31 @@ class Equations:
 
     def check_size(self, backgrounds: int) -> None:
         """Refuse a scene that will not fit in memory with this many background problems."""
-        images, panels = len(self.repeat.signs), len(self.repeat.mesh)
+        images, panels = len(self.symmetry.signs), len(self.symmetry.mesh)
         if self.compressed:
             per_panel = COMPRESSED_BYTES * images
         else:  # each class's matrix and perhaps its factors, or one image in Capytaine's double precision
             per_panel = panels * (16 * images + (0 if self.backend == "native" else 48))
         problems = self.scene.modes.shape[1] + len(self.scene.chambers) + backgrounds
-        fix = "Use fewer panels" + (
-            "." if self.compressed else ", or the native back end with `compress = true` under [mesh]."
-        )
+        other = "" if self.compressed else ", or the native back end with `compress = true` under [mesh]"
+        fix = f"Use fewer panels{other}."
         check_memory(panels * (per_panel + 80 * images * problems), f"{len(self.scene.hull):,} panels", fix)
 
     def split(self, values: Any) -> Any:
         """(class, panel, problem) from (image, panel, problem). The same product, unscaled, joins them again."""
-        return np.tensordot(self.repeat.signs / len(values), values, 1)
+        return np.tensordot(self.symmetry.signs / len(values), values, 1)
 
     @cached_property
     def sources(self) -> Real:
         """(image, panel, dof): the normal velocities, weighted."""
-        sources = np.zeros((len(self.repeat.signs), len(self.repeat.mesh), self.scene.modes.shape[1]))
-        sources[:, self.parts[0]] = self.scene.modes[self.repeat.hull]
-        return sources * self.repeat.weights[:, None]
+        sources = np.zeros((len(self.symmetry.signs), len(self.symmetry.mesh), self.scene.modes.shape[1]))
+        sources[:, self.parts[0]] = self.scene.modes[self.symmetry.hull]
+        return sources * self.symmetry.weights[:, None]
 
     @cached_property
     def sheets(self) -> Real:
         """(image, chamber panel, chamber): one on that chamber's own surface."""
-        return 1.0 * (self.repeat.chambers[..., None] == np.arange(len(self.scene.chambers)))
+        return 1.0 * (self.symmetry.chambers[..., None] == np.arange(len(self.scene.chambers)))
 
     @cached_property
     def _class_sources(self) -> tuple[Any, Real]:
@@ -191,13 +187,13 @@ class Equations:
 
         That frequency is at ν·inradius = 1.57 or more under vertical walls, and 1.16 or more whatever the hull's shape.
         """
-        share = np.clip((nu * self._inradius - 0.5) / 0.6, 0, 1) if nu < inf else 0.0
+        share = np.clip((nu * self._inradius - _LID_ONSET) / _LID_FADE, 0, 1) if nu < inf else 0.0
         return _LID_FACTOR * share**2 * (3 - 2 * share)
 
     def _directions(self, table: WaveTable) -> int | None:
         """How many plane waves make the double layer's imaginary part, or None if it is better stored whole."""
         count = harmonics(table.k * self._reach.radial[1]) // 2 + 1 if table.strength else 0
-        return count if self.backend == "native" and max(16 * count, 400) < len(self.repeat.mesh) else None
+        return count if self.backend == "native" and max(16 * count, 400) < len(self.symmetry.mesh) else None
 
     def at(self, omega: float) -> "System":
         """Assemble the equations at `omega` in rad/s, from 0 to inf."""
@@ -205,8 +201,8 @@ class Equations:
         (hull, lid, _), factor = self.parts, self._lid_factor(table.nu)
         on_lid = np.arange(lid.stop if factor else hull.stop) >= hull.stop
         jumps = np.where(on_lid, 4 * pi, 2 * pi).astype(np.float32)
-        scales = np.where(on_lid, factor, self.repeat.weights[: len(on_lid)]).astype(np.complex64)
-        (kinds, dofs), velocities = self._class_sources
+        scales = np.where(on_lid, factor, self.symmetry.weights[: len(on_lid)]).astype(np.complex64)
+        (classes, dofs), velocities = self._class_sources
         operator: Operator
         singles: Sequence[Complex]
         if self.compressed:
@@ -214,13 +210,13 @@ class Equations:
             singles, images = zip(
                 *(compress(image, self._tree, plan, table, velocities) for image, plan in pairs), strict=True
             )
-            operator = CompressedOperator(images, self.repeat.signs, jumps, scales)
+            operator = CompressedOperator(images, self.symmetry.signs, jumps, scales)
         else:
             singles, layers = assemble_dense(self._images, table, velocities, self._matrices, self._directions(table))
             operator = DenseOperator(*layers, jumps, scales)
         single = np.zeros(self.sources.shape, dtype=np.complex64)
-        single[kinds, :, dofs] = sum(
-            sign[:, None] * part.T for sign, part in zip(self.repeat.signs[kinds].T, singles, strict=True)
+        single[classes, :, dofs] = sum(
+            sign[:, None] * part.T for sign, part in zip(self.symmetry.signs[classes].T, singles, strict=True)
         )
         return System(self, table, operator, scales, single)
 
@@ -235,47 +231,50 @@ def _present(parts: Any) -> Any:
 class System:
     """The equations at one frequency."""
 
-    equations: Equations
+    equations: PanelEquations
     table: WaveTable
     operator: Operator
     scales: Complex
     single: Complex  # (class, panel, dof)
 
-    def solve(self, backgrounds: Complex, radiation: bool = True) -> Solution:
+    def solve(self, backgrounds: Complex, radiation: bool = True) -> Potentials:
         """Solve a problem for each dof and each chamber (if `radiation`), then one for each background.
 
-        `backgrounds` is (panel of `Equations.mesh`, problem): a potential that would be there without the hull.
+        `backgrounds` is (panel of `PanelEquations.mesh`, problem): a potential that would be there without the hull.
         Before a wall, it includes its own reflection.
         """
-        equations, repeat = self.equations, self.equations.repeat
-        (hull, _, surface), signs, unknown = equations.parts, repeat.signs, slice(0, len(self.scales))
-        every = slice(0, surface.stop)
+        equations, symmetry = self.equations, self.equations.symmetry
+        hull, _, surface = equations.parts
+        signs = symmetry.signs
+        every, unknown = slice(0, surface.stop), slice(0, len(self.scales))
         own = slice(None if radiation else 0)
         sheets, sources = equations.split(equations.sheets[..., own]), equations.sources[..., own]
-        pressed = slice(sources.shape[2], sources.shape[2] + sheets.shape[2])
+        pressure_modes = slice(sources.shape[2], sources.shape[2] + sheets.shape[2])
         waves = equations.split(backgrounds.reshape(len(signs), surface.stop, -1))
-        forcing = np.zeros((len(signs), surface.stop, pressed.stop + waves.shape[2]), dtype=np.complex64)
-        forcing[..., : pressed.start], forcing[..., pressed.stop :] = -self.single[..., own], 4 * pi * waves
-        for kind, sheet in enumerate(sheets):
+        forcing = np.zeros((len(signs), surface.stop, pressure_modes.stop + waves.shape[2]), dtype=np.complex64)
+        forcing[..., : pressure_modes.start] = -self.single[..., own]
+        forcing[..., pressure_modes.stop :] = 4 * pi * waves
+        for symmetry_class, sheet in enumerate(sheets):
             if sheet.any():
-                forcing[kind, :, pressed] = self.operator.apply(kind, every, surface, sheet)
+                forcing[symmetry_class, :, pressure_modes] = self.operator.apply(symmetry_class, every, surface, sheet)
 
         potentials: Array = np.zeros_like(forcing)
         dipoles: Array = np.zeros_like(forcing)
-        dipoles[:, surface, pressed] = sheets
-        for kind, present in enumerate(_present(forcing[:, unknown])):
+        dipoles[:, surface, pressure_modes] = sheets
+        for symmetry_class, present in enumerate(_present(forcing[:, unknown])):
             if present.any():
-                potentials[kind][unknown, present] = self.operator.solve(kind, forcing[kind][unknown, present])
-            dipoles[kind, unknown] = self.scales[:, None] * potentials[kind, unknown]
+                sides = forcing[symmetry_class][unknown, present]
+                potentials[symmetry_class][unknown, present] = self.operator.solve(symmetry_class, sides)
+            dipoles[symmetry_class, unknown] = self.scales[:, None] * potentials[symmetry_class, unknown]
             if surface.stop > surface.start:
-                induced = self.operator.apply(kind, surface, unknown, dipoles[kind, unknown])
-                potentials[kind, surface] = (forcing[kind, surface] + induced) / (4 * pi)
+                induced = self.operator.apply(symmetry_class, surface, unknown, dipoles[symmetry_class, unknown])
+                potentials[symmetry_class, surface] = (forcing[symmetry_class, surface] + induced) / (4 * pi)
         potentials = np.tensordot(signs, potentials, 1)
         dipoles = np.tensordot(signs, dipoles, 1)
 
         on_hull = np.empty((len(equations.scene.hull), potentials.shape[2]), dtype=complex)
-        on_hull[repeat.hull] = potentials[:, hull]
-        areas = equations.sheets * repeat.mesh.areas[surface, None] / (2 if equations.scene.wall else 1)
+        on_hull[symmetry.hull] = potentials[:, hull]
+        areas = equations.sheets * symmetry.mesh.areas[surface, None] / (2 if equations.scene.wall else 1)
         chambers: Array = np.tensordot(areas, potentials[:, surface], ((0, 1), (0, 1)))
         count = len(equations.mesh)
-        return Solution(self.table, on_hull, chambers, dipoles.reshape(count, -1), sources.reshape(count, -1))
+        return Potentials(self.table, on_hull, chambers, dipoles.reshape(count, -1), sources.reshape(count, -1))

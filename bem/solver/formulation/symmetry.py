@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from bem.arrays import Integer, Real
 from bem.mesh import Mesh
-from bem.mesh.clip import clip
+from bem.mesh.panels import clip
 from bem.solver.scene.layout import Scene
 
 # Mirrored panels match if they differ by less than this share of their size: enough for the rounding in mesh files.
@@ -26,7 +26,7 @@ class Plane(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Repeat:
+class Symmetry:
     """The panels that the planes repeat: the hull's, then the lid's, then the chambers', with the last two facing up.
 
     Image g is mirrored in the planes whose bits are set in g. `hull` and `chambers` are (image, panel): the scene's
@@ -77,7 +77,7 @@ def _plane(scene: Scene, axis: int) -> Plane | None:
     return None if panels is None or chambers is None else Plane(axis, at, panels, chambers)
 
 
-def find_repeat(scene: Scene, symmetry: bool) -> Repeat:
+def find_symmetry(scene: Scene, symmetry: bool) -> Symmetry:
     """Split the scene by its planes of symmetry, if `symmetry`, and by its wall, if it has one."""
     panels, chambers = np.arange(len(scene.hull)), np.arange(len(scene.chambers))
     planes = [Plane(0, 0.0, panels, chambers)] if scene.wall else []
@@ -96,4 +96,4 @@ def find_repeat(scene: Scene, symmetry: bool) -> Repeat:
     top = Mesh.join(surfaces)
     upward = np.where(top.normals[:, 2:] > 0, top.faces, top.flipped().faces)
     mesh = Mesh.join([scene.hull.select(kept), Mesh(top.vertices * [1, 1, 0], upward)])
-    return Repeat(tuple(planes), mesh, np.concatenate([weights[kept], np.ones(len(top))]), hull, owners)
+    return Symmetry(tuple(planes), mesh, np.concatenate([weights[kept], np.ones(len(top))]), hull, owners)

@@ -32,33 +32,37 @@ class DenseOperator:
     scales: Complex
     factors: dict[int, Any] = field(default_factory=dict)
 
-    def apply(self, kind: int, rows: slice, columns: slice, vectors: Complex) -> Complex:
-        """K[rows, columns] @ vectors, for the class `kind`."""
+    def apply(self, symmetry_class: int, rows: slice, columns: slice, vectors: Complex) -> Complex:
+        """K[rows, columns] @ vectors, for the class `symmetry_class`."""
         parts = np.ascontiguousarray(vectors, dtype=np.complex64).view(np.float32)
-        waves = (self.left[rows] @ (self.right[kind, :, columns] @ parts)).view(np.complex64)
-        return multiply(self.matrices[kind], rows, columns, vectors) + 1j * waves
+        waves = (self.left[rows] @ (self.right[symmetry_class, :, columns] @ parts)).view(np.complex64)
+        return multiply(self.matrices[symmetry_class], rows, columns, vectors) + 1j * waves
 
-    def _factorised(self, kind: int) -> Any:
-        count, (real, *imaginary) = len(self.jumps), self.matrices[kind]
+    def _factorised(self, symmetry_class: int) -> Any:
+        count, (real, *imaginary) = len(self.jumps), self.matrices[symmetry_class]
         matrix = real[:count, :count].astype(np.complex64)
-        matrix.imag = imaginary[0][:count, :count] if imaginary else self.left[:count] @ self.right[kind, :, :count]
+        matrix.imag = (
+            imaginary[0][:count, :count] if imaginary else self.left[:count] @ self.right[symmetry_class, :, :count]
+        )
         matrix *= -self.scales
         matrix[np.diag_indices(count)] += self.jumps
         return lu_factor(matrix.T, overwrite_a=True, check_finite=False)
 
-    def solve(self, kind: int, sides: Complex) -> Complex:
+    def solve(self, symmetry_class: int, sides: Complex) -> Complex:
         count, width = sides.shape
         every, jumps, scales = slice(0, count), self.jumps[:, None], self.scales[:, None]
         # A factorisation costs about as much as count/2 products with one vector, and each step pays for Python too.
         steps = int(count / 2 / (4 * -(-width // 4) + 1.5e7 / count**2))
-        if kind not in self.factors and steps >= _FEWEST_STEPS:
-            found = block_gmres(lambda x: x - self.apply(kind, every, every, scales * x) / jumps, sides / jumps, steps)
+        if symmetry_class not in self.factors and steps >= _FEWEST_STEPS:
+            found = block_gmres(
+                lambda x: x - self.apply(symmetry_class, every, every, scales * x) / jumps, sides / jumps, steps
+            )
             if found is not None:
                 return found
         with linear_algebra_threads(parallel=count > 300):
-            if kind not in self.factors:
-                self.factors[kind] = self._factorised(kind)
-            return lu_solve(self.factors[kind], sides.astype(np.complex64), trans=1, check_finite=False)
+            if symmetry_class not in self.factors:
+                self.factors[symmetry_class] = self._factorised(symmetry_class)
+            return lu_solve(self.factors[symmetry_class], sides.astype(np.complex64), trans=1, check_finite=False)
 
 
 def assemble_dense(

@@ -113,9 +113,9 @@ class CompressedOperator:
     jumps: Real
     scales: Complex
 
-    def _off_diagonal(self, kind: int, vectors: Complex) -> Complex:
+    def _off_diagonal(self, symmetry_class: int, vectors: Complex) -> Complex:
         total = self.images[0] @ vectors
-        for sign, image in zip(self.signs[kind, 1:], self.images[1:], strict=True):
+        for sign, image in zip(self.signs[symmetry_class, 1:], self.images[1:], strict=True):
             total += sign * (image @ vectors)
         return total
 
@@ -124,9 +124,9 @@ class CompressedOperator:
         whole[panels] = vectors
         return whole
 
-    def apply(self, kind: int, rows: slice, columns: slice, vectors: Complex) -> Complex:
+    def apply(self, symmetry_class: int, rows: slice, columns: slice, vectors: Complex) -> Complex:
         whole = self._among_all(columns, vectors)
-        return (self._off_diagonal(kind, whole) + _block_product(self.images[0].diagonal, whole))[rows]
+        return (self._off_diagonal(symmetry_class, whole) + _block_product(self.images[0].diagonal, whole))[rows]
 
     @cached_property
     def _inverses(self) -> Diagonal:
@@ -141,14 +141,14 @@ class CompressedOperator:
 
         return in_threads(invert, [block for block in self.images[0].diagonal if block[0].min() < len(self.jumps)])
 
-    def solve(self, kind: int, sides: Complex) -> Complex:
+    def solve(self, symmetry_class: int, sides: Complex) -> Complex:
         every, jumps, scales = slice(0, len(sides)), self.jumps[:, None], self.scales[:, None]
         inverses = self._inverses
 
         def apply(vectors: Complex) -> Complex:
             # The diagonal blocks times their own inverse are the identity, and need no product.
             dipoles = self._among_all(every, scales * _block_product(inverses, vectors))
-            return vectors - self._off_diagonal(kind, dipoles)[every] * (1 / jumps)
+            return vectors - self._off_diagonal(symmetry_class, dipoles)[every] * (1 / jumps)
 
         def solve_group(group: Complex) -> Complex:
             found = block_gmres(apply, group, _MOST_STEPS)

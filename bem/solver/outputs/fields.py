@@ -11,8 +11,8 @@ from bem.green.influence import Influence, reach_of
 from bem.green.products import multiply
 from bem.green.wave_tables import Reach, wave_table
 from bem.mesh import Mesh
-from bem.solver.formulation.direct import Equations, Solution
-from bem.waves.water import harmonics, vertical_profile
+from bem.solver.formulation.direct import PanelEquations, Potentials
+from bem.waves.water import harmonics, has_waves, vertical_profile
 
 _ENTRIES_AT_ONCE = 2**22
 
@@ -21,7 +21,7 @@ _ENTRIES_AT_ONCE = 2**22
 class Probe:
     """Points (n, 3) in the water, at which to evaluate solutions."""
 
-    equations: Equations
+    equations: PanelEquations
     points: Real
 
     @cached_property
@@ -36,7 +36,7 @@ class Probe:
         starts = range(0, len(self.points), size)
         return [self.equations.influence(self.points[start : start + size] - origin, mesh) for start in starts]
 
-    def potential(self, solution: Solution) -> Complex:
+    def potential(self, solution: Potentials) -> Complex:
         """(point, problem): what each problem adds to its background."""
         table = wave_table(solution.table.nu, solution.table.depth, self._reach)
         parts = []
@@ -48,7 +48,7 @@ class Probe:
         return np.concatenate(parts) / (4 * pi)
 
 
-def _kochin(mesh: Mesh, offsets: Real, solution: Solution, thetas: Real) -> Complex:
+def _kochin(mesh: Mesh, offsets: Real, solution: Potentials, thetas: Real) -> Complex:
     """(θ, problem): the strengths summed with the phase of a wave that leaves toward θ, from panels at `offsets`."""
     k, count = solution.table.k, len(thetas)
     value, slope = (mesh.areas * part for part in vertical_profile(k, solution.table.depth, mesh.centers[:, 2]))
@@ -71,12 +71,14 @@ def far_field_directions(mesh: Mesh) -> Real:
     return np.linspace(0, 2 * pi, min(72 * ceil(count / 72), 720), endpoint=False)
 
 
-def far_field(equations: Equations, solution: Solution, thetas: Real) -> Complex:
+def far_field(equations: PanelEquations, solution: Potentials, thetas: Real) -> Complex:
     """(θ, problem): far from the origin, each problem's outgoing potential on the surface is this times H₀⁽¹⁾(kr).
 
     About the structure's own middle it has few harmonics, so a few samples give it in every direction.
     """
     mesh, table, origin = equations.mesh, solution.table, equations.origin[:2]
+    if not has_waves(table.nu):
+        return np.zeros((len(thetas), solution.dipoles.shape[1]), dtype=complex)
     offsets = mesh.centers[:, :2] - origin
     count = 2 * harmonics(table.k * np.linalg.norm(offsets, axis=1).max())
     sums: Complex

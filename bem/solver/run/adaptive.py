@@ -14,9 +14,10 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.database.modes import in_waves
-from bem.errors import AccuracyWarning
+from bem.errors import AccuracyWarning, InputError
 from bem.solver.run.barycentric import fit
-from bem.solver.run.scaled_curves import Curves, curves_of
+from bem.solver.run.scaled_curves import ScaledCurves, curves_of
+from bem.waves.water import has_waves
 
 MOST_ADDED = 1000
 NARROWEST = 1e-5
@@ -65,18 +66,18 @@ def adapted(solve: Callable[[Real], xr.Dataset], omegas: Real, tolerance: float)
 
 def _seeded(omegas: Real) -> Real:
     """`omegas`, with their widest steps halved until there are enough to fit a model to."""
-    band = omegas[(omegas > 0) & np.isfinite(omegas)]
+    band = omegas[has_waves(omegas)]
     while (steps := np.diff(band)).max() > max(1.01 * np.ptp(band) / (_FEWEST - 1), NARROWEST * band[-1]):
         band = np.insert(band, steps.argmax() + 1, band[steps.argmax()] + steps.max() / 2)
     return np.union1d(omegas, band)
 
 
-def _window(curves: Curves, step: int) -> slice:
+def _window(curves: ScaledCurves, step: int) -> slice:
     first = max(0, min(step + 1 - _WINDOW // 2, len(curves.omegas) - _WINDOW))
     return slice(first, first + _WINDOW)
 
 
-def _judge(curves: Curves, step: int, tolerance: float) -> tuple[float, float]:
+def _judge(curves: ScaledCurves, step: int, tolerance: float) -> tuple[float, float]:
     """The error of a straight line over one step, and the frequency at which to cut it."""
     window = _window(curves, step)
     model = fit(curves.omegas[window], curves.values[window], _FIT)
@@ -97,3 +98,11 @@ def _judge(curves: Curves, step: int, tolerance: float) -> tuple[float, float]:
     count = max(2, ceil(lines[-1]))
     share = np.interp(count // 2 / count * lines[-1], lines, shares)
     return error, low + np.clip(share, 0.02, 0.98) * (high - low)
+
+
+def check_adaptable(omegas: Real, labels: xr.Dataset) -> None:
+    """Refuse a model, given its `labels`, that has no curves to follow between `omegas`."""
+    if np.count_nonzero(has_waves(omegas)) < 2:
+        raise InputError("waves.adaptive adds frequencies between those given. Give two or more, besides 0 and inf.")
+    if not {"radiating_dof", "radiating_chamber"} & set(labels.coords):
+        raise InputError("waves.adaptive follows the coefficients of dofs and chambers, and the case has neither.")

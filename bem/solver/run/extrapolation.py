@@ -1,20 +1,65 @@
 """Richardson's extrapolation from two meshes to an endlessly fine one, with an estimate of the error that is left."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import xarray as xr
 
-DOUBT = 0.5
+from bem.arrays import Real
+from bem.errors import InputError
+from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
+
+UNCERTAINTY = 0.5
 """The error left, as a share of the correction, since the true order is not quite the one assumed."""
+_LEAST_RATIO = 1.2  # meshes more alike than this would magnify their noise
+_EVEN_ORDER = 4 / 3  # on even panels, the flow round a right-angled edge sets the order
+_GRADED_ORDER = 1.75  # our own panels shrink toward edges, which makes it 2 at best, and less on thin walls
+# What no refinement removes. These were set on the tables of the study `known_error`.
+_CLOSED_FORM_PRECISION = 2e-5  # the flow on both sides of the openings is known in closed form
+_OPEN_PRECISION = 5e-4
+_CHAMBER_PRECISION = 1e-3  # what the panels' integrals miss lets walls leak, which tells most on enclosed water
 
 
 @dataclass(frozen=True)
 class Convergence:
-    """The error falls as panel size to the power `order`, down to a share `precision` of the value."""
+    """The error falls as panel size to the power `order`, down to a share `precision` of the value.
+
+    `ratio` is how much finer the second mesh should be.
+    """
 
     order: float
     precision: float
+    ratio: float = 1.5
+
+    @classmethod
+    def of(cls, users_mesh: bool, chambers: bool, closed_form: bool) -> Self:
+        """What to assume of a model with a user's own panels, with chambers, or with no panels in its sea."""
+        precision = _CLOSED_FORM_PRECISION if closed_form else _CHAMBER_PRECISION if chambers else _OPEN_PRECISION
+        # A user's panels can only be divided a whole number of times.
+        return cls(_EVEN_ORDER, precision, 2.0) if users_mesh else cls(_GRADED_ORDER, precision)
+
+
+def extrapolating(
+    coarse: Model, build: Callable[[float], Model], convergence: Convergence, frequencies: int, execution: Execution
+) -> Callable[[Real], xr.Dataset]:
+    """What solves `coarse` and a finer model at some frequencies, and extrapolates. Both are checked for size first."""
+    coarse.statics()
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the coarse model has given them
+            fine, ratio = build(convergence.ratio).paired_with(coarse, convergence.ratio)
+        check_result_size(fine.statics(), frequencies, copies=6)
+    except InputError as error:
+        raise InputError(f"mesh.extrapolate needs a second, finer mesh, and {error}") from None
+    if ratio < _LEAST_RATIO:
+        raise InputError("mesh.extrapolate: the mesh is too coarse to be refined evenly. Raise `refinement` in [mesh].")
+
+    def at(omegas: Real) -> xr.Dataset:
+        return extrapolated(sweep(coarse, omegas, execution), sweep(fine, omegas, execution), ratio, convergence)
+
+    return at
 
 
 def extrapolated(coarse: xr.Dataset, fine: xr.Dataset, ratio: float, convergence: Convergence) -> xr.Dataset:
@@ -29,7 +74,7 @@ def extrapolated(coarse: xr.Dataset, fine: xr.Dataset, ratio: float, convergence
         correction = (array.variable - coarse[name].variable) / (ratio**convergence.order - 1)
         if "x" in array.dims:  # a point at the waterline may be in the water of one mesh only
             correction = correction * (coarse["wet"].variable & fine["wet"].variable)
-        error = DOUBT * np.abs(correction.values) + convergence.precision * np.abs(array.values)
+        error = UNCERTAINTY * np.abs(correction.values) + convergence.precision * np.abs(array.values)
         meaning = {"long_name": f"{array.attrs['long_name']}: estimated error"}
         variables[name] = (array.dims, array.values + correction.values, array.attrs)
         variables[f"{name}_error"] = (array.dims, error, array.attrs | meaning)

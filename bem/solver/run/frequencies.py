@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from math import prod
 from os import PathLike
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 import xarray as xr
@@ -34,6 +34,9 @@ class Model(Protocol):
 
     def solve(self, omega: float) -> dict[str, Array]:
         """The other variables at one frequency, by their names in the schema, without the `omega` axis."""
+
+    def paired_with(self, coarse: Self, ratio: float) -> tuple[Self, float]:
+        """This model, made fit to extrapolate from `coarse`, and how much finer it is. `ratio` was asked for."""
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,13 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
-from bem.database.checks import natural_masses
-
-_NOISE = 1e-2
-"""A mode weaker than this share of its natural scale, such as a cylinder's yaw, is measured against that share."""
+from bem.database.checks import WEAK_MODE, natural_masses
+from bem.database.impedance import coefficient
+from bem.database.modes import labels_of
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class ScaledCurves:
     """`values` (omega, curve) are analytic in ω, and peak at about 1.
 
     The first are added mass + i·damping/ω, and the next admittance. The parts of those that lose energy can be far
@@ -35,19 +34,17 @@ class Curves:
         return np.hstack([masses.real, *losses, others])
 
 
-def curves_of(database: xr.Dataset) -> Curves:
+def curves_of(database: xr.Dataset) -> ScaledCurves:
     """The curves of a database whose frequencies are ascending, finite and above zero.
 
     A coupling is measured against the geometric mean of its two modes' peaks.
     """
     omegas = database["omega"].values
-    dofs = [str(dof) for dof in database["radiating_dof"].values] if "radiating_dof" in database.coords else []
-    chambers, directions = (database.sizes.get(dim, 0) for dim in ("radiating_chamber", "wave_direction"))
+    dofs = labels_of(database, "radiating_dof")
 
-    def table(name: str, rows: int, columns: int) -> Array:
+    def table(name: str) -> Array:
         """(omega, position, row, column)."""
-        shape = (len(omegas), database.sizes.get("position", 1), rows, columns)
-        return database[name].values.reshape(shape) if rows * columns else np.zeros(shape)
+        return np.stack(np.split(coefficient(database, name), len(omegas)))
 
     def peaks(matrices: Array, least: Real | float = 0.0) -> Real:
         return np.maximum(np.abs(np.diagonal(matrices, axis1=2, axis2=3)).max(axis=(0, 1)), least)
@@ -57,27 +54,27 @@ def curves_of(database: xr.Dataset) -> Curves:
         return (values / np.where(scales > 0, scales, np.inf)).reshape(len(values), -1)
 
     def of_waves(name: str, least: Real) -> Complex:
-        values = table(name, directions, len(least))
-        return scaled(values, np.ones(directions), np.maximum(np.abs(values).max(axis=(0, 1, 2)), least) ** 2)
+        values = table(name)
+        return scaled(values, np.ones(values.shape[2]), np.maximum(np.abs(values).max(axis=(0, 1, 2)), least) ** 2)
 
     def gains(whole: Real, losses: Array, least: Real) -> Real:
         own = peaks(losses, least)
         return scaled(np.sqrt(np.outer(whole, whole)) * np.ones_like(losses[:1]), own, own)[0]
 
-    added_mass, damping = (table(name, len(dofs), len(dofs)) for name in ("added_mass", "radiation_damping"))
-    admittance, fastest = table("radiation_admittance", chambers, chambers), omegas[-1]
-    masses = peaks(added_mass, _NOISE**2 * natural_masses(database, dofs, peaks(added_mass)))
+    added_mass, damping = table("added_mass"), table("radiation_damping")
+    admittance, fastest = table("radiation_admittance"), omegas[-1]
+    masses = peaks(added_mass, WEAK_MODE**2 * natural_masses(database, dofs, peaks(added_mass)))
     admittances, weight = peaks(admittance), float(database["rho"] * database["g"])
     values = [
         scaled(added_mass + 1j * damping / omegas[:, None, None, None], masses, masses),
         scaled(admittance, admittances, admittances),
-        scaled(table("motion_flux", chambers, len(dofs)), admittances, fastest * masses),
-        of_waves("excitation_force", _NOISE * fastest**2 * masses),
-        of_waves("excitation_flux", _NOISE * weight * admittances),
+        scaled(table("motion_flux"), admittances, fastest * masses),
+        of_waves("excitation_force", WEAK_MODE * fastest**2 * masses),
+        of_waves("excitation_flux", WEAK_MODE * weight * admittances),
     ]
-    return Curves(
+    return ScaledCurves(
         omegas,
         np.hstack(values),
-        gains(masses, damping, _NOISE * fastest * masses),
-        gains(admittances, admittance.real, _NOISE * admittances),
+        gains(masses, damping, WEAK_MODE * fastest * masses),
+        gains(admittances, admittance.real, WEAK_MODE * admittances),
     )

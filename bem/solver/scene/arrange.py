@@ -7,17 +7,17 @@ from math import isfinite
 
 import numpy as np
 
-from bem.arrays import Integer, Real
-from bem.database.bodies import Chamber, Cut, Point, RigidBody
-from bem.errors import AccuracyWarning, InputError
-from bem.mesh.clip import clip_with_parents
+from bem.arrays import Integer, Point, Real
+from bem.database.bodies import Cut, RigidBody
+from bem.errors import AccuracyWarning, InputError, naming
+from bem.mesh.clip import clip_faces
 from bem.mesh.contact import contact, uncovered
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.closure import sealed
 from bem.mesh.waterplane import enclosed_water, lid
-from bem.solver.scene.layout import Scene
+from bem.solver.scene.layout import Chamber, Scene
 from bem.waves.water import Water
 
 
@@ -60,7 +60,8 @@ def _normal_motion(mesh: Mesh, center: Point) -> Real:
 
 def _cut_loads(mesh: Mesh, cut: Cut) -> Real:
     """A panel that the cut crosses counts by its share beyond it, so a cut changes neither mesh nor symmetry."""
-    part, parents = clip_with_parents(mesh, cut.point, np.negative(cut.normal))
+    vertices, faces, parents = clip_faces(mesh.vertices, mesh.faces, cut.point, np.negative(cut.normal))
+    part = Mesh(vertices, faces)
     loads = np.zeros((len(mesh), 6))
     np.add.at(loads, parents, part.areas[:, None] * _normal_motion(part, cut.point))
     return loads / mesh.areas[:, None]
@@ -106,10 +107,8 @@ def _exposed(hulls: Mapping[str, Mesh]) -> list[Mesh]:
 def _surfaces(hull: Mesh, chambers: Sequence[Chamber], resolution: Resolution) -> tuple[Mesh, ...]:
     surfaces: dict[str, Mesh] = {}
     for chamber in chambers:
-        try:
+        with naming(f"chamber {chamber.name!r}"):
             surface = enclosed_water(hull, chamber.at, resolution)
-        except InputError as error:
-            raise InputError(f"chamber {chamber.name!r}: {error}") from None
         for name, earlier in surfaces.items():
             if np.array_equal(earlier.vertices, surface.vertices):
                 raise InputError(

@@ -26,3 +26,12 @@ class Scene:
     chambers: tuple[Mesh, ...]
     lid: Mesh
     wall: bool = False
+
+
+@dataclass(frozen=True)
+class Chamber:
+    """The enclosed water round the point `at`. `body` carries its roof, or is empty if a fixed structure does."""
+
+    name: str
+    at: tuple[float, float]
+    body: str = ""

@@ -7,7 +7,7 @@ from math import pi
 
 import numpy as np
 
-from bem._io.delimited import Row, Table, is_number
+from bem._io.delimited import Row, Sheet, is_number
 from bem.arrays import Real
 from bem.waves.formats.scatter import HEIGHT, MISSING, PERIODS, find, is_blank
 from bem.waves.spectra import PeriodKind, Spectrum
@@ -45,7 +45,7 @@ def _names(row: Row) -> list[str]:
     return [name for cell in row.cells if (name := cell.lstrip("#").strip().lower()) or not cell]
 
 
-def _data(table: Table, index: int) -> list[Row]:
+def _data(table: Sheet, index: int) -> list[Row]:
     """The rows of values under a header: not units, comments, or the header again where files were joined."""
     rows = [row for row in table.rows[index + 1 :] if row.cells != table.rows[index].cells]
     rows = [row for row in rows if not row.is_comment and any(map(is_number, row.cells))]
@@ -56,11 +56,11 @@ def _data(table: Table, index: int) -> list[Row]:
     return rows
 
 
-def _value(table: Table, row: Row, column: int) -> float:
+def _value(table: Sheet, row: Row, column: int) -> float:
     return np.nan if column >= len(row.cells) or is_blank(row.cells[column]) else table.number(row, column)
 
 
-def _require_width(table: Table, header: Row, rows: list[Row]) -> None:
+def _require_width(table: Sheet, header: Row, rows: list[Row]) -> None:
     width = len(_names(header))
     for row in rows:
         if len(row.cells) > width or row.fields < width:
@@ -74,7 +74,7 @@ def is_ndbc_spectral(row: Row) -> bool:
     return len(names) > 5 and names[0] in _TIME[:2] and is_number(names[-1])
 
 
-def read_ndbc_spectral(table: Table, index: int) -> SpectralRecords:
+def read_ndbc_spectral(table: Sheet, index: int) -> SpectralRecords:
     """Densities in m²/Hz under frequencies in Hz. Records with a missing value are left out."""
     header = Row(table.rows[index].line, _names(table.rows[index]))
     first = sum(name in _TIME for name in header.cells)
@@ -113,7 +113,7 @@ def is_spectrum(row: Row) -> bool:
     return bool(find(_FREQUENCY, text) and find(_DENSITY, text) and not any(map(is_number, row.cells)))
 
 
-def read_spectrum(table: Table, index: int) -> SpectralRecords:
+def read_spectrum(table: Sheet, index: int) -> SpectralRecords:
     """Columns of Hz and m²/Hz, or of rad/s and m² s/rad, as the header says."""
     header, rows = table.rows[index], _data(table, index)
     words = " ".join(cell for row in table.rows[index:] if row.line < rows[0].line for cell in row.cells)
@@ -160,7 +160,7 @@ def is_list(row: Row) -> bool:
     return _column(names, HEIGHT) is not None and _column(names, "|".join(PERIODS.values())) is not None
 
 
-def read_list(table: Table, index: int, kind: PeriodKind | None) -> Records:
+def read_list(table: Sheet, index: int, kind: PeriodKind | None) -> Records:
     """Named columns. Records without a height or a period are left out. `kind` chooses among several periods."""
     header, rows = table.rows[index], _data(table, index)
     _require_width(table, header, rows)

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from bem._io.delimited import Row, Table, is_number
+from bem._io.delimited import Row, Sheet, is_number
 from bem.arrays import Array
 from bem.errors import InputError, RepairWarning
 from bem.waves.seas import Scatter
@@ -37,7 +37,7 @@ def _is_bin(cell: str) -> bool:
     return is_number(cell) or bool(_RANGE.fullmatch(cell))
 
 
-def _bin(table: Table, row: Row, column: int) -> float:
+def _bin(table: Sheet, row: Row, column: int) -> float:
     """A bin's centre, which may be written as its two ends."""
     span = None if is_number(row.cells[column]) else _RANGE.fullmatch(row.cells[column])
     if span is None:
@@ -46,7 +46,7 @@ def _bin(table: Table, row: Row, column: int) -> float:
     return (table.number(ends, 0) + table.number(ends, 1)) / 2
 
 
-def is_header(table: Table, index: int) -> bool:
+def is_header(table: Sheet, index: int) -> bool:
     """Whether a row is a corner label followed by bins, above a row that starts with a bin."""
     cells, below = table.rows[index].cells, table.rows[index + 1 : index + 2]
     cells = cells[:-1] if _TOTAL.match(cells[-1]) else cells
@@ -54,7 +54,7 @@ def is_header(table: Table, index: int) -> bool:
     return enough and not _is_bin(cells[0]) and _is_bin(cells[-1]) and any(_is_bin(r.cells[0]) for r in below)
 
 
-def read_scatter(table: Table, index: int, kind: PeriodKind | None) -> Scatter:
+def read_scatter(table: Sheet, index: int, kind: PeriodKind | None) -> Scatter:
     """The table whose header is row `index`. `kind` says what its periods are, if the file does not."""
     header = table.rows[index]
     first = next(column for column in range(1, len(header.cells)) if _is_bin(header.cells[column]))
@@ -95,7 +95,7 @@ def read_scatter(table: Table, index: int, kind: PeriodKind | None) -> Scatter:
         raise table.error(header, str(error)) from None
 
 
-def _without_missing(table: Table, body: list[Row], cells: Array) -> Array:
+def _without_missing(table: Sheet, body: list[Row], cells: Array) -> Array:
     """99 and 999 mark empty cells in a table of shares; in a table of counts they could be meant."""
     cells = np.where(np.isin(-cells, MISSING), 0.0, cells)
     marked = np.isin(cells, MISSING)

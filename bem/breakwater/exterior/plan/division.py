@@ -6,66 +6,55 @@ from math import pi
 import numpy as np
 
 from bem.arrays import Boolean, Complex, Real
-from bem.breakwater.exterior.plan.outline import TOUCH, Plan, merged, nearest, on_face
-from bem.breakwater.exterior.protocol import Span, covering
-from bem.breakwater.segments import Segments
+from bem.breakwater.exterior.plan.outline import Plan
+from bem.breakwater.face import Face, Span
+from bem.breakwater.segments import TOUCH, Segments
+from bem.mesh.plane import separation
 
 _REACH = 3.7
 """A panel is at most this many times longer than its distance from a corner or a source."""
-_GRADING = 0.22
+_GRADING = 0.22  # each cut toward a corner leaves this share of the panel, about 1/(1 + _REACH)
 
 
-def separation(one: Segments, other: Segments) -> Real:
-    """The distance from each of `one` to the nearest of `other`, which it does not cross."""
-
-    def from_ends(points: Segments, lines: Segments) -> Real:
-        ends = (points.starts, points.ends)
-        return np.minimum(*(np.abs(nearest(end, lines.starts, lines.ends) - end[:, None]) for end in ends))
-
-    return np.minimum(from_ends(one, other), from_ends(other, one).T).min(axis=1, initial=np.inf)
-
-
-def near_corners(plan: Plan, spans: Sequence[Span], reach: float) -> list[Span]:
+def near_corners(plan: Plan, face: Face, spans: Sequence[Span], reach: float) -> list[Span]:
     """The parts of `spans` within `reach` of where the face ends, or of anything before it."""
-    starts, ends = plan.sides
-    seen = ~on_face(starts, ends) & (np.maximum(starts.real, ends.real) > -TOUCH)
-    parts = covering(spans, reach / 4, order=1)
-    distance = separation(parts, Segments(starts[seen], ends[seen]))
+    sides = plan.sides
+    seen = ~face.holds(sides) & (np.maximum(face.seaward(sides.starts), face.seaward(sides.ends)) > -TOUCH)
+    parts = face.panels(spans, reach / 4)
+    distance = separation(parts.lines, sides.lines[seen])
     if plan.shore is not None:
         distance = np.minimum(distance, np.minimum(*map(plan.shore.distance, (parts.starts, parts.ends))))
-    near = parts.select(distance < reach)
-    return merged(zip(near.starts.imag, near.ends.imag, strict=True))
+    return face.spans(parts.select(distance < reach))
 
 
 def divide(
-    plan: Plan, spans: Sequence[Span], longest: float, shortest: float, reach: float = np.inf
+    plan: Plan, face: Face, spans: Sequence[Span], longest: float, shortest: float, reach: float = np.inf
 ) -> tuple[Segments, Segments]:
     """Panels on the sides within `reach` of `spans`, and those of them that carry the ports over `spans`.
 
     They shrink from `longest` to `shortest` toward sharp corners.
     """
-    sides = Segments(*plan.sides)
-    wanted = covering(spans, np.inf, order=1)
-    parts = [np.linspace(a, b, 2 + int(abs(b - a) / longest)) for a, b in zip(*plan.sides, strict=True)]
+    sides = plan.sides
+    parts = [np.linspace(a, b, 2 + int(abs(b - a) / longest)) for a, b in zip(sides.starts, sides.ends, strict=True)]
     panels = Segments(np.concatenate([part[:-1] for part in parts]), np.concatenate([part[1:] for part in parts]))
     if reach < np.inf:
-        panels = panels.select(separation(panels, wanted) < reach)
+        panels = panels.select(separation(panels.lines, face.panels(spans).lines) < reach)
     panels = _graded(panels, *_corners(sides, shortest))
+    lows, highs = np.reshape(spans, (-1, 2)).T
 
-    def are_ports(panels: Segments) -> Boolean:
-        low, high = panels.starts.imag[:, None], panels.ends.imag[:, None]
-        overlaps = (high > wanted.starts.imag + TOUCH) & (low < wanted.ends.imag - TOUCH)
-        return on_face(panels.starts, panels.ends) & overlaps.any(axis=1)
+    def are_ports(each: Segments) -> Boolean:
+        overlaps = (face.along(each.ends)[:, None] > lows + TOUCH) & (face.along(each.starts)[:, None] < highs - TOUCH)
+        return face.holds(each) & overlaps.any(axis=1)
 
     # A wall before the face reflects each port as a near source; every other wall feels the ports themselves.
-    before = sides.select(np.minimum(sides.starts.real, sides.ends.real) > TOUCH)
-    panels = halved(panels, lambda each: np.where(are_ports(each), separation(each, before), np.inf), shortest)
+    before = sides.lines[np.minimum(face.seaward(sides.starts), face.seaward(sides.ends)) > TOUCH]
+    panels = halved(panels, lambda each: np.where(are_ports(each), separation(each.lines, before), np.inf), shortest)
     ports = panels.select(are_ports(panels))
-    felt = covering(merged(zip(ports.starts.imag, ports.ends.imag, strict=True)), np.inf, order=1)
+    felt = face.panels(face.spans(ports)).lines
     panels = halved(
-        panels, lambda each: np.where(on_face(each.starts, each.ends), np.inf, separation(each, felt) / 1.5), shortest
+        panels, lambda each: np.where(face.holds(each), np.inf, separation(each.lines, felt) / 1.5), shortest
     )
-    return panels, ports.select(np.argsort(ports.starts.imag))
+    return panels, face.in_order(ports)
 
 
 def _corners(sides: Segments, shortest: float) -> tuple[Complex, Real]:
@@ -80,7 +69,7 @@ def _corners(sides: Segments, shortest: float) -> tuple[Complex, Real]:
 def _graded(panels: Segments, corners: Complex, allowed: Real) -> Segments:
     while True:
         lengths = 2 * np.abs(panels.halves)
-        feet = nearest(corners, panels.starts, panels.ends)
+        feet = panels.nearest(corners)
         excess = lengths / np.maximum(_REACH * np.abs(feet - corners[:, None]), allowed[:, None])
         if excess.max(initial=0) <= 1:
             return panels

@@ -1,6 +1,6 @@
 """The plan of a vertical-walled breakwater. Points and directions in plan are complex numbers x + iy."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, pi
@@ -8,21 +8,21 @@ from math import ceil, pi
 import numpy as np
 
 from bem.arrays import Boolean, Complex, Real
+from bem.breakwater.face import Face, Span
+from bem.breakwater.segments import TOUCH, Segments
 from bem.errors import InputError
+from bem.mesh.plane import as_points, crossed, sides_of, signed_area, surrounded
 
-TOUCH = 1e-7
-"""Things closer than this, in m, touch."""
-
-
-def cross(first: Complex | complex, second: Complex | complex) -> Real:
-    """The z component of the cross product."""
-    return (np.conj(first) * second).imag
+THINNEST_WALL = 1e-5
+"""A wall of no width is solved as one this wide, in m."""
+_FACET = pi / 12  # the turn between the facets of a rounded corner, too gentle to need graded panels
 
 
-def nearest(points: Complex, starts: Complex, ends: Complex) -> Complex:
-    """(point, segment): the point of each segment that is nearest to each of `points`."""
-    along = ends - starts
-    return starts + along * np.clip(((points[:, None] - starts) / along).real, 0, 1)
+def straight(face: Face, extent: Span, width: float, round_heads: bool) -> list[tuple[float, float, float]]:
+    """The corners, for `outline`, of a straight breakwater of that `width` behind the face."""
+    radius, back = width / 2 if round_heads else 0.0, -max(width, THINNEST_WALL)
+    corners = face.at(np.array(extent)[[0, 1, 1, 0]], np.array([0, 0, back, back]))
+    return [(corner.real, corner.imag, radius) for corner in corners]
 
 
 def outline(corners: Sequence[Sequence[float]], refinement: float = 1.0) -> Complex:
@@ -31,7 +31,7 @@ def outline(corners: Sequence[Sequence[float]], refinement: float = 1.0) -> Comp
     radii = np.array([corner[2] if len(corner) > 2 else 0.0 for corner in corners])
     distinct = np.abs(points - np.roll(points, 1)) > TOUCH
     points, radii = points[distinct], radii[distinct]
-    area = cross(points - points[:1], np.roll(points, -1) - points[:1]).sum()
+    area = signed_area(as_points(points))
     if len(points) < 3 or area == 0:
         raise InputError("the outline encloses nothing. List at least three corners, in order around the piece.")
     if area < 0:
@@ -47,12 +47,11 @@ def outline(corners: Sequence[Sequence[float]], refinement: float = 1.0) -> Comp
             arcs.append(np.array([point]))
             continue
         spoke = -1j * heading * cut / np.tan(turn / 2)
-        count = max(2, ceil(abs(turn) / (pi / 12) * max(refinement, 1.0) - 1e-9))
+        count = max(2, ceil(abs(turn) / _FACET * max(refinement, 1.0) - 1e-9))
         spokes = spoke * np.exp(1j * turn * np.r_[0, (np.arange(count) + 0.5) / count, 1])
         spokes[1:-1] *= 1 + (turn / count) ** 2 / 12  # so that the facets enclose the arc's area
         arcs.append(point - heading * cut - spoke + spokes)
     polygon = np.concatenate(arcs)
-    polygon.real[np.abs(polygon.real) < TOUCH] = 0.0
     return polygon[np.abs(polygon - np.roll(polygon, 1)) > TOUCH]
 
 
@@ -82,91 +81,36 @@ class Plan:
     shore: Shore | None = None
 
     def __post_init__(self) -> None:
-        starts, ends = self.sides
-        if not len(starts):
+        sides = self.sides
+        if not len(sides.starts):
             raise InputError("the whole breakwater is on land. The shore's `normal` points from the land to the water.")
-        along = ends - starts
-        straddles = cross(along, starts[:, None] - starts) * cross(along, ends[:, None] - starts) < -(TOUCH**2)
-        on_side = np.abs(nearest((starts + ends) / 2, starts, ends) - (starts + ends)[:, None] / 2) < TOUCH
-        meets = ((straddles & straddles.T) | on_side).sum(axis=1) > 1
-        meets |= self.solid((starts + ends) / 2 - 1j * TOUCH * along / np.abs(along))
-        if meets.any():
+        touching = (np.abs(sides.nearest(sides.centers) - sides.centers[:, None]) < TOUCH).sum(axis=1) > 1
+        buried = self.solid(sides.centers + TOUCH * sides.normals[:: sides.order])
+        if (meets := crossed(sides.lines) | touching | buried).any():
             raise InputError(
-                f"the outline crosses or touches an outline on its side from {_text(starts[meets][0])} to "
-                f"{_text(ends[meets][0])}. List corners in order, and draw pieces that join as one outline."
+                f"the outline crosses or touches an outline on its side from {_text(sides.starts[meets][0])} to "
+                f"{_text(sides.ends[meets][0])}. List corners in order, and draw pieces that join as one outline."
             )
 
     @cached_property
-    def sides(self) -> tuple[Complex, Complex]:
-        """Starts and ends of the wetted sides. The water is on their right."""
-        starts = np.concatenate(self.outlines)
-        ends = np.concatenate([np.roll(points, -1) for points in self.outlines])
-        if self.shore is None:
-            return starts, ends
-        return _clipped(starts, ends, self.shore.distance(starts), self.shore.distance(ends))
+    def sides(self) -> Segments:
+        """The wetted sides."""
+        sides = Segments(np.concatenate(self.outlines), np.concatenate([np.roll(each, -1) for each in self.outlines]))
+        return sides if self.shore is None else sides.clipped(self.shore.distance)
 
     def solid(self, points: Complex) -> Boolean:
         """Whether points are inside a piece or on land."""
         inside = np.zeros(len(points), dtype=bool) if self.shore is None else self.shore.distance(points) < -TOUCH
         for corners in self.outlines:
-            winding = np.zeros(len(points))
-            for start, end in zip(corners, np.roll(corners, -1), strict=True):
-                winding += np.angle((end - points) * np.conj(start - points))
-            inside |= winding > pi
+            inside |= surrounded(sides_of(as_points(corners)), as_points(points))
         return inside
 
     def off_walls(self, points: Complex) -> Complex:
         """The same points, with those that lie on a wall moved just into the water."""
-        starts, ends = self.sides
         moved = points.copy()
-        for start, end in zip(starts[:, None], ends[:, None], strict=True):
-            touching = np.abs(nearest(points, start, end)[:, 0] - points) < TOUCH
-            moved[touching] -= 2j * TOUCH * (end - start) / np.abs(end - start)
+        for side in map(self.sides.select, np.arange(len(self.sides.starts))[:, None]):
+            moved[np.abs(side.nearest(points)[:, 0] - points) < TOUCH] += 2 * TOUCH * side.normals[0]
         return moved
-
-
-def berths(starts: Complex, ends: Complex, reach: float) -> list[tuple[float, float]]:
-    """The stretches of y where sides face the sea from x = 0, with solid for at least `reach` metres behind."""
-    face = on_face(starts, ends)
-    stretches = merged(zip(starts[face].imag, ends[face].imag, strict=True))
-    first, last = _clipped(starts, ends, -starts.real, -ends.real)
-    first, last = _clipped(first, last, first.real + reach, last.real + reach)
-    for low, high in np.sort([first.imag, last.imag], axis=0).T:
-        parts = [part for a, b in stretches for part in ((a, min(b, low)), (max(a, high), b))]
-        stretches = [(a, b) for a, b in parts if b > a + TOUCH]
-    return stretches
-
-
-def on_face(starts: Complex, ends: Complex) -> Boolean:
-    """Whether segments lie in x = 0 with the water on x > 0."""
-    return (np.abs(starts.real) < TOUCH) & (np.abs(ends.real) < TOUCH) & (ends.imag > starts.imag)
-
-
-def merged(stretches: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    """The union of intervals, as separate intervals in order."""
-    union: list[tuple[float, float]] = []
-    for low, high in sorted(stretches):
-        if union and low <= union[-1][1] + TOUCH:
-            union[-1] = (union[-1][0], max(union[-1][1], float(high)))
-        else:
-            union.append((float(low), float(high)))
-    return union
-
-
-def within(stretches: Iterable[tuple[float, float]], low: Real | float, high: Real | float) -> Boolean:
-    """Whether each interval from `low` to `high` lies inside one of `stretches`."""
-    inside = np.zeros(np.shape(low), dtype=bool)
-    for start, stop in stretches:
-        inside |= (low >= start - TOUCH) & (high <= stop + TOUCH)
-    return inside
-
-
-def _clipped(starts: Complex, ends: Complex, at_start: Real, at_end: Real) -> tuple[Complex, Complex]:
-    """The parts of segments where a linear function, given at their ends, is positive."""
-    kept = np.maximum(at_start, at_end) > TOUCH
-    starts, ends, at_start, at_end = starts[kept], ends[kept], at_start[kept], at_end[kept]
-    crossing = starts + (ends - starts) * at_start / np.where(at_start == at_end, 1.0, at_start - at_end)
-    return np.where(at_start < 0, crossing, starts), np.where(at_end < 0, crossing, ends)
 
 
 def _text(point: complex) -> str:

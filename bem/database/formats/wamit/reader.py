@@ -11,10 +11,11 @@ import numpy as np
 import xarray as xr
 from scipy.linalg import block_diag
 
+from bem._io.numbers import parse_number
 from bem._io.text import read_text
 from bem.arrays import Array, Boolean, Complex, Integer, Real
 from bem.database.formats.imported import imported
-from bem.database.formats.wamit.run_files import MASSES, FirstColumn, RunBody, beside, describe_run, extra_modes, number
+from bem.database.formats.wamit.run_files import MASSES, FirstColumn, RunBody, beside, describe_run, extra_modes
 from bem.database.formats.wamit.writer import knows_weight, with_weight
 from bem.database.modes import in_new_basis, is_rotation
 from bem.database.schema import RIGID_DOFS, dof_label, empty_database
@@ -148,7 +149,7 @@ def _read_table(path: Path, widths: tuple[int, ...], columns: str) -> _Table:
         if not words or (not rows and line_number < 20 and not re.fullmatch(r"[-+.\d][-+.\dEeDd]*", words[0])):
             continue
         try:
-            row = [number(word) for word in words]
+            row = [parse_number(word) for word in words]
         except ValueError:
             row = []
         if len(row) not in widths or (len(row) < widths[-1] and row[0] > 0):

@@ -12,11 +12,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from bem._io.numbers import parse_number
 from bem._io.text import read_text
 from bem.arrays import Real
 from bem.errors import InputError
 from bem.mesh import read_mesh
-from bem.mesh.hydrostatics import solid
+from bem.mesh.moments import solid
 
 FirstColumn = Literal["period", "omega", "deep_wavenumber", "wavenumber", "wavelength"]
 OUR_MARK = 'written_by = "owcbem"'
@@ -70,14 +71,6 @@ def beside(path: Path, *names: str) -> Path | None:
     return None
 
 
-def number(word: str) -> float:
-    """A number as Fortran prints it, which may have D for E, or no letter before a three-digit exponent."""
-    try:
-        return float(word)
-    except ValueError:
-        return float(re.sub(r"(?<=\d)(?=[-+]\d{3}$)|[Dd]", "E", word))
-
-
 def describe_run(path: Path) -> Run:
     """What can be learnt about the numeric file `path` from the files around it."""
     ours = beside(path, f"{path.stem}.toml")
@@ -92,7 +85,7 @@ def _leading_numbers(line: str) -> list[float]:
     values = []
     for word in line.replace(",", " ").split():
         try:
-            values.append(number(word))
+            values.append(parse_number(word))
         except ValueError:
             break
     return values
@@ -259,7 +252,7 @@ def _add_buoyancy(body: RunBody, path: Path | None, origin: Real) -> None:
         return
     try:
         with warnings.catch_warnings(action="ignore"):
-            volume = solid(read_mesh(path, units="m").translated((0, 0, origin[2])).immersed())
+            volume = solid(read_mesh(path, units="m").translated((0, 0, origin[2])).immersed().corners)
     except InputError:
         return
     center = body.axes @ volume.center + origin * (1, 1, 0)

@@ -1,69 +1,29 @@
-"""Air in chambers and ducts, and the simple passages that it leaves by.
+"""The simple PTOs in the time domain, and valves.
 
 Air is isentropic. A passage is driven by its drop in specific enthalpy times the atmosphere's density, which is the
 pressure drop to first order, and which makes drop × flux exactly the power that the air gives up.
 """
 
 from dataclasses import dataclass
-from math import expm1, hypot, log1p, sqrt
+from math import hypot, sqrt
 
+from bem.response.device.parts import Law, Orifice
 from bem.simulation.machines.interface import Action, Machine, Reading
 
-LEAST_VOLUME = 0.1
-"""The share of its still volume below which an air space is not squeezed."""
-
 
 @dataclass(frozen=True)
-class AirSpace:
-    """Air at one pressure: over one chamber, over several, or in a duct."""
+class LinearLoad(Machine):
+    """A damper and a spring on a stroke, in SI units. In an air passage it is a turbine, of conductance `damping`."""
 
-    name: str
-    volume: float
-    """In still water, in m³; 0 for incompressible air."""
-    chambers: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Gas:
-    """The state of the air in one space, from its excess: the volume it would take outside, less the volume it has."""
-
-    volume: float
-    pressure: float
-    gamma: float
-    linear: bool
-
-    def state(self, excess: float, swept: float) -> tuple[float, float, float]:
-        """Gauge pressure and the enthalpy that drives passages, in Pa, and density over the atmosphere's."""
-        if self.linear:
-            pressure = self.gamma * self.pressure * excess / self.volume
-            return pressure, pressure, 1.0
-        strain = log1p(max(excess / self._volume(swept), -0.999))
-        heat = self.gamma - 1
-        enthalpy = self.gamma * (expm1(heat * strain) / heat if heat else strain)
-        return self.pressure * expm1(self.gamma * strain), self.pressure * enthalpy, 1 + expm1(strain)
-
-    def energy(self, excess: float, swept: float) -> float:
-        """The work that the air could do in coming back to the atmosphere's pressure, in J."""
-        pressure, enthalpy, density = self.state(excess, swept)
-        return pressure * excess / 2 if self.linear else self._volume(swept) * (density * enthalpy - pressure)
-
-    def floods(self, swept: float) -> bool:
-        """Whether water that has swept this volume has all but reached the roof."""
-        return not self.linear and self._volume(swept) > self.volume - swept
-
-    def _volume(self, swept: float) -> float:
-        return max(self.volume - swept, LEAST_VOLUME * self.volume)
-
-
-@dataclass(frozen=True)
-class LinearTurbine(Machine):
-    """A turbine whose flux is `conductance` (m³/s/Pa) times its pressure drop."""
-
-    conductance: float
+    damping: float
+    stiffness: float = 0.0
     linear = True
 
     def act(self, now: Reading) -> Action:
-        return Action(self.conductance * now.drive, self.conductance * now.drive**2)
+        return Action(self.damping * now.drive + self.stiffness * now.stroke, self.damping * now.drive**2)
+
+    def stored(self, now: Reading) -> float:
+        return self.stiffness * now.stroke**2 / 2
 
 
 @dataclass(frozen=True)
@@ -94,7 +54,7 @@ class TunedTurbine(Machine):
 
 
 @dataclass(frozen=True)
-class Orifice(Machine):
+class OrificeFlow(Machine):
     """An orifice, whose flux is factor·√drop times the density upstream. Its power counts as useful, as a turbine's."""
 
     factor: float
@@ -121,3 +81,19 @@ class Valve(Machine):
         excess = max(now.drive - self.opening, 0.0)
         flux = now.density * self.factor * sqrt(excess) * excess / (excess + self.half_open)
         return Action(flux, loss=flux * now.drive)
+
+
+@dataclass(frozen=True)
+class Rectifier:
+    """Valves on some chambers or plenums, which feed two ducts of `duct_volume` m³, each with a `pto`."""
+
+    name: str
+    chambers: tuple[str, ...]
+    valve: Orifice
+    opening_pressure: float
+    duct_volume: float
+    pto: Law
+
+    @property
+    def ducts(self) -> tuple[str, str]:
+        return f"{self.name} high", f"{self.name} low"

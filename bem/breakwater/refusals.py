@@ -1,0 +1,67 @@
+"""Breakwaters that cannot be solved, found before any work."""
+
+from collections.abc import Sequence
+from math import pi
+
+import numpy as np
+
+from bem.arrays import Real
+from bem.breakwater.face import Span
+from bem.breakwater.segments import TOUCH
+from bem.errors import InputError
+
+MOST_UNKNOWNS = 10_000
+"""Of the plan, and of all the openings together: a dense matrix of 1.6 GB."""
+MOST_WAVELENGTHS = 100
+"""Across one chamber, and along it."""
+
+
+def require_from_sea(directions: Real, normal: complex, source: str) -> None:
+    """Refuse waves from `source`, which lies behind a line whose `normal` points to the water."""
+    seaward = np.angle(normal, deg=True).round(9)
+    behind = np.degrees(directions[np.cos(directions - np.angle(normal)) > 1e-9])
+    if len(behind):
+        raise InputError(
+            f"waves.directions: waves toward {', '.join(f'{each:g}°' for each in behind[:8])} come from {source}. "
+            f"Use directions from {(seaward + 90) % 360:g}° round through {(seaward + 180) % 360:g}°, which is "
+            f"head-on, to {(seaward + 270) % 360:g}°."
+        )
+
+
+def require_room(
+    name: str, center: float, width: float, reach: float, face: Sequence[Span], deep: Sequence[Span]
+) -> None:
+    """Refuse a chamber that is not within a stretch of `face`, or of `deep`, where `reach` metres fit behind."""
+    low, high = center - width / 2, center + width / 2
+
+    def within(spans: Sequence[Span]) -> bool:
+        return any(low >= start - TOUCH and high <= stop + TOUCH for start, stop in spans)
+
+    if not within(face):
+        runs = " and ".join(f"from y = {a:g} to {b:g}" for a, b in face) or "nowhere"
+        raise InputError(
+            f"chamber {name!r}, from y = {low:g} to {high:g} m, passes the breakwater's end. At the depths of "
+            f"its opening, the face x = 0 runs {runs}. Move the chamber or lengthen the breakwater."
+        )
+    if not within(deep):
+        raise InputError(
+            f"chamber {name!r} reaches {reach:g} m behind the face, which passes the breakwater's back. "
+            "Shorten or move the chamber, or widen the breakwater."
+        )
+
+
+def require_few_waves(name: str, size: float, wavenumber: float) -> None:
+    """Refuse a chamber whose greatest `size`, in m, is too many wavelengths."""
+    if size * wavenumber > 2 * pi * MOST_WAVELENGTHS:
+        raise InputError(
+            f"chamber {name!r} spans more than {MOST_WAVELENGTHS} of the shortest waves, which are "
+            f"{2 * pi / wavenumber:.3g} m long. Leave out the highest frequencies."
+        )
+
+
+def require_few_unknowns(what: str, unknowns: int, fix: str) -> None:
+    if unknowns > MOST_UNKNOWNS:
+        raise InputError(
+            f"{what} would need {unknowns:,} unknowns and {16e-9 * unknowns**2:.1f} GB of memory; the limit is "
+            f"{MOST_UNKNOWNS:,}. Leave out the highest frequencies, lower `refinement` in [mesh], or {fix}."
+        )

@@ -1,0 +1,65 @@
+"""From a case to its bodies, meshed and in place."""
+
+from collections.abc import Callable
+from functools import partial
+from math import ceil, inf, pi, radians
+
+import numpy as np
+
+from bem.case.tables.body import Body, BodyCut
+from bem.case.tables.case import Case
+from bem.database.bodies import Cut, Mass, RigidBody
+from bem.errors import InputError
+from bem.mesh import Mesh, at_draft, floating_draft, read_mesh
+from bem.mesh.grading import Resolution
+from bem.mesh.panels import subdivided
+from bem.mesh.wetted import require_in_water, wetted_mesh, wetted_shape
+
+
+def resolution(case: Case, refinement: float = 1.0) -> Resolution:
+    """What the case's shortest wave and its `[mesh]` table ask of a mesh, refined further by `refinement`."""
+    omegas = case.waves.frequencies
+    k = float(case.water.build().wavenumber(omegas[np.isfinite(omegas)]).max(initial=0.0))
+    return Resolution(2 * pi / k if k else inf, case.mesh.refinement * refinement)
+
+
+def rigid_body(
+    body: Body, case: Case, refinement: float = 1.0, check_size: Callable[[int], None] = lambda _: None
+) -> RigidBody:
+    """A body of the case, meshed `refinement` times finer than the case asks."""
+    depth, wanted = case.water.depth, resolution(case, refinement)
+    x, y, z = body.position
+    source = f"body {body.name!r}"
+    if body.shape is not None:
+        require_in_water(source, z + body.shape.keel, depth)
+        hull = wetted_shape(partial(body.shape.wetted, z, depth), wanted, source)
+        hull = hull.rotated(radians(body.rotation)).translated((x, y, 0))
+    else:
+        mesh, z = _user_mesh(body, case, source)
+        source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
+        hull = wetted_mesh(
+            mesh.rotated(radians(body.rotation)).translated((x, y, z)), depth, wanted, source, check_size
+        )
+        # A user's panels can only be divided a whole number of times.
+        parts = max(1, round(case.mesh.refinement)) * ceil(refinement)
+        wanted.require_few(len(hull) * parts**2)
+        hull = subdivided(hull, parts)
+    cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
+    return RigidBody(body.name, hull, body.dofs, body.rotation_center or (x, y, z), given_mass(body), cuts)
+
+
+def given_mass(table: Body | BodyCut) -> Mass:
+    return Mass(table.mass, table.center_of_mass, None if table.inertia is None else np.array(table.inertia))
+
+
+def _user_mesh(body: Body, case: Case, source: str) -> tuple[Mesh, float]:
+    """A body's mesh in its own coordinates, and the z at which its origin goes."""
+    mesh = body.mesh if isinstance(body.mesh, Mesh) else read_mesh(str(body.mesh), units=body.units)
+    if not (len(mesh) and np.isfinite(mesh.vertices).all()):
+        raise InputError(f"{source}: its mesh has no panels, or has vertices that are not finite numbers.")
+    if body.draft is None:
+        return mesh, body.position[2]
+    draft = body.draft
+    if draft == "floating":
+        draft = floating_draft(mesh, body.mass or 0.0, case.water.density, source)
+    return mesh, float(at_draft(mesh, draft).vertices[0, 2] - mesh.vertices[0, 2])

@@ -1,0 +1,46 @@
+"""The geometry that a database holds."""
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.database.schema import with_variables
+from bem.mesh.panels import Mesh
+
+
+def walls_of(database: xr.Dataset) -> Mesh:
+    """The wetted surfaces of the bodies and the breakwater."""
+    return Mesh.from_corners(database["panel_corners"].values[database["panel_chamber"].values < 0])
+
+
+def chamber_surfaces(database: xr.Dataset) -> list[Mesh]:
+    """The water surface of each chamber, but for those of a breakwater that are tried in many positions."""
+    corners, owners = database["panel_corners"].values, database["panel_chamber"].values
+    return [Mesh.from_corners(corners[owners == index]) for index in range(owners.max() + 1)]
+
+
+def with_panels(database: xr.Dataset, walls: Mesh, surfaces: list[Mesh]) -> xr.Dataset:
+    """The database with these walls and chambers' surfaces, in place of any that it had."""
+    meshes = [walls, *surfaces]
+    owners = np.repeat(np.arange(-1, len(surfaces)), [len(mesh) for mesh in meshes])
+    panels = {"panel_corners": Mesh.join(meshes).corners, "panel_chamber": owners}
+    return with_variables(database.drop_dims("panel", errors="ignore"), panels)
+
+
+def crest_widths(mesh: Mesh, directions: Real) -> Real:
+    """The extent of a mesh along the crests of waves toward `directions`, in radians."""
+    return np.ptp(mesh.vertices[:, :2] @ np.stack([-np.sin(directions), np.cos(directions)]), axis=0)
+
+
+def with_crest_widths(database: xr.Dataset) -> xr.Dataset:
+    """Add `chamber_crest_width`. A breakwater's chamber has its width along the face, whatever the waves' direction."""
+    needed = {"chamber_width", "chamber_area", "chamber_body", "panel_corners", "panel_chamber"}
+    if not (needed <= set(database) and {"chamber", "wave_direction"} <= set(database.dims)):
+        return database
+    directions = database["wave_direction"].values
+    widths = np.outer(database["chamber_width"], np.ones_like(directions))
+    for index, surface in enumerate(chamber_surfaces(database)[: len(widths)]):
+        # The panels go by number, so they are another chamber's if a user has picked some chambers out.
+        if database["chamber_body"][index] != "" and np.isclose(surface.areas.sum(), database["chamber_area"][index]):
+            widths[index] = crest_widths(surface, directions)
+    return with_variables(database, {"chamber_crest_width": widths})

@@ -1,0 +1,62 @@
+"""A body's wetted surface, fit for the solver: from a shape, or from a user's mesh."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+
+from bem.errors import AccuracyWarning, InputError
+from bem.mesh.clip import ROUNDING
+from bem.mesh.grading import Resolution
+from bem.mesh.panels import Mesh
+from bem.mesh.repair.closure import check_closed
+from bem.mesh.repair.splitting import split_long
+
+MOST_FOR_WAVES = 16_000
+"""Panels that short waves may ask of one shape, before refinement."""
+_FEWEST_PER_WAVELENGTH = 6  # a user's long panels are split to this, the least that the checks pass
+
+
+def wetted_shape(mesher: Callable[[Resolution], Mesh], wanted: Resolution, source: str) -> Mesh:
+    """A shape's mesh, no finer than `MOST_FOR_WAVES` allows. One very short wave must not make a run take hours."""
+    hull, used = mesher(wanted), wanted
+    while len(hull) > MOST_FOR_WAVES * wanted.refinement**2:
+        longer = replace(used, wavelength=1.5 * used.wavelength)
+        if len(coarser := mesher(longer)) > 0.9 * len(hull):
+            break  # it is the shape that needs the panels, not the waves
+        hull, used = coarser, longer
+    if used is not wanted:
+        warnings.warn(
+            f"{source} is meshed for waves {used.wavelength:.3g} m long, since the shortest, of "
+            f"{wanted.wavelength:.3g} m, would need over {MOST_FOR_WAVES:,} panels. To resolve them, raise "
+            "`refinement` in [mesh].",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    return hull
+
+
+def wetted_mesh(mesh: Mesh, depth: float, wanted: Resolution, source: str, check_size: Callable[[int], None]) -> Mesh:
+    """The checked, wetted surface of a mesh that is in place. `check_size` may refuse it before long work."""
+    require_in_water(source, mesh.corners[..., 2].min(), depth)
+    hull = mesh.immersed(depth)
+    if not len(hull):
+        raise InputError(f"{source} has no wetted panels: they all lie on the surface or the seabed.")
+    check_size(len(hull))
+    check_closed(hull, depth, source)
+    if hull.volume <= 0:
+        raise InputError(f"{source}: its normals point into the body. Reverse them, with `mesh.flipped()`.")
+    return split_long(hull, wanted.wavelength / _FEWEST_PER_WAVELENGTH, source)
+
+
+def require_in_water(source: str, keel: float, depth: float) -> None:
+    """Refuse a body whose lowest point, at z = `keel`, is dry or below the seabed."""
+    if keel > -1e-9:
+        raise InputError(
+            f"{source} is wholly dry: its lowest point is at z = {keel:g} m, and the water is below z = 0. "
+            "Lower it with `position`, or give a mesh a `draft`."
+        )
+    if -keel > depth * (1 + ROUNDING / 2):
+        raise InputError(
+            f"{source} reaches z = {keel:g} m, below the seabed at z = {-depth:g} m. "
+            "Raise it, reduce its draft, or increase the water's `depth`."
+        )

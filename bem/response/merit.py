@@ -1,0 +1,50 @@
+"""The one figure by which positions, layouts and swept values are ranked."""
+
+import numpy as np
+import xarray as xr
+
+from bem.errors import unknown_name
+
+
+def merit(response: xr.Dataset) -> xr.DataArray:
+    """The mean power at the site, else in the sea state, else over the regular waves, at each point of any sweep."""
+    for name, where in (("site_power", "at the site"), ("sea_power", "in the sea state")):
+        if name in response:
+            return response[name].assign_attrs(units="W", long_name=f"Mean power {where}")
+    return _over_regular_waves(response)
+
+
+def _over_regular_waves(response: xr.Dataset) -> xr.DataArray:
+    """The mean over the directions and over the band, by the trapezoidal rule: adding frequencies does not bias it."""
+    if "power" not in response:
+        raise unknown_name("variable", "power", map(str, response.data_vars))
+    power = response["power"]
+    if "omega" in power.dims and (band := np.ptp(power["omega"].values)):
+        power = power.sortby("omega").integrate("omega") / band
+    power = power.mean([dim for dim in ("omega", "wave_direction") if dim in power.dims])
+    return power.assign_attrs(units="W", long_name="Mean power over the regular waves")
+
+
+def mean_power(response: xr.Dataset) -> xr.DataArray:
+    """The merit of each position and spacing, with any swept values at their best for it."""
+    power = merit(response)
+    return power.max([dim for dim in power.dims if dim not in ("spacing", "position")], keep_attrs=True)
+
+
+def largest(values: xr.DataArray) -> dict[str, int]:
+    """Where an array is greatest, for `isel`."""
+    place = np.unravel_index(values.values.argmax(), values.shape)
+    return {str(dim): int(index) for dim, index in zip(values.dims, place, strict=True)}
+
+
+def best_point(response: xr.Dataset) -> dict[str, int]:
+    """Where each swept dimension, and a placement's position, has the greatest merit."""
+    point = largest(response["mean_power"]) if "mean_power" in response else {}
+    point |= largest(merit(response.isel(point)))
+    # A sea's power does not depend on a swept amplitude.
+    return point | largest(_over_regular_waves(response.isel(point)))
+
+
+def at_best(dataset: xr.Dataset) -> xr.Dataset:
+    """A response or a placement at its `best_point`. A database is left as it is."""
+    return dataset.isel(best_point(dataset)) if "power" in dataset else dataset

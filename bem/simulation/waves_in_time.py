@@ -1,0 +1,85 @@
+"""The waves of a simulation: what they need of a database, their synthesis, and the PTOs that are matched to them."""
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.database.modes import in_waves
+from bem.errors import InputError
+from bem.response.device.parts import Device
+from bem.response.seas.coverage import sea_weights
+from bem.response.tuning import matched_ptos, tuned, tuned_to_waves
+from bem.simulation.engine.driver import check_length
+from bem.simulation.radiation.hydrodynamics import band_for, usable_frequencies
+from bem.simulation.seaway import Seaway
+from bem.waves.seas import SeaState, Site, mean_spectrum
+from bem.waves.spectra import quantiles
+
+SEA_PERIODS = 200
+CORE = (0.05, 0.9)
+"""The part of a sea's energy, counted from its longest waves, that a database must cover."""
+_SYNTHESISED = (1e-6, 0.9995)  # the part that is simulated; the rest would only add very many short waves
+
+
+def core_band(waves: Seaway | SeaState | Site) -> Real:
+    """The lowest and the highest frequency that a database must have for these waves."""
+    return waves.omega[[0, 0]] if isinstance(waves, Seaway) else quantiles(mean_spectrum(waves), CORE)
+
+
+def frequencies_for(waves: Seaway | SeaState, tuned_to: SeaState | Site | None) -> Real:
+    """Frequencies that are usually enough to simulate `waves`, with PTOs that are `tuned_to` other seas."""
+    own = band_for(*core_band(waves))
+    other = own if tuned_to is None else band_for(*core_band(tuned_to))
+    step = own[1] - own[0]
+    return np.union1d(own, other[(other < own[0] - step / 2) | (other > own[-1] + step / 2)])
+
+
+def synthesised(waves: Seaway | SeaState, database: xr.Dataset, duration: float | None, seed: int) -> Seaway:
+    """A sea's waves within the database's frequencies and directions; a regular wave as it is."""
+    if isinstance(waves, Seaway):
+        return waves
+    omega, directions = np.unique(in_waves(database)["omega"]), database["wave_direction"].values
+    peak = float(waves.spectrum.period("peak"))
+    duration = duration or SEA_PERIODS * peak
+    if duration < 10 * peak:
+        raise InputError(
+            f"simulation.duration: {duration:g} s is too short for this sea. Give {10 * peak:.0f} s or more."
+        )
+    check_length(duration, peak, duration)
+    sea_weights(omega, directions, waves)  # which warns of what the database misses
+    low, high = np.clip(quantiles(waves.spectrum, _SYNTHESISED), omega[0], omega[-1])
+    seaway = Seaway.irregular(waves.spectrum.at, (low, high), duration, seed)
+    if not seaway.amplitude:
+        raise InputError(
+            f"the sea's spectrum is too narrow for any wave that repeats in {duration:g} s. Lengthen `duration`."
+        )
+    return seaway.spread(directions, waves.direction_shares(directions))
+
+
+def require_realisable(device: Device, waves: Seaway | SeaState) -> None:
+    """Refuse matched PTOs that no constant coefficients can stand for."""
+    matched = matched_ptos(device)
+    on_air = {each.name for each in device.plenums if isinstance(waves, SeaState)}
+    for name, law in matched.items():
+        if not law.passive and (name in on_air or len(matched) > 1):
+            raise InputError(
+                f"PTO {name!r} is `optimal`, which no machine can be in the time domain unless it is one spring and "
+                "damper, or one turbine in a regular wave. Make it `optimal_passive` or `linear`."
+            )
+
+
+def with_constant_ptos(
+    database: xr.Dataset, device: Device, waves: Seaway | SeaState, tuned_to: SeaState | Site | None
+) -> Device:
+    """The device with its matched PTOs fixed: for the seas that they are `tuned_to`, or else for `waves`."""
+    require_realisable(device, waves)
+    if not matched_ptos(device):
+        return device
+    if isinstance(waves, SeaState):
+        return tuned(database, device, tuned_to or waves)
+    if tuned_to:
+        return tuned(database, device, tuned_to)
+    omegas = usable_frequencies(database["omega"].values, *core_band(waves))
+    band = database.drop_duplicates("omega").sel(omega=omegas)
+    at_wave = band.interp(omega=np.clip(waves.omega, omegas[0], omegas[-1]), method="cubic")
+    return tuned_to_waves(at_wave, device, waves.amplitude, waves.directions[0])
