@@ -12,11 +12,10 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from bem.database.formats.capytaine import write_capytaine
+from bem.database.formats.capytaine import write_capytaine, write_wecopttool
 from bem.database.formats.csv import write_csv
 from bem.database.formats.nemoh_results import write_nemoh
 from bem.database.formats.wamit.writer import write_wamit
-from bem.database.formats.wecopttool import write_wecopttool
 from bem.database.limits import missing_limits, with_estimated_limits
 from bem.database.modes import in_schema_order, in_waves
 from bem.database.pistons import piston_modes, require_one_placement

@@ -18,9 +18,9 @@ import xarray as xr
 
 from bem.arrays import Array, Complex, Real
 from bem.database.impedance import coefficient, radiation_impedance
+from bem.database.limits import infinite_added_mass
 from bem.database.modes import dofs_of, in_schema_order, in_waves, labels_of
 from bem.database.schema import dof_label, empty_database, water_of, with_frequencies, with_variables
-from bem.database.transforms import infinite_added_mass
 from bem.errors import AccuracyWarning, InputError
 from bem.waves.water import has_waves
 

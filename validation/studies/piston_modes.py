@@ -15,8 +15,8 @@ import numpy as np
 
 import bem
 from bem.database import piston_modes
+from bem.database.limits import infinite_added_mass
 from bem.database.modes import in_waves
-from bem.database.transforms import infinite_added_mass
 from validation.findings import Finding, percent_of_peak
 from validation.references import reference_data
 

@@ -11,14 +11,14 @@ import h5py
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+from scipy.special import spherical_jn
 
-from bem.arrays import Array, Real
-from bem.database.formats.six_modes import with_six_modes
+from bem.arrays import Array, Complex, Real
+from bem.database.formats.writing import with_six_modes
 from bem.database.modes import in_waves, labels_of, modes_by_body, typical_levers
 from bem.database.netcdf import write_failure
 from bem.database.operations import move_rotation_center
 from bem.database.schema import water_of
-from bem.database.transforms import fourier_integral
 from bem.errors import AccuracyWarning, InputError
 
 _DURATION = 100.0
@@ -129,7 +129,7 @@ def _write_coefficients(group: h5py.Group, own: xr.Dataset, modes: slice) -> Non
     damping = waves["radiation_damping"].values / water.density
     _put(group, "radiation_damping/all", np.moveaxis(damping, 0, -1) / omega, "Damping / (rho w)", "N-s/m")
     times = _times(omega)
-    memory = 2 / np.pi * fourier_integral(omega, damping, times).real
+    memory = 2 / np.pi * _fourier_integral(omega, damping, times).real
     _put_response(group.create_group("radiation_damping/impulse_response_fun"), "K", memory, times, omega)
 
     force = waves["excitation_force"].values.swapaxes(1, 2) / weight
@@ -138,7 +138,7 @@ def _write_coefficients(group: h5py.Group, own: xr.Dataset, modes: slice) -> Non
         if name in waves:
             _put_force(group.create_group(f"excitation/{part}"), waves[name].values.swapaxes(1, 2) / weight)
     times = np.concatenate([-times[:0:-1], times])
-    response = fourier_integral(omega, force, times).real / np.pi
+    response = _fourier_integral(omega, force, times).real / np.pi
     _put_response(group.create_group("excitation/impulse_response_fun"), "f", response, times, omega)
 
 
@@ -160,3 +160,18 @@ def _put_response(group: h5py.Group, name: str, response: Real, times: Real, ome
     _put(group, name, np.moveaxis(response, 0, -1), "Impulse response")
     _put(group, "t", times, "Times of the impulse response", "s")
     _put(group, "w", omega, "Frequencies of the impulse response", "rad/s")
+
+
+def _fourier_integral(omega: Real, values: Array, times: Real) -> Complex:
+    """∫ values(ω) exp(-iωt) dω over the band, with time for its first axis as `values` has ω.
+
+    It is exact for values that run straight between the frequencies. Unlike a sum, it has no echo at t = 2π/Δω.
+    """
+    width, middle = np.diff(omega), (omega[1:] + omega[:-1]) / 2
+    half_turn = np.outer(times, width / 2)
+    mean, tilt = spherical_jn(0, abs(half_turn)), -1j * np.sign(half_turn) * spherical_jn(1, abs(half_turn))
+    factor = width / 2 * np.exp(-1j * np.outer(times, middle))
+    weights = np.zeros((len(times), len(omega)), dtype=complex)
+    weights[:, :-1] += factor * (mean - tilt)
+    weights[:, 1:] += factor * (mean + tilt)
+    return np.tensordot(weights, values, axes=1)

@@ -1,5 +1,6 @@
-"""Capytaine's NetCDF file, with what WEC-Sim's `readCAPYTAINE` needs besides."""
+"""Capytaine's NetCDF file, with what WEC-Sim's `readCAPYTAINE` needs besides, and WecOptTool's variant of it."""
 
+import warnings
 from math import inf
 from pathlib import Path
 
@@ -9,14 +10,13 @@ import xarray as xr
 from bem.arrays import Array
 from bem.database.formats.imported import imported
 from bem.database.limits import with_limits
-from bem.database.modes import DOF_DIMS, FORCES, in_waves, labels_of
+from bem.database.modes import DOF_DIMS, FORCES, in_waves, is_rotation, labels_of
 from bem.database.netcdf import write_netcdf
-from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, empty_database, water_of
-from bem.errors import InputError
+from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, empty_database, water_of, with_frequencies
+from bem.errors import AccuracyWarning, InputError
 from bem.waves.water import Water
 
-OPPOSITE_CONVENTION = "exp(+i omega t)"
-
+_OPPOSITE_CONVENTION = "exp(+i omega t)"
 _COEFFICIENTS = ("added_mass", "radiation_damping", *FORCES, "hydrostatic_stiffness", "inertia_matrix")
 _CENTERS = ("rotation_center", "center_of_mass")
 _OF_BODIES = (*_CENTERS, "center_of_buoyancy", "mass", "disp_mass", "waterplane_area")
@@ -26,10 +26,31 @@ _LIMITS = {"added_mass_at_zero_frequency": 0.0, "added_mass_at_infinite_frequenc
 
 def write_capytaine(database: xr.Dataset, folder: Path) -> None:
     """Write `capytaine.nc`."""
-    write_netcdf(as_capytaine(database), folder / "capytaine.nc", character_labels=True)
+    write_netcdf(_as_capytaine(database), folder / "capytaine.nc", character_labels=True)
 
 
-def as_capytaine(database: xr.Dataset) -> xr.Dataset:
+def write_wecopttool(database: xr.Dataset, folder: Path) -> None:
+    """Write `wecopttool.nc`, for `WEC.from_bem`: Capytaine's layout, with the time factor exp(+iωt)."""
+    dataset = _as_capytaine(database)
+    omega = dataset["omega"].values
+    harmonics = omega[-1] * np.arange(1, len(omega) + 1) / len(omega)
+    # The tolerance passes frequencies that were printed with seven digits.
+    if not np.allclose(omega, harmonics, rtol=2e-5, atol=0):
+        step = float(f"{omega[-1] / 50:.2g}")
+        raise InputError(
+            "WecOptTool needs the frequencies ω, 2ω, 3ω ... and no others. Solve again with, for example, "
+            f"`omegas = {{ from = {step:g}, to = {50 * step:g}, count = 50 }}` under [waves]."
+        )
+    labels = dataset["radiating_dof"].values
+    for label in labels[is_rotation(labels) & (np.diag(dataset["inertia_matrix"].values) == 0)][:1]:
+        message = f"{label} has no inertia, as when a WAMIT run leaves XPRDCT at zero. Set `inertia_matrix` before use."
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    conjugated = {name: dataset[name].copy(data=dataset[name].values.conj()) for name in FORCES}
+    dataset = with_frequencies(dataset.assign(conjugated), harmonics)
+    write_netcdf(dataset.assign_attrs(time_convention=_OPPOSITE_CONVENTION), folder / "wecopttool.nc")
+
+
+def _as_capytaine(database: xr.Dataset) -> xr.Dataset:
     """A database without chambers, as Capytaine would hold it."""
     dataset = in_waves(database)[[name for name in (*_COEFFICIENTS, *_OF_BODIES) if name in database]]
     if "excitation_force" in dataset and "Froude_Krylov_force" not in dataset:
@@ -65,7 +86,7 @@ def read_capytaine(dataset: xr.Dataset, path: Path) -> xr.Dataset:
     if not set(FORCES) <= set(dataset):
         dataset = dataset.drop_vars(FORCES[1:], errors="ignore")
     variables = {name: _array(dataset[name], path) for name in _COEFFICIENTS if name in dataset}
-    if dataset.attrs.get("time_convention") == OPPOSITE_CONVENTION:
+    if dataset.attrs.get("time_convention") == _OPPOSITE_CONVENTION:
         variables |= {name: variables[name].conj() for name in FORCES if name in variables}
     variables |= _of_bodies(dataset, bodies, dofs, variables.get("inertia_matrix"))
 

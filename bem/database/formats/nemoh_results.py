@@ -9,8 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
-from bem.database.formats.lines import write_lines
-from bem.database.formats.six_modes import with_six_modes
+from bem.database.formats.writing import with_six_modes, write_lines
 from bem.database.modes import DOF_DIMS, dofs_of, in_waves, modes_by_body
 from bem.database.schema import RIGID_DOFS, water_of
 from bem.errors import AccuracyWarning, InputError

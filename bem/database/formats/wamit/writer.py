@@ -12,8 +12,8 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Integer
-from bem.database.formats.lines import write_lines
 from bem.database.formats.wamit.run_files import OUR_MARK
+from bem.database.formats.writing import write_lines
 from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import (
     DOF_DIMS,

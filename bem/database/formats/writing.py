@@ -1,6 +1,8 @@
-"""What NEMOH's and BEMIO's files share: six modes for every body."""
+"""Steps that several writers take: six modes for every body, and the text files of Fortran programs."""
 
 import warnings
+from collections.abc import Iterable
+from pathlib import Path
 
 import xarray as xr
 
@@ -21,3 +23,9 @@ def with_six_modes(database: xr.Dataset) -> xr.Dataset:
                 stacklevel=2,
             )
     return with_all_modes(database)
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """Write `lines` as they come, with the same bytes on every system."""
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in lines)
