@@ -1,15 +1,19 @@
-"""Measured seas: NDBC spectral and meteorological files, lists of sea states, and single spectra."""
+"""Measured seas, told apart by what their files hold: NDBC files, lists of sea states, spectra and scatter tables."""
 
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import compress
 from math import pi
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
-from bem._io.delimited import Row, Sheet, is_number
+from bem._io.delimited import Row, Sheet, is_number, read_table
 from bem.arrays import Real
-from bem.waves.formats.scatter import HEIGHT, MISSING, PERIODS, find, is_blank
+from bem.errors import InputError
+from bem.waves.formats.scatter import HEIGHT, MISSING, PERIODS, find, is_blank, is_header, read_scatter
+from bem.waves.seas import Scatter
 from bem.waves.spectra import PeriodKind, Spectrum
 
 _TIME = ("yy", "yyyy", "mm", "dd", "hh")
@@ -41,6 +45,32 @@ class Records:
     bearings: Real
 
 
+def read_seas(path: str | PathLike[str], period: PeriodKind | None = None) -> Scatter | Records | SpectralRecords:
+    """Read a scatter table, an NDBC file, a list of sea states or a spectrum. `period` says which the file uses."""
+    table = read_table(Path(path))
+    # Titles may use the same words as headers, so the header is the last candidate above the values.
+    start = next((index for index, row in enumerate(table.rows) if _is_values(row.cells)), len(table.rows))
+    for index in reversed(range(min(start, 200))):
+        row = table.rows[index]
+        if _is_ndbc_spectral(row):
+            return _read_ndbc_spectral(table, index)
+        if is_header(table, index):
+            return read_scatter(table, index, period)
+        if _is_list(row):
+            return _read_list(table, index, period)
+        if _is_spectrum(row):
+            return _read_spectrum(table, index)
+    raise InputError(
+        f"{path}: no header that names its columns was found above the values. A scatter table starts with a row such "
+        "as 'Hs/Te, 5, 6, 7'; a list of sea states with 'Hs, Tp'; a spectrum with 'frequency (Hz), density (m2/Hz)'; "
+        "and an NDBC file with 'YY MM DD hh'."
+    )
+
+
+def _is_values(cells: list[str]) -> bool:
+    return cells[0][:1] in tuple("0123456789.,") and sum(map(is_number, cells)) >= max(2, len(cells) / 2)
+
+
 def _names(row: Row) -> list[str]:
     return [name for cell in row.cells if (name := cell.lstrip("#").strip().lower()) or not cell]
 
@@ -69,12 +99,12 @@ def _require_width(table: Sheet, header: Row, rows: list[Row]) -> None:
             )
 
 
-def is_ndbc_spectral(row: Row) -> bool:
+def _is_ndbc_spectral(row: Row) -> bool:
     names = _names(row)
     return len(names) > 5 and names[0] in _TIME[:2] and is_number(names[-1])
 
 
-def read_ndbc_spectral(table: Sheet, index: int) -> SpectralRecords:
+def _read_ndbc_spectral(table: Sheet, index: int) -> SpectralRecords:
     """Densities in m²/Hz under frequencies in Hz. Records with a missing value are left out."""
     header = Row(table.rows[index].line, _names(table.rows[index]))
     first = sum(name in _TIME for name in header.cells)
@@ -107,13 +137,13 @@ def _missing_densities(density: Real) -> Real:
     return np.isnan(density) | (marks & ~((density == 99) & (np.fmax(padded[:, :-2], padded[:, 2:]) > 30)))
 
 
-def is_spectrum(row: Row) -> bool:
+def _is_spectrum(row: Row) -> bool:
     """Whether a row names a frequency and a density."""
     text = " ".join(row.cells)
     return bool(find(_FREQUENCY, text) and find(_DENSITY, text) and not any(map(is_number, row.cells)))
 
 
-def read_spectrum(table: Sheet, index: int) -> SpectralRecords:
+def _read_spectrum(table: Sheet, index: int) -> SpectralRecords:
     """Columns of Hz and m²/Hz, or of rad/s and m² s/rad, as the header says."""
     header, rows = table.rows[index], _data(table, index)
     words = " ".join(cell for row in table.rows[index:] if row.line < rows[0].line for cell in row.cells)
@@ -154,13 +184,13 @@ def _column(names: list[str], pattern: str) -> int | None:
     )
 
 
-def is_list(row: Row) -> bool:
+def _is_list(row: Row) -> bool:
     """Whether a row names a column of heights and another of periods."""
     names = _names(row)
     return _column(names, HEIGHT) is not None and _column(names, "|".join(PERIODS.values())) is not None
 
 
-def read_list(table: Sheet, index: int, kind: PeriodKind | None) -> Records:
+def _read_list(table: Sheet, index: int, kind: PeriodKind | None) -> Records:
     """Named columns. Records without a height or a period are left out. `kind` chooses among several periods."""
     header, rows = table.rows[index], _data(table, index)
     _require_width(table, header, rows)
