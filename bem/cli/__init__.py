@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from rich.text import Text
 
-from bem.cli import check, compare, demo, example, export, mesh, solving_commands
+from bem.cli import database_commands, example_commands, mesh, solving_commands
 from bem.cli.reporting import say, show_warning
 from bem.errors import InputError
 from bem.progress import console
@@ -19,15 +19,15 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(demo.demo)
-app.command()(example.example)
+app.command()(example_commands.demo)
+app.command()(example_commands.example)
 app.command()(solving_commands.run)
 app.command()(solving_commands.place)
 app.command()(solving_commands.simulate)
-app.command()(check.check)
+app.command()(database_commands.check)
 app.command()(mesh.mesh)
-app.command()(export.export)
-app.command()(compare.compare)
+app.command()(database_commands.export)
+app.command()(database_commands.compare)
 
 
 def _print_version(wanted: bool) -> None:

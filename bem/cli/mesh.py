@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.console import Console
 from rich.table import Table
-from rich.text import Text
 
 from bem._io.atomic import replacing
+from bem.cli.reporting import say
 from bem.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def mesh(
     """Repair and check a mesh, and print its hydrostatics and the shortest wave it resolves; draw or convert it."""
     from bem.mesh import at_draft, check_closed, floating_draft, read_mesh, split_long, write_mesh
     from bem.mesh.clip import ROUNDING
+    from bem.mesh.formats.compression import inner_name
     from bem.waves.water import Water
 
     for option, value in (("draft", draft), ("mass", mass), ("density", density), ("depth", min(depth, 1.0))):
@@ -53,39 +54,34 @@ def mesh(
     check_closed(hull, depth, str(file))
     hull = split_long(hull, inf, str(file))
 
-    console, table = Console(highlight=False, soft_wrap=True), Table(box=None, show_header=False)
+    table = Table(box=None, show_header=False)
     for row in _summary(body, hull, Water(depth, density)):
         table.add_row(*row)
-    console.print(table)
+    Console(highlight=False, soft_wrap=True).print(table)
     if not len(hull):
         advice = f"{file}: no panel is under water, below z = 0. Lower the mesh with --draft or --mass."
         if wetted:
             raise InputError(advice)
-        console.print(Text(advice))
+        say(advice)
     shown = hull if wetted else body
     if converted and to:
         write_mesh(shown, converted, to.lower())
-        console.print(Text(f"Wrote {converted}"))
+        say(f"Wrote {converted}")
     if output is not None:
-        from bem.report.mesh_view import plot_mesh
+        from bem.report import plot_mesh
 
-        with replacing(drawing := output / f"{_stem(file)}.png") as scratch:
+        with replacing(drawing := output / f"{inner_name(file).stem}.png") as scratch:
             plot_mesh(shown).savefig(scratch, dpi=130)
-        console.print(Text(f"Wrote {drawing}"))
-
-
-def _stem(file: Path) -> str:
-    from bem.mesh.formats.compression import inner_name
-
-    return inner_name(file).stem
+        say(f"Wrote {drawing}")
 
 
 def _converted_path(file: Path, format: str, folder: Path) -> Path:
     from bem.mesh.formats import SUFFIXES
+    from bem.mesh.formats.compression import inner_name
 
     if format not in SUFFIXES:
         raise InputError(f"--to: {unknown_name('mesh format', format, SUFFIXES)}")
-    path = folder / f"{_stem(file)}{SUFFIXES[format]}"
+    path = folder / f"{inner_name(file).stem}{SUFFIXES[format]}"
     if path.exists() and file.exists() and path.samefile(file):
         raise InputError(f"{file}: converting would overwrite it. Choose another folder with -o.")
     return path

@@ -31,6 +31,14 @@ def checkpoint_in(output: Path) -> Path:
     return output / "checkpoint"
 
 
+def save(dataset: "xr.Dataset", path: Path) -> None:
+    """Write a result, and say so."""
+    from bem.database import save_database
+
+    save_database(dataset, path)
+    say(f"Wrote {path}")
+
+
 def run(
     case: Annotated[Path, typer.Argument(help="The case file.")],
     output: Output = Path("results"),
@@ -40,7 +48,6 @@ def run(
     import bem
     from bem.case.workflows.respond import check_response
     from bem.case.workflows.solve import build_model, solve_models
-    from bem.database import save_database
     from bem.database.checks import warn_if_poor
     from bem.database.modes import in_waves
     from bem.solver.run.frequencies import executing
@@ -52,8 +59,7 @@ def run(
     with executing(checkpoint_in(output), scheduler) as execution, naming(case):
         database = solve_models(loaded, build, execution)
     build.cache_clear()  # the matrices' memory is wanted for what follows
-    save_database(database, output / "hydrodynamics.nc")
-    say(f"Wrote {output / 'hydrodynamics.nc'}")
+    save(database, output / "hydrodynamics.nc")
     warn_if_poor(database)
     if not in_waves(database).sizes["omega"]:
         say("There are no waves at omega = 0 or inf, so there is no response.")
@@ -63,8 +69,7 @@ def run(
         return
     with naming(case):
         response = bem.respond(database, loaded)
-    save_database(response.assign_attrs(case=database.attrs["case"]), output / "response.nc")
-    say(f"Wrote {output / 'response.nc'}")
+    save(response.assign_attrs(case=database.attrs["case"]), output / "response.nc")
     conclude(case.name, output, database, response=response)
 
 
@@ -75,13 +80,11 @@ def place(
 ) -> None:
     """Move chambers along a breakwater, and rank their positions by power."""
     import bem
-    from bem.database import save_database
 
     loaded = bem.load_case(case)
     with naming(case):
         placement = bem.place(loaded, checkpoint=checkpoint_in(output), client=scheduler)
-    save_database(placement, output / "placement.nc")
-    say(f"Wrote {output / 'placement.nc'}")
+    save(placement, output / "placement.nc")
     conclude(case.name, output, placement=placement)
 
 

@@ -1,4 +1,4 @@
-"""`bem example`."""
+"""The commands for the built-in cases: `bem example` and `bem demo`."""
 
 import shlex
 from pathlib import Path
@@ -10,7 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from bem._io.atomic import replacing
-from bem.cli.reporting import say
+from bem.cli.reporting import conclude, say
+from bem.cli.solving_commands import Output, checkpoint_in, save
 from bem.errors import InputError, unknown_name
 from bem.examples import EXAMPLES, describe
 
@@ -32,13 +33,13 @@ def example(
             raise unknown_name("example", name, EXAMPLES)
         return
     path = output if output.suffix.lower() == ".toml" and not output.is_dir() else output / f"{known}.toml"
-    if not copy_example(known, path):
+    if not _copy_example(known, path):
         raise InputError(f"{path}: exists, and differs from the example. Remove it, or give -o another file.")
     command = "simulate" if "`bem simulate`" in describe(known) else "run"
     say(f"Wrote {path}. Next: bem {command} {shlex.quote(str(path))}")
 
 
-def copy_example(name: str, path: Path) -> bool:
+def _copy_example(name: str, path: Path) -> bool:
     """Put an example at `path`, unless something else is there. Returns whether `path` now holds it."""
     content = EXAMPLES[name].read_bytes()
     if path.exists() or path.is_symlink():
@@ -49,3 +50,23 @@ def copy_example(name: str, path: Path) -> bool:
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Give -o another place.") from None
     return True
+
+
+def demo(output: Output = Path("demo")) -> None:
+    """Solve four chambers in a 300 m breakwater, match their turbines, find their best position, and report."""
+    import bem
+    from bem.report import plot_placement
+
+    checkpoint, copy = checkpoint_in(output), output / "breakwater.toml"
+    say(f"{describe('breakwater')} The first run also compiles the solver.")
+    if not _copy_example("breakwater", copy):
+        say(f"{copy} is not the built-in case, so it is left alone. To solve it: bem run {copy}")
+    case = bem.load_case(EXAMPLES["breakwater"])
+    database = bem.solve(case, checkpoint=checkpoint)
+    response = bem.respond(database, case).assign_attrs(case=database.attrs["case"])
+    placement = bem.place(case, checkpoint=checkpoint)
+    for name, dataset in {"hydrodynamics": database, "response": response, "placement": placement}.items():
+        save(dataset, output / f"{name}.nc")
+    with replacing(output / "placement.png") as scratch:
+        plot_placement(placement).savefig(scratch, dpi=150)
+    conclude("Four chambers in a 300 m breakwater", output, database, response=response, placement=placement)
