@@ -2,9 +2,8 @@
 
 from bem.report.comparison import plot_comparison
 from bem.report.curves import plot_curves, plot_sweep
-from bem.report.geometry import plot_geometry, plot_plan
+from bem.report.drawings import plot_geometry, plot_mesh, plot_plan
 from bem.report.maps import plot_coupling, plot_far_field, plot_power_matrix, plot_wave_field
-from bem.report.mesh_view import plot_mesh
 from bem.report.page import write_report
 from bem.report.placement_plots import plot_placement, plot_placement_map, plot_tip_effect
 from bem.report.time_series import plot_fit_error, plot_time_series

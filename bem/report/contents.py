@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from bem.database.modes import in_waves
 from bem.report import maps
 from bem.report.curves import plot_curves, plot_sweep
-from bem.report.geometry import plot_geometry, plot_plan
+from bem.report.drawings import plot_geometry, plot_plan
 from bem.report.placement_plots import plot_placement, plot_placement_map, plot_tip_effect
 from bem.report.selection import best_wave
 from bem.report.time_series import main_series, plot_fit_error, plot_time_series

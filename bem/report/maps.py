@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from bem.arrays import Real
 from bem.report import style
-from bem.report.geometry import draw_wave
+from bem.report.drawings import draw_wave
 from bem.report.selection import in_wave, variable, wave_name
 from bem.response.merit import at_best
 

@@ -18,10 +18,7 @@ from bem.database.storage import require_database
 from bem.errors import InputError
 from bem.report.case_tables import database_tables, description, quality_checks
 from bem.report.contents import Plot, contents
-from bem.report.placement_tables import placement_summary
-from bem.report.response_tables import response_summary
-from bem.report.simulation_tables import simulation_summary
-from bem.report.summary import Summary
+from bem.report.summary import summarise
 from bem.version import __version__
 
 # Text stays text in the drawings, so that the browser's fonts show names in any script.
@@ -32,20 +29,6 @@ class _Picture(NamedTuple):
     caption: str
     source: str
     failure: str = ""
-
-
-def summarise(
-    response: xr.Dataset | None = None, placement: xr.Dataset | None = None, simulation: xr.Dataset | None = None
-) -> Summary:
-    """The answer of whichever results there are."""
-    makers = ((placement_summary, placement), (response_summary, response), (simulation_summary, simulation))
-    parts = [make(dataset) for make, dataset in makers if dataset is not None]
-    tables = [table for part in parts for table in part.tables]
-    if placement is not None and response is None:
-        tables += [
-            each._replace(title=f"{each.title}, at the best position") for each in response_summary(placement)[1]
-        ]
-    return Summary([fact for part in parts for fact in part.facts], [table for table in tables if table.rows])
 
 
 def write_report(
@@ -96,10 +79,9 @@ def _check_kinds(database: xr.Dataset | None, **results: xr.Dataset | None) -> N
         require_database(database, "database")
     marks = {"response": ("power", "respond"), "placement": ("position", "place"), "simulation": ("time", "simulate")}
     for kind, dataset in results.items():
-        if dataset is not None and marks[kind][0] not in dataset.variables:
-            raise InputError(
-                f"{kind}: the dataset has no `{marks[kind][0]}`. Give what `bem.{marks[kind][1]}` returns."
-            )
+        mark, function = marks[kind]
+        if dataset is not None and mark not in dataset.variables:
+            raise InputError(f"{kind}: the dataset has no `{mark}`. Give what `bem.{function}` returns.")
 
 
 def _picture(plot: Plot) -> _Picture:

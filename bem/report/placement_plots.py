@@ -65,9 +65,8 @@ def _efficiency(placement: xr.Dataset, direction: float | None) -> xr.DataArray:
         raise InputError("the placement is of one position. Give all that `bem place` writes.")
     others = {dim: index for dim, index in best_point(placement).items() if dim != "position"}
     efficiency = 100 * variable(placement, "efficiency").isel(others, missing_dims="ignore")
-    return toward(efficiency, best_wave(placement)[1] if direction is None else direction).transpose(
-        "omega", "position"
-    )
+    direction = best_wave(placement)[1] if direction is None else direction
+    return toward(efficiency, direction).transpose("omega", "position")
 
 
 def _with_gaps(array: xr.DataArray) -> xr.DataArray:

@@ -1,9 +1,23 @@
-"""What a run's answer is made of, as plain text that the terminal and the page both show."""
+"""A run's answer, as plain text that the terminal and the page both show."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, SupportsFloat
 
 import numpy as np
+import xarray as xr
+
+from bem.database.modes import is_rotation, labels_of
+from bem.report.selection import wave_name
+from bem.response.merit import at_best, largest, merit
+from bem.response.placement.domain import peaks
+
+_SETTINGS = {
+    "air": {"conductance": "m³/s/Pa", "orifice_area": "m²", "compliance": "m³/Pa"},
+    "m": {"damping": "N s/m", "stiffness": "N/m"},
+    "rad": {"damping": "N m s/rad", "stiffness": "N m/rad"},
+}
+_AMPLITUDES = (("pressure", "chamber", " pressure"), ("water_level", "chamber", " level"), ("motion", "dof", ""))
+_POSITION_HEADINGS = {"position": "y (m)", "spacing": "Spacing (m)", "tip_distance": "From the tip (m)"}
 
 
 class Fact(NamedTuple):
@@ -37,3 +51,159 @@ def scaled(value: SupportsFloat, unit: str) -> str:
     """A value with the SI prefix that suits it."""
     size = int(np.clip(np.log10(abs(float(value)) + 1e-300) // 3, 0, 4))
     return f"{number(float(value) / 1000**size)} {('', 'k', 'M', 'G', 'T')[size]}{unit}"
+
+
+def summarise(
+    response: xr.Dataset | None = None, placement: xr.Dataset | None = None, simulation: xr.Dataset | None = None
+) -> Summary:
+    """The answer of whichever results there are."""
+    makers = ((_placement_summary, placement), (_response_summary, response), (_simulation_summary, simulation))
+    parts = [make(dataset) for make, dataset in makers if dataset is not None]
+    tables = [table for part in parts for table in part.tables]
+    if placement is not None and response is None:
+        for table in _response_summary(placement).tables:
+            tables.append(table._replace(title=f"{table.title}, at the best position"))
+    return Summary([fact for part in parts for fact in part.facts], [table for table in tables if table.rows])
+
+
+def _response_summary(response: xr.Dataset) -> Summary:
+    """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point with the most power."""
+    best = at_best(response)
+    return Summary(_power(best) + _best_values(response), [_ptos(best), _motions(best), _loads(best)])
+
+
+def _power(response: xr.Dataset) -> list[Fact]:
+    def fact(label: str, at: xr.Dataset, prefix: str) -> Fact:
+        detail = f"capture width {number(at[f'{prefix}capture_width'])} m"
+        if f"{prefix}efficiency" in at:
+            detail += f", efficiency {float(at[f'{prefix}efficiency']):.1%}"
+        return Fact(label, scaled(at[f"{prefix}power"], "W"), detail)
+
+    if not response["power"].any():
+        return []
+    facts = []
+    if "site_power" in response:
+        facts.append(Fact("Annual energy", scaled(1e3 * response["annual_energy"], "Wh")))
+        facts.append(fact("Mean at the site", response, "site_"))
+    if "sea_power" in response:
+        sea = f"Sea of Hs {float(response['sea_height']):.3g} m, Te {float(response['sea_period']):.3g} s"
+        facts.append(fact(sea, response, "sea_"))
+    peak = response.isel(largest(response["power"]))
+    facts.append(fact(f"Best regular wave: amplitude {number(peak['wave_amplitude'])} m, {wave_name(peak)}", peak, ""))
+    return facts
+
+
+def _best_values(response: xr.Dataset, but: tuple[str, ...] = ()) -> list[Fact]:
+    """The best value along each dimension of a sweep, `but` some."""
+    best, facts = at_best(response), []
+    for dim in (str(dim) for dim in merit(response).dims if dim in response.coords and dim not in but):
+        value = best[dim].item()
+        text = f"{value if isinstance(value, str) else number(value)} {response[dim].attrs.get('units', '1')}"
+        facts.append(Fact(f"Best {dim.removeprefix('swept_').replace('_', ' ')}", text.removesuffix(" 1")))
+    return facts if response["power"].any() else []
+
+
+def _ptos(response: xr.Dataset) -> Table:
+    prefix = next((each for each in ("sea_", "site_") if f"{each}power" in response), "")
+    at, rows = response if prefix else response.isel(largest(response["power"])), []
+    for dim in ("turbine", "damper"):
+        for name in at[dim].values if dim in at.dims else ():
+            own = at.sel({dim: name, "pto": name})
+            units = _SETTINGS["air" if dim == "turbine" else str(own["stroke_units"].values)]
+            shown = [key for key in units if own[prefix + key]]
+            text = ", ".join(f"{key.replace('_', ' ')} {number(own[prefix + key])} {units[key]}" for key in shown)
+            rows += [[str(name), scaled(own[f"{prefix}pto_power"], "W"), text]] if shown else []
+    where = {"site_": "in the site's mean spectrum", "sea_": "in the sea state", "": "in that wave"}[prefix]
+    return Table(f"PTOs {where}", ["PTO", "Mean power", "Setting"], rows, leading=True)
+
+
+def _motions(response: xr.Dataset) -> Table:
+    in_sea, rows = "sea_power" in response, []
+    for name, dim, word in _AMPLITUDES:
+        for label in map(str, response[dim].values) if name in response else ():
+            turns = dim == "dof" and is_rotation([label])[0]
+            factor, unit = (180 / np.pi, "°") if turns else (1.0, " Pa" if name == "pressure" else " m")
+            if in_sea:
+                sizes = [response[f"{kind}_{name}"].sel({dim: label}) for kind in ("significant", "extreme")]
+                cells = [number(factor * each) + unit for each in sizes]
+            else:
+                amplitude = abs(response[name].sel({dim: label}))
+                sizes = [amplitude.isel(largest(amplitude))]
+                cells = [number(factor * sizes[0]) + unit, wave_name(sizes[0])]
+            if factor * sizes[0] > 1e-7:
+                rows.append([label + word, *cells])
+    if in_sea:
+        return Table("Amplitudes in the sea state", ["", "Significant", "Most probable largest"], rows)
+    return Table("Amplitudes in regular waves", ["", "Largest", "Wave"], rows)
+
+
+def _loads(response: xr.Dataset) -> Table:
+    rows = []
+    if "peak_load" in response:
+        worst = response["peak_load"].max("load_case")
+        for index in range(response.sizes["load"]):
+            load, unit = response.isel(load=index), str(response["load_units"].values[index])
+            # Loads that symmetry makes zero have no governing case worth a row.
+            if worst[index] > 1e-6 * worst.where(response["load_units"] == unit).max():
+                alike = np.allclose(load["peak_load"], worst[index], rtol=1e-4, atol=0)
+                case = "all alike" if alike else str(load["governing_case"].values)
+                rows.append([str(load["load"].values), f"{number(worst[index])} {unit}", case])
+    return Table("Governing load cases", ["Load", "Largest", "Case"], rows, leading=True)
+
+
+def _placement_summary(placement: xr.Dataset) -> Summary:
+    """The best positions of a sweep, and the layouts that a search ranked."""
+    best, power = peaks(placement), placement["mean_power"]
+    columns, mean = [name for name in _POSITION_HEADINGS if name in best.variables], float(power.mean())
+    rows = []
+    for peak in (best.isel(peak=index) for index in range(best.sizes["peak"])):
+        gain = f"{float(peak['mean_power']) / mean - 1:+.1%}" if mean > 0 else ""
+        rows.append([*(f"{float(peak[name]):.4g}" for name in columns), scaled(peak["mean_power"], "W"), gain])
+    headings = [*(_POSITION_HEADINGS[name] for name in columns), "Power", "Over the sweep's mean"]
+    tables = [Table("Best positions", headings, rows, leading=True)]
+    apart = f", {rows[0][1]} m apart" if "spacing" in columns else ""
+    worst = f"against {scaled(power.min(), 'W')} at the worst"
+    detail = f"{power.long_name.lower()} {rows[0][-2]}, {worst}"
+    facts = [Fact("Best position", f"y = {rows[0][0]} m{apart}", detail)]
+    facts += _best_values(placement, but=("position", "spacing"))
+    if "rank" in placement.dims:
+        tables.append(_layouts(placement))
+        _, centers, watts, gain = tables[-1].rows[0]
+        facts.append(Fact("Best layout", watts, f"{gain} over an even spread, at y = {centers} m"))
+    return Summary(facts, tables)
+
+
+def _layouts(placement: xr.Dataset) -> Table:
+    ranked = zip(*(placement[name].values for name in ("rank", "layout_y", "layout_power", "layout_gain")), strict=True)
+    rows = [
+        [str(rank), ", ".join(f"{y:.4g}" for y in ys), scaled(power, "W"), f"{gain:+.1%}"]
+        for rank, ys, power, gain in (*ranked, ("even", placement["even_y"].values, placement["even_power"], 0))
+    ]
+    names = ", ".join(placement["breakwater_chamber"].values)
+    return Table("Best layouts", ["Rank", f"y of {names} (m)", "Power", "Gain"], rows, leading=True)
+
+
+def _simulation_summary(result: xr.Dataset) -> Summary:
+    """Mean powers once settled, how the rotors ran, and how good the radiation memory is."""
+    start, end = result.attrs["settled_from"], float(result["time"][-1])
+    facts = [Fact("Mean power", scaled(result["mean_power"], "W"), f"from {start:,.0f} to {end:,.0f} s")]
+    if "heading" in result:
+        facts.append(Fact("Final heading", f"{float(result['heading'][-1, 0]):.1f}°", "from the wind"))
+    if "fit_error" in result:
+        error = result["fit_error"]
+        detail = f"error {float(error.median()):.2%} typically, {float(error.max()):.2%} at most"
+        facts.append(Fact("Radiation memory", f"{result.attrs['memory_states']} states", detail))
+    machines, rotors = [], []
+    for name in result["machine"].values:
+        own = result.sel(machine=name)
+        powers = (scaled(own[key], "W") for key in ("mean_intake", "mean_machine_power", "mean_loss"))
+        machines.append([str(name), *powers, f"{abs(float(own['energy_error'])):.3%}"])
+    for name in labels_of(result, "rotor"):
+        own = result.sel(rotor=name, rotor_speed_of=name, stalled_of=name, time=slice(start, None))
+        speed, stalled = float(own["rotor_speed"].mean()), float(own["stalled"].mean())
+        rotors.append([name, f"{float(own['rotor_diameter']):.3g} m", f"{speed:.0f} rad/s", f"{stalled:.0%}"])
+    tables = [
+        Table("Machines", ["Machine", "Takes in", "Delivers", "Wastes", "Energy error"], machines, leading=True),
+        Table("Wells rotors", ["Rotor", "Diameter", "Mean speed", "Time stalled"], rotors, leading=True),
+    ]
+    return Summary(facts, tables)
