@@ -3,10 +3,9 @@
 from bem.mesh.floating import at_draft, floating_draft
 from bem.mesh.formats import write_mesh
 from bem.mesh.panels import Mesh
-from bem.mesh.reading import from_capytaine, is_capytaine, read_mesh
+from bem.mesh.reading import UNITS, from_capytaine, is_capytaine, read_mesh
 from bem.mesh.repair.closure import check_closed
 from bem.mesh.repair.splitting import split_long
-from bem.mesh.units import UNITS
 
 __all__ = [
     "UNITS",

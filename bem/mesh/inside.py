@@ -1,4 +1,4 @@
-"""Which points lie inside a body, or over a surface."""
+"""Which points and panels lie inside a body, and which points over a surface."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,8 @@ from bem.mesh.plane import covered
 
 # Rays are horizontal, so that they miss the open waterplane and seabed, and oblique, so that they miss edges.
 _RAY_ANGLE = 0.4321
+# One ray may slip through a chink, so rays in all these directions must agree.
+_HEADINGS = (0.0, 1.753, 3.685)
 _PAIRS_AT_ONCE = 20_000
 
 
@@ -56,3 +58,24 @@ def covers(surface: Mesh, points: Real) -> Boolean:
     over = ((points >= plan.min(axis=(0, 1))) & (points <= plan.max(axis=(0, 1)))).all(axis=1)
     over[over] = covered(plan, points[over], 1e-9 * surface.sizes.max())
     return over
+
+
+def buried(mesh: Mesh, panels: Integer) -> Boolean:
+    """Whether each of `panels` faces the inside of the mesh, rather than water."""
+    # Rays see a warped panel as two triangles, so each probe stands just off the first of them.
+    probes = mesh.corners[panels, :3].mean(axis=1) + 1e-3 * np.sqrt(mesh.areas[panels, None]) * mesh.normals[panels]
+    hidden = np.ones(len(panels), dtype=bool)
+    for heading in _HEADINGS:
+        if hidden.any():
+            turned = Mesh(probes[hidden], mesh.faces[:0]).rotated(heading).vertices
+            hidden[hidden] = contains(mesh.rotated(heading), turned)
+    return hidden
+
+
+def enclosed(mesh: Mesh, parts: Integer) -> Boolean:
+    """The panels of those `parts` that lie wholly inside others."""
+    hidden = np.zeros(len(mesh), dtype=bool)
+    if parts.max() > 0:
+        suspects = np.flatnonzero(buried(mesh, np.unique(parts, return_index=True)[1])[parts])
+        hidden[suspects] = buried(mesh, suspects)
+    return np.bincount(parts, ~hidden)[parts] == 0

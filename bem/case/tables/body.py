@@ -11,7 +11,7 @@ from bem.case.tables.shapes import Shape
 from bem.database.schema import RIGID_DOFS
 from bem.errors import unknown_name
 from bem.mesh import Mesh, from_capytaine, is_capytaine
-from bem.mesh.units import Unit
+from bem.mesh.reading import Unit
 
 
 def _file_or_object(value: Any, as_path: ValidatorFunctionWrapHandler) -> Any:

@@ -12,8 +12,7 @@ import numpy as np
 
 from bem._io.text import decode
 from bem.errors import InputError
-from bem.mesh.formats.listing import Listing, element_notes, truncated
-from bem.mesh.formats.ngons import panels_of
+from bem.mesh.formats.listing import Listing, element_notes, panels_of, truncated
 from bem.mesh.panels import Mesh
 
 _SIGNATURES = {

@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from bem.mesh.formats.listing import Line, Listing, element_notes, lines_of, node_lists, row, truncated
-from bem.mesh.formats.ngons import panels_of
+from bem.mesh.formats.listing import Line, Listing, element_notes, lines_of, node_lists, panels_of, row, truncated
 from bem.mesh.panels import Mesh
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from bem.arrays import Boolean
 from bem.errors import InputError, RepairWarning
+from bem.mesh.inside import enclosed
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.closure import check_closable, place
 from bem.mesh.repair.edges import Edges, welded
-from bem.mesh.repair.nesting import enclosed
 from bem.mesh.repair.orientation import wet_sides
 
 
@@ -57,7 +57,7 @@ def _oriented(mesh: Mesh, notes: list[str]) -> Mesh:
     edges = Edges.of(mesh)
     if (nested := enclosed(mesh, edges.parts)).any():
         # A wall inside another that is open above surrounds a moonpool, and faces into it. The rest are cavities.
-        rims = edges.panel[np.bincount(edges.line)[edges.line] == 1]
+        rims = edges.panel[edges.sharing == 1]
         heights = mesh.corners[..., 2]
         reaching = heights[rims].max(axis=1) >= heights.max() - 1e-3 * np.ptp(heights)
         pool = nested & np.isin(edges.parts, edges.parts[rims[reaching]])

@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 from bem.arrays import Boolean, Integer, Real
 from bem.errors import AccuracyWarning, InputError
 from bem.mesh.clip import ROUNDING
+from bem.mesh.inside import buried
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.edges import Edges, groups, welded
-from bem.mesh.repair.nesting import buried
 
 # How far a rim may stray from its level, as a share of the mesh's height.
 _LEVEL = 1e-3
@@ -97,9 +97,8 @@ def _opening(edges: Edges, loops: list[Integer], source: str) -> InputError:
     where = f"at the edge from {place(first)} to {place(second)}"
     part = edges.parts == edges.parts[edges.panel[loop[0]]]
     spanned = np.linalg.norm(mesh.areas[part] @ mesh.normals[part])
-    crowded = np.flatnonzero(np.bincount(edges.line)[edges.line] > 2)
     # A sheet spans nearly all of its own area, and a fin or a membrane meets its hull at edges of three panels.
-    if spanned > 0.9 * mesh.areas[part].sum() or np.isin(loop, crowded).any():
+    if spanned > 0.9 * mesh.areas[part].sum() or (edges.sharing[loop] > 2).any():
         return _thin_wall(source, where)
     if planes := _cut_planes(edges, np.concatenate(loops)):
         return InputError(

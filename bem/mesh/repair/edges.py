@@ -55,6 +55,11 @@ class Edges:
         return np.unique(low * len(self.mesh.vertices) + high, return_inverse=True)[1]
 
     @cached_property
+    def sharing(self) -> Integer:
+        """How many panels meet along each edge: 1 at a free edge."""
+        return np.bincount(self.line)[self.line]
+
+    @cached_property
     def sense(self) -> Integer:
         """1 or -1, by the direction along the line."""
         return np.where(self.start < self.end, 1, -1)
@@ -100,7 +105,7 @@ class Edges:
     @cached_property
     def free_seams(self) -> tuple[Integer, Integer, Real]:
         """The seams among edges that belong to one panel only."""
-        return self.seams(np.flatnonzero(np.bincount(self.line)[self.line] == 1))
+        return self.seams(np.flatnonzero(self.sharing == 1))
 
     @cached_property
     def parts(self) -> Integer:

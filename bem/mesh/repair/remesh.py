@@ -6,8 +6,9 @@ import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from bem.arrays import Integer, Real
+from bem.mesh.clip import edge_lengths
 from bem.mesh.panels import Mesh
-from bem.mesh.plane import surrounded
+from bem.mesh.plane import sides_of, surrounded
 from bem.mesh.repair.edges import Edges
 
 # The width of the strip along a face's edge, as a share of a panel.
@@ -31,8 +32,8 @@ def _graded(start: Real, end: Real, count: int) -> Real:
 def gridded(corners: Real, size: float) -> Mesh:
     """A quadrilateral (4, 3) as rows and columns of panels no longer than `size`, with a narrow strip at each edge."""
     a, b, c, d = corners
-    sides = np.linalg.norm(corners - np.roll(corners, -1, axis=0), axis=1)
-    rows, columns = (_count(sides[first::2].max(), size) for first in (0, 1))
+    da, ab, bc, cd = edge_lengths(corners[None])[0]
+    rows, columns = _count(max(ab, cd), size), _count(max(bc, da), size)
     points = _graded(_graded(a, d, columns), _graded(b, c, columns), rows)
     nodes = np.arange(points.size // 3).reshape(points.shape[:2])
     return Mesh(points, np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:]], axis=-1))
@@ -111,14 +112,14 @@ def _sides(edges: Edges, free: Integer) -> Real:
             loop.append(following.pop(edges.end[loop[-1]]))
         directions = edges.vectors[loop] / edges.lengths[loop, None]
         corners = edges.ends[loop, 0][np.linalg.norm(directions - np.roll(directions, 1, axis=0), axis=1) > 1e-4]
-        sides.append(np.stack([corners, np.roll(corners, -1, axis=0)], axis=1))
+        sides.append(sides_of(corners))
     return np.concatenate(sides)
 
 
 def remeshed(face: Mesh, size: float) -> Mesh | None:
     """A welded, flat `face` as panels of about `size`; None if it is not flat, or its outline is tangled."""
     edges = Edges.of(face)
-    sides = _sides(edges, np.flatnonzero(np.bincount(edges.line)[edges.line] == 1))
+    sides = _sides(edges, np.flatnonzero(edges.sharing == 1))
     normal = face.areas @ face.normals / face.areas.sum()
     if len(sides) < 3 or np.ptp(face.vertices @ normal) > 1e-4 * face.sizes.max():
         return None
