@@ -16,7 +16,7 @@ from bem.database.formats.capytaine import write_capytaine, write_wecopttool
 from bem.database.formats.csv import write_csv
 from bem.database.formats.nemoh_results import write_nemoh
 from bem.database.formats.wamit.writer import write_wamit
-from bem.database.limits import missing_limits, with_estimated_limits
+from bem.database.limits import with_estimated_limits
 from bem.database.modes import in_schema_order, in_waves
 from bem.database.pistons import piston_modes, require_one_placement
 from bem.database.storage import require_database
@@ -91,7 +91,7 @@ def _prepared(database: xr.Dataset, name: str, estimate_limits: bool) -> xr.Data
         if "omega" in array.dims and not np.isfinite(array.values).all():
             raise InputError(f"`{variable}` holds values that are not numbers. Solve again, or drop those frequencies.")
     # Solving the limits tells nothing about chambers alone, so there is no reason to ask for them.
-    missing = missing_limits(database, format.limits)
+    missing = [limit for limit in format.limits if limit not in database["omega"].values]
     if missing and "added_mass" in database and not estimate_limits:
         listed = " and ".join(f"{limit:g}" for limit in missing)
         raise InputError(

@@ -19,8 +19,8 @@ import xarray as xr
 from bem.arrays import Array, Complex, Real
 from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.limits import infinite_added_mass
-from bem.database.modes import dofs_of, in_schema_order, in_waves, labels_of
-from bem.database.schema import dof_label, empty_database, water_of, with_frequencies, with_variables
+from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, in_waves, labels_of
+from bem.database.schema import VARIABLES, dof_label, empty_database, water_of, with_frequencies, with_variables
 from bem.errors import AccuracyWarning, InputError
 from bem.waves.water import has_waves
 
@@ -67,10 +67,8 @@ def _coefficients(database: xr.Dataset) -> dict[str, Array]:
     waves = has_waves(omega)
 
     def padded(name: str) -> Array:
-        return np.pad(coefficient(database, name), [(0, 0), (0, len(area)), (0, len(area))])
-
-    def padded_force(name: str) -> Array:
-        return np.pad(coefficient(database, name).astype(complex), [(0, 0), (0, 0), (0, len(area))])
+        widths = [(0, len(area) if dim in DOF_DIMS else 0) for dim in VARIABLES[name].dims]
+        return np.pad(coefficient(database, name), widths)
 
     whole = radiation_impedance(np.where(waves, omega, 0.0), partial(coefficient, database))
     areas = np.broadcast_to(np.diag(area), (len(omega), len(area), len(area)))
@@ -82,7 +80,7 @@ def _coefficients(database: xr.Dataset) -> dict[str, Array]:
 
     added_mass = padded("added_mass")
     damping = padded("radiation_damping")
-    excitation = padded_force("excitation_force")
+    excitation = padded("excitation_force").astype(complex)
     added_mass[waves] += stiffness / w**2 - impedance.imag / w
     damping[waves] += impedance.real
     excitation[waves] += database["excitation_flux"].values[waves] @ driven.swapaxes(1, 2)
@@ -99,7 +97,7 @@ def _coefficients(database: xr.Dataset) -> dict[str, Array]:
     coefficients = {"added_mass": added_mass, "radiation_damping": damping, "excitation_force": excitation}
     if count == 0 or "Froude_Krylov_force" in database:
         along = np.stack([np.cos(directions), np.sin(directions)], axis=1) @ _centers(database)[:, :2].T
-        undisturbed = padded_force("Froude_Krylov_force")
+        undisturbed = padded("Froude_Krylov_force").astype(complex)
         undisturbed[waves, :, count:] = np.diag(stiffness)[count:] * np.exp(1j * water.wavenumber(w) * along)
         coefficients |= {"Froude_Krylov_force": undisturbed, "diffraction_force": excitation - undisturbed}
     return coefficients

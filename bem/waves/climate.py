@@ -44,10 +44,8 @@ def site_of(
         spectra = shape(heights, periods, source.kind)
     else:
         scatter, (rows, columns) = source, source.occurrence.nonzero()
-        spectra, weights = (
-            shape(source.heights[rows], source.periods[columns], source.kind),
-            source.occurrence[rows, columns],
-        )
+        spectra = shape(source.heights[rows], source.periods[columns], source.kind)
+        weights = source.occurrence[rows, columns]
     if directions is None:
         if len(weights) * len(rose) > MOST_STATES:
             raise InputError(

@@ -38,13 +38,11 @@ def write_bemio(database: xr.Dataset, folder: Path) -> None:
     try:
         with h5py.File(path, "w") as file:
             _write_parameters(file, in_waves(database))
-            first = 0
             for number, (body, labels) in enumerate(modes_by_body(database).items(), 1):
                 own = database.sel(body=body, influenced_dof=labels)
-                modes = slice(first, first + len(labels))
+                modes = database.indexes["radiating_dof"].slice_indexer(labels[0], labels[-1])
                 _write_properties(file.create_group(f"body{number}/properties"), own, number, modes)
                 _write_coefficients(file.create_group(f"body{number}/hydro_coeffs"), own, modes)
-                first = modes.stop
     except (OSError, RuntimeError) as error:
         raise write_failure(path, error) from error
 

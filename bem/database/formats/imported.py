@@ -10,16 +10,16 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.schema import VARIABLES, with_frequencies, with_variables
 from bem.errors import InputError, RepairWarning
+from bem.waves.water import has_waves
 
 
 def imported(labels: xr.Dataset, omega: Real, variables: Mapping[str, Array], source: Path) -> xr.Dataset:
     """`labels`, an empty database, with `variables` at ascending frequencies, less any that hold NaN."""
-    limit = (omega == 0) | np.isinf(omega)
     varying = {name: np.array(values) for name, values in variables.items() if "omega" in VARIABLES[name].dims}
     sound = omega >= 0
     for name, values in varying.items():
         if name != "added_mass":
-            values[limit] = 0
+            values[~has_waves(omega)] = 0
         sound &= np.isfinite(values).all(axis=tuple(range(1, values.ndim)))
     if not sound.any():
         raise InputError(f"{source}: no frequency has all of its coefficients; each holds NaN. Run it again.")
@@ -30,7 +30,6 @@ def imported(labels: xr.Dataset, omega: Real, variables: Mapping[str, Array], so
     unique, first = np.unique(omega[sound], return_index=True)
     rows = np.flatnonzero(sound)[first]
     steady = {name: values for name, values in variables.items() if name not in varying and np.isfinite(values).all()}
-    database = with_variables(
-        with_frequencies(labels, unique), {name: varying[name][rows] for name in varying} | steady
-    )
+    kept = {name: values[rows] for name, values in varying.items()}
+    database = with_variables(with_frequencies(labels, unique), kept | steady)
     return database.assign_attrs(source=source.name)

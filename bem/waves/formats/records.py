@@ -162,10 +162,9 @@ def _read_spectrum(table: Sheet, index: int) -> SpectralRecords:
     values = np.array([[table.number(row, column or 0) for column in columns] for row in rows])
     order = np.argsort(values[:, 0], kind="stable")
     (frequency, density), rows = values[order].T, [rows[each] for each in order]
+    (missing,) = _missing_densities(density[None])
     problems = {
-        "this looks like a mark for a missing value. Delete the line, or fill it in.": _missing_densities(
-            density[None]
-        )[0],
+        "this looks like a mark for a missing value. Delete the line, or fill it in.": missing,
         "frequencies and densities cannot be negative.": np.minimum(frequency, density) < 0,
         "this frequency is given twice.": np.diff(frequency, prepend=-1) == 0,
     }

@@ -7,7 +7,7 @@ import numpy as np
 
 from bem._io.delimited import Row, Sheet, is_number
 from bem.arrays import Array
-from bem.errors import InputError, RepairWarning
+from bem.errors import RepairWarning, naming
 from bem.waves.seas import Scatter
 from bem.waves.spectra import PeriodKind
 
@@ -89,10 +89,8 @@ def read_scatter(table: Sheet, index: int, kind: PeriodKind | None) -> Scatter:
     height, period = find(HEIGHT, corner), find("|".join([*PERIODS.values(), "t|periods?"]), corner)
     if period and height and period.start() < height.start():
         down, across, cells = across, down, cells.T
-    try:
+    with naming(f"{table.path}, line {header.line}"):
         return Scatter.of(np.array(down), np.array(across), kind or named[0][0], cells)
-    except InputError as error:
-        raise table.error(header, str(error)) from None
 
 
 def _without_missing(table: Sheet, body: list[Row], cells: Array) -> Array:

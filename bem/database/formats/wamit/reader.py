@@ -128,12 +128,11 @@ def _warn_of_assumptions(path: Path, unknown: list[str], guessed_bodies: int) ->
     if guessed_bodies > 1:
         assumed.append(f"there are {guessed_bodies} bodies of six modes")
     if assumed:
-        flags = (
-            f", or give `bem export` {', '.join('--' + key.replace('_', '-') for key in unknown)}" if unknown else ""
-        )
+        flags = ", ".join("--" + key.replace("_", "-") for key in unknown)
+        alternative = f", or give `bem export` {flags}" if unknown else ""
         warnings.warn(
             f"{path}: assuming that {', that '.join(assumed)}. If not, put the run's {path.stem}.pot, .cfg and "
-            f".mmx (from HAMS, ControlFile.in) beside it{flags}.",
+            f".mmx (from HAMS, ControlFile.in) beside it{alternative}.",
             AccuracyWarning,
             stacklevel=4,
         )
@@ -163,8 +162,9 @@ def _read_table(path: Path, widths: tuple[int, ...], columns: str) -> _Table:
     return _Table(path, np.array(rows), np.array(lines))
 
 
-def _require_whole(table: _Table, block: Integer, counted: Boolean) -> None:
+def _require_whole(table: _Table, block: Integer) -> None:
     """Refuse a file whose last period has fewer rows than every other: it was cut short."""
+    counted = table.rows[:, 0] > 0
     counts = np.bincount(block[counted])
     others = np.delete(counts, block[-1]) if counted[-1] else counts[:0]
     if others.any() and counts[block[-1]] < others[others > 0].min():
@@ -174,7 +174,7 @@ def _require_whole(table: _Table, block: Integer, counted: Boolean) -> None:
 def _radiation(table: _Table) -> tuple[Real, Integer, Real, Real]:
     """The first column's values, the modes that were solved, and added mass and damping as printed."""
     (first, block), force, motion = table.keys(0), table.modes(1), table.modes(2)
-    _require_whole(table, block, table.rows[:, 0] > 0)
+    _require_whole(table, block)
     modes = np.intersect1d(force, motion)
     if not modes.size:
         raise InputError(f"{table.path}: no mode has both a force and a motion. Is it the .1 file of a WAMIT run?")
@@ -242,7 +242,7 @@ def _forces(path: Path, first: Real, modes: Integer) -> tuple[Real, dict[str, Co
 def _force(path: Path, first: Real, modes: Integer) -> tuple[Real, Complex]:
     table = _read_table(path, (7,), "PER BETA I modulus phase real imaginary")
     (periods, block), (headings, heading), mode = table.keys(0), table.keys(1), table.modes(2)
-    _require_whole(table, block, table.rows[:, 0] > 0)
+    _require_whole(table, block)
     nearest = np.array([abs(first - period).argmin() for period in periods])
     matched = np.isclose(first[nearest], periods, rtol=1e-5, atol=0)
     table.refuse(

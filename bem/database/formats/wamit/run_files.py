@@ -64,7 +64,7 @@ class Run:
 
 def beside(path: Path, *names: str) -> Path | None:
     """The first of the files `names` in the folder of `path`, in any letter case."""
-    files = sorted(each for each in path.parent.iterdir() if each.is_file()) if path.parent.is_dir() else []
+    files = sorted(each for each in path.parent.iterdir() if each.is_file())
     for name in names:
         if found := [each for each in files if each.name.lower() == name.lower()]:
             return min(found, key=lambda each: each.name != name)
@@ -96,10 +96,8 @@ def _after(label: str, text: str, count: int, path: Path) -> Real:
     found = re.search(label, text, re.I)
     values = _leading_numbers(text[found.end() : found.end() + 40 * count + 200]) if found else []
     if len(values) < count or not np.isfinite(values[:count]).all():
-        words = re.match(r"[\w ]+", label)
-        raise InputError(
-            f"{path}: expected {count} number(s) after {words[0] if words else label!r}. Mend or remove it."
-        )
+        words = re.split(r"[^\w ]", label)[0]
+        raise InputError(f"{path}: expected {count} number(s) after {words!r}. Mend or remove it.")
     return np.array(values[:count])
 
 
@@ -164,7 +162,7 @@ def _wamit_run(path: Path) -> Run:
     # A header that names ULEN is a safer guide than a mesh that may have been replaced since.
     if statics := beside(path, f"{path.stem}.mmx"):
         _read_statics(statics, run)
-    elif meshes and meshes[0]:
+    elif meshes[0]:
         header = _leading_numbers(" ".join(_lines(meshes[0])[:1]))
         run.settings |= dict(zip(("length_scale", "gravity"), header, strict=False))
         for body, mesh in zip(run.bodies, meshes, strict=False):
