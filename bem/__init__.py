@@ -22,14 +22,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from bem import case as case
-    from bem import database as database
-    from bem import green as green
-    from bem import mesh as mesh
-    from bem import report as report
-    from bem import response as response
-    from bem import simulation as simulation
-    from bem import waves as waves
+    from bem import case, database, green, mesh, report, response, simulation, waves  # noqa: F401
     from bem.case.loading import load_case
     from bem.case.tables.case import Case
     from bem.case.workflows.place import place

@@ -1,26 +1,29 @@
 """From an exterior, chambers and their positions to the coefficients of the database."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Boolean, Complex, Real
-from bem.breakwater.chamber_variables import with_chambers
 from bem.breakwater.coupling import CoupledFlow, couple
 from bem.breakwater.exterior.halfplane import HalfPlane, mode_count
 from bem.breakwater.exterior.protocol import Exterior
-from bem.breakwater.face import Span, in_plan, merged
+from bem.breakwater.face import Face, Span, in_plan, merged
 from bem.breakwater.interior.sloshing import ChamberShape, Interior, reach
 from bem.breakwater.opening import ChamberResolution
+from bem.database.geometry import chamber_surfaces, walls_of, with_crest_widths, with_panels
+from bem.database.schema import with_variables
+from bem.mesh import Mesh
 from bem.solver.linalg.threads import linear_algebra_threads
 from bem.solver.outputs.field_points import FieldPoints, with_field
 from bem.waves.depth_modes import DepthModes
 from bem.waves.water import Water
 
+_CHAMBER_DIMS = ("chamber", "influenced_chamber", "radiating_chamber")
 _BATCH_ENTRIES = 500_000
 _ROUGH = 0.25  # a refinement at which chambers rank layouts almost alike, at a fraction of the cost
 
@@ -78,7 +81,7 @@ class BreakwaterModel:
     @cached_property
     def _labels(self) -> xr.Dataset:
         closed = self.exterior.statics(self.water, self.directions, self._spans)
-        labels = with_chambers(closed, self.exterior.face, self.chambers, self.centers, self.resolution)
+        labels = _with_chambers(closed, self.exterior.face, self.chambers, self.centers, self.resolution)
         if len(self.angles) and (self.radiated or self.centers.ndim == 1):
             labels = labels.assign_coords(theta=self.angles)
         if self.centers.ndim > 1:
@@ -126,20 +129,50 @@ class BreakwaterModel:
         potentials = np.zeros((len(points), flow.strengths.shape[2]), dtype=complex)
         if not (len(points) and flow.half_plane.modes.has_waves):
             return potentials
-        share = np.zeros(len(points))
-        if self._in_sea.any():
-            potentials[self._in_sea], share[self._in_sea] = flow.exterior.potential(
-                points[self._in_sea], flow.strengths[0]
-            )
+        share, in_sea = np.zeros(len(points)), self._in_sea
+        if in_sea.any():
+            potentials[in_sea], share[in_sea] = flow.exterior.potential(points[in_sea], flow.strengths[0])
         # In a body's chamber, the air's pressure takes the place of that much head of water.
         in_bodies, in_ours = np.hsplit(self._field.in_chambers, [len(flow.exterior.bodies.fluxes)])
         potentials[:, flow.columns.dofs.stop : flow.columns.waves.start] += in_bodies
         reached = (share > 0) & ~in_ours.any(axis=1)
         for interior, (flows,), center, within in zip(flow.interiors, flow.flows, self.centers, in_ours.T, strict=True):
             local = face.to_chamber(points, center)
-            potentials[reached] += share[reached, None] * flow.half_plane.potential(
-                interior.opening, flows, local[reached]
-            )
+            direct = flow.half_plane.potential(interior.opening, flows, local[reached])
+            potentials[reached] += share[reached, None] * direct
             sloshing = interior.amplitudes(omega**2 / self.water.gravity) @ flows
             potentials[within] = interior.modes(in_plan(local[within])) @ sloshing
         return potentials
+
+
+def _with_chambers(
+    closed: xr.Dataset, face: Face, chambers: Mapping[str, ChamberShape], centers: Real, resolution: ChamberResolution
+) -> xr.Dataset:
+    """Add chambers at `centers` to the statics of a closed breakwater. They are drawn unless they have many layouts."""
+    if not chambers:
+        return closed
+    shapes = list(chambers.values())
+    centroids = np.array([np.average(each.surface.centers, axis=0, weights=each.surface.areas) for each in shapes])
+
+    def joined(name: str, ours: Sequence[Any]) -> list[Any]:
+        return [*(closed[name].values if name in closed.variables else ()), *ours]
+
+    names = np.array(joined("chamber", list(chambers)), dtype=str)
+    earlier = np.reshape(joined("chamber_center", []), (-1, 3))
+    placed = face.from_chamber(centroids, centers)
+    variables: dict[str, Any] = {
+        "chamber_area": joined("chamber_area", [each.surface.areas.sum() for each in shapes]),
+        "chamber_width": joined("chamber_width", [each.width for each in shapes]),
+        "chamber_body": joined("chamber_body", [""] * len(shapes)),
+        "chamber_center": np.concatenate([np.broadcast_to(earlier, (*centers.shape[:-1], *earlier.shape)), placed], -2),
+        "panel_size": max(float(closed.get("panel_size", 0)), *(each.panel_size(resolution) for each in set(shapes))),
+    }
+    database = closed.drop_dims(_CHAMBER_DIMS, errors="ignore").assign_coords(dict.fromkeys(_CHAMBER_DIMS, names))
+    if centers.ndim == 1:
+        walls, insides, surfaces = walls_of(closed), [], chamber_surfaces(closed)
+        for shape, center in zip(shapes, centers, strict=True):
+            walls = face.opened(walls, shape.opening(resolution), center)
+            insides.append(face.placed(shape.walls, center))
+            surfaces.append(face.placed(shape.surface, center))
+        database = with_panels(database, Mesh.join([walls, *insides]), surfaces)
+    return with_crest_widths(with_variables(database, variables))

@@ -49,9 +49,8 @@ class Basis:
         s = self._stations[1::2]
         step = 2 if self.on_bed else 1
         polynomials = np.polynomial.chebyshev.chebvander(s, step * (self.degree - 1)).T[::step]
-        shapes = np.vstack(
-            [np.ones_like(s), polynomials[: 2 // step] / np.sqrt(1 - s**2), polynomials / np.cbrt(1 - s**2)]
-        )
+        plate, corner = polynomials[: 2 // step] / np.sqrt(1 - s**2), polynomials / np.cbrt(1 - s**2)
+        shapes = np.vstack([np.ones_like(s), plate, corner])
         root = np.sqrt(np.diff(self.edges))
         return np.linalg.qr((shapes * root).T)[0].T / root
 

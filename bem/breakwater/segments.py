@@ -140,13 +140,10 @@ def _block(
     z = local[near]
     z.imag[np.abs(z.imag) * half < 1e-8] = 0.0
     lagrange = gauss(segments.order)[2]
-    for matrix, singular, rest in zip(
-        (single, double),
-        _laplace_moments(z, half, segments.order, slope),
-        _remainder_moments(z, half, segments.order, rate, slope),
-        strict=True,
-    ):
-        matrix[near] = (singular + rest) @ lagrange
+    singular = _laplace_moments(z, half, segments.order, slope)
+    rest = _remainder_moments(z, half, segments.order, rate, slope)
+    single[near] = (singular[0] + rest[0]) @ lagrange
+    double[near] = (singular[1] + rest[1]) @ lagrange
     return single.reshape(len(points), -1), double.reshape(len(points), -1)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from bem.breakwater import refusals
 from bem.breakwater.exterior.endless import EndlessWall
 from bem.breakwater.exterior.panelled import PanelExterior
+from bem.breakwater.exterior.plan.division import LEAST_WIDTH, wall_mesh
 from bem.breakwater.exterior.plan.helmholtz import PlanExterior
-from bem.breakwater.exterior.plan.wall_mesh import LEAST_WIDTH, wall_mesh
 from bem.breakwater.exterior.protocol import Exterior
 from bem.breakwater.face import in_plan
 from bem.breakwater.interior.meshed import MeshedChamber

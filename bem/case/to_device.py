@@ -10,7 +10,8 @@ from bem.case.tables.case import Case
 from bem.case.tables.linkages import JointInput
 from bem.errors import InputError, naming, unknown_name
 from bem.response import Air, Damper, Device, Matched
-from bem.response.device.parts import Law, Parameter, matrix_takeoffs
+from bem.response.device.laws import Law, Parameter
+from bem.response.device.parts import matrix_takeoffs
 from bem.response.sweep import can_take, swept_parameter, with_parameter
 
 

@@ -15,7 +15,7 @@ from bem.database.schema import water_of
 from bem.errors import InputError
 from bem.response import Air, Orifice
 from bem.simulation.machines.ball_screw import BallScrew, BallScrewDrive
-from bem.simulation.machines.laws import Rectifier
+from bem.simulation.machines.simple import Rectifier
 from bem.simulation.machines.weathervane import Hull, Weathervane, WindTurbine, slow_mass
 from bem.simulation.radiation.closed_form import ClosedForm
 

@@ -11,13 +11,12 @@ from bem.case.to_bodies import resolution, rigid_body
 from bem.errors import InputError, require_unique
 from bem.mesh.inside import occupies
 from bem.mesh.panels import Mesh
-from bem.mesh.shapes.caisson import Recess, caisson
+from bem.mesh.shapes.boxes import Recess, caisson
 from bem.solver.memory_limits import check_panels
 from bem.solver.outputs.field_points import with_field
 from bem.solver.panel_model import PanelModel
 from bem.solver.scene.arrange import arrange, named_hulls
-from bem.solver.scene.layout import Chamber, Scene
-from bem.solver.scene.static_variables import statics
+from bem.solver.scene.layout import Chamber, Scene, statics
 
 
 def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:

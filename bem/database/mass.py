@@ -5,193 +5,154 @@ to the case, key by key: what the case does not give stays the file's, and what 
 """
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Point, Real
+from bem.arrays import Array, Boolean, Point
 from bem.database.bodies import Mass, RigidBody, body_variables
-from bem.database.modes import DOF_DIMS, labels_of, of_body, rigid_columns
-from bem.database.schema import RIGID_DOFS, split_dof, water_of, with_variables
+from bem.database.modes import DOF_DIMS, dofs_of, labels_of, of_body, rigid_columns
+from bem.database.schema import RIGID_DOFS, water_of, with_variables
 from bem.errors import AccuracyWarning, InputError
 from bem.mesh.hydrostatics import inertia_matrix, rigid_motion, weight_stiffness
 from bem.mesh.moments import Moments
+from bem.waves.water import Water
 
-_INERTIA, _STIFFNESS = "inertia_matrix", "hydrostatic_stiffness"
-_NEEDED = (_INERTIA, _STIFFNESS, "rotation_center")
+_MATRICES = _INERTIA, _STIFFNESS = "inertia_matrix", "hydrostatic_stiffness"
 _OF_BODIES = ("rotation_center", "mass", "center_of_mass", "disp_mass", "center_of_buoyancy")
+
+Statics = dict[str, Array]
+"""Those of a body's static variables that are known. The matrices are 6×6, with zeros for dofs that it lacks."""
 
 
 @dataclass(frozen=True)
 class StatedBody:
-    """What a case says of a body. `meshed` is called only if the hull is needed."""
+    """What a case says of a body. With no `dofs` it has the database's. `meshed` is called only if the hull is needed.
+
+    `dropped` are the keys that it had when the database was solved, and no longer has.
+    """
 
     mass: Mass
     rotation_center: Point | None
     dofs: tuple[str, ...] | None
-    """None for whichever the database has."""
     meshed: Callable[[], RigidBody]
     dropped: tuple[str, ...] = ()
-    """Keys that it had when the database was solved, and no longer has."""
 
 
 def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dataset:
     """The database with only the dofs that its `stated` bodies have, and with their statics settled by the rule."""
     database = _with_free_dofs(database, stated)
-    if not (stated and labels_of(database, "influenced_dof")):
+    if not (stated and dofs_of(database)):
         return database
-    if "source" not in database.attrs and all(name in database.variables for name in _NEEDED):
+    statics = {name: _statics(database, name) for name in labels_of(database, "body")}
+    moves = {name: rigid_columns(dofs_of(database), name).sum(axis=1) > 0 for name in stated}
+    lacking = [key for key in (*_MATRICES, "rotation_center") if key not in database.variables]
+    if "source" not in database.attrs and not lacking:
         for name, body in stated.items():
-            _warn_of_changes(database, name, body)
+            for key in _changed_keys(statics[name], body, moves[name]):
+                _warn(name, f"the database was solved with another `{key}`, which is the one used. Solve again.")
         return database
-    from_hull = {name: _entries_from_hull(database, name, body.mass) for name, body in stated.items()}
-    database = _with_centers(database, stated)
+    if lacking and stated.keys() != statics.keys():
+        raise InputError(
+            f"the database's `{lacking[0]}` must come from the case, but its bodies ({', '.join(statics)}) are not the "
+            "case's. Give the case a [[body]] for each, with the same name."
+        )
+    database = database.sel(influenced_dof=labels_of(database, "radiating_dof"))
+    matrices = {key: database[key].transpose(*DOF_DIMS).values if key in database else 0.0 for key in _MATRICES}
     for name, body in stated.items():
-        database = _with_mass(database, name, body.mass)
-        if any(entries.any() for entries in from_hull[name].values()):
-            statics = _of_hull(database, name, body)
-            for key, entries in from_hull[name].items():
-                database = _with_block(
-                    database, key, name, np.where(entries, statics[key], _block(database, key, name))
-                )
-    return database
+        columns = rigid_columns(dofs_of(database), name)
+        statics[name] = _settled(statics[name], body, moves[name], water_of(database))
+        # Other bodies and generalised modes keep their entries.
+        own = np.outer(columns.any(axis=0), columns.any(axis=0))
+        matrices = {key: np.where(own, columns.T @ statics[name][key] @ columns, matrices[key]) for key in _MATRICES}
+    known = [key for key in _OF_BODIES if all(key in each for each in statics.values())]
+    return with_variables(database, matrices | {key: [each[key] for each in statics.values()] for key in known})
+
+
+def _warn(name: str, problem: str) -> None:
+    warnings.warn(f"body {name!r}: {problem}", AccuracyWarning, stacklevel=3)
 
 
 def _with_free_dofs(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dataset:
-    owners = {label: split_dof(database, label) for label in labels_of(database, "influenced_dof")}
-    held: set[tuple[str, str]] = set()
-    for name, dofs in ((name, body.dofs) for name, body in stated.items() if body.dofs is not None):
-        held |= {(name, dof) for dof in RIGID_DOFS if dof not in dofs}
-        if absent := [dof for dof in dofs if (name, dof) not in owners.values()]:
-            message = (
-                f"body {name!r}: the database has no {', '.join(absent)}, so it is held there. Solve with those `dofs`."
-            )
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
-    free = [label for label, owner in owners.items() if owner not in held]
-    return database if len(free) == len(owners) else database.sel(dict.fromkeys(DOF_DIMS, free))
+    dofs, held = dofs_of(database), set[tuple[str, str]]()
+    for name, wanted in ((name, body.dofs) for name, body in stated.items() if body.dofs is not None):
+        held |= {(name, dof) for dof in RIGID_DOFS if dof not in wanted}
+        own = {dof for owner, dof in dofs if owner == name}
+        # A generalised mode may be the very motion that is wanted, under another name.
+        if own <= set(RIGID_DOFS) and (absent := [dof for dof in wanted if dof not in own]):
+            _warn(name, f"the database has no {', '.join(absent)}, so that motion is held. Solve with those `dofs`.")
+    free = [label for label, dof in zip(labels_of(database, "radiating_dof"), dofs, strict=True) if dof not in held]
+    return database if len(free) == len(dofs) else database.sel(dict.fromkeys(DOF_DIMS, free))
 
 
-def _warn_of_changes(database: xr.Dataset, name: str, body: StatedBody) -> None:
+def _statics(database: xr.Dataset, name: str) -> Statics:
+    statics = {key: of_body(database, key, name) for key in _OF_BODIES if key in database.variables}
+    columns = rigid_columns(dofs_of(database), name)
+    for key in (key for key in _MATRICES if key in database):
+        matrix = database[key].reindex(influenced_dof=labels_of(database, "radiating_dof")).transpose(..., *DOF_DIMS)
+        statics[key] = columns @ matrix.values @ columns.T
+    return statics
+
+
+def _changed_keys(own: Statics, body: StatedBody, moves: Boolean) -> Iterator[str]:
     given = {"mass": body.mass.amount, "center_of_mass": body.mass.center, "rotation_center": body.rotation_center}
-    known = {key: value for key, value in given.items() if value is not None and key in database.variables}
-    changed = [key for key, value in known.items() if not np.allclose(value, of_body(database, key, name))]
-    if body.mass.inertia is not None and {"mass", "center_of_mass"} <= set(database.variables):
-        stored = _block(database, _INERTIA, name)
-        restated = _block(_with_mass(database, name, Mass(inertia=body.mass.inertia)), _INERTIA, name)
-        changed += [] if np.allclose(restated, stored, atol=1e-9 * np.abs(stored).max()) else ["inertia"]
-    for key in (*changed, *body.dropped):
-        message = f"body {name!r}: the database was solved with another `{key}`, which is the one used. Solve again."
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    for key, value in given.items():
+        if key in body.dropped or (value is not None and not np.allclose(value, own.get(key, value))):
+            yield key
+    if "inertia" in body.dropped:
+        yield "inertia"
+    elif body.mass.inertia is not None and {"mass", "center_of_mass"} <= own.keys():
+        stored, restated = own[_INERTIA], _with_mass(own, Mass(inertia=body.mass.inertia), 0.0)[_INERTIA]
+        if not np.allclose(restated * np.outer(moves, moves), stored, atol=1e-9 * np.abs(stored).max()):
+            yield "inertia"
 
 
-def _entries_from_hull(database: xr.Dataset, name: str, given: Mass) -> dict[str, Real]:
-    """For each of a body's 6×6 matrices, the entries that the database cannot supply."""
-    moves = _columns(database, name).any(axis=1)
-    massless = moves & (np.diag(_block(database, _INERTIA, name)) == 0)
+def _settled(own: Statics, body: StatedBody, moves: Boolean, water: Water) -> Statics:
+    """Another tool's statics, with the case's keys in place and any gaps filled. `moves` marks the body's dofs."""
+    given, own = body.mass, {_INERTIA: np.zeros((6, 6))} | own
+    massless = moves & (np.diag(own[_INERTIA]) == 0)
+    if (translating := np.diag(own[_INERTIA])[:3]).any():
+        own.setdefault("mass", translating.max())
     # A stiffness holds a weight, which cannot be exchanged for another unless the file says what it was.
-    knows_weight = {"mass", "center_of_mass"} <= set(database.variables)
-    same_mass = given.amount is None or np.isclose(given.amount, _stored_mass(database, name) or 0.0)
-    usable = _STIFFNESS in database and (knows_weight or (same_mass and given.center is None))
-    return {_INERTIA: massless[:, None] | massless, _STIFFNESS: np.outer(moves, moves) & (not usable)}
+    same_weight = given.center is None and (given.amount is None or np.isclose(given.amount, own.get("mass", 0)))
+    has_stiffness = _STIFFNESS in own and (same_weight or {"mass", "center_of_mass"} <= own.keys())
+    whole = has_stiffness and not massless.any() and "rotation_center" in own
+    if whole and (given.is_blank or own.keys() >= set(_OF_BODIES)):
+        return own if given.is_blank else _with_mass(own, given, water.gravity)
+    hull = _of_hull(own, body, water)
+    own = _with_mass(hull | {"center_of_mass": _implied_center(own[_INERTIA], hull)} | own, given, water.gravity)
+    hull = _of_hull(own, body, water)
+    own[_INERTIA] = np.where(massless[:, None] | massless, hull[_INERTIA], own[_INERTIA])
+    return own if has_stiffness else own | {_STIFFNESS: hull[_STIFFNESS]}
 
 
-def _stored_mass(database: xr.Dataset, name: str) -> float | None:
-    if "mass" in database.variables:
-        return float(of_body(database, "mass", name))
-    return float(np.diag(_block(database, _INERTIA, name))[:3].max()) or None
-
-
-def _with_centers(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dataset:
-    """The database with the masses and centres that it lacks, if anything is to be done with them."""
-    names, lacking = labels_of(database, "body"), [key for key in _OF_BODIES if key not in database.variables]
-    wanted = [key for key in _NEEDED if key not in database.variables] or lacking
-    untouched = all(
-        body.mass.is_blank and not _entries_from_hull(database, name, body.mass)[_INERTIA].any()
-        for name, body in stated.items()
-    )
-    if not lacking or (untouched and wanted is lacking):
-        return database
-    if not stated.keys() >= set(names):
-        raise InputError(
-            f"the database's `{wanted[0]}` must come from the case, but its bodies ({', '.join(names)}) are not the "
-            "case's. Give the case a [[body]] for each, with the same name."
-        )
-    statics = [_of_hull(database, name, stated[name]) for name in names]
-    for name, own in zip(names, statics, strict=True):
-        own["center_of_mass"] = _fitted_center(database, name, own)
-    return with_variables(database, {key: [own[key] for own in statics] for key in lacking})
-
-
-def _fitted_center(database: xr.Dataset, name: str, statics: Mapping[str, Real]) -> Real:
-    """The centre of mass that the file's inertia implies, along the axes on which its dofs show it."""
-    stored = _block(database, _INERTIA, name)
-    shown = np.outer(np.diag(stored)[:3], np.diag(stored)[3:]) > 0
-    slopes = np.array([statics["mass"] * rigid_motion(axis, (0, 0, 0))[:, 3:][shown] for axis in np.eye(3)])
-    misfit = (stored - statics[_INERTIA])[:3, 3:][shown]
-    return statics["center_of_mass"] + np.linalg.lstsq(slopes.T, misfit)[0]
-
-
-def _of_hull(database: xr.Dataset, name: str, body: StatedBody) -> dict[str, Real]:
-    """A body's statics in all six dofs, from its hull, with the database's mass and centres where it has them."""
+def _of_hull(own: Statics, body: StatedBody, water: Water) -> Statics:
+    """A body's statics from its hull, with the mass and centres of `own` where it has them."""
     solid = body.meshed()
-
-    def point(key: str) -> Point | None:
-        return tuple(of_body(database, key, name)) if key in database.variables else None
-
+    known = {key: own[key].tolist() for key in _OF_BODIES if key in own}
     mass = Mass(
-        _stored_mass(database, name) or solid.mass.amount,
-        point("center_of_mass") or solid.mass.center,
-        solid.mass.inertia,
+        known.get("mass", solid.mass.amount), known.get("center_of_mass", solid.mass.center), solid.mass.inertia
     )
-    center = point("rotation_center") or solid.rotation_center
-    return body_variables(replace(solid, dofs=RIGID_DOFS, rotation_center=center, mass=mass), water_of(database))
+    center = known.get("rotation_center", solid.rotation_center)
+    return body_variables(replace(solid, dofs=RIGID_DOFS, rotation_center=center, mass=mass), water)
 
 
-def _with_mass(database: xr.Dataset, name: str, given: Mass) -> xr.Dataset:
-    """The database with what is `given` of a body's mass in place of its own, and all else as it was."""
-    if given.is_blank:
-        return database
-    pivot, mass, center = (of_body(database, key, name) for key in ("rotation_center", "mass", "center_of_mass"))
-    old = Moments(float(mass), center, np.zeros((3, 3)))
-    new = Moments(given.amount or old.amount, center if given.center is None else np.array(given.center), old.second)
-    inertia: Real = _block(database, _INERTIA, name) - inertia_matrix(old, pivot) + inertia_matrix(new, pivot)
-    if given.inertia is not None:
-        inertia = inertia_matrix(Moments.of_mass(new.amount, new.center, given.inertia), pivot)
-    gravity = water_of(database).gravity
+def _implied_center(inertia: Array, hull: Statics) -> Array:
+    """The centre of mass that a file's `inertia` implies, along the axes on which its dofs show it; else the hull's."""
+    shown = np.outer(np.diag(inertia)[:3], np.diag(inertia)[3:]) > 0
+    slopes = hull["mass"] * rigid_motion(np.eye(3), (0, 0, 0))[..., 3:][:, shown]
+    return hull["center_of_mass"] + np.linalg.lstsq(slopes.T, (inertia - hull[_INERTIA])[:3, 3:][shown])[0]
+
+
+def _with_mass(own: Statics, given: Mass, gravity: float) -> Statics:
+    """The statics with what is `given` of the mass in place of their own, and all else as it was."""
+    pivot = own["rotation_center"]
+    old = Moments(float(own["mass"]), own["center_of_mass"], np.zeros((3, 3)))
+    new = given.completed(old)
+    # What is left of the matrix without the point mass is the inertia about the centre of mass.
+    kept = own[_INERTIA] - inertia_matrix(old, pivot) if given.inertia is None else 0.0
     before, after = (weight_stiffness(each.amount * gravity, each.center, pivot) for each in (old, new))
-    database = _with_block(database, _STIFFNESS, name, _block(database, _STIFFNESS, name) - before + after)
-    database = _with_block(database, _INERTIA, name, inertia)
-    others = database["body"] != name
-    centers = database["center_of_mass"].where(others, xr.DataArray(new.center, dims="space_coordinate"))
-    return database.assign(mass=database["mass"].where(others, new.amount), center_of_mass=centers)
-
-
-def _columns(database: xr.Dataset, name: str) -> Real:
-    return rigid_columns([split_dof(database, label) for label in labels_of(database, "influenced_dof")], name)
-
-
-def _matrix(database: xr.Dataset, key: str) -> Real:
-    """A matrix with its columns in the order of its rows; zeros if the database lacks it."""
-    dofs = labels_of(database, "influenced_dof")
-    return (
-        database[key].sel(radiating_dof=dofs).transpose(*DOF_DIMS).values
-        if key in database
-        else np.zeros((len(dofs),) * 2)
-    )
-
-
-def _block(database: xr.Dataset, key: str, name: str) -> Real:
-    """A body's 6×6 part of a matrix, with zeros for the dofs that it lacks."""
-    columns = _columns(database, name)
-    return columns @ _matrix(database, key) @ columns.T
-
-
-def _with_block(database: xr.Dataset, key: str, name: str, block: Real) -> xr.Dataset:
-    """The inverse of `_block`. Other bodies and generalised modes keep their entries."""
-    columns = _columns(database, name)
-    matrix = np.where(
-        np.outer(columns.any(axis=0), columns.any(axis=0)), columns.T @ block @ columns, _matrix(database, key)
-    )
-    return with_variables(database.sel(radiating_dof=labels_of(database, "influenced_dof")), {key: matrix})
+    matrices = {_INERTIA: kept + inertia_matrix(new, pivot), _STIFFNESS: own[_STIFFNESS] - before + after}
+    return own | matrices | {"mass": np.array(new.amount), "center_of_mass": new.center}

@@ -115,6 +115,12 @@ _COORDINATES = {
 }
 
 
+def described(dims: str | Sequence[str], values: ArrayLike, units: str, long_name: str) -> xr.Variable:
+    """A variable of any result, with its attributes. `dims` may be words with spaces between."""
+    dims = dims.split() if isinstance(dims, str) else dims
+    return xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})
+
+
 def dof_label(body: str, dof: str, several_bodies: bool) -> str:
     """A dof's label, as Capytaine writes it."""
     return f"{body}__{dof}" if several_bodies else dof

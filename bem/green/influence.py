@@ -11,11 +11,11 @@ from scipy.sparse import csr_array
 from bem.arrays import Array, Boolean, Complex, Integer, Real
 from bem.green import fill, near
 from bem.green.compiling import in_threads, shares, thread_count
+from bem.green.lookup import Reach, WaveTable, image_sign
 from bem.green.pairs import DIPOLE, MONOPOLE, NO_RANKINE, OUTPUTS, PROFILE, SLOPE, pack, tuned
 from bem.green.products import entries_of, sparse_multiply
 from bem.green.rankine import panel_records
 from bem.green.simd import LANES, aligned
-from bem.green.wave_tables import Reach, WaveTable, image_sign
 from bem.mesh import Mesh
 
 

@@ -6,18 +6,8 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.green.compiling import inlined, inner_kernel
+from bem.green.lookup import APART, CELLS_PER_OCTAVE, DEPTH, IMAGE_SIGN, RADIAL, SUMMED, WAVE_LAST, WAVE_RATE, WaveTable
 from bem.green.simd import LANES, copysign, floor, gather, larger, load, octave, smaller, spread, sqrt, store
-from bem.green.wave_tables import (
-    APART,
-    CELLS_PER_OCTAVE,
-    DEPTH,
-    IMAGE_SIGN,
-    RADIAL,
-    SUMMED,
-    WAVE_LAST,
-    WAVE_RATE,
-    WaveTable,
-)
 
 # The rows of a packed set of points. Each point is also a source: a monopole plus a dipole.
 X, Y, Z, CORE, DIPOLE, MONOPOLE, PROFILE, SLOPE, FIELDS = 0, 1, 2, 3, 4, 7, 8, 9, 10

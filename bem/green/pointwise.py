@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 from bem.arrays import Complex, Real
 from bem.errors import InputError
 from bem.green.compiling import inner_kernel
+from bem.green.lookup import Reach, image_sign, wave_table
 from bem.green.pairs import NO_RANKINE, OUTPUTS, X, evaluate_run, pack, tuned
 from bem.green.simd import LANES
-from bem.green.wave_tables import Reach, image_sign, wave_table
 
 
 @inner_kernel

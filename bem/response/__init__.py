@@ -1,20 +1,7 @@
 """Linear systems on a database: air chambers, power take-offs, joints, moorings and sea states."""
 
-from bem.response.device.air import Air
-from bem.response.device.parts import (
-    Coupling,
-    Damper,
-    Device,
-    Friction,
-    Joint,
-    Locked,
-    Matched,
-    Mooring,
-    Orifice,
-    Plenum,
-    Takeoff,
-    Turbine,
-)
+from bem.response.device.laws import Air, Damper, Locked, Matched, Orifice, Turbine
+from bem.response.device.parts import Coupling, Device, Friction, Joint, Mooring, Plenum, Takeoff
 from bem.response.load_tables import in_states, load_cases
 from bem.response.regular import regular_response
 from bem.response.seas.statistics import sea_response, site_response

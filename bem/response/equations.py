@@ -17,9 +17,9 @@ from bem.database.impedance import in_blocks, radiation_impedance, reciprocal_pa
 from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.schema import VARIABLES
 from bem.errors import InputError
-from bem.response.device.air import air_compliance
+from bem.response.device.laws import Damper, Law, Locked, Matched, Orifice, Parameter, Turbine, air_compliance
 from bem.response.device.mechanics import Mechanics, assemble
-from bem.response.device.parts import Damper, Device, Law, Locked, Matched, Orifice, Parameter, Turbine
+from bem.response.device.parts import Device
 from bem.response.sweep import Sweep
 from bem.waves.water import has_waves
 
@@ -138,9 +138,8 @@ class CoupledEquations:
     def ports(self) -> Real:
         """(port, state)."""
         membership = self.mechanics.membership
-        return block_diag(self.mechanics.strokes, (membership / membership.sum(axis=0)).T)[
-            np.roll(np.arange(len(self.laws)), membership.shape[1])
-        ]
+        dampers_first = block_diag(self.mechanics.strokes, (membership / membership.sum(axis=0)).T)
+        return np.roll(dampers_first, membership.shape[1], axis=0)
 
     @cached_property
     def reactive(self) -> Complex:
@@ -152,9 +151,9 @@ class CoupledEquations:
     def impedance(self) -> Complex:
         """Everything but the PTOs."""
         mechanics, omega = self.mechanics, self.omega[:, None, None]
-        mass, damping, stiffness = (
-            self.sweep.flat(each, *DOF_DIMS) for each in (mechanics.mass, mechanics.damping, mechanics.stiffness)
-        )
+        mass = self.sweep.flat(mechanics.mass, *DOF_DIMS)
+        damping = self.sweep.flat(mechanics.damping, *DOF_DIMS)
+        stiffness = self.sweep.flat(mechanics.stiffness, *DOF_DIMS)
         compliance = diagonal(air_compliance(self.sweep.stack(mechanics.volumes), self.device.air))
         plenums = self.ports[self.turbines, self.chambers]
         bodies = damping - 1j * omega * mass + 1j * stiffness / omega
@@ -225,10 +224,9 @@ def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter
     mechanics = assemble(database, device)
     closed = len(device.closed_plenums)
     for index, (name, law) in enumerate(device.ptos.items()):
-        if isinstance(law, Damper | Locked if index < closed else Turbine | Orifice):
-            raise InputError(
-                f"PTO {name!r}: a {type(law).__name__} cannot be on a {'chamber' if index < closed else 'dof'}."
-            )
+        place, misfits = ("chamber", Damper | Locked) if index < closed else ("dof", Turbine | Orifice)
+        if isinstance(law, misfits):
+            raise InputError(f"PTO {name!r}: a {type(law).__name__} cannot be on a {place}.")
     laws = (*device.ptos.values(), *device.cross.values())
     values = (
         *(database.get(name) for name in _COEFFICIENTS),
@@ -252,8 +250,7 @@ def _with_waves(database: xr.Dataset) -> xr.Dataset:
             database = database.expand_dims(dim)
         elif dim not in database.dims:
             database = database.swap_dims({coordinate.dims[0]: dim})
-    omega = database["omega"].values
-    travels = has_waves(omega)
+    travels = has_waves(database["omega"].values)
     if not travels.any():
         raise InputError("the database has no frequency between 0 and inf, so it has no waves. Add some to [waves].")
     if not database.sizes["wave_direction"]:

@@ -9,7 +9,8 @@ import xarray as xr
 
 from bem.database.schema import with_variables
 from bem.errors import InputError, naming, unknown_name
-from bem.response.device.parts import Damper, Device, Law, Locked, Matched, Parameter, Turbine
+from bem.response.device.laws import Damper, Law, Locked, Matched, Parameter, Turbine
+from bem.response.device.parts import Device
 from bem.response.regular import regular_response
 from bem.response.seas.statistics import sea_response
 from bem.waves.seas import SeaState

@@ -1,6 +1,6 @@
 """The motions, pressures and loads that follow from settled PTOs, per unit wave amplitude."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from bem.arrays import Array, Complex, Real
 from bem.database.modes import labels_of
 from bem.response.control.pto_iteration import Settled
 from bem.response.device.kinematics import Link, shifted
-from bem.response.device.parts import Orifice
+from bem.response.device.laws import Orifice
 from bem.response.equations import CoupledEquations, joined
 
 
@@ -75,9 +75,7 @@ class Outcome:
         """(point, omega, turbine, direction): the orifice that acts as a conductance does, at a pressure amplitude."""
         equations = self.equations
         laws = [law if isinstance(law, Orifice) else Orifice(1.0) for law in equations.laws[equations.turbines]]
-        per_area = np.array(
-            [Orifice(1.0, law.discharge_coefficient).flux_factor(1.0, equations.device.air) for law in laws]
-        )
+        per_area = np.array([replace(law, area_ratio=1.0).flux_factor(1.0, equations.device.air) for law in laws])
         factor = self.settled.factor[:, equations.turbines] * per_area
         return conductance * np.sqrt(pressure) / factor[:, None, :, None]
 
@@ -143,9 +141,8 @@ class Outcome:
         )
         loads = (stiffness - 1j * omega * damping - omega**2 * (inertia + added)) @ self.motion[:, :, None]
         loads -= equations.stored("cut_excitation_force", "cut", "component", "wave_direction")
-        loads -= (
-            equations.stored("cut_pressure_force", "cut", "component", "radiating_chamber") @ self.pressure[:, :, None]
-        )
+        pressure_force = equations.stored("cut_pressure_force", "cut", "component", "radiating_chamber")
+        loads -= pressure_force @ self.pressure[:, :, None]
         for index in range(loads.shape[2]):
             body, center, normal = (database[f"cut_{name}"].values[index] for name in ("body", "point", "normal"))
             for links, tensions in self._tensions:

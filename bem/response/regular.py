@@ -11,7 +11,8 @@ from bem.arrays import Array, Real
 from bem.database.schema import water_of
 from bem.errors import AccuracyWarning
 from bem.response.control.batches import Operation
-from bem.response.device.parts import Device, Parameter
+from bem.response.device.laws import Parameter
+from bem.response.device.parts import Device
 from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import chamber_widths, dataset, device_width, settings, warn_of_noise

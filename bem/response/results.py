@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Integer, Real
 from bem.database.modes import labels_of
-from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, with_variables
+from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, described, with_variables
 from bem.errors import AccuracyWarning
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
@@ -19,19 +19,13 @@ Plain = dict[str, tuple[tuple[str, ...], ArrayLike, str, str]]
 
 
 def dataset(
-    equations: CoupledEquations,
-    quantities: Mapping[str, Quantity],
-    waves: bool = False,
-    plain: Plain | None = None,
+    equations: CoupledEquations, quantities: Mapping[str, Quantity], waves: bool = False, plain: Plain | None = None
 ) -> xr.Dataset:
     """Label quantities, leaving out empty ones. Their axes are (point, *dims), or as `Quantity` says with `waves`.
 
     `plain` holds dimensions, values, units and names that are the same at every point of the sweep.
     """
-    variables = {
-        name: xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})
-        for name, (dims, values, units, long_name) in (plain or {}).items()
-    }
+    variables = {name: described(*each) for name, each in (plain or {}).items()}
     lead = ("omega", "wave_direction") if waves else ()
     for name, (values, dims, units, long_name) in quantities.items():
         if values.size:
@@ -109,11 +103,8 @@ def warn_of_noise(equations: CoupledEquations, unresolved: Integer) -> None:
     """Say where a complex-conjugate match left something out. `unresolved` is (point, omega)."""
     omega = equations.omega[unresolved.any(axis=0)]
     if len(omega):
-        where = (
-            f"{omega[0]:.3g}"
-            if len(omega) == 1
-            else f"{len(omega)} frequencies from {min(omega):.3g} to {max(omega):.3g}"
-        )
+        several = f"{len(omega)} frequencies from {min(omega):.3g} to {max(omega):.3g}"
+        where = f"{omega[0]:.3g}" if len(omega) == 1 else several
         warnings.warn(
             f"at {where} rad/s, some combination of the optimal PTOs radiates too little to be told from numerical "
             "error. It is held back there, so the power may be below the ideal.",

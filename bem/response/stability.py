@@ -28,9 +28,8 @@ def warn_of_statics(equations: CoupledEquations) -> None:
     if (inertia <= 0).any():
         return
     springs = omega * equations.fixed[:, 0, equations.dampers, equations.dampers].imag
-    stiffness = (
-        equations.sweep.flat(mechanics.stiffness, *DOF_DIMS)[:, 0] + mechanics.strokes.T @ springs @ mechanics.strokes
-    )
+    own = equations.sweep.flat(mechanics.stiffness, *DOF_DIMS)[:, 0]
+    stiffness = own + mechanics.strokes.T @ springs @ mechanics.strokes
     motions = mechanics.motions
     squares, modes = np.linalg.eig(np.linalg.solve(motions.T * inertia @ motions, motions.T @ stiffness @ motions))
     point, mode = np.unravel_index(squares.real.argmin(), squares.shape)

@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Real
-from bem.database.schema import VARIABLES
+from bem.database.schema import VARIABLES, described
 from bem.errors import InputError
-from bem.response.device.parts import Device, Parameter
+from bem.response.device.laws import Parameter
+from bem.response.device.parts import Device
 
 _OWN_DIMS = {dim for variable in VARIABLES.values() for dim in variable.dims}
 _SWEPT_UNITS = {
@@ -41,9 +42,8 @@ class Sweep:
             extra = {str(dim): size for dim, size in array.sizes.items() if dim not in _OWN_DIMS}
             own = {str(name): each.variable for name, each in array.coords.items() if {*each.dims} & extra.keys()}
             for dim, size in extra.items():
-                if sizes.setdefault(dim, size) != size or (
-                    dim in own and not coords.get(dim, own[dim]).equals(own[dim])
-                ):
+                same_labels = dim not in own or coords.get(dim, own[dim]).equals(own[dim])
+                if sizes.setdefault(dim, size) != size or not same_labels:
                     raise InputError(f"two parameters differ in their values of {dim!r}. Rename one, or align them.")
             coords |= {name: each for name, each in own.items() if {*each.dims} <= extra.keys()}
         return cls(omega, sizes, coords)
@@ -68,10 +68,10 @@ class Sweep:
 
     def variable(self, values: Array, dims: Sequence[str], units: str, long_name: str) -> xr.Variable:
         """A result whose axes are (point, *dims)."""
-        whole = np.broadcast_to(values, (len(self), *values.shape[1:])).reshape(
-            (*self.sizes.values(), *values.shape[1:])
+        whole = np.broadcast_to(values, (len(self), *values.shape[1:])).copy()
+        return described(
+            (*self.sizes, *dims), whole.reshape((*self.sizes.values(), *whole.shape[1:])), units, long_name
         )
-        return xr.Variable((*self.sizes, *dims), whole.copy(), {"units": units, "long_name": long_name})
 
     def describe(self, point: int) -> list[str]:
         """Where a point is, for a message."""
@@ -82,8 +82,9 @@ class Sweep:
 
 def swept_parameter(key: str, values: Sequence[float]) -> xr.DataArray:
     """`values` along a dimension `swept_<key>`."""
-    dim, attributes = f"swept_{key}", {"units": _SWEPT_UNITS[key], "long_name": key.replace("_", " ").capitalize()}
-    return xr.DataArray(np.array(values), {dim: (dim, np.array(values), attributes)}, dim)
+    dim = f"swept_{key}"
+    labels = described(dim, values, _SWEPT_UNITS[key], key.replace("_", " ").capitalize())
+    return xr.DataArray(np.array(values), {dim: labels}, dim)
 
 
 def can_take(device: Device, key: str) -> list[str]:

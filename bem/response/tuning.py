@@ -7,7 +7,8 @@ import xarray as xr
 
 from bem.arrays import Complex
 from bem.response.control.batches import Operation
-from bem.response.device.parts import Damper, Device, Law, Matched, Turbine
+from bem.response.device.laws import Damper, Law, Matched, Turbine
+from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.results import warn_of_noise
 from bem.response.seas.coverage import sea_weights

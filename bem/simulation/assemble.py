@@ -10,11 +10,12 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.schema import water_of
 from bem.errors import InputError, naming, unknown_name
+from bem.response.device.laws import Damper, Law, Orifice, Turbine, Wells
 from bem.response.device.mechanics import Mechanics, assemble
-from bem.response.device.parts import Damper, Device, Law, Orifice, Turbine, Wells
+from bem.response.device.parts import Device
 from bem.simulation.machines.ball_screw import BallScrewDrive
 from bem.simulation.machines.interface import Machine, Mount
-from bem.simulation.machines.laws import LinearLoad, OrificeFlow, Rectifier, TunedTurbine, Valve
+from bem.simulation.machines.simple import LinearLoad, OrificeFlow, Rectifier, TunedTurbine, Valve
 from bem.simulation.machines.wells import WellsTurbine
 from bem.simulation.plant import AirSpace, Plant
 from bem.simulation.seaway import Seaway

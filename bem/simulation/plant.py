@@ -6,7 +6,7 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.errors import InputError, require_unique, unknown_name
-from bem.response.device.air import Air
+from bem.response.device.laws import Air
 from bem.simulation.machines.interface import Mount
 
 
@@ -64,9 +64,8 @@ class Plant:
     @property
     def passages(self) -> Real:
         """(machine, space): 1 for the space that a machine's flux leaves, and -1 for the one that it enters."""
-        rows = [
-            [(each.air[0] == space.name) - (each.air[1] == space.name) for space in self.spaces] for each in self.mounts
-        ]
+        ends = [mount.air for mount in self.mounts]
+        rows = [[(source == space.name) - (sink == space.name) for space in self.spaces] for source, sink in ends]
         return np.reshape(rows, (len(self.mounts), len(self.spaces))).astype(float)
 
     @property

@@ -7,7 +7,7 @@ from scipy import special
 from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.helmholtz import PlanExterior
 from bem.breakwater.exterior.plan.outline import Plan, Shore, outline
-from bem.breakwater.exterior.ports import interpolation
+from bem.breakwater.exterior.protocol import interpolation
 from bem.breakwater.face import Face
 from bem.breakwater.opening import Basis
 from bem.breakwater.segments import Segments, covering, layers

@@ -13,7 +13,7 @@ from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of
 from bem.green.products import multiply
 from bem.green.rankine import integrate
-from bem.green.wave_tables import wave_table
+from bem.green.lookup import wave_table
 from bem.mesh import Mesh
 from bem.mesh.panels import subdivided
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bem import InputError
-from bem.response.device.air import Air, Gas
+from bem.response.device.laws import Air, Gas
 from bem.response.turbines.blade_files import read_aerofoil, read_curves
 from bem.simulation import Aerofoil, Generator, Mount, Rig, Timing, run_alone
 from bem.simulation.machines.weathervane import Hull, Weathervane, WindTurbine

@@ -9,8 +9,7 @@ import xarray as xr
 
 from bem.arrays import Boolean, Complex, Real
 from bem.breakwater.exterior.halfplane import HalfPlane
-from bem.breakwater.exterior.ports import Ports
-from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, angles_round
+from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, angles_round
 from bem.breakwater.face import Face, Span, in_plan
 from bem.breakwater.opening import Opening
 from bem.breakwater.segments import TOUCH, covering

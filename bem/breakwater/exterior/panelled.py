@@ -17,14 +17,13 @@ from bem.arrays import Boolean, Complex, Real
 from bem.breakwater.exterior.endless import stretch_of_wall
 from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.division import halved
-from bem.breakwater.exterior.ports import Ports, interpolation
-from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution
+from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, interpolation
 from bem.breakwater.face import Span, in_plan
 from bem.breakwater.opening import Basis, Opening
 from bem.breakwater.segments import TOUCH, Segments, covering
 from bem.database.geometry import with_panels
 from bem.green.influence import Influence, reach_of
-from bem.green.wave_tables import wave_table
+from bem.green.lookup import wave_table
 from bem.mesh import Mesh
 from bem.mesh.hydrostatics import waterline
 from bem.mesh.inside import occupies

@@ -87,9 +87,8 @@ class Prism:
         sloshing = 1 + ceil(fastest * self.width / pi)
         rates = pi / self.width * np.arange(max(4 * sloshing, min(along.cells**2, 20_000)))
         phases = np.outer(rates[1:], along.edges - along.low)
-        cosines = (
-            np.vstack([along.edges, sqrt(2) * np.sin(phases) / rates[1:, None]]) @ along.jumps.T / sqrt(self.width)
-        )
+        antiderivatives = np.vstack([along.edges, sqrt(2) * np.sin(phases) / rates[1:, None]])
+        cosines = antiderivatives @ along.jumps.T / sqrt(self.width)
         inertias, resonances, couplings, modes = zip(*map(solve, rates[:sloshing]), strict=True)
         samples = np.geomspace(rates[sloshing], rates[-1], 2 + ceil(log(rates[-1] / rates[sloshing])))
         spline = CubicSpline(np.log(samples), [rate * solve(rate)[0] for rate in samples])

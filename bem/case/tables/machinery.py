@@ -6,8 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section
-from bem.response.device.air import Air
-from bem.response.device.parts import Wells
+from bem.response.device.laws import Air, Wells
 from bem.response.turbines.aerofoil import Aerofoil
 from bem.response.turbines.blade_files import read_aerofoil, read_curves
 from bem.response.turbines.rotor import Generator, Rotor, blade_element_curves

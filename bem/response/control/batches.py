@@ -13,12 +13,13 @@ from bem.progress import track
 from bem.response.control.network import Network, network_of
 from bem.response.control.noise import port_noise
 from bem.response.control.pto_iteration import Problems, Roles, Settled, settle
+from bem.response.device.laws import Matched, Orifice
 from bem.response.device.mechanics import RANK_TOLERANCE
-from bem.response.device.parts import Matched, Orifice
 from bem.response.equations import CoupledEquations
 
 BATCH = 150_000
 """Numbers in each array of a batch: enough to hide Python's overhead, and few enough to stay in the cache."""
+Place = Callable[[int], list[str]]  # where a problem is, for a message
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,12 +121,7 @@ class Operation:
         return self._batches(shape[0] * shape[1], weights.shape[2], weights.shape[3] * len(shares), problems, place)
 
     def _batches(
-        self,
-        count: int,
-        frequencies: int,
-        columns: int,
-        problems: Callable[[Integer], Problems],
-        place: Callable[[int], list[str]],
+        self, count: int, frequencies: int, columns: int, problems: Callable[[Integer], Problems], place: Place
     ) -> Iterator[Settled]:
         ports = len(self.equations.laws) + 1
         size = max(1, BATCH // (frequencies * ports * (ports + columns)))

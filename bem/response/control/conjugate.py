@@ -85,11 +85,9 @@ def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Rea
     def dual(angles: Real, which: Integer) -> tuple[Real, Real, Real]:
         # sinh² keeps the multipliers positive; the cap stops them where the limits cannot all be met.
         angles, scale = np.clip(angles, -12, 12), unit[which]
-        multipliers, first, second = (
-            scale * np.sinh(angles) ** 2,
-            scale * np.sinh(2 * angles),
-            scale * np.cosh(2 * angles),
-        )
+        multipliers = scale * np.sinh(angles) ** 2
+        first = scale * np.sinh(2 * angles)
+        second = scale * np.cosh(2 * angles)
         values, coupling = limits(multipliers, which)
         overlap = np.einsum("bfkd,bfkd,bfd->bk", excess[which].conj(), values, weights[which]).real
         slope = mean_square(values, weights[which]) - 1

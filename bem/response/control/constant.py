@@ -63,7 +63,7 @@ class ConstantControl:
         power = np.einsum("bfpd,bfpd,bfd->b", closed.free.conj(), closed.impedance @ closed.free, self.weights).real
         return closed, power / 2, np.einsum("bfkd,bsfd->bsk", np.abs(closed.limits) ** 2, self.states) + 1e-300
 
-    def merit(self, angles: Real, multipliers: Real, penalty: float) -> tuple[Real, Real, Real]:
+    def lagrangian(self, angles: Real, multipliers: Real, penalty: float) -> tuple[Real, Real, Real]:
         """Power less the augmented Lagrangian's terms for the limits, with its gradient and Hessian."""
         closed, value, squares = self.outcome(angles)
         shapes, ports = self.shapes, self.ports
@@ -154,7 +154,7 @@ def _maximise_within_limits(tuning: ConstantControl, angles: Real) -> tuple[Real
     for penalty in np.minimum(4.0 ** np.arange(14), 1e4):
         part, held = tuning[active], multipliers[active]
         angles[active] = maximise(
-            lambda at, which, part=part, held=held, penalty=penalty: part[which].merit(at, held[which], penalty),  # type: ignore[misc]
+            lambda at, which, part=part, held=held, penalty=penalty: part[which].lagrangian(at, held[which], penalty),  # type: ignore[misc]
             angles[active],
         )[0]
         _, power, squares = part.outcome(angles[active])

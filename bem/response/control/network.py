@@ -1,5 +1,6 @@
 """The equations as the PTOs see them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from bem.arrays import Array, Complex, Integer, Real
 from bem.response.control.noise import Noise
-from bem.response.device.parts import Matched
+from bem.response.device.laws import Matched
 from bem.response.equations import CoupledEquations, adjoint, diagonal, joined
 
 
@@ -34,30 +35,22 @@ class Network:
     def __len__(self) -> int:
         return len(self.free)
 
-    def _arrays(self) -> dict[str, Array]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
+    def _mapped(self, change: Callable[[Array], Array]) -> Self:
+        return type(self)(*(change(getattr(self, each.name)) for each in fields(self)))
 
     def __getitem__(self, problems: Integer) -> Self:
-        return type(self)(**{name: array[problems] for name, array in self._arrays().items()})
+        return self._mapped(lambda array: array[problems])
 
     def waves(self, problem: Integer, omega: Integer, direction: Integer) -> Self:
         """Single frequencies and directions of these problems, each as a problem of its own."""
-        arrays = {
-            name: array[problem, omega, :, direction][..., None]
-            if name in ("free", "limits")
-            else array[problem, omega]
-            for name, array in self._arrays().items()
-        }
-        return type(self)(**{name: array[:, None] for name, array in arrays.items()})
+        free = self.free[problem, omega, :, direction][:, None, :, None]
+        limits = self.limits[problem, omega, :, direction][:, None, :, None]
+        rest = replace(self, free=self.free[..., :0], limits=self.limits[..., :0])
+        return replace(rest._mapped(lambda array: array[problem, omega, None]), free=free, limits=limits)
 
     def regrouped(self, count: int) -> Self:
         """The same waves, shared evenly among `count` problems."""
-        return type(self)(
-            **{
-                name: array.reshape(count, len(self) // count, *array.shape[2:])
-                for name, array in self._arrays().items()
-            }
-        )
+        return self._mapped(lambda array: array.reshape(count, len(self) // count, *array.shape[2:]))
 
     def closed(self, impedance: Array) -> Self:
         """The network with further PTOs in place, of `impedance` (problem, omega, port)."""

@@ -66,9 +66,8 @@ def _of_damping(equations: CoupledEquations, size: Real) -> Real:
     negative = np.clip(-np.linalg.eigvalsh(damping / scale)[..., 0], 0, 0.01)
     # Noise makes an eigenvalue negative only half the time, so the nearest frequencies give evidence too.
     nearest = np.argsort(np.abs(equations.omega[:, None] - equations.omega))[:, :7]
-    return diagonal(
-        DISCRETISATION * _diagonal_of(damping) + (asymmetry + negative[:, nearest].max(-1)[..., None]) * own
-    )
+    seen = asymmetry + negative[:, nearest].max(-1)[..., None]
+    return diagonal(DISCRETISATION * _diagonal_of(damping) + seen * own)
 
 
 def _crest_power(equations: CoupledEquations) -> Real:
@@ -78,9 +77,8 @@ def _crest_power(equations: CoupledEquations) -> Real:
 
 
 def _against_far_field(equations: CoupledEquations) -> Complex:
-    fields = joined(
-        [equations.stored(f"{name}_far_field", "theta", f"radiating_{kind}") for name, kind in _SOURCES], -1
-    )
+    parts = [equations.stored(f"{name}_far_field", "theta", f"radiating_{kind}") for name, kind in _SOURCES]
+    fields = joined(parts, -1)
     radiated = 8 * _crest_power(equations) * adjoint(fields) @ fields / fields.shape[-2]
     return FAR_FIELD_MARGIN * (hermitian(equations.radiation) - radiated)
 

@@ -157,8 +157,6 @@ def _faulted(problems: Problems, settled: Settled) -> Settled:
     each = problems.network.waves(*np.indices((count, frequencies, directions)).reshape(3, -1)).regrouped(count)
     own, weights = impedance.mT.reshape(count, -1, ports), problems.weights.reshape(count, -1, 1)
     conductance, diverged = _orifices(problems, each.closed(own), weights, [])
-    values, impedance = (
-        array.reshape(count, frequencies, directions, ports).mT
-        for array in (each.closed(own + conductance).free, own + conductance)
-    )
+    values = each.closed(own + conductance).free.reshape(count, frequencies, directions, ports).mT
+    impedance = (own + conductance).reshape(count, frequencies, directions, ports).mT
     return settled._replace(values=values, reaction=impedance * values, impedance=impedance, diverged=diverged)

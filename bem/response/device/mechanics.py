@@ -14,7 +14,8 @@ from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.schema import water_of
 from bem.errors import InputError, naming, require_unique, unknown_name
 from bem.response.device.kinematics import Kinematics, Link, PointLoad
-from bem.response.device.parts import Device, Joint, Locked, Matrix, Mooring, Parameter, Plenum
+from bem.response.device.laws import Locked, Parameter
+from bem.response.device.parts import Device, Joint, Matrix, Mooring, Plenum
 
 RANK_TOLERANCE = 1e-9
 
@@ -132,9 +133,8 @@ class Mechanics:
         for body in dict.fromkeys(body for body, _ in kinematics.owners):
             mass, displaced, center, buoyancy = (kinematics.of_body(name, body) for name in statics)
             steady += [PointLoad(body, center, -mass * up), PointLoad(body, buoyancy, displaced * up)]
-        load = sum(
-            (each.wrench @ kinematics.motion(each.body, each.point) for each in steady), np.zeros(len(self.dofs))
-        )
+        loads = (each.wrench @ kinematics.motion(each.body, each.point) for each in steady)
+        load = sum(loads, np.zeros(len(self.dofs)))
         for link, tension in zip(self.constraint_links, self.reactions @ load, strict=True):
             forces += [each._replace(wrench=-tension * each.wrench) for each in link.loads]
         return tuple(forces)

@@ -1,84 +1,17 @@
-"""What is attached to the bodies and chambers of a database: air, power take-offs, joints and moorings.
-
-A `Parameter` is a number, or a DataArray whose dimensions the response then has too. It may depend on `omega`.
-"""
+"""What is attached to the bodies and chambers of a database: air, power take-offs, joints and moorings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import permutations
-from math import inf, sqrt
 from typing import Literal, Self
 
 import numpy as np
-import xarray as xr
 
 from bem.arrays import Point
 from bem.errors import unknown_name
-from bem.response.device.air import Air
-from bem.response.turbines.rotor import Generator, Rotor
+from bem.response.device.laws import Air, Damper, Law, Parameter
 
-Parameter = float | xr.DataArray
 Matrix = tuple[tuple[float, ...], ...]
-
-
-@dataclass(frozen=True)
-class Turbine:
-    """Flux out = conductance·p + compliance·dp/dt, in m³/s/Pa and m³/Pa."""
-
-    conductance: Parameter
-    compliance: Parameter = 0.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Wells(Turbine):
-    """A Wells rotor, which the frequency domain takes as a linear turbine. In time it starts at `speed`, in rad/s."""
-
-    rotor: Rotor
-    speed: float
-    generator: Generator | None = None
-
-
-@dataclass(frozen=True)
-class Orifice:
-    """A hole whose area is `area_ratio` times that of the water surfaces under it."""
-
-    area_ratio: Parameter
-    discharge_coefficient: float = 0.65
-
-    def flux_factor(self, water_area: Parameter, air: Air) -> Parameter:
-        """The c of flux = c·sign(p)·√|p|, in m³/s/√Pa."""
-        return self.discharge_coefficient * self.area_ratio * water_area * sqrt(2 / air.density)
-
-
-@dataclass(frozen=True)
-class Damper:
-    """Force = -damping·velocity - stiffness·displacement."""
-
-    damping: Parameter = 0.0
-    stiffness: Parameter = 0.0
-
-
-@dataclass(frozen=True)
-class Locked:
-    """A take-off or a joint that does not move."""
-
-
-@dataclass(frozen=True)
-class Matched:
-    """A PTO whose coefficients are chosen for the most power from the whole device.
-
-    The limits (m or rad, Pa, m) are on the amplitude in a regular wave, and on the significant amplitude in a sea.
-    `lost` names a part that fails once the PTO has been tuned.
-    """
-
-    passive: bool = False
-    max_stroke: float = inf
-    max_pressure: float = inf
-    max_level: float = inf
-    lost: Literal["damper", "spring"] | None = None
-
-
-Law = Turbine | Orifice | Damper | Locked | Matched
 
 
 @dataclass(frozen=True)
@@ -146,7 +79,7 @@ class Joint:
     to: str | None
     at: Point
     axis: Point = (0.0, 0.0, 1.0)
-    pto: Law = Damper()
+    pto: Law = Damper()  # noqa: RUF009 - it is frozen
     friction: float = 0.0
     stiffness: float = 0.0
 

@@ -9,6 +9,7 @@ import xarray as xr
 from scipy.ndimage import maximum_filter
 
 from bem.arrays import Boolean, Real
+from bem.database.schema import described
 from bem.errors import InputError, RepairWarning
 
 _ROUNDING = 1e-7
@@ -123,9 +124,8 @@ def on_grid(database: xr.Dataset, positions: Real, spacings: Real | None) -> xr.
     if spacings is not None:
         index = np.arange(database.sizes["position"]).reshape(len(spacings), -1)
         database = database.isel(position=xr.Variable(("spacing", "position"), index))
-        database.coords["spacing"] = ("spacing", spacings, {"units": "m", "long_name": "Distance between centres"})
-    attributes = {"units": "m", "long_name": "Position along the breakwater"}
-    return database.assign_coords(position=("position", positions, attributes))
+        database.coords["spacing"] = described("spacing", spacings, "m", "Distance between centres")
+    return database.assign_coords(position=described("position", positions, "m", "Position along the breakwater"))
 
 
 def with_tip(placement: xr.Dataset, tips: Real) -> xr.Dataset:
@@ -136,7 +136,7 @@ def with_tip(placement: xr.Dataset, tips: Real) -> xr.Dataset:
     distance = abs(placement["position"] - tip)
     wavelengths = distance / placement["wavelength"]
     return placement.assign(
-        tip=xr.DataArray(tip, attrs={"units": "m", "long_name": "Position of the tip"}),
+        tip=described((), tip, "m", "Position of the tip"),
         tip_distance=distance.assign_attrs(units="m", long_name="Distance from the tip"),
         tip_wavelengths=wavelengths.assign_attrs(units="1", long_name="Wavelengths from the tip"),
     )

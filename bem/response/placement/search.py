@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
+from bem.database.schema import described
 from bem.errors import InputError
 from bem.response.placement.domain import PlacementDomain
 
@@ -71,9 +72,8 @@ def search(domain: PlacementDomain, positions: Real, kinds: Sequence[Hashable], 
     each of `starts` within their range: it moves each chamber in turn to its best position, then shifts each run of
     neighbours together, until nothing gains. That cannot prove a layout the best.
     """
-    groups = [
-        [each for each, its in zip(domain.moved, kinds, strict=True) if its == kind] for kind in dict.fromkeys(kinds)
-    ]
+    kind_of = dict(zip(domain.moved, kinds, strict=True))
+    groups = [[chamber for chamber in kind_of if kind_of[chamber] == kind] for kind in dict.fromkeys(kinds)]
     trials = _Trials(domain, groups, power)
     moved = starts[:, domain.moved]
     starts = starts[((moved >= positions[0]) & (moved <= positions[-1])).all(axis=1)]
@@ -126,9 +126,4 @@ def ranking(names: Sequence[str], layouts: Real, even: Real, power: Power) -> xr
         "rank": ("rank", np.arange(1, len(order) + 1), "1", "Rank"),
         "breakwater_chamber": ("breakwater_chamber", np.array(names, dtype=str), "1", "Chamber in the breakwater"),
     }
-    return xr.Dataset(
-        {
-            name: (dims, values, {"units": units, "long_name": text})
-            for name, (dims, values, units, text) in variables.items()
-        }
-    )
+    return xr.Dataset({name: described(*each) for name, each in variables.items()})

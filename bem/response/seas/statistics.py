@@ -40,13 +40,13 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         extreme = np.sqrt(2 * variance * np.log(np.maximum(cycles, e)))
         quantities[f"significant_{name}"] = Quantity(2 * np.sqrt(variance), dims, units, f"{long_name}, significant")
         quantities[f"extreme_{name}"] = Quantity(extreme, dims, units, f"{long_name}, most probable largest")
-    described: Plain = {
+    plain: Plain = {
         "sea_height": ((), sea.spectrum.significant_height, "m", "Significant wave height"),
         "sea_period": ((), sea.spectrum.period("energy"), "s", "Energy period"),
         "sea_energy_flux": ((), flux, "W/m", "Wave power per metre of crest"),
         "sea_spectrum": (("omega",), sea.spectrum.at(equations.omega), "m^2 s/rad", "Wave spectrum"),
     }
-    return dataset(equations, quantities, plain=described)
+    return dataset(equations, quantities, plain=plain)
 
 
 def site_response(
@@ -65,19 +65,19 @@ def site_response(
     quantities = _powers(equations, power, flux, mean) | _settings(typical, mean)
     quantities = _renamed(quantities, "site", "at the site")
     quantities["annual_energy"] = Quantity(power.sum(axis=-1) * HOURS_A_YEAR / 1e3, (), "kWh", "Annual energy")
-    described: Plain = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
+    plain: Plain = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
     if not matrix:
-        return dataset(equations, quantities, plain=described)
+        return dataset(equations, quantities, plain=plain)
     scatter, dims = site.scatter, ("significant_height", "sea_state_period")
     shares = site.probability @ (site.states.direction_shares(equations.directions) * np.ones((len(weights), 1)))
     cells = 2 * site.cells.variances(equations.omega).reshape(-1, len(equations.omega), 1) * shares
     table = _in_each(operation, typical, cells).sum(axis=-1).reshape(-1, *scatter.occurrence.shape)
     quantities["power_matrix"] = Quantity(table, dims, "W", "Mean power in each sea state")
     period = f"{scatter.kind.replace('_', '-').capitalize()} period"
-    described["occurrence"] = (dims, scatter.occurrence, "1", "Share of the time")
-    described[dims[0]] = (dims[:1], scatter.heights, "m", "Significant wave height")
-    described[dims[1]] = (dims[1:], scatter.periods, "s", period)
-    return dataset(equations, quantities, plain=described)
+    plain["occurrence"] = (dims, scatter.occurrence, "1", "Share of the time")
+    plain[dims[0]] = (dims[:1], scatter.heights, "m", "Significant wave height")
+    plain[dims[1]] = (dims[1:], scatter.periods, "s", period)
+    return dataset(equations, quantities, plain=plain)
 
 
 def _summed(values: Real, weights: Real) -> Real:

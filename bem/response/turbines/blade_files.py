@@ -26,9 +26,8 @@ def _columns(path: Path, needed: tuple[str, ...], optional: tuple[str, ...] = ()
     table = read_table(path, 2**22)
     for index, header in enumerate(table.rows):
         # Units in brackets are not part of a name, and where spaces separate cells they are not a cell either.
-        cells = [
-            re.sub(r"[(\[].*|[\W_]", "", cell.lower()) for cell in header.cells if not re.fullmatch(r"#|[(\[].*", cell)
-        ]
+        names = [cell.lower() for cell in header.cells if not re.fullmatch(r"#|[(\[].*", cell)]
+        cells = [re.sub(r"[(\[].*|[\W_]", "", name) for name in names]
         places = {
             name: found
             for name in (*needed, *optional)
@@ -55,9 +54,8 @@ def _columns(path: Path, needed: tuple[str, ...], optional: tuple[str, ...] = ()
 def _by_angle(path: Path, columns: dict[str, Real], rows: Boolean, reach: float, positive: str) -> dict[str, Real]:
     """Some rows in order of angle, which is then in radians. Negative angles are left out: blades are symmetric."""
     kept = np.flatnonzero(rows & (columns["alpha"] >= 0))
-    ordered = {
-        name: values[kept[np.argsort(columns["alpha"][kept], kind="stable")]] for name, values in columns.items()
-    }
+    order = kept[np.argsort(columns["alpha"][kept], kind="stable")]
+    ordered = {name: values[order] for name, values in columns.items()}
     angle, line = ordered["alpha"], ordered["line"]
     if len(angle) < 5 or angle[0] > 0 or not reach <= angle[-1] <= 180:
         raise InputError(f"{path}: alpha must run from 0 to between {reach:g} and 180 degrees, in 5 rows or more.")
@@ -84,9 +82,8 @@ def read_aerofoil(path: Path, reynolds: float | None, reach: float) -> Aerofoil:
     weights = [np.interp(np.log(wanted), np.log(around), unit) for unit in np.eye(len(around))]
     parts = [_by_angle(path, columns, given == number, reach, "CD") for number in around]
     angle = np.unique(np.concatenate([part["alpha"] for part in parts]))
-    lift, drag = (
-        np.dot(weights, [np.interp(angle, part["alpha"], part[name]) for part in parts]) for name in ("CL", "CD")
-    )
+    lift = np.dot(weights, [np.interp(angle, part["alpha"], part["CL"]) for part in parts])
+    drag = np.dot(weights, [np.interp(angle, part["alpha"], part["CD"]) for part in parts])
     if lift[1:][angle[1:] < np.pi / 2].max(initial=0) <= 0 or abs(lift[0]) > 0.05:
         raise InputError(f"{path}: the section must be symmetric, with no lift at alpha = 0 and some above it.")
     return Aerofoil(angle, np.r_[0.0, lift[1:]], drag)

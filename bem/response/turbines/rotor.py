@@ -97,9 +97,8 @@ class Rotor:
         angle, torque, thrust = self.curves
         attack, head = np.arctan2(axial, across), self.air_density * (axial**2 + across**2) / 2
         head = head * self.planes * self.solidity
-        return np.interp(attack, angle, thrust) * head, np.interp(
-            attack, angle, torque
-        ) * head * self.area * self.radius
+        drop = np.interp(attack, angle, thrust) * head
+        return drop, np.interp(attack, angle, torque) * head * self.area * self.radius
 
     def mean_efficiency(self, velocity: Real, speed: float) -> float:
         """Shaft work over the air's, at a constant speed, for evenly spaced samples of the axial velocity."""

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from bem.arrays import Real
 from bem.errors import InputError
-from bem.response.device.air import Gas, air_compliance
+from bem.response.device.laws import Gas, air_compliance
 from bem.simulation.machines.interface import Action, Reading
 from bem.simulation.plant import Plant
 from bem.simulation.radiation.state_space import Memory
@@ -27,6 +27,7 @@ MACHINE_ENERGIES = ("intake", "supply", "power", "loss")
 """Integrated with the motion, so that no mean depends on how often the time series are sampled."""
 
 Modes = tuple[int, ...]
+Signal = Callable[[float], Real]
 
 
 class Instant(NamedTuple):
@@ -49,13 +50,7 @@ class CumminsEquations:
     """`forcing` gives the excitation of each port at a time. `amplitude` (m) and `period` (s) only set scales."""
 
     def __init__(
-        self,
-        plant: Plant,
-        memory: Memory,
-        forcing: Callable[[float], Real],
-        water: Water,
-        amplitude: float,
-        period: float,
+        self, plant: Plant, memory: Memory, forcing: Signal, water: Water, amplitude: float, period: float
     ) -> None:
         self.plant, self.memory, self.forcing, self.period = plant, memory, forcing, period
         self.machines = [mount.machine for mount in plant.mounts]
@@ -175,11 +170,9 @@ class CumminsEquations:
         end = self._core.stop
         flows = linear[end : end + 4 * ports].reshape(4, ports)
         others = [rate for action in actions for rate in action.rates] + flows[:3].dot(flows[3]).tolist()
-        loads = []
-        for now, action, inertia, gain in zip(
-            readings, actions, inertias, linear[end + 4 * ports :].tolist(), strict=True
-        ):
-            loads.append(action.load + inertia * gain)
+        loads, accelerations = [], linear[end + 4 * ports :].tolist()
+        for now, action, inertia, acceleration in zip(readings, actions, inertias, accelerations, strict=True):
+            loads.append(action.load + inertia * acceleration)
             others += (loads[-1] * now.drive, action.supply, action.power, action.loss)
         return Instant(np.concatenate((linear[:end], others)), pressures, readings, actions, loads)
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
+from bem.database.schema import described
 from bem.errors import AccuracyWarning, InputError
 from bem.progress import track
 from bem.simulation.engine.cummins import CumminsEquations
@@ -77,10 +78,10 @@ def run(plant: Plant, hydrodynamics: Hydrodynamics, timing: Timing) -> xr.Datase
     result = record(equations, samples.taken, settled, hydrodynamics.fit)
     elevation = seaway.signal(np.ones((len(seaway.harmonics), 1), dtype=complex), ramp)
     values = [elevation(time)[0] for time in result["time"].values]
-    result["elevation"] = ("time", values, {"units": "m", "long_name": "Incident elevation at the origin"})
+    result["elevation"] = described("time", values, "m", "Incident elevation at the origin")
     if rotors := {each.name: each.machine.rotor for each in plant.mounts if isinstance(each.machine, WellsTurbine)}:
         diameters = [each.diameter for each in rotors.values()]
-        result["rotor_diameter"] = ("rotor", diameters, {"units": "m", "long_name": "Diameter of each Wells rotor"})
+        result["rotor_diameter"] = described("rotor", diameters, "m", "Diameter of each Wells rotor")
         result["rotor"] = list(rotors)
     first, last = samples.taken[settled], samples.taken[-1]
     growth = abs(last.stored.sum() - first.stored.sum()) / (last.time - first.time)
@@ -130,9 +131,8 @@ def _settle(samples: _Samples, block: int) -> None:
         recent = passed[-max(3, len(passed) // 4) :]
         if len(passed) >= 12:
             # A motion that repeats only every few waves, or never, still has a mean.
-            recent = [
-                np.mean(passed[-len(recent) - shift :][: len(recent)], axis=0) for shift in range(len(recent) + 1)
-            ]
+            count = len(recent)
+            recent = [np.mean(passed[-count - shift :][:count], axis=0) for shift in range(count + 1)]
         if len(passed) > 2 and (np.ptp(recent, axis=0) <= SETTLED * size).all():
             return
         if len(samples.taken) + block > MOST_SAMPLES:

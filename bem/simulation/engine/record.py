@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
+from bem.database.schema import described
 from bem.errors import AccuracyWarning, InputError
 from bem.simulation.engine.cummins import BODY_ENERGIES, MACHINE_ENERGIES, CumminsEquations, Modes
 from bem.simulation.radiation.state_space import Fit
@@ -55,10 +56,6 @@ def take_sample(equations: CumminsEquations, time: float, state: Real, modes: Mo
     )
 
 
-def _variable(dims: str, values: Any, units: str, long_name: str) -> tuple[list[str], Real, dict[str, str]]:
-    return dims.split(), np.asarray(values), {"units": units, "long_name": long_name}
-
-
 def record(equations: CumminsEquations, samples: list[Sample], settled: int, fit: Fit | None) -> xr.Dataset:
     """The dataset of a run whose means are taken from the sample `settled` to the last."""
     plant = equations.plant
@@ -72,39 +69,36 @@ def record(equations: CumminsEquations, samples: list[Sample], settled: int, fit
         "machine": [mount.name for mount in plant.mounts],
     }
     variables = {
-        "motion": _variable("time dof", series.displacement, "m, rad", "Displacement"),
-        "velocity": _variable("time dof", series.velocity, "m/s, rad/s", "Velocity"),
-        "pressure": _variable("time chamber", pressures @ plant.membership.T, "Pa", "Chamber pressure"),
-        "water_level": _variable("time chamber", swept / plant.areas, "m", "Mean water level, relative to the roof"),
-        "duct_pressure": _variable("time duct", pressures[:, ducts], "Pa", "Duct pressure"),
-        "load": _variable("time machine", series.loads, "N, N m, m^3/s", "Force on a stroke, or air flux"),
-        "machine_power": _variable("time machine", series.powers, "W", "Useful power of each machine"),
-        "power": _variable("time", np.sum(series.powers, axis=1), "W", "Useful power"),
+        "motion": described("time dof", series.displacement, "m, rad", "Displacement"),
+        "velocity": described("time dof", series.velocity, "m/s, rad/s", "Velocity"),
+        "pressure": described("time chamber", pressures @ plant.membership.T, "Pa", "Chamber pressure"),
+        "water_level": described("time chamber", swept / plant.areas, "m", "Mean water level, relative to the roof"),
+        "duct_pressure": described("time duct", pressures[:, ducts], "Pa", "Duct pressure"),
+        "load": described("time machine", series.loads, "N, N m, m^3/s", "Force on a stroke, or air flux"),
+        "machine_power": described("time machine", series.powers, "W", "Useful power of each machine"),
+        "power": described("time", np.sum(series.powers, axis=1), "W", "Useful power"),
         **_means(equations, samples[settled], samples[-1]),
     }
-    coordinates = {"time": _variable("time", series.time, "s", "Time")}
-    coordinates |= {name: _variable(name, values, "1", name.capitalize()) for name, values in labels.items() if values}
+    coordinates = {"time": described("time", series.time, "s", "Time")}
+    coordinates |= {name: described(name, values, "1", name.capitalize()) for name, values in labels.items() if values}
     for name, units in {name: units for each in equations.machines for name, units in each.signals.items()}.items():
         if name in (*variables, *labels, "time", "elevation") or not name.isidentifier():
             raise InputError(f"a machine's signal cannot be named {name!r}: choose another plain name.")
-        having = {
-            index: list(each.signals).index(name)
-            for index, each in enumerate(equations.machines)
-            if name in each.signals
-        }
+        signals_of = dict(enumerate(list(each.signals) for each in equations.machines))
+        having = {index: names.index(name) for index, names in signals_of.items() if name in names}
         values = [[signals[index][place] for index, place in having.items()] for signals in series.signals]
-        variables[name] = _variable(f"time {name}_of", values, units, name.replace("_", " ").capitalize())
+        variables[name] = described(f"time {name}_of", values, units, name.replace("_", " ").capitalize())
         machines = [plant.mounts[each].name for each in having]
-        coordinates[f"{name}_of"] = _variable(f"{name}_of", machines, "1", "Machine")
+        coordinates[f"{name}_of"] = described(f"{name}_of", machines, "1", "Machine")
     attributes = {"settled_from": samples[settled].time, "owcbem_version": __version__}
     if fit is not None:
-        coordinates["omega"] = _variable("omega", fit.omega, "rad/s", "Angular frequency")
-        variables["fit_error"] = _variable("omega", fit.error(), "1", "Relative error of the radiation memory")
+        coordinates["omega"] = described("omega", fit.omega, "rad/s", "Angular frequency")
+        variables["fit_error"] = described("omega", fit.error(), "1", "Relative error of the radiation memory")
         attributes["memory_states"] = equations.parts["memory"].stop
     for name in equations.flooded(swept):
         message = f"the water all but reaches the roof of {name!r}, which is not modelled. Raise its `air_height`."
         warnings.warn(message, AccuracyWarning, 3)
-    kept = {name: variable for name, variable in variables.items() if variable[1].size or "time" not in variable[0]}
+    kept = {name: variable for name, variable in variables.items() if variable.size or "time" not in variable.dims}
     return xr.Dataset(kept, coordinates, attributes)
 
 
@@ -125,12 +119,12 @@ def _means(equations: CumminsEquations, first: Sample, last: Sample) -> dict[str
             warnings.warn(message, AccuracyWarning, 4)
     total = whole.sum() / (np.abs(whole).max() or 1.0)
     return {
-        "mean_power": _variable("", power.sum(), "W", "Mean useful power, once settled"),
-        "mean_machine_power": _variable("machine", power, "W", "Mean useful power of each machine"),
-        "mean_intake": _variable("machine", intake + supply, "W", "Mean power that each machine takes in"),
-        "mean_loss": _variable("machine", loss, "W", "Mean power that each machine wastes"),
-        "energy_error": _variable("machine", errors, "1", "Error of each machine's energy balance"),
-        "plant_energy_error": _variable("", total, "1", "Error of the energy balance of bodies and air"),
+        "mean_power": described("", power.sum(), "W", "Mean useful power, once settled"),
+        "mean_machine_power": described("machine", power, "W", "Mean useful power of each machine"),
+        "mean_intake": described("machine", intake + supply, "W", "Mean power that each machine takes in"),
+        "mean_loss": described("machine", loss, "W", "Mean power that each machine wastes"),
+        "energy_error": described("machine", errors, "1", "Error of each machine's energy balance"),
+        "plant_energy_error": described("", total, "1", "Error of the energy balance of bodies and air"),
     }
 
 

@@ -11,7 +11,7 @@ from bem.arrays import Complex, Real
 from bem.errors import InputError
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence
-from bem.green.wave_tables import WaveTable
+from bem.green.lookup import WaveTable
 from bem.waves.water import Water
 
 _LEAST_KH = 0.1
@@ -47,9 +47,8 @@ class CapytaineInfluence(Influence):
         parts = []
         for chosen in (~self.on_surface, self.on_surface):
             faces = [face[:3] if face[2] == face[3] else face for face in self.mesh.faces[chosen].tolist()]
-            parts.append(
-                capytaine.Mesh(self.mesh.vertices, faces, auto_clean=False, auto_check=False) if faces else None
-            )
+            mesh = capytaine.Mesh(self.mesh.vertices, faces, auto_clean=False, auto_check=False) if faces else None
+            parts.append(mesh)
         return parts
 
     def _layers(self, points: Real, panels: Any, k: float) -> tuple[Complex, Complex]:

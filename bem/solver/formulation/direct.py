@@ -23,7 +23,7 @@ from bem.arrays import Array, Complex, Integer, Real
 from bem.green import near
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of
-from bem.green.wave_tables import Reach, WaveTable, wave_table
+from bem.green.lookup import Reach, WaveTable, wave_table
 from bem.mesh import Mesh
 from bem.mesh.plane import signed_area
 from bem.mesh.waterplane import waterline_loops
@@ -207,17 +207,15 @@ class PanelEquations:
         singles: Sequence[Complex]
         if self.compressed:
             pairs = zip(self._images, self._layouts, strict=True)
-            singles, images = zip(
-                *(compress(image, self._tree, plan, table, velocities) for image, plan in pairs), strict=True
-            )
+            compressed = [compress(image, self._tree, plan, table, velocities) for image, plan in pairs]
+            singles, images = zip(*compressed, strict=True)
             operator = CompressedOperator(images, self.symmetry.signs, jumps, scales)
         else:
             singles, layers = assemble_dense(self._images, table, velocities, self._matrices, self._directions(table))
             operator = DenseOperator(*layers, jumps, scales)
         single = np.zeros(self.sources.shape, dtype=np.complex64)
-        single[classes, :, dofs] = sum(
-            sign[:, None] * part.T for sign, part in zip(self.symmetry.signs[classes].T, singles, strict=True)
-        )
+        signed = zip(self.symmetry.signs[classes].T, singles, strict=True)
+        single[classes, :, dofs] = sum(sign[:, None] * part.T for sign, part in signed)
         return System(self, table, operator, scales, single)
 
 

@@ -80,9 +80,8 @@ def partition(tree: Tree, rows: Mesh, columns: Mesh) -> list[tuple[Integer, Real
     while len(i):
         gap = np.linalg.norm(np.maximum(0, np.maximum(low[i] - far_high[j], far_low[j] - high[i])), axis=1)
         # Inside the panels' cores the point rule is not smooth.
-        apart = gap > np.maximum(
-            _SEPARATION * np.minimum(diameters[i], diameters[j]), np.sqrt(radius[i] * far_radius[j])
-        )
+        core = np.sqrt(radius[i] * far_radius[j])
+        apart = gap > np.maximum(_SEPARATION * np.minimum(diameters[i], diameters[j]), core)
         own = (i == j) & (rows is columns)
         leaves = tree.children[i, 0] < 0, tree.children[j, 0] < 0
         done = apart | (leaves[0] & leaves[1]) | (own & (tree.sizes[i] <= _DIAGONAL))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from scipy.linalg import hadamard, lu_factor, lu_solve
 
 from bem.arrays import Complex, Real
 from bem.green.influence import Influence
+from bem.green.lookup import WaveTable
 from bem.green.products import multiply, sum_and_difference
-from bem.green.wave_tables import WaveTable
 from bem.solver.linalg.gmres import block_gmres
 from bem.solver.linalg.threads import linear_algebra_threads
 
@@ -41,9 +42,8 @@ class DenseOperator:
     def _factorised(self, symmetry_class: int) -> Any:
         count, (real, *imaginary) = len(self.jumps), self.matrices[symmetry_class]
         matrix = real[:count, :count].astype(np.complex64)
-        matrix.imag = (
-            imaginary[0][:count, :count] if imaginary else self.left[:count] @ self.right[symmetry_class, :, :count]
-        )
+        right = self.right[symmetry_class, :, :count]
+        matrix.imag = imaginary[0][:count, :count] if imaginary else self.left[:count] @ right
         matrix *= -self.scales
         matrix[np.diag_indices(count)] += self.jumps
         return lu_factor(matrix.T, overwrite_a=True, check_finite=False)
@@ -54,9 +54,8 @@ class DenseOperator:
         # A factorisation costs about as much as count/2 products with one vector, and each step pays for Python too.
         steps = int(count / 2 / (4 * -(-width // 4) + 1.5e7 / count**2))
         if symmetry_class not in self.factors and steps >= _FEWEST_STEPS:
-            found = block_gmres(
-                lambda x: x - self.apply(symmetry_class, every, every, scales * x) / jumps, sides / jumps, steps
-            )
+            double_layer = partial(self.apply, symmetry_class, every, every)
+            found = block_gmres(lambda x: x - double_layer(scales * x) / jumps, sides / jumps, steps)
             if found is not None:
                 return found
         with linear_algebra_threads(parallel=count > 300):

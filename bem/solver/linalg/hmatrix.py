@@ -14,8 +14,8 @@ from bem.errors import InputError
 from bem.green.blocks import absorb_entries, compress_blocks, multiply_blocks
 from bem.green.compiling import in_threads, shares, thread_count
 from bem.green.influence import Influence
+from bem.green.lookup import WaveTable
 from bem.green.products import entries_of, sparse_multiply
-from bem.green.wave_tables import WaveTable
 from bem.solver.linalg.cluster_tree import Tree
 from bem.solver.linalg.gmres import block_gmres
 
@@ -67,9 +67,8 @@ def compress(
         points[:, : len(tree.order)] = points[:, tree.order]
     areas, normal = image.mesh.areas[tree.order].astype(np.float32), velocities[tree.order].astype(np.float32)
     moving = np.pad(normal != 0, ((0, 0), (0, 1)))
-    ranges = np.column_stack(
-        [moving.argmax(axis=1), (moving.shape[1] - moving[:, ::-1].argmax(axis=1)) * moving.any(axis=1)]
-    )
+    stops = (moving.shape[1] - moving[:, ::-1].argmax(axis=1)) * moving.any(axis=1)
+    ranges = np.column_stack([moving.argmax(axis=1), stops])
     ordered = np.zeros(normal.shape, dtype=np.complex64)
 
     singles, doubles = image.corrections(table)
@@ -77,13 +76,11 @@ def compress(
 
     def build(blocks: Integer, distances: Real) -> Band:
         band = []
-        pool = np.empty(
-            _POOL + np.max((blocks[:, 1] - blocks[:, 0]) * (blocks[:, 3] - blocks[:, 2]), initial=0), np.complex64
-        )
+        entries = (blocks[:, 1] - blocks[:, 0]) * (blocks[:, 3] - blocks[:, 2])
+        pool = np.empty(_POOL + entries.max(initial=0), np.complex64)
         while len(blocks):
-            done, used = compress_blocks(
-                table.arrays, packed, blocks, (areas, distances), (normal, ranges), pool, ordered
-            )
+            sizes = areas, distances
+            done, used = compress_blocks(table.arrays, packed, blocks, sizes, (normal, ranges), pool, ordered)
             band.append((blocks[:done], pool[:used].copy()))
             blocks, distances = blocks[done:], distances[done:]
         return band

@@ -8,8 +8,8 @@ import numpy as np
 
 from bem.arrays import Complex, Real
 from bem.green.influence import Influence, reach_of
+from bem.green.lookup import Reach, wave_table
 from bem.green.products import multiply
-from bem.green.wave_tables import Reach, wave_table
 from bem.mesh import Mesh
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.waves.water import harmonics, has_waves, vertical_profile

@@ -92,9 +92,8 @@ def _judge(curves: ScaledCurves, step: int, tolerance: float) -> tuple[float, fl
 
     # A line of length h errs by h²·curvature/8. Cut where both sides will need a whole number of lines.
     curvature = np.abs(np.gradient(np.gradient(values, shares, axis=0), shares, axis=0)).max(axis=1)
-    lines = scipy.integrate.cumulative_trapezoid(
-        np.sqrt(curvature / (8 * _MARGIN**2 * tolerance)) + 0.1, shares, initial=0
-    )
+    density = np.sqrt(curvature / (8 * _MARGIN**2 * tolerance)) + 0.1
+    lines = scipy.integrate.cumulative_trapezoid(density, shares, initial=0)
     count = max(2, ceil(lines[-1]))
     share = np.interp(count // 2 / count * lines[-1], lines, shares)
     return error, low + np.clip(share, 0.02, 0.98) * (high - low)

@@ -27,11 +27,9 @@ class ScaledCurves:
     def measured(self, omegas: Real, values: Complex) -> Complex:
         """The curves that users see, as shares of their peaks, from `values` like ours at other `omegas`."""
         masses, others = np.split(values, [len(self.damping)], axis=1)
-        losses = [
-            omegas[:, None] * masses.imag * self.damping,
-            others[:, : len(self.conductance)].real * self.conductance,
-        ]
-        return np.hstack([masses.real, *losses, others])
+        damping = omegas[:, None] * masses.imag * self.damping
+        conductance = others[:, : len(self.conductance)].real * self.conductance
+        return np.hstack([masses.real, damping, conductance, others])
 
 
 def curves_of(database: xr.Dataset) -> ScaledCurves:
@@ -72,9 +70,6 @@ def curves_of(database: xr.Dataset) -> ScaledCurves:
         of_waves("excitation_force", WEAK_MODE * fastest**2 * masses),
         of_waves("excitation_flux", WEAK_MODE * weight * admittances),
     ]
-    return ScaledCurves(
-        omegas,
-        np.hstack(values),
-        gains(masses, damping, WEAK_MODE * fastest * masses),
-        gains(admittances, admittance.real, WEAK_MODE * admittances),
-    )
+    of_damping = gains(masses, damping, WEAK_MODE * fastest * masses)
+    of_conductance = gains(admittances, admittance.real, WEAK_MODE * admittances)
+    return ScaledCurves(omegas, np.hstack(values), of_damping, of_conductance)

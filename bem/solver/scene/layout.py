@@ -1,8 +1,17 @@
-"""Everything in the water, as the panel equations see it."""
+"""Everything in the water, as the panel equations see it, and its variables that do not depend on frequency."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.linalg import block_diag
 
 from bem.arrays import Real
+from bem.database.bodies import RigidBody, body_variables, cut_variables
+from bem.database.geometry import crest_widths, with_crest_widths, with_panels
+from bem.database.schema import dof_label, empty_database, with_variables
 from bem.mesh import Mesh
 from bem.waves.water import Water
 
@@ -35,3 +44,28 @@ class Chamber:
     name: str
     at: tuple[float, float]
     body: str = ""
+
+
+def statics(scene: Scene, bodies: Sequence[RigidBody], chambers: Sequence[Chamber], directions: Real) -> xr.Dataset:
+    """The labels and static variables of the scene that `bodies` and `chambers` make. `directions` are in radians."""
+    database = empty_database(
+        scene.water,
+        directions,
+        bodies=[body.name for body in bodies],
+        dofs=[dof_label(body.name, dof, len(bodies) > 1) for body in bodies for dof in body.dofs],
+        chambers=[chamber.name for chamber in chambers],
+        cuts=[cut.name for body in bodies for cut in body.cuts],
+    )
+    variables: dict[str, Any] = cut_variables(bodies, scene.water) | {
+        "body_width": [crest_widths(body.hull, directions) for body in bodies],
+        "chamber_area": [surface.areas.sum() for surface in scene.chambers],
+        "chamber_width": [np.ptp(surface.vertices[:, 1]) for surface in scene.chambers],
+        "chamber_center": [np.average(each.centers, axis=0, weights=each.areas) for each in scene.chambers],
+        "chamber_body": [chamber.body for chamber in chambers],
+        "panel_size": scene.hull.limiting_size,
+    }
+    of_bodies = [body_variables(body, scene.water) for body in bodies]
+    for name in of_bodies[0] if bodies else ():
+        parts = [each[name] for each in of_bodies]
+        variables[name] = block_diag(*parts) if parts[0].ndim == 2 else parts
+    return with_crest_widths(with_panels(with_variables(database, variables), scene.hull, list(scene.chambers)))

@@ -1,6 +1,7 @@
-"""Dividing a plan's sides into panels, for one depth mode."""
+"""Dividing a plan's sides into panels: for one depth mode, or in 3-D for when bodies share their sea."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import pi
 
 import numpy as np
@@ -9,8 +10,12 @@ from bem.arrays import Boolean, Complex, Real
 from bem.breakwater.exterior.plan.outline import Plan
 from bem.breakwater.face import Face, Span
 from bem.breakwater.segments import TOUCH, Segments
+from bem.mesh import Mesh
+from bem.mesh.grading import Resolution, edge_size
 from bem.mesh.plane import separation
 
+LEAST_WIDTH = 0.05  # of the depth: the two faces of a thinner wall nearly cancel on these panels
+_FEWEST_ACROSS, _FEWEST_DOWN = 3, 4  # panels, to follow the flow round a head and the decaying modes
 _REACH = 3.7
 """A panel is at most this many times longer than its distance from a corner or a source."""
 _GRADING = 0.22  # each cut toward a corner leaves this share of the panel, about 1/(1 + _REACH)
@@ -89,3 +94,21 @@ def _split(panels: Segments, chosen: Boolean, share: Real | float) -> Segments:
     cuts = panels.starts + 2 * panels.halves * share
     ends = np.r_[np.where(chosen, cuts, panels.ends), panels.ends[chosen]]
     return Segments(np.r_[panels.starts, cuts[chosen]], ends, panels.order)
+
+
+def wall_mesh(plan: Plan, depth: float, resolution: Resolution) -> Mesh:
+    """The wetted walls, with panels that shrink toward corners and toward the surface."""
+    breadth = min(*np.ptp(plan.sides.lines[:, 0], axis=0), 2 * depth)
+    largest = min(float(resolution.wave_size(0.0)), breadth / _FEWEST_ACROSS)
+
+    def along(first: Real, last: Real, points: Real) -> Real:
+        distance = np.minimum(*(np.linalg.norm(points - end, axis=1) for end in (first, last)))
+        return np.minimum(largest, 2 * edge_size(distance, breadth))
+
+    def down(points: Real) -> Real:
+        return np.minimum(np.maximum(largest, -points[:, 0] / _FEWEST_DOWN), depth / _FEWEST_DOWN)
+
+    levels = resolution.divide(np.array([-depth]), np.zeros(1), down)[:, 0]
+    nodes = [resolution.divide(first, last, partial(along, first, last)) @ (1, 1j) for first, last in plan.sides.lines]
+    resolution.require_few(sum(map(len, nodes)) * len(levels))
+    return Mesh.join(Segments(each[:-1], each[1:]).walls(levels) for each in nodes)

@@ -17,8 +17,7 @@ from bem.arrays import Array, Boolean, Complex, Real
 from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.division import divide, near_corners
 from bem.breakwater.exterior.plan.outline import Plan
-from bem.breakwater.exterior.ports import Ports
-from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution
+from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports
 from bem.breakwater.face import Face, Span, in_plan
 from bem.breakwater.opening import Basis, Opening
 from bem.breakwater.segments import TOUCH, Segments, green, green_slope, layers, row_blocks

@@ -7,7 +7,7 @@ pressure drop to first order, and which makes drop × flux exactly the power tha
 from dataclasses import dataclass
 from math import hypot, sqrt
 
-from bem.response.device.parts import Law, Orifice
+from bem.response.device.laws import Law, Orifice
 from bem.simulation.machines.interface import Action, Machine, Reading
 
 
