@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from math import inf
 from pathlib import Path
 from typing import SupportsFloat
@@ -13,6 +14,7 @@ import xarray as xr
 from bem.arrays import Array, Complex, Integer
 from bem.database.formats.wamit.run_files import OUR_MARK
 from bem.database.formats.writing import write_lines
+from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import (
     DOF_DIMS,
     in_waves,
@@ -104,8 +106,10 @@ def _wave_rows(waves: xr.Dataset, values: Array, numbers: Integer) -> Iterator[s
 def _free_motions(waves: xr.Dataset) -> Complex:
     """Motions (ω, direction, dof) per unit wave amplitude, with no power take-off or mooring."""
     omega = waves["omega"].values[:, None, None]
-    mass = waves["inertia_matrix"].values + waves["added_mass"].values
-    stiffness = waves["hydrostatic_stiffness"].values - omega**2 * mass - 1j * omega * waves["radiation_damping"].values
+    radiation = radiation_impedance(waves["omega"].values, partial(coefficient, waves))
+    stiffness = (
+        waves["hydrostatic_stiffness"].values - omega**2 * waves["inertia_matrix"].values - 1j * omega * radiation
+    )
     # A round body that was given no inertia has nothing at all to resist its yaw.
     return waves["excitation_force"].values @ np.linalg.pinv(stiffness, rcond=1e-14).swapaxes(1, 2)
 
