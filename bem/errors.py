@@ -1,5 +1,6 @@
 """The errors and warnings that users see."""
 
+import inspect
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -17,6 +18,14 @@ class AccuracyWarning(UserWarning):
 
 class RepairWarning(UserWarning):
     """The user's input was changed so that it could be used."""
+
+
+def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
+    """Give a warning that points at the caller's own line, however deep in the package it arises."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("bem", "contextlib"):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
@@ -52,5 +61,5 @@ def each_warning_once() -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
-    for each in {str(each.message): each for each in caught}.values():
-        warnings.warn(each.message, stacklevel=3)
+    for message, category in {str(each.message): each.category for each in caught}.items():
+        warn(message, category)

@@ -18,8 +18,8 @@ Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Face:
-    """A vertical plane through `origin`, whose unit `normal` points to the sea. By default it is x = 0.
+class Line:
+    """A shore or a wall through `origin`, whose unit `normal` points to the sea. By default it is x = 0.
 
     Distance along it is from `origin`, toward the left of one who looks out to sea. By default that is y.
     """
@@ -28,16 +28,26 @@ class Face:
     normal: complex = 1 + 0j
 
     def seaward(self, points: Complex) -> Real:
-        """Distance before the face; negative behind it."""
+        """Distance before it; negative behind it."""
         return ((points - self.origin) / self.normal).real
 
     def along(self, points: Complex) -> Real:
-        """Distance along the face."""
+        """Distance along it."""
         return ((points - self.origin) / self.normal).imag
 
     def at(self, along: Real | float, seaward: Real | float = 0.0) -> Complex:
         """The points at these distances."""
         return self.origin + self.normal * (seaward + 1j * np.asarray(along))
+
+    def mirror(self, points: Complex) -> Complex:
+        return self.at(self.along(points), -self.seaward(points))
+
+    def reflect(self, directions: Complex) -> Complex:
+        return -(self.normal**2) * np.conj(directions)
+
+
+class Face(Line):
+    """The line of the wall that holds the chambers."""
 
     def to_chamber(self, points: Real, center: float = 0.0) -> Real:
         """Points (..., 3) in the axes of a chamber at `center`: seaward, along the face, and up."""

@@ -1,6 +1,5 @@
 """How a command that solves a case ends: the answer on the terminal, and the report."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +8,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from bem import progress
+from bem.errors import warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -41,7 +41,7 @@ def conclude(title: str, output: Path, database: "xr.Dataset | None" = None, **r
         write_report(page, database, title=title, notes=_warnings, **results)
     except Exception as error:
         message = f"the results are saved, but {page} could not be written ({type(error).__name__}: {error})."
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warn(message, RuntimeWarning)
     else:
         say(f"Wrote {page}")
     _warnings.clear()

@@ -3,7 +3,6 @@
 Residuals are percentages of the peak of the modes they belong to, which puts forces, moments and fluxes on one scale.
 """
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +14,7 @@ from bem.arrays import Array, Real
 from bem.database.impedance import coefficient, radiation_impedance, reciprocal_part
 from bem.database.modes import labels_of
 from bem.database.schema import RIGID_DOFS, split_dof, water_of
-from bem.errors import AccuracyWarning
+from bem.errors import warn
 from bem.waves.water import has_waves
 
 WEAK_MODE = 1e-2
@@ -70,8 +69,7 @@ def warn_if_poor(database: xr.Dataset) -> tuple[Check, ...]:
     checks = check_database(database)
     for check in checks:
         if not check.passed:
-            message = f"{check.name}: {check.measured} ({check.where}), but should be {check.wanted}. {check.advice}"
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            warn(f"{check.name}: {check.measured} ({check.where}), but should be {check.wanted}. {check.advice}")
     return checks
 
 

@@ -1,6 +1,5 @@
 """The differences between two databases, curve by curve."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from bem.database.operations import froude_scale, move_rotation_center
 from bem.database.pistons import PISTON_SUFFIX, piston_modes, require_one_placement
 from bem.database.schema import VARIABLES, water_of
 from bem.database.storage import require_database
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.waves.water import has_waves
 
 _COMPARED = (
@@ -135,11 +134,9 @@ def _shared(first: list, second: list) -> tuple[Integer, Integer]:
 def _like_the_first(first: xr.Dataset, second: xr.Dataset, bodies: dict[str, str]) -> xr.Dataset:
     ours, theirs = water_of(first), water_of(second)
     if not np.allclose([ours.depth, ours.gravity], [theirs.depth, theirs.gravity], rtol=1e-3):
-        warnings.warn(
+        warn(
             f"The databases are for different water: depths of {ours.depth:g} and {theirs.depth:g} m, "
-            f"and gravity of {ours.gravity:g} and {theirs.gravity:g} m/s².",
-            AccuracyWarning,
-            stacklevel=3,
+            f"and gravity of {ours.gravity:g} and {theirs.gravity:g} m/s²."
         )
     if ours.density != theirs.density:
         second = froude_scale(second, 1, density=ours.density)
@@ -148,8 +145,7 @@ def _like_the_first(first: xr.Dataset, second: xr.Dataset, bodies: dict[str, str
         try:
             return move_rotation_center(second, centers)
         except InputError as error:
-            message = f"The databases have different centres of rotation, and are compared as they are. {error}"
-            warnings.warn(message, AccuracyWarning, stacklevel=3)
+            warn(f"The databases have different centres of rotation, and are compared as they are. {error}")
     return second
 
 

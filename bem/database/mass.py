@@ -4,7 +4,6 @@ A database that the solver made is whole, and wins; where the case says otherwis
 to the case, key by key: what the case does not give stays the file's, and what neither gives comes from the hull.
 """
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -15,7 +14,7 @@ from bem.arrays import Array, Boolean, Point
 from bem.database.bodies import Mass, RigidBody, body_variables
 from bem.database.modes import DOF_DIMS, dofs_of, labels_of, of_body, rigid_columns
 from bem.database.schema import RIGID_DOFS, water_of, with_variables
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.mesh.hydrostatics import inertia_matrix, rigid_motion, weight_stiffness
 from bem.mesh.moments import Moments
 from bem.waves.water import Water
@@ -72,7 +71,7 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
 
 
 def _warn(name: str, problem: str) -> None:
-    warnings.warn(f"body {name!r}: {problem}", AccuracyWarning, stacklevel=3)
+    warn(f"body {name!r}: {problem}")
 
 
 def _with_free_dofs(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dataset:

@@ -10,7 +10,6 @@ with Y the admittance, H `motion_flux`, P `pressure_force` and Z = B - iωA. No 
 two models give the same motions, pressures and power at every frequency.
 """
 
-import warnings
 from functools import partial
 
 import numpy as np
@@ -21,7 +20,7 @@ from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.limits import infinite_added_mass
 from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, in_waves, labels_of
 from bem.database.schema import VARIABLES, dof_label, empty_database, water_of, with_frequencies, with_variables
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.waves.water import has_waves
 
 PISTON_SUFFIX = "_piston"
@@ -121,12 +120,10 @@ def _inverse(admittance: Complex, omega: Real) -> Complex:
     own = np.einsum("wii->wi", inverse)
     leaps = np.diff(own.imag, axis=0) > 0.1 * np.maximum(abs(own[1:]), abs(own[:-1]))
     for step in np.flatnonzero(leaps.any(axis=1))[:1]:
-        warnings.warn(
+        warn(
             f"The pistons' coefficients have a sharp resonance between {omega[step]:.4g} and {omega[step + 1]:.4g} "
             "rad/s, where a chamber sloshes. They are exact at each frequency, but should not be interpolated across "
-            "it: for a time-domain tool, end the band below it or resolve it with more frequencies.",
-            AccuracyWarning,
-            stacklevel=4,
+            "it: for a time-domain tool, end the band below it or resolve it with more frequencies."
         )
     return inverse
 

@@ -1,7 +1,7 @@
 """Panel meshes: shapes, files, clipping, repair, lids and hydrostatics."""
 
-from bem.mesh.floating import at_draft, floating_draft
 from bem.mesh.formats import write_mesh
+from bem.mesh.hydrostatics import at_draft, floating_draft
 from bem.mesh.panels import Mesh
 from bem.mesh.reading import UNITS, from_capytaine, is_capytaine, read_mesh
 from bem.mesh.repair.closure import check_closed

@@ -1,10 +1,9 @@
 """A body's wetted surface, fit for the solver: from a shape, or from a user's mesh."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.mesh.clip import ROUNDING
 from bem.mesh.grading import Resolution
 from bem.mesh.panels import Mesh
@@ -25,12 +24,10 @@ def wetted_shape(mesher: Callable[[Resolution], Mesh], wanted: Resolution, sourc
             break  # it is the shape that needs the panels, not the waves
         hull, used = coarser, longer
     if used is not wanted:
-        warnings.warn(
+        warn(
             f"{source} is meshed for waves {used.wavelength:.3g} m long, since the shortest, of "
             f"{wanted.wavelength:.3g} m, would need over {MOST_FOR_WAVES:,} panels. To resolve them, raise "
-            "`refinement` in [mesh].",
-            AccuracyWarning,
-            stacklevel=2,
+            "`refinement` in [mesh]."
         )
     return hull
 

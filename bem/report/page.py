@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from bem._io.atomic import replacing
 from bem.database.storage import require_database
-from bem.errors import InputError
+from bem.errors import InputError, warn
 from bem.report.case_tables import database_tables, description, quality_checks
 from bem.report.contents import Plot, contents
 from bem.report.summary import summarise
@@ -89,7 +89,7 @@ def _picture(plot: Plot) -> _Picture:
         return _Picture(plot.caption, _data_address(plot.draw()))
     except Exception as error:  # the rest of the report is still worth having
         failure = f"{type(error).__name__}: {error}"
-        warnings.warn(f"a plot under {plot.section!r} could not be drawn ({failure}).", RuntimeWarning, stacklevel=3)
+        warn(f"a plot under {plot.section!r} could not be drawn ({failure}).", RuntimeWarning)
         return _Picture(plot.caption, "", failure)
 
 

@@ -1,6 +1,5 @@
 """The response to regular waves."""
 
-import warnings
 from dataclasses import replace
 from math import prod
 
@@ -9,7 +8,7 @@ import xarray as xr
 
 from bem.arrays import Array, Real
 from bem.database.schema import water_of
-from bem.errors import AccuracyWarning
+from bem.errors import warn
 from bem.response.control.batches import Operation
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
@@ -61,12 +60,10 @@ def _warn_of_pumping(operation: Operation, outcome: Outcome) -> None:
         return
     pumping = -outcome.pto_power[..., ports, :].sum(axis=-2) > abs(outcome.pto_power.sum(axis=-2))
     if pumping.any():
-        warnings.warn(
+        warn(
             f"at {outcome.equations.omega[pumping.any(axis=(0, 2))][0]:.3g} rad/s, the optimal PTOs put in more power "
             "than the whole device delivers, to drive its other PTOs. Give them limits such as `max_stroke`, or make "
-            "them `optimal_passive`.",
-            AccuracyWarning,
-            stacklevel=3,
+            "them `optimal_passive`."
         )
 
 
@@ -81,7 +78,7 @@ def _fields(outcome: Outcome) -> dict[str, Quantity]:
         if f"excitation_{stored}" not in equations.database:
             continue
         if points > 1 and points * waves * prod(equations.database.sizes[dim] for dim in dims) > MOST_NUMBERS / 4:
-            warnings.warn(f"`{name}` is left out, as too large for a sweep of {points:,} points.", stacklevel=3)
+            warn(f"`{name}` is left out, as too large for a sweep of {points:,} points.", UserWarning)
         else:
             fields[name] = Quantity(outcome.field(stored, *dims), dims, units, long_name)
     return fields

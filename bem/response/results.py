@@ -1,6 +1,5 @@
 """Labelled datasets of results."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from bem.arrays import Array, Integer, Real
 from bem.database.modes import labels_of
 from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, described, with_variables
-from bem.errors import AccuracyWarning
+from bem.errors import warn
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 from bem.version import __version__
@@ -105,9 +104,7 @@ def warn_of_noise(equations: CoupledEquations, unresolved: Integer) -> None:
     if len(omega):
         several = f"{len(omega)} frequencies from {min(omega):.3g} to {max(omega):.3g}"
         where = f"{omega[0]:.3g}" if len(omega) == 1 else several
-        warnings.warn(
+        warn(
             f"at {where} rad/s, some combination of the optimal PTOs radiates too little to be told from numerical "
-            "error. It is held back there, so the power may be below the ideal.",
-            AccuracyWarning,
-            stacklevel=3,
+            "error. It is held back there, so the power may be below the ideal."
         )

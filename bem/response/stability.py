@@ -1,12 +1,10 @@
 """Faults in a device's statics, which the equations in frequency would solve without complaint."""
 
-import warnings
-
 import numpy as np
 
 from bem.database.modes import DOF_DIMS
 from bem.database.pistons import PISTON_SUFFIX
-from bem.errors import AccuracyWarning
+from bem.errors import warn
 from bem.response.equations import CoupledEquations
 
 
@@ -19,11 +17,9 @@ def warn_of_statics(equations: CoupledEquations) -> None:
     # A chamber's piston has no mass by design.
     pistons = np.array([body.endswith(PISTON_SUFFIX) for body, _ in mechanics.kinematics.owners])
     if (lacking := (inertia <= 0) & ~pistons).any():
-        warnings.warn(
+        warn(
             f"there is no inertia in {', '.join(np.array(mechanics.dofs)[lacking])}, so those motions, and any "
-            "coupled to them, are wrong. Give the body's `inertia` or a [[matrix]] with `mass`, or leave the dofs out.",
-            AccuracyWarning,
-            stacklevel=3,
+            "coupled to them, are wrong. Give the body's `inertia` or a [[matrix]] with `mass`, or leave the dofs out."
         )
     if (inertia <= 0).any():
         return
@@ -36,9 +32,7 @@ def warn_of_statics(equations: CoupledEquations) -> None:
     if squares[point, mode].real < -1e-3 * equations.omega.min() ** 2:
         dof = mechanics.dofs[np.argmax(inertia * np.abs(motions @ modes[point, :, mode]) ** 2)]
         place = "".join(f", {each}" for each in equations.sweep.describe(int(point)))
-        warnings.warn(
+        warn(
             f"the device is statically unstable in {dof}{place}: it would not stay where it was solved. Lower the "
-            "centre of mass, or use less negative stiffness.",
-            AccuracyWarning,
-            stacklevel=3,
+            "centre of mass, or use less negative stiffness."
         )

@@ -1,13 +1,30 @@
-"""Everything that is simulated besides the water: bodies, air and machines."""
+"""Everything that is simulated besides the water, and its assembly from a device on a database."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import pi
 
 import numpy as np
+import xarray as xr
 
 from bem.arrays import Real
-from bem.errors import InputError, require_unique, unknown_name
-from bem.response.device.laws import Air
-from bem.simulation.machines.interface import Mount
+from bem.database.schema import water_of
+from bem.errors import InputError, naming, require_unique, unknown_name
+from bem.response.device.laws import Air, Damper, Law, Orifice, Turbine, Wells
+from bem.response.device.mechanics import Mechanics, assemble
+from bem.response.device.parts import Device
+from bem.simulation.machines.ball_screw import BallScrewDrive
+from bem.simulation.machines.interface import Machine, Mount
+from bem.simulation.machines.simple import LinearLoad, OrificeFlow, Rectifier, TunedTurbine, Valve
+from bem.simulation.machines.wells import WellsTurbine
+from bem.simulation.seaway import Seaway
+
+LAMINAR = 1e-3
+"""The share of its typical pressure drop below which an orifice is taken as linear."""
+RIDING = 1e-2
+"""That share is this much less again where a roof moves: one that rides long waves leaves little flux."""
+HALF_OPEN = 0.05
+"""The share of its typical pressure drop at which a valve is half open."""
 
 
 @dataclass(frozen=True)
@@ -73,3 +90,114 @@ class Plant:
         """(chamber, space): 1 where the chamber lies under the space."""
         rows = [[chamber in space.chambers for space in self.spaces] for chamber in self.chambers]
         return np.reshape(rows, (len(self.chambers), len(self.spaces))).astype(float)
+
+
+def build_plant(
+    database: xr.Dataset, device: Device, seaway: Seaway, extras: Sequence[Rectifier | BallScrewDrive | Mount]
+) -> Plant:
+    """`device` has no matched PTOs. A machine among `extras` closes any open chamber that it is on."""
+    mechanics = assemble(database, device)
+    passages = _Passages(mechanics, seaway)
+    mounts = [
+        Mount(each.name, passages.machine(device.ptos[each.name], each.name), air=(each.name, None))
+        for each in device.closed_plenums
+    ]
+    mounts += _dampers(mechanics)
+    ducts: list[AirSpace] = []
+    for extra in extras:
+        if isinstance(extra, Rectifier):
+            mounts += passages.rectifier(extra)
+            ducts += [AirSpace(name, extra.duct_volume) for name in extra.ducts]
+        else:
+            mounts.append(extra if isinstance(extra, Mount) else _ball_screw(extra, mechanics))
+    used = {end for mount in mounts for end in mount.air}
+    plenums = (each for each in device.plenums if each.name in used)
+    spaces = [AirSpace(each.name, float(mechanics.air_volume(each)), tuple(each.air_heights)) for each in plenums]
+    return Plant(
+        mounts=tuple(mounts),
+        dofs=mechanics.dofs,
+        mass=mechanics.mass.values,
+        damping=mechanics.damping.values,
+        stiffness=mechanics.stiffness.values,
+        motions=mechanics.motions,
+        chambers=mechanics.chambers,
+        areas=tuple(float(mechanics.area(name)) for name in mechanics.chambers),
+        roofs=mechanics.roofs,
+        spaces=(*spaces, *ducts),
+        air=device.air,
+    )
+
+
+@dataclass(frozen=True)
+class _Passages:
+    """Makes the machines that air passes through. Their smoothing is scaled to the waves."""
+
+    mechanics: Mechanics
+    seaway: Seaway
+
+    def _hole(self, orifice: Orifice, *plenums: str) -> tuple[float, float]:
+        """The flux factor of a hole over the water of `plenums`, and the drop across it that the waves might cause."""
+        water, amplitude = water_of(self.mechanics.kinematics.database), self.seaway.amplitude
+        area = sum(self.mechanics.water_area(each) for each in self.mechanics.device.plenums if each.name in plenums)
+        factor = float(orifice.flux_factor(area, self.mechanics.device.air))
+        flux = 2 * pi / self.seaway.period * amplitude * float(area)
+        return factor, min(water.density * water.gravity * amplitude, (flux / factor) ** 2)
+
+    def machine(self, law: Law, *plenums: str) -> Machine:
+        """What obeys `law` in time, drawing on `plenums`."""
+        if isinstance(law, Wells):
+            return WellsTurbine(law.rotor, law.speed, law.generator)
+        if isinstance(law, Orifice):
+            factor, drop = self._hole(law, *plenums)
+            return OrificeFlow(factor, LAMINAR * drop * (RIDING if self.mechanics.roofs.any() else 1))
+        assert isinstance(law, Turbine)
+        if not law.compliance:
+            return LinearLoad(float(law.conductance))
+        omega = 2 * pi / self.seaway.period
+        return TunedTurbine(1 / complex(float(law.conductance), -omega * float(law.compliance)), omega)
+
+    def rectifier(self, rectifier: Rectifier) -> Iterator[Mount]:
+        known = [each.name for each in self.mechanics.device.plenums]
+        for name in rectifier.chambers:
+            if name not in known:
+                raise InputError(f"simulation.rectifier: {unknown_name('chamber or plenum', name, known)}")
+        high, low = rectifier.ducts
+        turbine = self.machine(rectifier.pto, *rectifier.chambers)
+        yield Mount(high, turbine, air=(high, None))
+        yield Mount(low, turbine, air=(None, low))
+        for name in rectifier.chambers:
+            factor, drop = self._hole(rectifier.valve, name)
+            valve = Valve(factor, HALF_OPEN * drop, rectifier.opening_pressure)
+            yield Mount(f"{name} to {high}", valve, air=(name, high))
+            yield Mount(f"{name} from {low}", valve, air=(low, name))
+
+
+def _stroke(mechanics: Mechanics, row: Real) -> Mapping[str, float]:
+    return {dof: float(factor) for dof, factor in zip(mechanics.dofs, row, strict=True) if factor}
+
+
+def _dampers(mechanics: Mechanics) -> Iterator[Mount]:
+    """The linear PTOs. A symmetric cross term is a damper on the sum of two strokes, less one on each."""
+    device = mechanics.device
+    laws = {name: law for name, law in device.ptos.items() if isinstance(law, Damper)}
+    rows = dict(zip(laws, mechanics.strokes, strict=True))
+    terms = {name: np.array([law.damping, law.stiffness], dtype=float) for name, law in laws.items()}
+    for (first, second), law in device.cross.items():
+        if law != device.cross[second, first]:
+            raise InputError(
+                f"a simulation needs symmetric PTO matrices, but {first!r} and {second!r} differ across it."
+            )
+        terms[first] -= np.array([law.damping, law.stiffness], dtype=float)
+        if first < second:
+            both = _stroke(mechanics, rows[first] + rows[second])
+            yield Mount(f"{first} + {second}", LinearLoad(float(law.damping), float(law.stiffness)), both)
+    for name, row in rows.items():
+        yield Mount(name, LinearLoad(*terms[name].tolist()), _stroke(mechanics, row))
+
+
+def _ball_screw(drive: BallScrewDrive, mechanics: Mechanics) -> Mount:
+    with naming(f"ball screw {drive.name!r}"):
+        row = -mechanics.kinematics.link((*drive.at, 0.0), np.eye(6)[2], drive.body, drive.to).row
+    if not row.any():
+        raise InputError(f"ball screw {drive.name!r} has no stroke: give {drive.body!r} the dof Heave.")
+    return Mount(drive.name, drive.screw, _stroke(mechanics, row))

@@ -11,9 +11,9 @@ from scipy.spatial.transform import Rotation
 from bem.green import evaluate
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of
+from bem.green.lookup import wave_table
 from bem.green.products import multiply
 from bem.green.rankine import integrate
-from bem.green.lookup import wave_table
 from bem.mesh import Mesh
 from bem.mesh.panels import subdivided
 

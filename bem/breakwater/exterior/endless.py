@@ -58,8 +58,7 @@ class EndlessWall(Exterior):
 
 def _standing(face: Face, modes: DepthModes, directions: Real, points: Complex) -> Complex:
     """(point, direction): the propagating mode of incident waves and their reflections."""
-    images = face.at(face.along(points), -face.seaward(points))
-    return modes.incident * (modes.phases(points, directions) + modes.phases(images, directions))
+    return modes.incident * (modes.phases(points, directions) + modes.phases(face.mirror(points), directions))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """The air in chambers, and the top-level tables that only the response reads."""
 
 from math import isfinite, prod
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from bem.case.tables.linkages import ExtraMatrices, FrictionInput, JointInput, MooringInput
 from bem.case.tables.pto import ChamberPto, Pto
@@ -54,11 +54,9 @@ class LoadCase(Section):
     stiffness: Finite | None = None
     """Instead of `state`, another stiffness for them. If only one of the two is given, the other is zero."""
 
-    @model_validator(mode="after")
-    def _one_change(self) -> Self:
+    def _check(self) -> None:
         if self.state != "generating" and (self.damping, self.stiffness) != (None, None):
             raise ValueError("give either a `state`, or a `damping` and `stiffness`")
-        return self
 
 
 class SweepInput(Section):
@@ -83,8 +81,7 @@ class SweepInput(Section):
     def values(self) -> dict[str, tuple[float, ...]]:
         return {key: values for key, values in self if values is not None and key != "ptos"}
 
-    @model_validator(mode="after")
-    def _sensible(self) -> Self:
+    def _check(self) -> None:
         for key, values in self.values.items():
             if not all(map(isfinite, values)) or len(set(values)) < len(values):
                 raise ValueError(f"`{key}` must be finite, and hold no value twice")
@@ -94,7 +91,6 @@ class SweepInput(Section):
                 raise ValueError(f"`{key}` must be above zero")
         if prod(map(len, self.values.values())) > MOST_SWEPT:
             raise ValueError(f"more than {MOST_SWEPT:,} combinations; sweep fewer values")
-        return self
 
 
 class Tuning(Section):
@@ -120,12 +116,10 @@ class ResponseTables(Section):
     sweep: SweepInput = SweepInput()
     load_case: tuple[LoadCase, ...] = ()
 
-    @model_validator(mode="after")
-    def _tables_agree(self) -> Self:
+    def _check(self) -> None:
         if self.tuning.every == "site" and self.site is None:
             raise ValueError('[tuning] every = "site" needs a [site]')
         if self.tuning.every == "sea" and self.sea is None and self.site is None:
             raise ValueError('[tuning] every = "sea" needs a [sea] or a [site]')
         if len({each.name for each in self.load_case}) < len(self.load_case):
             raise ValueError("two load cases have the same `name`; give each its own")
-        return self

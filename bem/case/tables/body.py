@@ -1,6 +1,6 @@
 """The table `[[body]]`."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ValidatorFunctionWrapHandler, WrapValidator, model_validator
@@ -72,11 +72,9 @@ class BodyCut(Section):
     inertia: Inertia | None = None
     """That part's inertia about its centre of mass, in kg m²: [Ixx, Iyy, Izz], or the tensor's rows."""
 
-    @model_validator(mode="after")
-    def _has_a_direction(self) -> Self:
+    def _check(self) -> None:
         if not any(self.normal):
             raise ValueError("`normal` cannot be zero")
-        return self
 
 
 class Body(Section):
@@ -126,8 +124,7 @@ class Body(Section):
         own = {key: np.asarray(value).tolist() for key in keys if (value := getattr(given, key, None)) is not None}
         return own | ({"dofs": list(dofs)} if dofs else {}) | data
 
-    @model_validator(mode="after")
-    def _one_geometry(self) -> Self:
+    def _check(self) -> None:
         if (self.mesh is None) == (self.shape is None):
             raise ValueError(f"body {self.name!r} needs either a `mesh` or a `shape`")
         if self.units is not None and (self.shape is not None or isinstance(self.mesh, Mesh)):
@@ -138,4 +135,3 @@ class Body(Section):
             raise ValueError("`draft` and the z of `position` both set the height; make that z 0")
         if self.draft == "floating" and self.mass is None:
             raise ValueError('draft = "floating" needs the `mass`')
-        return self

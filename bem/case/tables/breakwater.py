@@ -3,12 +3,12 @@
 from cmath import rect
 from itertools import pairwise
 from math import inf, isfinite, radians
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from bem.breakwater.exterior.plan.outline import Plan, Shore, outline, straight
-from bem.breakwater.face import Face
+from bem.breakwater.exterior.plan.outline import Plan, outline, straight
+from bem.breakwater.face import Face, Line
 from bem.breakwater.refusals import require_room
 from bem.breakwater.segments import TOUCH
 from bem.case.tables.analysis import AirChamber
@@ -42,13 +42,11 @@ class BreakwaterChamber(AirChamber):
     """A mesh file, instead of `length`, `wall_thickness` and `floor_depth`: the closed surface of the space inside the
     chamber, in m, from x = 0 backward, with y = 0 at the middle of the opening."""
 
-    @model_validator(mode="after")
-    def _one_shape(self) -> Self:
+    def _check(self) -> None:
         if (self.length is None) == (self.mesh is None):
             raise ValueError(f"chamber {self.name!r} needs either `length` or a `mesh` of its inside")
         if self.mesh is not None and (self.wall_thickness or self.floor_depth):
             raise ValueError(f"chamber {self.name!r} has a `mesh`, so remove `wall_thickness` and `floor_depth`")
-        return self
 
     def depths(self, seabed: float) -> tuple[float, float, float]:
         """Depths in m of the sill, and of the floor at the front and at the back, in water `seabed` metres deep."""
@@ -88,8 +86,8 @@ class ShoreInput(Section):
     normal: Finite
     """Direction from the land to the water, in degrees: 90 for a shore along the x axis with the water on y > 0."""
 
-    def build(self) -> Shore:
-        return Shore(complex(*self.point), rect(1, radians(self.normal)))
+    def build(self) -> Line:
+        return Line(complex(*self.point), rect(1, radians(self.normal)))
 
 
 class Breakwater(Section):
@@ -124,8 +122,7 @@ class Breakwater(Section):
             pieces.append(outline(straight(FACE, self.extent, self.width or 0.0, self.head == "round"), refinement))
         return Plan(tuple(pieces), self.shore.build() if self.shore else None)
 
-    @model_validator(mode="after")
-    def _one_outside(self) -> Self:
+    def _check(self) -> None:
         if (self.extent is not None or bool(self.piece)) == (self.mesh is not None):
             raise ValueError("give either `extent` or pieces, or else a `mesh`")
         if self.extent is None and (self.width is not None or self.head != "square"):
@@ -139,10 +136,10 @@ class Breakwater(Section):
             raise ValueError("an endless wall takes no pieces; put a fixed [[body]] before it instead")
         if self.shore and (self.endless or self.mesh):
             raise ValueError("a shore goes with a finite `extent` or pieces, not with an endless wall or a `mesh`")
-        return self
+        self._check_method()
+        self._check_chambers()
 
-    @model_validator(mode="after")
-    def _method_applies(self) -> Self:
+    def _check_method(self) -> None:
         plain = not (self.endless or self.piece or self.shore or self.mesh or self.head == "round")
         plain = plain and not any(each.mesh or each.sill_depth or each.floor_depth for each in self.chamber)
         applies, needs = {
@@ -154,10 +151,8 @@ class Breakwater(Section):
         }[self.method]
         if not applies:
             raise ValueError(f'method "{self.method}" needs {needs}; use "auto"')
-        return self
 
-    @model_validator(mode="after")
-    def _chambers_fit(self) -> Self:
+    def _check_chambers(self) -> None:
         for one, other in pairwise(sorted(self.chamber, key=lambda chamber: chamber.y)):
             if other.y - one.y < (least := (one.width + other.width) / 2) - TOUCH:
                 raise ValueError(
@@ -170,7 +165,6 @@ class Breakwater(Section):
                 face = FACE.allowed_spans(sides, 0.0) if sides else [(-inf, inf)]
                 deep = FACE.allowed_spans(sides, reach) if sides else face if reach <= (self.width or inf) else []
                 require_room(each.name, each.y, each.width, reach, face, deep)
-        return self
 
 
 class Placement(Section):
@@ -191,8 +185,7 @@ class Placement(Section):
     end_clearance: NonNegative = 0.0
     """Least wall between a moved chamber and an end of the face, in m."""
 
-    @model_validator(mode="after")
-    def _sensible(self) -> Self:
+    def _check(self) -> None:
         if len(set(self.chambers)) < len(self.chambers):
             raise ValueError("`chambers` names a chamber twice")
         if not all(map(isfinite, (*self.y, *(self.spacing or ())))):
@@ -201,4 +194,3 @@ class Placement(Section):
             raise ValueError("`spacing` needs two `chambers` or more")
         if len(self.y) * len(self.spacing or (0,)) > 20_000:
             raise ValueError("`y` and `spacing` make more than 20,000 layouts; use fewer")
-        return self

@@ -1,9 +1,8 @@
 """The whole case."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
-from pydantic import model_validator
 
 from bem.arrays import Real
 from bem.case.tables.analysis import AirChamber, ResponseTables
@@ -29,13 +28,12 @@ class Case(ResponseTables):
     placement: Placement | None = None
     simulation: Simulation | None = None
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check(self) -> None:
+        super()._check()
         require_unique("bodies", (each.name for each in self.body))
         require_unique("chambers", (each.name for each in self.chambers))
         for chamber in self.breakwater.chamber if self.breakwater else ():
             chamber.depths(self.water.depth)
-        return self
 
     @property
     def chambers(self) -> tuple[AirChamber, ...]:

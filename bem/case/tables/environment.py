@@ -1,10 +1,10 @@
 """The tables `[water]`, `[air]`, `[waves]`, `[mesh]` and `[field]`."""
 
 from math import inf, isfinite, pi
-from typing import Annotated, Self
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from bem.arrays import Real
 from bem.case.tables.section import Positive, Section, Values, Vector
@@ -56,15 +56,13 @@ class Waves(Section):
     tolerance: Annotated[float, Field(gt=0, lt=1)] = 0.01
     """Interpolation error allowed by `adaptive`, as a share of each curve's peak."""
 
-    @model_validator(mode="after")
-    def _sensible(self) -> Self:
+    def _check(self) -> None:
         if (self.omegas is None) == (self.periods is None):
             raise ValueError("give either `omegas` or `periods`")
         if min(self.omegas or self.periods or ()) < 0:
             raise ValueError("frequencies and periods cannot be negative")
         if not all(map(isfinite, self.directions or ())):
             raise ValueError("`directions` must be finite")
-        return self
 
     @property
     def frequencies(self) -> Real:
@@ -102,12 +100,10 @@ class WaveField(Section):
     def grid(self) -> tuple[Real, Real] | None:
         return (np.array(self.x), np.array(self.y)) if self.x else None
 
-    @model_validator(mode="after")
-    def _whole_grid(self) -> Self:
+    def _check(self) -> None:
         if (self.x is None) != (self.y is None):
             raise ValueError("a grid needs both `x` and `y`")
         if not all(map(isfinite, (*(self.x or ()), *(self.y or ())))):
             raise ValueError("`x` and `y` must be finite")
         if len(self.x or ()) * len(self.y or ()) > 250_000:
             raise ValueError("the grid has more than 250,000 points")
-        return self

@@ -1,8 +1,6 @@
 """The tables `[[joint]]`, `[[mooring]]`, `[[friction]]` and `[[matrix]]`."""
 
-from typing import Literal, Self
-
-from pydantic import model_validator
+from typing import Literal
 
 from bem.case.tables.pto import JointPto, Matrices, Matrix, OnDof
 from bem.case.tables.section import Finite, Name, NonNegative, Section, Vector
@@ -30,15 +28,13 @@ class JointInput(Section):
     stiffness: Finite = 0.0
     """The joint's own spring, in N/m or N m/rad."""
 
-    @model_validator(mode="after")
-    def _sensible(self) -> Self:
+    def _check(self) -> None:
         if self.body == self.to:
             raise ValueError("`body` and `to` are the same; leave `to` out for a joint to the ground")
         if self.axis is not None and not any(self.axis):
             raise ValueError("`axis` cannot be zero")
         if self.kind == "locked" and (self.axis or self.pto or self.friction or self.stiffness):
             raise ValueError("a locked joint has no `axis`, `pto`, `friction` or `stiffness`")
-        return self
 
 
 class MooringInput(Section):
@@ -59,11 +55,9 @@ class MooringInput(Section):
     damping: NonNegative = 0.0
     """Along the line, in N s/m."""
 
-    @model_validator(mode="after")
-    def _has_a_length(self) -> Self:
+    def _check(self) -> None:
         if self.at == self.anchor:
             raise ValueError("`at` and `anchor` are the same point")
-        return self
 
 
 class FrictionInput(OnDof):

@@ -1,9 +1,9 @@
 """The tables of the nonlinear machines."""
 
 from math import radians
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section
 from bem.response.device.laws import Air, Wells
@@ -27,13 +27,11 @@ class BladeSection(Section):
     least_drag: Annotated[float, Field(gt=0, le=0.1)] = 0.012
     """The analytic section's drag coefficient at zero lift."""
 
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _check(self) -> None:
         if self.file is None and self.reynolds is not None:
             raise ValueError("`reynolds` chooses among the rows of a `file`; give that, or leave it out")
         if self.file is not None and (self.stall_angle, self.least_drag) != (14.0, 0.012):
             raise ValueError("`stall_angle` and `least_drag` are for the analytic section, not for a `file`")
-        return self
 
     def build(self, reach: float) -> Aerofoil:
         """`reach` is the greatest angle that is needed, in degrees."""
@@ -90,8 +88,7 @@ class WellsTurbineInput(Section):
     def mean_solidity(self) -> float:
         return 2 * self.solidity / (1 + self.hub_ratio)
 
-    @model_validator(mode="after")
-    def _determined(self) -> Self:
+    def _check(self) -> None:
         given = [each is not None for each in (self.diameter, self.speed, self.conductance, self.pressure)]
         if given not in ([True, True, False, False], [False, False, True, True]):
             raise ValueError("give a Wells turbine either `diameter` and `speed`, or `conductance` and `pressure`")
@@ -100,7 +97,6 @@ class WellsTurbineInput(Section):
         if self.curves is None and self.mean_solidity > DENSEST:
             most = DENSEST * (1 + self.hub_ratio) / 2
             raise ValueError(f"the blades all but overlap: keep `solidity` below {most:.3g}, or give `curves`")
-        return self
 
     def build(self, air: Air) -> Wells:
         solidity, swirl = self.mean_solidity, radians(self.guide_vane_angle)
@@ -138,11 +134,9 @@ class BallScrewInput(Section):
     friction: NonNegative = 0.0
     """A constant torque that is lost, in N m."""
 
-    @model_validator(mode="after")
-    def _joins_two_bodies(self) -> Self:
+    def _check(self) -> None:
         if self.body == self.to:
             raise ValueError("`body` and `to` must be different bodies")
-        return self
 
 
 class ClosedFormForces(Section):
@@ -180,11 +174,9 @@ class WindTurbineInput(Section):
     aerofoil: BladeSection = BladeSection()
     """The blades' section. A table must reach 180 degrees."""
 
-    @model_validator(mode="after")
-    def _turns(self) -> Self:
+    def _check(self) -> None:
         if self.speed == 0:
             raise ValueError("`speed` cannot be 0: the loads are means over a turn")
-        return self
 
 
 class WeathervaneInput(Section):
@@ -211,8 +203,6 @@ class WeathervaneInput(Section):
     turbine: Annotated[tuple[WindTurbineInput, ...], Field(min_length=1, max_length=16)]
     """The wind turbines."""
 
-    @model_validator(mode="after")
-    def _within_limit(self) -> Self:
+    def _check(self) -> None:
         if any(abs(each.pitch) > self.pitch_limit for each in self.turbine):
             raise ValueError("a turbine's `pitch` is beyond `pitch_limit`; raise that")
-        return self

@@ -1,8 +1,8 @@
 """The kinds of power take-off, on chambers, joints and dofs."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from bem.case.tables.machinery import WellsTurbineInput
 from bem.case.tables.section import Finite, Name, NonNegative, Positive, Section
@@ -96,8 +96,7 @@ class Matrices(Section):
     stiffness: Matrix | None = None
     """Force per unit displacement, in SI units."""
 
-    @model_validator(mode="after")
-    def _square(self) -> Self:
+    def _check(self) -> None:
         size = len(self.dofs)
         if len(set(self.dofs)) < size:
             raise ValueError("`dofs` names a dof twice")
@@ -105,7 +104,6 @@ class Matrices(Section):
             rows = getattr(self, key, None)
             if rows is not None and [len(row) for row in rows] != [size] * size:
                 raise ValueError(f"`{key}` must have {size} rows of {size} values, as there are {size} `dofs`")
-        return self
 
 
 class MatrixPto(Matrices):

@@ -2,10 +2,10 @@
 
 from datetime import datetime
 from math import radians
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, NaiveDatetime, model_validator
+from pydantic import Field, NaiveDatetime
 
 from bem import waves
 from bem.arrays import Real
@@ -28,11 +28,9 @@ class Seas(Section):
     spreading: Annotated[float, Field(ge=0, le=1e6)] | None = None
     """The s of the spreading function cos²ˢ(θ/2). By default the crests are long."""
 
-    @model_validator(mode="after")
-    def _gamma_has_a_use(self) -> Self:
+    def _check(self) -> None:
         if self.gamma is not None and self.spectrum not in ("jonswap", "tma"):
             raise ValueError(f"the spectrum {self.spectrum!r} has no `gamma`")
-        return self
 
     def shape(self, water: waves.Water, height: Real | float, period: Real | float, kind: PeriodKind) -> waves.Spectrum:
         gamma = self.gamma or (3.3 if self.spectrum in ("jonswap", "tma") else 1.0)
@@ -66,15 +64,14 @@ class SeaInput(Seas):
         kinds: tuple[PeriodKind, ...] = ("peak", "energy", "mean", "zero_crossing")
         return {kind: period for kind in kinds if (period := getattr(self, f"{kind}_period"))}
 
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _check(self) -> None:
+        super()._check()
         if self.file is None and (self.height is None or len(self._periods) != 1 or self.time):
             raise ValueError("give a `height` and one period, such as `peak_period`; or a `file`, with its `time`")
         if self.file is not None and (self.height or self._periods or self.gamma or self.spectrum != "jonswap"):
             raise ValueError(
                 "a `file` gives the whole spectrum: leave out `height`, the period, `spectrum` and `gamma`"
             )
-        return self
 
     def build(self, water: waves.Water, default_direction: float) -> waves.SeaState:
         """The sea state. `default_direction` is in radians."""
@@ -120,8 +117,8 @@ class SiteInput(Seas):
     bearing: Finite | None = None
     """The compass bearing of the x axis, in degrees. Giving it uses the file's own wave directions."""
 
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _check(self) -> None:
+        super()._check()
         inline = (self.heights, self.periods, self.occurrence)
         if any(inline) if self.file else not (all(inline) and self.period):
             raise ValueError("give either a `file`, or `heights`, `periods`, `occurrence` and which `period` that is")
@@ -133,7 +130,6 @@ class SiteInput(Seas):
             raise ValueError("give either finite `directions`, or a `bearing` to use those of the file")
         if self.file is None:
             self._scatter()
-        return self
 
     def _scatter(self) -> Scatter:
         heights, periods, counts = map(np.array, (self.heights, self.periods, self.occurrence))

@@ -62,6 +62,14 @@ class Section(BaseModel):
                     raise refusal((str(key),), data[key], unknown_name("key", str(key), keys))
         return data
 
+    @model_validator(mode="after")
+    def _checked(self) -> Self:
+        self._check()
+        return self
+
+    def _check(self) -> None:
+        """Raise `ValueError` if the keys do not agree with one another."""
+
 
 class Range(Section):
     """Evenly spaced values, both ends included."""
@@ -70,11 +78,9 @@ class Range(Section):
     stop: Finite = Field(alias="to")
     count: int = Field(ge=1, le=MOST_VALUES)
 
-    @model_validator(mode="after")
-    def _one_value_has_one_end(self) -> Self:
+    def _check(self) -> None:
         if (self.count == 1) != (self.start == self.stop):
             raise ValueError("`from` and `to` must differ, unless `count` is 1, when they must be equal")
-        return self
 
 
 # Keyed by its index in a list, so that a fault in a range is reported at that index.

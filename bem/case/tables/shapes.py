@@ -1,10 +1,10 @@
 """The values of a body's `shape`. Each is a solid in its own coordinates, which `position` then moves."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from bem.case.tables.section import Finite, NonNegative, Positive, Section
 from bem.mesh.grading import Resolution
@@ -61,11 +61,9 @@ class Tube(Upright):
     outer_radius: Positive
     """Outer radius in m."""
 
-    @model_validator(mode="after")
-    def _has_a_wall(self) -> Self:
+    def _check(self) -> None:
         if self.outer_radius < 1.001 * self.inner_radius:
             raise ValueError("a tube's wall needs a thickness: make `outer_radius` 0.1 % or more above `inner_radius`")
-        return self
 
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         return revolved(self._ring(self.inner_radius, self.outer_radius, height), resolution, depth)
@@ -93,13 +91,11 @@ class Box(Upright):
     moonpools: Annotated[tuple[Moonpool, ...], Field(max_length=32)] = ()
     """Wells through it. Those that meet make one."""
 
-    @model_validator(mode="after")
-    def _walls_all_round(self) -> Self:
+    def _check(self) -> None:
         for index, pool in enumerate(self.moonpools, start=1):
             reach = 2 * np.abs(pool.center) + (pool.length, pool.width)
             if (reach > 0.9999 * np.array([self.length, self.width])).any():
                 raise ValueError(f"moonpool {index} reaches the box's side; move it or make it smaller")
-        return self
 
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         def bounds(x: float, y: float, length: float, width: float) -> list[tuple[float, float]]:
@@ -154,14 +150,12 @@ class Revolved(Solid):
         first, last = self.profile[0], self.profile[-1]
         return [*self.profile, (0.0, last[1]), (0.0, first[1])] if first[0] * last[0] == 0 else list(self.profile)
 
-    @model_validator(mode="after")
-    def _is_a_solid(self) -> Self:
+    def _check(self) -> None:
         section = np.array(self._section)
         if crossed(sides_of(section)).any():
             raise ValueError("`profile` crosses itself; give its points [r, z] in order round the section")
         if abs(signed_area(section)) <= 1e-9 * np.ptp(section) ** 2:
             raise ValueError("`profile` is a thin wall with no inside; give it a thickness, or start it on the axis")
-        return self
 
     @property
     def keel(self) -> float:

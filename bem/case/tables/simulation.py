@@ -1,9 +1,9 @@
 """The table `[simulation]`."""
 
 from math import pi
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from bem.case.tables.machinery import BallScrewInput, ClosedFormForces, WeathervaneInput, WellsTurbineInput
 from bem.case.tables.pto import LinearTurbine, OrificeInput
@@ -32,11 +32,9 @@ class RectifierInput(Section):
     pto: Annotated[LinearTurbine | OrificeInput | WellsTurbineInput, Field(discriminator="kind")]
     """The turbine between each duct and the atmosphere. An orifice's `area_ratio` is on all the water surfaces."""
 
-    @model_validator(mode="after")
-    def _each_once(self) -> Self:
+    def _check(self) -> None:
         if len(set(self.chambers)) < len(self.chambers):
             raise ValueError("`chambers` names one twice")
-        return self
 
 
 class Simulation(Section):
@@ -65,13 +63,11 @@ class Simulation(Section):
     closed_form: ClosedFormForces | None = None
     weathervane: WeathervaneInput | None = None
 
-    @model_validator(mode="after")
-    def _one_kind_of_run(self) -> Self:
+    def _check(self) -> None:
         if self.omega and self.period:
             raise ValueError("give either `omega` or `period`")
         if self.weathervane and (self.frequency or self.rectifier or self.ball_screw or self.closed_form):
             raise ValueError("a `weathervane` runs in still water, with no wave and no other machine")
-        return self
 
     @property
     def frequency(self) -> float | None:

@@ -97,7 +97,7 @@ def _held(home: xr.Dataset, case: Case) -> Device:
 def _free_ends(wall: Breakwater, domain: PlacementDomain) -> Real:
     ends = np.array(wall.extent or domain.spans[domain.moved[0]].ravel())
     ends = ends[np.isfinite(ends)]
-    return ends[wall.shore.build().distance(FACE.at(ends)) > 1e-6] if wall.shore else ends
+    return ends[wall.shore.build().seaward(FACE.at(ends)) > 1e-6] if wall.shore else ends
 
 
 def _search(

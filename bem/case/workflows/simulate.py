@@ -20,9 +20,9 @@ from bem.database.schema import empty_database, water_of, with_frequencies
 from bem.errors import InputError, each_warning_once
 from bem.response.tuning import matched_ptos, tuning_seas
 from bem.simulation import waves_in_time
-from bem.simulation.assemble import build_plant
 from bem.simulation.engine.driver import Timing, run, run_alone
 from bem.simulation.machines.interface import Mount
+from bem.simulation.plant import build_plant
 from bem.simulation.radiation import hydrodynamics
 from bem.simulation.radiation.closed_form import from_closed_forms
 from bem.simulation.seaway import Seaway

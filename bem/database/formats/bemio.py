@@ -3,7 +3,6 @@
 Forces are divided by ρg, added mass by ρ and damping by ρω. Axes are force, then motion or heading, then ω or time.
 """
 
-import warnings
 from math import ceil, inf, log2
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from bem.database.modes import in_waves, labels_of, modes_by_body, typical_lever
 from bem.database.netcdf import write_failure
 from bem.database.operations import move_rotation_center
 from bem.database.schema import water_of
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 
 _DURATION = 100.0
 _PARTS = {"diffraction_force": "scattering", "Froude_Krylov_force": "froude-krylov"}
@@ -49,11 +48,7 @@ def write_bemio(database: xr.Dataset, folder: Path) -> None:
 
 def _about_centers_of_mass(database: xr.Dataset) -> xr.Dataset:
     if "center_of_mass" not in database:
-        warnings.warn(
-            "The database has no centres of mass, so WEC-Sim is given the centres of rotation in their place.",
-            AccuracyWarning,
-            stacklevel=2,
-        )
+        warn("The database has no centres of mass, so WEC-Sim is given the centres of rotation in their place.")
         return database
     centers = dict(zip(labels_of(database, "body"), database["center_of_mass"].values, strict=True))
     try:
@@ -67,12 +62,10 @@ def _warn_of_short_band(waves: xr.Dataset) -> None:
     peak = damping.max(axis=0)
     share = np.where(peak > 1e-3 * peak.max(), damping[-1] / np.maximum(peak, 1e-300), 0)
     if share.max() > 0.2:
-        warnings.warn(
+        warn(
             f"At the highest frequency, {float(waves['omega'][-1]):.3g} rad/s, the damping of "
             f"{labels_of(waves, 'radiating_dof')[share.argmax()]} is still {share.max():.0%} of its peak, so its "
-            "impulse response misses part of the memory. Add higher frequencies to `omegas`.",
-            AccuracyWarning,
-            stacklevel=2,
+            "impulse response misses part of the memory. Add higher frequencies to `omegas`."
         )
 
 

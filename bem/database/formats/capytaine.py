@@ -1,6 +1,5 @@
 """Capytaine's NetCDF file, with what WEC-Sim's `readCAPYTAINE` needs besides, and WecOptTool's variant of it."""
 
-import warnings
 from math import inf
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from bem.database.limits import with_limits
 from bem.database.modes import DOF_DIMS, FORCES, in_waves, is_rotation, labels_of
 from bem.database.netcdf import write_netcdf
 from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, empty_database, water_of, with_frequencies
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.waves.water import Water
 
 _OPPOSITE_CONVENTION = "exp(+i omega t)"
@@ -43,8 +42,7 @@ def write_wecopttool(database: xr.Dataset, folder: Path) -> None:
         )
     labels = dataset["radiating_dof"].values
     for label in labels[is_rotation(labels) & (np.diag(dataset["inertia_matrix"].values) == 0)][:1]:
-        message = f"{label} has no inertia, as when a WAMIT run leaves XPRDCT at zero. Set `inertia_matrix` before use."
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn(f"{label} has no inertia, as when a WAMIT run leaves XPRDCT at zero. Set `inertia_matrix` before use.")
     conjugated = {name: dataset[name].copy(data=dataset[name].values.conj()) for name in FORCES}
     dataset = with_frequencies(dataset.assign(conjugated), harmonics)
     write_netcdf(dataset.assign_attrs(time_convention=_OPPOSITE_CONVENTION), folder / "wecopttool.nc")

@@ -1,6 +1,5 @@
 """The last step of every reader: from arrays in our conventions to a database."""
 
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import xarray as xr
 
 from bem.arrays import Array, Real
 from bem.database.schema import VARIABLES, with_frequencies, with_variables
-from bem.errors import InputError, RepairWarning
+from bem.errors import InputError, RepairWarning, warn
 from bem.waves.water import has_waves
 
 
@@ -26,7 +25,7 @@ def imported(labels: xr.Dataset, omega: Real, variables: Mapping[str, Array], so
     if not sound.all():
         failed = np.sort(omega[~sound])
         listed = ", ".join(f"{value:.4g}" for value in failed[:8]) + (" and more" if len(failed) > 8 else "")
-        warnings.warn(f"{source}: left out ω = {listed} rad/s, where it holds NaN.", RepairWarning, stacklevel=2)
+        warn(f"{source}: left out ω = {listed} rad/s, where it holds NaN.", RepairWarning)
     unique, first = np.unique(omega[sound], return_index=True)
     rows = np.flatnonzero(sound)[first]
     steady = {name: values for name, values in variables.items() if name not in varying and np.isfinite(values).all()}

@@ -1,7 +1,6 @@
 """NEMOH 3's working folder, as WEC-Sim's `readNEMOH` takes it. It finds values by the English words beside them."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from bem.arrays import Real
 from bem.database.formats.writing import with_six_modes, write_lines
 from bem.database.modes import DOF_DIMS, dofs_of, in_waves, modes_by_body
 from bem.database.schema import RIGID_DOFS, water_of
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 
 _FORCES = {
     "excitation_force": ("ExcitationForce.tec", "Excitation force"),
@@ -61,11 +60,9 @@ def _warn_of_centers(database: xr.Dataset) -> None:
     for body in dict.fromkeys(body for body, dof in dofs_of(database) if dof in RIGID_DOFS[3:]):
         own = database.sel(body=body)
         if not np.allclose(own["rotation_center"], own["center_of_mass"], rtol=0, atol=1e-4):
-            warnings.warn(
+            warn(
                 f"Moments on {body!r} are about its centre of rotation, as Nemoh.cal says, but WEC-Sim takes them "
-                "to be about its centre of mass. For WEC-Sim, export to bemio, which moves them there.",
-                AccuracyWarning,
-                stacklevel=2,
+                "to be about its centre of mass. For WEC-Sim, export to bemio, which moves them there."
             )
 
 
@@ -132,10 +129,8 @@ def _grid(values: Real, what: str) -> str:
     """Count, first and last. An uneven grid gets a count of zero, so that no reader rebuilds it wrongly."""
     even = _is_even(values)
     if not even:
-        warnings.warn(
+        warn(
             f"Nemoh.cal can only give evenly spaced {what}, so it gives none, and WEC-Sim will refuse it. The .tec "
-            "files are whole. For WEC-Sim, export to bemio, or solve on a range { from, to, count }.",
-            AccuracyWarning,
-            stacklevel=2,
+            "files are whole. For WEC-Sim, export to bemio, or solve on a range { from, to, count }."
         )
     return f"{len(values) if even else 0} {values[0]:.10g} {values[-1]:.10g}"

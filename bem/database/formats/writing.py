@@ -1,6 +1,5 @@
 """Steps that several writers take: six modes for every body, and the text files of Fortran programs."""
 
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import xarray as xr
 
 from bem.database.modes import labels_of, modes_by_body, with_all_modes
 from bem.database.pistons import PISTON_SUFFIX
-from bem.errors import AccuracyWarning
+from bem.errors import warn
 
 
 def with_six_modes(database: xr.Dataset) -> xr.Dataset:
@@ -17,10 +16,8 @@ def with_six_modes(database: xr.Dataset) -> xr.Dataset:
     for body, labels in modes_by_body(database).items():
         unsolved = [label.rpartition("__")[2] for label in labels if label not in solved]
         if unsolved and not body.endswith(PISTON_SUFFIX):
-            warnings.warn(
-                f"{body!r} was not solved in {', '.join(unsolved)}, and has zeros there. Hold it still in those modes.",
-                AccuracyWarning,
-                stacklevel=2,
+            warn(
+                f"{body!r} was not solved in {', '.join(unsolved)}, and has zeros there. Hold it still in those modes."
             )
     return with_all_modes(database)
 

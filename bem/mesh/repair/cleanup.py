@@ -1,12 +1,11 @@
 """Repairs that leave a body's shape alone: merging nodes, turning normals, and dropping what no water touches."""
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 
 from bem.arrays import Boolean
-from bem.errors import InputError, RepairWarning
+from bem.errors import InputError, RepairWarning, warn
 from bem.mesh.inside import enclosed
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.closure import check_closable, place
@@ -93,5 +92,5 @@ def repaired(mesh: Mesh, source: str, notes: Iterable[str] = ()) -> Mesh:
     mesh = _oriented(mesh, notes)
     check_closable(Edges.of(mesh), source)
     if notes:
-        warnings.warn(f"{source}: {'; '.join(notes)}.", RepairWarning, stacklevel=4)
+        warn(f"{source}: {'; '.join(notes)}.", RepairWarning)
     return mesh

@@ -3,13 +3,11 @@
 A hull may be open along its waterline and on the seabed, and its panels need not share nodes.
 """
 
-import warnings
-
 import numpy as np
 from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Integer, Real
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.mesh.clip import ROUNDING
 from bem.mesh.inside import buried
 from bem.mesh.panels import Mesh
@@ -161,7 +159,7 @@ def _object_to(share: float, problem: str) -> None:
     if share > _TOLERATED:
         raise InputError(problem)
     if share > _UNREMARKED:
-        warnings.warn(problem, AccuracyWarning, stacklevel=3)
+        warn(problem)
 
 
 def _check_not_buried(mesh: Mesh, source: str) -> None:
@@ -181,11 +179,9 @@ def _check_no_sunken_lid(mesh: Mesh, source: str) -> None:
     top = mesh.vertices[:, 2].max()
     deck = mesh.areas[(mesh.normals[:, 2] > 0.999) & (mesh.centers[:, 2] > 1.01 * top)].sum()
     if 0 < -top < 0.01 * np.sqrt(deck):
-        warnings.warn(
+        warn(
             f"{source}: its flat top is only {-top:.3g} m under water, where the results cannot be trusted. "
-            "If that is a lid, or the body is meant to pierce the surface, move it up by as much.",
-            AccuracyWarning,
-            stacklevel=3,
+            "If that is a lid, or the body is meant to pierce the surface, move it up by as much."
         )
 
 

@@ -4,13 +4,12 @@ Halving a sliver only makes more slivers. So coplanar neighbours are gathered in
 and that face is divided afresh. The shape does not change.
 """
 
-import warnings
 from math import sqrt
 
 import numpy as np
 
 from bem.arrays import Integer
-from bem.errors import RepairWarning
+from bem.errors import RepairWarning, warn
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.edges import Edges, groups, welded
 from bem.mesh.repair.remesh import gridded, remeshed
@@ -64,10 +63,9 @@ def split_long(mesh: Mesh, size: float, source: str = "the mesh") -> Mesh:
     order = np.flatnonzero(redone)[np.argsort(faces[redone], kind="stable")]
     members = np.split(order, np.flatnonzero(np.diff(faces[order])) + 1)
     split = Mesh.join([mesh.select(~redone), *(_divided(joined.select(each), limits[each].min()) for each in members)])
-    warnings.warn(
+    warn(
         f"{source}: subdivided faces up to {mesh.sizes.max():.3g} m long, too long for the waves or the body, into "
         f"panels of about {limits.min():.3g} m: {len(mesh):,} wetted panels became {len(split):,}.",
         RepairWarning,
-        stacklevel=2,
     )
     return split

@@ -1,6 +1,5 @@
 """Running a device in regular waves or in seas: many small problems, settled a batch at a time."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bem.arrays import Array, Integer, Real
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.progress import track
 from bem.response.control.network import Network, network_of
 from bem.response.control.noise import port_noise
@@ -137,11 +136,9 @@ class Operation:
             over_limit += (start + np.flatnonzero(settled.over_limit)).tolist()
             yield settled
         if over_limit:
-            warnings.warn(
+            warn(
                 f"no setting of the PTOs keeps within all their limits in {len(over_limit)} of {count} conditions, "
-                f"first at {', '.join(place(over_limit[0]))}. The results there exceed a limit.",
-                AccuracyWarning,
-                stacklevel=2,
+                f"first at {', '.join(place(over_limit[0]))}. The results there exceed a limit."
             )
 
 

@@ -1,6 +1,5 @@
 """Which layouts of a breakwater's chambers are allowed. A layout is each one's distance along the face."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from scipy.ndimage import maximum_filter
 
 from bem.arrays import Boolean, Real
 from bem.database.schema import described
-from bem.errors import InputError, RepairWarning
+from bem.errors import InputError, RepairWarning, warn
 
 _ROUNDING = 1e-7
 
@@ -91,10 +90,9 @@ def group_sweep(
             raise InputError(f"placement.y: at every position, {cause}. Choose other positions.")
         runs = np.flatnonzero(np.diff(unusable, prepend=False, append=False)).reshape(-1, 2) - (0, 1)
         where = ", ".join(f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in positions[runs[:6]])
-        warnings.warn(
+        warn(
             f"placement.y: left out {unusable.sum()} of {len(positions)} positions ({where} m), where {cause}.",
             RepairWarning,
-            stacklevel=3,
         )
     return positions[~unusable], layouts[:, ~unusable]
 

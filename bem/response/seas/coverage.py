@@ -1,12 +1,10 @@
 """Whether a database's frequencies and directions are enough for a sea."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Complex, Real
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.response.equations import MOST_NUMBERS, diagonal
 from bem.response.quantities import Outcome
 from bem.waves.seas import SeaState, Site, mean_spectrum, states_of
@@ -57,7 +55,7 @@ def sea_weights(omega: Real, directions: Real, seas: SeaState | Site) -> Real:
 def _tell(message: str, covered: float) -> None:
     if covered < 0.01:
         raise InputError(message)
-    warnings.warn(message, AccuracyWarning, stacklevel=4)
+    warn(message)
 
 
 def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
@@ -83,11 +81,9 @@ def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
         share = np.maximum(share, _stepped_over(columns, sampled(outcome.flux) * amplitudes))
     if share.max() > MISSED:
         low, high = equations.omega[order][share.argmax() :][:2]
-        warnings.warn(
+        warn(
             f"the database's frequencies step over a resonance between {low:.3g} and {high:.3g} rad/s, so sums over "
-            "the sea may be wrong. Add frequencies there.",
-            AccuracyWarning,
-            stacklevel=3,
+            "the sea may be wrong. Add frequencies there."
         )
 
 

@@ -1,6 +1,5 @@
 """Running a plant until it has settled, and then for the time over which its means are taken."""
 
-import warnings
 from dataclasses import dataclass
 from math import ceil
 
@@ -9,7 +8,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.database.schema import described
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.progress import track
 from bem.simulation.engine.cummins import CumminsEquations
 from bem.simulation.engine.record import Sample, record, take_sample
@@ -86,7 +85,7 @@ def run(plant: Plant, hydrodynamics: Hydrodynamics, timing: Timing) -> xr.Datase
     first, last = samples.taken[settled], samples.taken[-1]
     growth = abs(last.stored.sum() - first.stored.sum()) / (last.time - first.time)
     if not regular and timing.settling is None and growth > 0.01 * float(result["mean_intake"].sum()) > 0:
-        warnings.warn("the machines were still gaining or losing energy. Lengthen `settling`.", AccuracyWarning, 2)
+        warn("the machines were still gaining or losing energy. Lengthen `settling`.")
     return result
 
 
@@ -137,8 +136,7 @@ def _settle(samples: _Samples, block: int) -> None:
             return
         if len(samples.taken) + block > MOST_SAMPLES:
             break
-    message = f"the motion had not settled after {samples.taken[-1].time:.0f} s. Lengthen `settling` or `duration`."
-    warnings.warn(message, AccuracyWarning, 3)
+    warn(f"the motion had not settled after {samples.taken[-1].time:.0f} s. Lengthen `settling` or `duration`.")
 
 
 def _require_stable(equations: CumminsEquations) -> None:

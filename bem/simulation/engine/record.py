@@ -1,6 +1,5 @@
 """A simulation's results: time series, means and energy balances, as a dataset."""
 
-import warnings
 from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.database.schema import described
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.simulation.engine.cummins import BODY_ENERGIES, MACHINE_ENERGIES, CumminsEquations, Modes
 from bem.simulation.radiation.state_space import Fit
 from bem.version import __version__
@@ -96,8 +95,7 @@ def record(equations: CumminsEquations, samples: list[Sample], settled: int, fit
         variables["fit_error"] = described("omega", fit.error(), "1", "Relative error of the radiation memory")
         attributes["memory_states"] = equations.parts["memory"].stop
     for name in equations.flooded(swept):
-        message = f"the water all but reaches the roof of {name!r}, which is not modelled. Raise its `air_height`."
-        warnings.warn(message, AccuracyWarning, 3)
+        warn(f"the water all but reaches the roof of {name!r}, which is not modelled. Raise its `air_height`.")
     kept = {name: variable for name, variable in variables.items() if variable.size or "time" not in variable.dims}
     return xr.Dataset(kept, coordinates, attributes)
 
@@ -115,8 +113,7 @@ def _means(equations: CumminsEquations, first: Sample, last: Sample) -> dict[str
     errors = terms.sum(axis=0) / np.maximum(np.abs(terms).max(axis=0), least)
     for mount, error in zip(equations.plant.mounts, errors, strict=True):
         if abs(error) > BALANCE:
-            message = f"the energy balance of machine {mount.name!r} is {error:.1%} out. Check its powers and `stored`."
-            warnings.warn(message, AccuracyWarning, 4)
+            warn(f"the energy balance of machine {mount.name!r} is {error:.1%} out. Check its powers and `stored`.")
     total = whole.sum() / (np.abs(whole).max() or 1.0)
     return {
         "mean_power": described("", power.sum(), "W", "Mean useful power, once settled"),

@@ -1,6 +1,5 @@
 """What the engine needs from a database, and whether the database has the frequencies to give it."""
 
-import warnings
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,7 +11,7 @@ from bem.arrays import Complex, Real
 from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import labels_of
 from bem.database.schema import split_dof, water_of
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.simulation.radiation.state_space import Fit, Memory, fit_memory
 from bem.simulation.seaway import Seaway
 from bem.waves.water import Water, has_waves
@@ -147,10 +146,9 @@ def _judge(fit: Fit, seaway: Seaway, parts: Real, refuse_above: float) -> None:
         cause = f"the database is too coarse or too noisy: where the waves are, its fit may be {uncertainty:.0%} out"
         if uncertainty > refuse_above:
             raise MissingFrequencies(cause, omegas)
-        warnings.warn(f"{cause}. {_advice(omegas)} If that does not help, refine the mesh.", AccuracyWarning, 2)
+        warn(f"{cause}. {_advice(omegas)} If that does not help, refine the mesh.")
     elif (error := seaway.shares @ np.interp(seaway.omega, fit.omega, fit.error())) > WARN_ABOVE:
-        message = f"the database is {error:.0%} from reciprocal, and is simulated as reciprocal. Refine the mesh."
-        warnings.warn(message, AccuracyWarning, 2)
+        warn(f"the database is {error:.0%} from reciprocal, and is simulated as reciprocal. Refine the mesh.")
 
 
 def _advice(omegas: Real) -> str:

@@ -4,7 +4,6 @@ A rational model of the nearby samples says what happens between each two. A res
 still bends the samples round it, so it shows as a pole of the model before any sample has landed on it.
 """
 
-import warnings
 from collections.abc import Callable
 from math import ceil
 
@@ -14,7 +13,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.database.modes import in_waves
-from bem.errors import AccuracyWarning, InputError
+from bem.errors import InputError, warn
 from bem.solver.run.barycentric import fit
 from bem.solver.run.scaled_curves import ScaledCurves, curves_of
 from bem.waves.water import has_waves
@@ -55,11 +54,9 @@ def adapted(solve: Callable[[Real], xr.Dataset], omegas: Real, tolerance: float)
         database = xr.concat(parts, "omega", "minimal", "minimal", compat="override", join="exact").sortby("omega")
     if errors.max() > tolerance:
         reason = f"no more than {MOST_ADDED:,} are added" if len(added) else "the curve is too sharp or noisy there"
-        warnings.warn(
+        warn(
             f"adaptive frequencies: near {cuts[errors.argmax()]:.6g} rad/s, straight lines may still be "
-            f"{errors.max():.2%} of the peak out, since {reason}. Raise `tolerance` in [waves], or narrow the band.",
-            AccuracyWarning,
-            stacklevel=2,
+            f"{errors.max():.2%} of the peak out, since {reason}. Raise `tolerance` in [waves], or narrow the band."
         )
     return database
 

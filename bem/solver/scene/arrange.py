@@ -1,6 +1,5 @@
 """Putting bodies and chambers in the water together."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 from math import isfinite
@@ -9,7 +8,7 @@ import numpy as np
 
 from bem.arrays import Integer, Point, Real
 from bem.database.bodies import Cut, RigidBody
-from bem.errors import AccuracyWarning, InputError, naming
+from bem.errors import InputError, naming, warn
 from bem.mesh.clip import clip_faces
 from bem.mesh.contact import contact, uncovered
 from bem.mesh.grading import Resolution
@@ -85,18 +84,14 @@ def _exposed(hulls: Mapping[str, Mesh]) -> list[Mesh]:
             these, those = meeting.touching.T
             hidden[one].append((these, hulls[other].corners[those]))
             hidden[other].append((those, hulls[one].corners[these]))
-            warnings.warn(
+            warn(
                 f"{one} and {other} touch, with no gap for water. The faces in contact are dropped, so results hold "
-                "for motions that slide along them, not for those that would open the gap.",
-                AccuracyWarning,
-                stacklevel=2,
+                "for motions that slide along them, not for those that would open the gap."
             )
         elif isfinite(meeting.gap):
-            warnings.warn(
+            warn(
                 f"the gap of {meeting.gap:.2g} m between {one} and {other} is narrow beside their panels, so the flow "
-                "in it is poorly resolved. Check the result with a larger `refinement` in [mesh], or close the gap.",
-                AccuracyWarning,
-                stacklevel=2,
+                "in it is poorly resolved. Check the result with a larger `refinement` in [mesh], or close the gap."
             )
     return [
         uncovered(hull, *map(np.concatenate, zip(*hidden[name], strict=True))) if hidden[name] else hull

@@ -1,13 +1,12 @@
 """Scatter tables: how often each pair of significant height and period occurs."""
 
 import re
-import warnings
 
 import numpy as np
 
 from bem._io.delimited import Row, Sheet, is_number
 from bem.arrays import Array
-from bem.errors import RepairWarning, naming
+from bem.errors import RepairWarning, naming, warn
 from bem.waves.seas import Scatter
 from bem.waves.spectra import PeriodKind
 
@@ -107,5 +106,5 @@ def _without_missing(table: Sheet, body: list[Row], cells: Array) -> Array:
     row, value = body[marked.any(axis=1).argmax()], cells[marked][0]
     if (rest % 1).any() or marked.sum() > 2 or value > 2 * rest.max():
         raise table.error(row, f"{value:g} looks like a mark for a missing value. Put 0 there, or the true occurrence.")
-    warnings.warn(f"{table.path}, line {row.line}: {value:g} is read as a count, not as missing.", RepairWarning, 2)
+    warn(f"{table.path}, line {row.line}: {value:g} is read as a count, not as missing.", RepairWarning)
     return cells

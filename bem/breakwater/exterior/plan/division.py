@@ -28,7 +28,7 @@ def near_corners(plan: Plan, face: Face, spans: Sequence[Span], reach: float) ->
     parts = face.panels(spans, reach / 4)
     distance = separation(parts.lines, sides.lines[seen])
     if plan.shore is not None:
-        distance = np.minimum(distance, np.minimum(*map(plan.shore.distance, (parts.starts, parts.ends))))
+        distance = np.minimum(distance, np.minimum(*map(plan.shore.seaward, (parts.starts, parts.ends))))
     return face.spans(parts.select(distance < reach))
 
 

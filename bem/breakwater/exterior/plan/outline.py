@@ -7,8 +7,8 @@ from math import ceil, pi
 
 import numpy as np
 
-from bem.arrays import Boolean, Complex, Real
-from bem.breakwater.face import Face, Span
+from bem.arrays import Boolean, Complex
+from bem.breakwater.face import Face, Line, Span
 from bem.breakwater.segments import TOUCH, Segments
 from bem.errors import InputError
 from bem.mesh.plane import as_points, crossed, sides_of, signed_area, surrounded
@@ -55,30 +55,12 @@ def outline(corners: Sequence[Sequence[float]], refinement: float = 1.0) -> Comp
     return polygon[np.abs(polygon - np.roll(polygon, 1)) > TOUCH]
 
 
-@dataclass(frozen=True)
-class Shore:
-    """A straight reflecting shore through `point`, whose unit `normal` points to the water."""
-
-    point: complex
-    normal: complex
-
-    def distance(self, points: Complex) -> Real:
-        """Distance from the shore; negative on land."""
-        return ((points - self.point) / self.normal).real
-
-    def reflect(self, directions: Complex) -> Complex:
-        return -(self.normal**2) * np.conj(directions)
-
-    def mirror(self, points: Complex) -> Complex:
-        return self.point + self.reflect(points - self.point)
-
-
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Anticlockwise outlines of solid pieces, and the shore, if any, that cuts them."""
 
     outlines: tuple[Complex, ...]
-    shore: Shore | None = None
+    shore: Line | None = None
 
     def __post_init__(self) -> None:
         sides = self.sides
@@ -96,11 +78,11 @@ class Plan:
     def sides(self) -> Segments:
         """The wetted sides."""
         sides = Segments(np.concatenate(self.outlines), np.concatenate([np.roll(each, -1) for each in self.outlines]))
-        return sides if self.shore is None else sides.clipped(self.shore.distance)
+        return sides if self.shore is None else sides.clipped(self.shore.seaward)
 
     def solid(self, points: Complex) -> Boolean:
         """Whether points are inside a piece or on land."""
-        inside = np.zeros(len(points), dtype=bool) if self.shore is None else self.shore.distance(points) < -TOUCH
+        inside = np.zeros(len(points), dtype=bool) if self.shore is None else self.shore.seaward(points) < -TOUCH
         for corners in self.outlines:
             inside |= surrounded(sides_of(as_points(corners)), as_points(points))
         return inside

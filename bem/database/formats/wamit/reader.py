@@ -1,7 +1,6 @@
 """Reading the numeric files of WAMIT, and of HAMS in WAMIT's format."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
@@ -19,7 +18,7 @@ from bem.database.formats.wamit.run_files import MASSES, FirstColumn, RunBody, b
 from bem.database.formats.wamit.writer import knows_weight, with_weight
 from bem.database.modes import in_new_basis, is_rotation
 from bem.database.schema import RIGID_DOFS, dof_label, empty_database
-from bem.errors import AccuracyWarning, InputError, unknown_name
+from bem.errors import InputError, unknown_name, warn
 from bem.waves.water import Water
 
 SUFFIXES = (".1", ".2", ".3", ".4", ".hst", ".pot", ".frc", ".cfg", ".mmx", ".out")
@@ -130,11 +129,9 @@ def _warn_of_assumptions(path: Path, unknown: list[str], guessed_bodies: int) ->
     if assumed:
         flags = ", ".join("--" + key.replace("_", "-") for key in unknown)
         alternative = f", or give `bem export` {flags}" if unknown else ""
-        warnings.warn(
+        warn(
             f"{path}: assuming that {', that '.join(assumed)}. If not, put the run's {path.stem}.pot, .cfg and "
-            f".mmx (from HAMS, ControlFile.in) beside it{alternative}.",
-            AccuracyWarning,
-            stacklevel=4,
+            f".mmx (from HAMS, ControlFile.in) beside it{alternative}."
         )
 
 
@@ -226,8 +223,7 @@ def _forces(path: Path, first: Real, modes: Integer) -> tuple[Real, dict[str, Co
     """Headings in degrees, and the exciting forces as printed, on the rows of the .1 file."""
     total = beside(path, f"{path.stem}.3", f"{path.stem}.2")
     if total is None:
-        message = f"{path}: there is no {path.stem}.3 beside it, so the database has no wave forces."
-        warnings.warn(message, AccuracyWarning, stacklevel=4)
+        warn(f"{path}: there is no {path.stem}.3 beside it, so the database has no wave forces.")
         return np.zeros(0), {}
     headings, excitation = _force(total, first, modes)
     forces = {"excitation_force": excitation}

@@ -1,7 +1,6 @@
 """Writing WAMIT's numeric files, with ULEN = 1 m and no header lines, as OpenFAST's HydroDyn reads them."""
 
 import json
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from math import inf
@@ -25,7 +24,7 @@ from bem.database.modes import (
     with_stiffness_added,
 )
 from bem.database.schema import split_dof, water_of
-from bem.errors import AccuracyWarning
+from bem.errors import warn
 from bem.mesh.hydrostatics import weight_stiffness
 
 
@@ -43,16 +42,12 @@ def write_wamit(database: xr.Dataset, folder: Path) -> None:
     if "inertia_matrix" in database:
         write_lines(folder / "wamit.4", _wave_rows(waves, _free_motions(waves), numbers))
     else:
-        warnings.warn(
-            "The database has no inertia, so there are no motions for a .4 file.", AccuracyWarning, stacklevel=2
-        )
+        warn("The database has no inertia, so there are no motions for a .4 file.")
     weightless = knows_weight(database)
     if not weightless and is_rotation(solved).any():
-        warnings.warn(
+        warn(
             "The database does not give its bodies' masses and centres, so the .hst file keeps any weight terms that "
-            "its stiffness holds. OpenFAST adds the weight itself, and would count it twice.",
-            AccuracyWarning,
-            stacklevel=2,
+            "its stiffness holds. OpenFAST adds the weight itself, and would count it twice."
         )
     stiffness = with_all_modes(with_weight(database, -1) if weightless else database)["hydrostatic_stiffness"].values
     write_lines(
