@@ -7,19 +7,9 @@ from bem.errors import AccuracyWarning, InputError, RepairWarning
 from bem.version import __version__
 
 __all__ = [
-    "AccuracyWarning",
-    "Case",
-    "InputError",
-    "RepairWarning",
-    "__version__",
-    "load_case",
-    "open_database",
-    "place",
-    "read_mesh",
-    "respond",
-    "simulate",
-    "solve",
-]
+    "AccuracyWarning", "Case", "InputError", "RepairWarning", "__version__", "load_case", "open_database", "place",
+    "read_mesh", "respond", "simulate", "solve",
+]  # fmt: skip
 
 if TYPE_CHECKING:
     from bem import case, database, green, mesh, report, response, simulation, waves  # noqa: F401

@@ -3,7 +3,7 @@
 import inspect
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -37,6 +37,12 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     close = get_close_matches(name.lower(), lower, n=1)
     hint = f" Did you mean {lower[close[0]]!r}?" if close else ""
     return InputError(f"unknown {kind} {name!r}.{hint} Known: {', '.join(names)}.")
+
+
+def require_known(kind: str, names: Iterable[str], known: Collection[str], place: str = "") -> None:
+    """Refuse any of `names` that is not `known`. `place` says where it was given."""
+    for name in (name for name in names if name not in known):
+        raise InputError(f"{place}: {unknown_name(kind, name, known)}".removeprefix(": "))
 
 
 def require_unique(kind: str, names: Iterable[str]) -> None:

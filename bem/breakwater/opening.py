@@ -14,11 +14,6 @@ _JAMB_SHAPES, _LIP_SHAPES = 0.5, 1.2
 _WITH_SILL = 1.5  # times as many, since a sill is a second edge
 
 
-def graded(count: int) -> Real:
-    """`count` + 1 points from 0 to 1 that crowd toward both ends."""
-    return (1 - np.cos(np.linspace(0, pi, count + 1))) / 2
-
-
 @dataclass(frozen=True)
 class Basis:
     """Orthonormal functions on an interval, constant on each of `cells` panels that shrink toward its sharp edges.

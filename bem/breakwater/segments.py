@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from bem.arrays import Array, Complex, Real
-from bem.mesh.panels import Mesh
+from bem.mesh import Mesh
 from bem.mesh.plane import as_points
 
 TOUCH = 1e-7

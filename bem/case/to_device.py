@@ -8,7 +8,7 @@ from bem.case.tables import pto
 from bem.case.tables.analysis import LoadCase
 from bem.case.tables.case import Case
 from bem.case.tables.linkages import JointInput
-from bem.errors import InputError, naming, unknown_name
+from bem.errors import InputError, naming, require_known
 from bem.response import Air, Damper, Device, Matched
 from bem.response.device.laws import Law, Parameter
 from bem.response.device.parts import matrix_takeoffs
@@ -55,9 +55,8 @@ def law_of(table: pto.ChamberPto | pto.JointPto, air: Air) -> Law:
 def _plenums(case: Case, air: Air) -> tuple[response.Plenum, ...]:
     chambers, shared = {each.name: each for each in case.chambers}, []
     for table in case.plenum:
+        require_known("chamber", table.chambers, chambers, f"plenum {table.name!r}")
         for name in table.chambers:
-            if name not in chambers:
-                raise InputError(f"plenum {table.name!r}: {unknown_name('chamber', name, chambers)}")
             if chambers[name].pto is not None:
                 raise InputError(f"chamber {name!r} is in plenum {table.name!r}, so it cannot have a `pto` of its own.")
         heights = {name: chambers[name].air_height for name in table.chambers}
@@ -79,9 +78,7 @@ def _joint(table: JointInput, air: Air) -> response.Joint:
 def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
     """The device and the wave amplitude, with the values of the case's `[sweep]`."""
     amplitude: Parameter = case.waves.amplitude
-    for name in case.sweep.ptos or ():
-        if name not in device.mounts:
-            raise InputError(f"sweep.ptos: {unknown_name('PTO', name, device.mounts)}")
+    require_known("PTO", case.sweep.ptos or (), device.mounts, "sweep.ptos")
     for key, values in case.sweep.values.items():
         if key == "amplitude":
             amplitude = swept_parameter(key, values)

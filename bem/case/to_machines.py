@@ -57,15 +57,11 @@ def build_weathervane(database: xr.Dataset, case: Case, table: WeathervaneInput)
         mass=slow_mass(database),
         hull=Hull.of(database, table.freeboard, table.drag_coefficient),
         turbines=tuple(map(_wind_turbine, table.turbine)),
-        lever=table.lever,
-        stiffness=table.stiffness,
-        wind_speed=table.wind_speed,
         heading=radians(table.heading),
-        gain=table.gain,
-        rate_gain=table.rate_gain,
         pitch_limit=radians(table.pitch_limit),
         water_density=water_of(database).density,
         air_density=case.air.density,
+        **table.model_dump(include={"lever", "stiffness", "wind_speed", "gain", "rate_gain"}),
     )
 
 

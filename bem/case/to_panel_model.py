@@ -9,8 +9,8 @@ from bem.case.tables.breakwater import Breakwater
 from bem.case.tables.case import Case, require_seabed
 from bem.case.to_bodies import resolution, rigid_body
 from bem.errors import InputError, require_unique
+from bem.mesh import Mesh
 from bem.mesh.inside import occupies
-from bem.mesh.panels import Mesh
 from bem.mesh.shapes.boxes import Recess, caisson
 from bem.solver.memory_limits import check_panels
 from bem.solver.outputs.field_points import with_field

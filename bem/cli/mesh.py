@@ -10,7 +10,7 @@ from rich.table import Table
 
 from bem._io.atomic import replacing
 from bem.cli.reporting import say
-from bem.errors import InputError, unknown_name
+from bem.errors import InputError, require_known
 
 if TYPE_CHECKING:
     from bem.mesh import Mesh
@@ -79,8 +79,7 @@ def _converted_path(file: Path, format: str, folder: Path) -> Path:
     from bem.mesh.formats import SUFFIXES
     from bem.mesh.formats.compression import inner_name
 
-    if format not in SUFFIXES:
-        raise InputError(f"--to: {unknown_name('mesh format', format, SUFFIXES)}")
+    require_known("mesh format", [format], SUFFIXES, "--to")
     path = folder / f"{inner_name(file).stem}{SUFFIXES[format]}"
     if path.exists() and file.exists() and path.samefile(file):
         raise InputError(f"{file}: converting would overwrite it. Choose another folder with -o.")

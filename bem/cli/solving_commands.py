@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 STATISTICS = ("quantity", "of", "mean", "std", "min", "max", "units")
 
+CaseFile = Annotated[Path, typer.Argument(help="The case file.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="Folder for the results.")]
 Scheduler = Annotated[
     str | None,
@@ -39,11 +40,7 @@ def save(dataset: "xr.Dataset", path: Path) -> None:
     say(f"Wrote {path}")
 
 
-def run(
-    case: Annotated[Path, typer.Argument(help="The case file.")],
-    output: Output = Path("results"),
-    scheduler: Scheduler = None,
-) -> None:
+def run(case: CaseFile, output: Output = Path("results"), scheduler: Scheduler = None) -> None:
     """Compute a case's hydrodynamic database and its response. A run that was stopped carries on where it was."""
     import bem
     from bem.case.workflows.respond import check_response
@@ -89,7 +86,7 @@ def place(
 
 
 def simulate(
-    case: Annotated[Path, typer.Argument(help="The case file.")],
+    case: CaseFile,
     output: Output = Path("results"),
     database: Annotated[Path | None, typer.Option(help="A database to use, instead of solving the case.")] = None,
     scheduler: Scheduler = None,

@@ -7,11 +7,5 @@ from bem.database.pistons import piston_modes
 from bem.database.storage import open_database, save_database
 
 __all__ = [
-    "compare",
-    "export",
-    "froude_scale",
-    "move_rotation_center",
-    "open_database",
-    "piston_modes",
-    "save_database",
-]
+    "compare", "export", "froude_scale", "move_rotation_center", "open_database", "piston_modes", "save_database",
+]  # fmt: skip

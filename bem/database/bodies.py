@@ -14,7 +14,7 @@ from bem.mesh import hydrostatics
 from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.moments import Moments, solid, surface_quadrature
 from bem.mesh.panels import Mesh, clip
-from bem.waves.water import Water
+from bem.waves import Water
 
 
 @dataclass(frozen=True, eq=False)

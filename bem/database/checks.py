@@ -82,7 +82,8 @@ def _resolution(database: xr.Dataset) -> Iterator[Check]:
         yield Check("Panels per wavelength", count, "", 6, f"{omega:.4g} rad/s", advice, at_least=True)
 
 
-def _peaks(matrices: Array) -> Real:
+def diagonal_peaks(matrices: Array) -> Real:
+    """Each mode's largest own entry, over matrices (row, mode, mode)."""
     return np.abs(np.diagonal(matrices, axis1=1, axis2=2)).max(axis=0, initial=0.0)
 
 
@@ -127,14 +128,14 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
 
     mass = read("added_mass") + 1j * read("radiation_damping") / np.where(rate, rate, np.inf)
     admittance = read("radiation_admittance")
-    natural = natural_masses(database, dofs, _peaks(mass))
-    masses = np.maximum(_peaks(mass), WEAK_MODE * natural)
+    natural = natural_masses(database, dofs, diagonal_peaks(mass))
+    masses = np.maximum(diagonal_peaks(mass), WEAK_MODE * natural)
     for name, matrices, scales, names in (
         ("Asymmetry of added mass and damping", mass, masses, labels[:split]),
-        ("Asymmetry of admittance", admittance, _peaks(admittance), labels[split:]),
+        ("Asymmetry of admittance", admittance, diagonal_peaks(admittance), labels[split:]),
     ):
         if len(names) > 1:
-            yield worst(name, _scaled(np.abs(matrices - matrices.mT), scales, scales), names, names)
+            yield worst(name, per_peak(np.abs(matrices - matrices.mT), scales, scales), names, names)
     if not waves.any():
         return
 
@@ -142,18 +143,18 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
     impedance = radiation_impedance(rate.ravel(), read) * waves[:, None, None]
     weight = float(database["rho"] * database["g"])
     areas = database["chamber_area"].values if "chamber_area" in database else np.zeros(len(chambers))
-    scales = np.maximum(_peaks(impedance), WEAK_MODE * rate.max() * np.append(natural, areas / weight))
+    scales = np.maximum(diagonal_peaks(impedance), WEAK_MODE * rate.max() * np.append(natural, areas / weight))
     # Errors of symmetry and reciprocity have checks of their own, and must not pass for negative damping.
     reciprocal = reciprocal_part(impedance, split)
     losses = (reciprocal + reciprocal.conj().mT) / 2
-    loss_scales = np.maximum(_peaks(losses), WEAK_MODE * scales)
-    values, vectors = np.linalg.eigh(_scaled(losses, loss_scales, loss_scales))
+    loss_scales = np.maximum(diagonal_peaks(losses), WEAK_MODE * scales)
+    values, vectors = np.linalg.eigh(per_peak(losses, loss_scales, loss_scales))
     strongest = np.arange(len(labels)) == np.abs(vectors[:, :, 0]).argmax(axis=1, keepdims=True)
     deficits = np.maximum(-values[:, :1], 0) * strongest
     yield worst("Negative damping or conductance", deficits[:, None], None, labels, limit=1.0)
 
     if "pressure_force" in database and "motion_flux" in database:
-        residuals = _scaled(np.abs(read("pressure_force") + read("motion_flux").mT), scales[:split], scales[split:])
+        residuals = per_peak(np.abs(read("pressure_force") + read("motion_flux").mT), scales[:split], scales[split:])
         yield worst("Reciprocity of pressure force and motion flux", residuals, labels[:split], labels[split:])
     for kind, modes, floor in (("force", np.s_[:split], WEAK_MODE * rate.max()), ("flux", np.s_[split:], 0.1 * weight)):
         if f"haskind_{kind}" in database and f"excitation_{kind}" in database:
@@ -165,6 +166,7 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
             yield worst(f"Haskind's relation for {kind}", residuals, None, labels[modes])
 
 
-def _scaled(matrices: Array, rows: Real, columns: Real) -> Array:
+def per_peak(matrices: Array, rows: Real, columns: Real) -> Array:
+    """Each entry over the geometric mean of its row's and its column's peaks; zero where one of those is."""
     scales = np.sqrt(np.outer(rows, columns))
     return matrices / np.where(scales > 0, scales, np.inf)

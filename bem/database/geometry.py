@@ -5,7 +5,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.database.schema import with_variables
-from bem.mesh.panels import Mesh
+from bem.mesh import Mesh
 
 
 def walls_of(database: xr.Dataset) -> Mesh:

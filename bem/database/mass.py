@@ -17,7 +17,7 @@ from bem.database.schema import RIGID_DOFS, water_of, with_variables
 from bem.errors import InputError, warn
 from bem.mesh.hydrostatics import inertia_matrix, rigid_motion, weight_stiffness
 from bem.mesh.moments import Moments
-from bem.waves.water import Water
+from bem.waves import Water
 
 _MATRICES = _INERTIA, _STIFFNESS = "inertia_matrix", "hydrostatic_stiffness"
 _OF_BODIES = ("rotation_center", "mass", "center_of_mass", "disp_mass", "center_of_buoyancy")
@@ -50,8 +50,8 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
     lacking = [key for key in (*_MATRICES, "rotation_center") if key not in database.variables]
     if "source" not in database.attrs and not lacking:
         for name, body in stated.items():
-            for key in _changed_keys(statics[name], body, moves[name]):
-                _warn(name, f"the database was solved with another `{key}`, which is the one used. Solve again.")
+            if keys := " and ".join(f"`{key}`" for key in _changed_keys(statics[name], body, moves[name])):
+                warn(f"body {name!r}: the database was solved with another {keys}, which is the one used. Solve again.")
         return database
     if lacking and stated.keys() != statics.keys():
         raise InputError(
@@ -70,10 +70,6 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
     return with_variables(database, matrices | {key: [each[key] for each in statics.values()] for key in known})
 
 
-def _warn(name: str, problem: str) -> None:
-    warn(f"body {name!r}: {problem}")
-
-
 def _with_free_dofs(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dataset:
     dofs, held = dofs_of(database), set[tuple[str, str]]()
     for name, wanted in ((name, body.dofs) for name, body in stated.items() if body.dofs is not None):
@@ -81,7 +77,9 @@ def _with_free_dofs(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> x
         own = {dof for owner, dof in dofs if owner == name}
         # A generalised mode may be the very motion that is wanted, under another name.
         if own <= set(RIGID_DOFS) and (absent := [dof for dof in wanted if dof not in own]):
-            _warn(name, f"the database has no {', '.join(absent)}, so that motion is held. Solve with those `dofs`.")
+            warn(
+                f"body {name!r}: the database has no {', '.join(absent)}, so that is held still. Solve with its `dofs`."
+            )
     free = [label for label, dof in zip(labels_of(database, "radiating_dof"), dofs, strict=True) if dof not in held]
     return database if len(free) == len(dofs) else database.sel(dict.fromkeys(DOF_DIMS, free))
 

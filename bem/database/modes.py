@@ -101,18 +101,10 @@ def rigid_columns(dofs: Sequence[tuple[str, str]], body: str) -> Real:
     return np.array([[each == (body, rigid) for each in dofs] for rigid in RIGID_DOFS], dtype=float)
 
 
-def rigid_indices(database: xr.Dataset, body: str) -> tuple[list[int], list[int]]:
-    """Where a body's rigid dofs are: among the database's dofs, and among Surge ... Yaw."""
-    own = [(index, dof) for index, (owner, dof) in enumerate(dofs_of(database)) if owner == body and dof in RIGID_DOFS]
-    return [index for index, _ in own], [RIGID_DOFS.index(dof) for _, dof in own]
-
-
 def with_stiffness_added(database: xr.Dataset, body: str, stiffness: Real) -> xr.Dataset:
     """Add a 6×6 matrix to a body's hydrostatic stiffness, as far as the body has those dofs."""
-    places, rigid = rigid_indices(database, body)
-    total = database["hydrostatic_stiffness"].copy()
-    total.values[np.ix_(places, places)] += stiffness[np.ix_(rigid, rigid)]
-    return database.assign(hydrostatic_stiffness=total)
+    own, columns = database["hydrostatic_stiffness"], rigid_columns(dofs_of(database), body)
+    return database.assign(hydrostatic_stiffness=own.copy(data=own.values + columns.T @ stiffness @ columns))
 
 
 def in_new_basis(database: xr.Dataset, body: str, basis: Real, purpose: str) -> xr.Dataset:
@@ -120,7 +112,7 @@ def in_new_basis(database: xr.Dataset, body: str, basis: Real, purpose: str) -> 
 
     `purpose` completes "To ...", in the error raised if the new dofs are made of old ones that were not solved.
     """
-    places, rigid = rigid_indices(database, body)
+    places, rigid = np.nonzero(rigid_columns(dofs_of(database), body).T)
     missing = [dof for row, dof in enumerate(RIGID_DOFS) if row not in rigid and (abs(basis[row, rigid]) > 1e-6).any()]
     if missing:
         raise InputError(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bem.database.modes import in_new_basis, in_schema_order, labels_of, rotation_count, with_stiffness_added
 from bem.database.schema import water_of
-from bem.errors import InputError, unknown_name
+from bem.errors import InputError, require_known
 from bem.mesh.hydrostatics import rigid_motion, weight_stiffness
 
 # How each unit grows under Froude's law: its powers of the length ratio and of the density ratio.
@@ -37,8 +37,7 @@ def move_rotation_center(database: xr.Dataset, centers: ArrayLike | Mapping[str,
             "For WAMIT files, put the run's .pot file beside them."
         )
     for body, point in (centers if isinstance(centers, Mapping) else dict.fromkeys(bodies, centers)).items():
-        if body not in bodies:
-            raise unknown_name("body", body, bodies)
+        require_known("body", [body], bodies)
         database = _moved(database, body, point)
     return _derived(database, "rotation centres moved")
 

@@ -17,7 +17,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bem.version import __version__
-from bem.waves.water import Water
+from bem.waves import Water
 
 FORMAT_VERSION = 1
 TIME_CONVENTION = "exp(-i omega t)"

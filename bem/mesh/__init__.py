@@ -8,14 +8,6 @@ from bem.mesh.repair.closure import check_closed
 from bem.mesh.repair.splitting import split_long
 
 __all__ = [
-    "UNITS",
-    "Mesh",
-    "at_draft",
-    "check_closed",
-    "floating_draft",
-    "from_capytaine",
-    "is_capytaine",
-    "read_mesh",
-    "split_long",
-    "write_mesh",
-]
+    "UNITS", "Mesh", "at_draft", "check_closed", "floating_draft", "from_capytaine", "is_capytaine", "read_mesh",
+    "split_long", "write_mesh",
+]  # fmt: skip

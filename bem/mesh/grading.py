@@ -81,3 +81,9 @@ def duct_size(radius: float, thickness: float) -> float:
     leak stops growing once the wall is far thinner than its panels, and stops falling once it is thicker than the duct.
     """
     return _DUCT_PANEL * np.sqrt(radius * np.clip(thickness, radius / 64, radius))
+
+
+def cosine_spacing(count: int, first: bool = True, last: bool = True) -> Real:
+    """`count` + 1 points from 0 to 1 that crowd toward the `first` end, the `last`, both or neither."""
+    heights = np.sin(np.linspace(-np.pi / 2 * first, np.pi / 2 * last, count + 1))
+    return (heights - heights[0]) / (heights[-1] - heights[0]) if first or last else np.linspace(0, 1, count + 1)

@@ -9,20 +9,7 @@ from bem.report.placement_plots import plot_placement, plot_placement_map, plot_
 from bem.report.time_series import plot_fit_error, plot_time_series
 
 __all__ = [
-    "plot_comparison",
-    "plot_coupling",
-    "plot_curves",
-    "plot_far_field",
-    "plot_fit_error",
-    "plot_geometry",
-    "plot_mesh",
-    "plot_placement",
-    "plot_placement_map",
-    "plot_plan",
-    "plot_power_matrix",
-    "plot_sweep",
-    "plot_time_series",
-    "plot_tip_effect",
-    "plot_wave_field",
-    "write_report",
-]
+    "plot_comparison", "plot_coupling", "plot_curves", "plot_far_field", "plot_fit_error", "plot_geometry", "plot_mesh",
+    "plot_placement", "plot_placement_map", "plot_plan", "plot_power_matrix", "plot_sweep", "plot_time_series",
+    "plot_tip_effect", "plot_wave_field", "write_report",
+]  # fmt: skip

@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
-from bem.errors import InputError, unknown_name
+from bem.errors import InputError, require_known
 from bem.response.merit import at_best, largest
 from bem.waves.water import has_waves
 
@@ -50,6 +50,5 @@ def wave_name(at: xr.Dataset | xr.DataArray) -> str:
 
 def variable(dataset: xr.Dataset, name: str) -> xr.DataArray:
     """A variable that a plot needs."""
-    if name not in dataset.data_vars:
-        raise unknown_name("variable", name, map(str, dataset.data_vars))
+    require_known("variable", [name], [str(each) for each in dataset.data_vars])
     return dataset[name]

@@ -8,23 +8,6 @@ from bem.response.seas.statistics import sea_response, site_response
 from bem.response.tuning import tuned
 
 __all__ = [
-    "Air",
-    "Coupling",
-    "Damper",
-    "Device",
-    "Friction",
-    "Joint",
-    "Locked",
-    "Matched",
-    "Mooring",
-    "Orifice",
-    "Plenum",
-    "Takeoff",
-    "Turbine",
-    "in_states",
-    "load_cases",
-    "regular_response",
-    "sea_response",
-    "site_response",
-    "tuned",
-]
+    "Air", "Coupling", "Damper", "Device", "Friction", "Joint", "Locked", "Matched", "Mooring", "Orifice", "Plenum",
+    "Takeoff", "Turbine", "in_states", "load_cases", "regular_response", "sea_response", "site_response", "tuned",
+]  # fmt: skip

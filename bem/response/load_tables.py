@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from bem.database.schema import with_variables
-from bem.errors import InputError, naming, unknown_name
+from bem.errors import InputError, naming, require_known
 from bem.response.device.laws import Damper, Law, Locked, Matched, Parameter, Turbine
 from bem.response.device.parts import Device
 from bem.response.regular import regular_response
 from bem.response.seas.statistics import sea_response
-from bem.waves.seas import SeaState
+from bem.waves import SeaState
 
 State = Literal["generating", "free", "unloaded", "sprung", "damped", "locked", "seized"]
 
@@ -35,9 +35,8 @@ def in_states(device: Device, states: Mapping[str, State | Law]) -> Device:
     locked or seized one does not move. A plenum is vented when free or unloaded, and sealed when locked.
     """
     plenums, laws, cross = {each.name for each in device.plenums}, device.mounts, dict(device.cross)
+    require_known("PTO", states, laws)
     for name, state in states.items():
-        if name not in laws:
-            raise unknown_name("PTO", name, laws)
         laws[name] = _in_state(laws[name], state, name in plenums)
         for pair in [pair for pair in cross if name in pair]:
             kept = _in_state(cross[pair], state, False) if isinstance(state, str) else None

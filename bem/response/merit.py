@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from bem.errors import unknown_name
+from bem.errors import require_known
 
 
 def merit(response: xr.Dataset) -> xr.DataArray:
@@ -16,8 +16,7 @@ def merit(response: xr.Dataset) -> xr.DataArray:
 
 def _over_regular_waves(response: xr.Dataset) -> xr.DataArray:
     """The mean over the directions and over the band, by the trapezoidal rule: adding frequencies does not bias it."""
-    if "power" not in response:
-        raise unknown_name("variable", "power", map(str, response.data_vars))
+    require_known("variable", ["power"], [str(each) for each in response.data_vars])
     power = response["power"]
     if "omega" in power.dims and (band := np.ptp(power["omega"].values)):
         power = power.sortby("omega").integrate("omega") / band

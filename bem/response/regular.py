@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Real
+from bem.database.modes import DOF_DIMS
+from bem.database.pistons import PISTON_SUFFIX
 from bem.database.schema import water_of
 from bem.errors import warn
 from bem.response.control.batches import Operation
@@ -15,7 +17,6 @@ from bem.response.device.parts import Device
 from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import chamber_widths, dataset, device_width, settings, warn_of_noise
-from bem.response.stability import warn_of_statics
 
 _FIELDS = {
     "elevation": ("elevation", ("x", "y"), "m", "Free-surface elevation"),
@@ -34,7 +35,7 @@ def regular_response(
     non-dimensional coefficients.
     """
     equations = build_equations(database, device, amplitude)
-    warn_of_statics(equations)
+    _warn_of_statics(equations)
     operation, size = Operation(equations), equations.sweep.flat(amplitude)
     outcome = Outcome(equations, operation.in_regular_waves(size))
     warn_of_noise(equations, outcome.settled.unresolved)
@@ -158,3 +159,33 @@ def _coefficients(equations: CoupledEquations) -> xr.Dataset:
         "force_coefficient": Quantity(force, wave, "1", "Non-dimensional force coefficient"),
     }
     return dataset(equations, quantities)
+
+
+def _warn_of_statics(equations: CoupledEquations) -> None:
+    """Warn of a dof with no inertia, or of a motion that the stiffness drives away from rest."""
+    mechanics, omega = equations.mechanics, equations.omega[0]
+    if not mechanics.motions.size:
+        return
+    inertia = np.diagonal(equations.sweep.flat(mechanics.mass, *DOF_DIMS)[:, 0], axis1=1, axis2=2).min(axis=0)
+    # A chamber's piston has no mass by design.
+    pistons = np.array([body.endswith(PISTON_SUFFIX) for body, _ in mechanics.kinematics.owners])
+    if (lacking := (inertia <= 0) & ~pistons).any():
+        warn(
+            f"there is no inertia in {', '.join(np.array(mechanics.dofs)[lacking])}, so those motions, and any "
+            "coupled to them, are wrong. Give the body's `inertia` or a [[matrix]] with `mass`, or leave the dofs out."
+        )
+    if (inertia <= 0).any():
+        return
+    springs = omega * equations.fixed[:, 0, equations.dampers, equations.dampers].imag
+    own = equations.sweep.flat(mechanics.stiffness, *DOF_DIMS)[:, 0]
+    stiffness = own + mechanics.strokes.T @ springs @ mechanics.strokes
+    motions = mechanics.motions
+    squares, modes = np.linalg.eig(np.linalg.solve(motions.T * inertia @ motions, motions.T @ stiffness @ motions))
+    point, mode = np.unravel_index(squares.real.argmin(), squares.shape)
+    if squares[point, mode].real < -1e-3 * equations.omega.min() ** 2:
+        dof = mechanics.dofs[np.argmax(inertia * np.abs(motions @ modes[point, :, mode]) ** 2)]
+        place = "".join(f", {each}" for each in equations.sweep.describe(int(point)))
+        warn(
+            f"the device is statically unstable in {dof}{place}: it would not stay where it was solved. Lower the "
+            "centre of mass, or use less negative stiffness."
+        )

@@ -8,19 +8,6 @@ from bem.simulation.machines.interface import Action, Machine, Mount, Reading
 from bem.simulation.machines.wells import Rig, WellsTurbine, flow_of
 
 __all__ = [
-    "Action",
-    "Aerofoil",
-    "Curves",
-    "Generator",
-    "Machine",
-    "Mount",
-    "Reading",
-    "Rig",
-    "Rotor",
-    "Timing",
-    "WellsTurbine",
-    "blade_element_curves",
-    "flow_of",
-    "run_alone",
-    "statistics",
-]
+    "Action", "Aerofoil", "Curves", "Generator", "Machine", "Mount", "Reading", "Rig", "Rotor", "Timing",
+    "WellsTurbine", "blade_element_curves", "flow_of", "run_alone", "statistics",
+]  # fmt: skip

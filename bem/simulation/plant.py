@@ -9,10 +9,10 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.database.schema import water_of
-from bem.errors import InputError, naming, require_unique, unknown_name
+from bem.errors import InputError, naming, require_known, require_unique
+from bem.response import Device
 from bem.response.device.laws import Air, Damper, Law, Orifice, Turbine, Wells
 from bem.response.device.mechanics import Mechanics, assemble
-from bem.response.device.parts import Device
 from bem.simulation.machines.ball_screw import BallScrewDrive
 from bem.simulation.machines.interface import Machine, Mount
 from bem.simulation.machines.simple import LinearLoad, OrificeFlow, Rectifier, TunedTurbine, Valve
@@ -67,10 +67,8 @@ class Plant:
             passage = [name for name in mount.air if name is not None]
             if mount.stroke and passage:
                 raise InputError(f"machine {mount.name!r} has both a stroke and an air passage; give it one.")
-            for kind, names, known in (("dof", mount.stroke, self.dofs), ("air space", passage, spaces)):
-                for name in names:
-                    if name not in known:
-                        raise InputError(f"machine {mount.name!r}: {unknown_name(kind, name, known)}")
+            require_known("dof", mount.stroke, self.dofs, f"machine {mount.name!r}")
+            require_known("air space", passage, spaces, f"machine {mount.name!r}")
 
     @property
     def strokes(self) -> Real:
@@ -158,9 +156,7 @@ class _Passages:
 
     def rectifier(self, rectifier: Rectifier) -> Iterator[Mount]:
         known = [each.name for each in self.mechanics.device.plenums]
-        for name in rectifier.chambers:
-            if name not in known:
-                raise InputError(f"simulation.rectifier: {unknown_name('chamber or plenum', name, known)}")
+        require_known("chamber or plenum", rectifier.chambers, known, "simulation.rectifier")
         high, low = rectifier.ducts
         turbine = self.machine(rectifier.pto, *rectifier.chambers)
         yield Mount(high, turbine, air=(high, None))

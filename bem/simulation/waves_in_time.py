@@ -6,7 +6,7 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.modes import in_waves
 from bem.errors import InputError
-from bem.response.device.parts import Device
+from bem.response import Device
 from bem.response.seas.coverage import sea_weights
 from bem.response.tuning import matched_ptos, tuned, tuned_to_waves
 from bem.simulation.engine.driver import check_length

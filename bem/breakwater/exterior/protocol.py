@@ -19,7 +19,7 @@ from bem.breakwater.face import Face, Span
 from bem.breakwater.opening import Basis, Opening
 from bem.breakwater.segments import TOUCH, Segments, gauss
 from bem.solver.outputs.coefficients import Integrals
-from bem.waves.water import Water
+from bem.waves import Water
 
 _MOST_ANGLES = 1440
 

@@ -141,7 +141,4 @@ def _for_surface(resolution: ChamberResolution) -> grading.Resolution:
 def _cuts(panels: float, first: int, last: int, refinement: float) -> Real:
     """Where to divide a side that needs `panels`, from 0 to 1, with extra ones toward its `first` and `last` ends."""
     count = max(1, round((ceil(panels) + first + last) * refinement))
-    if not (first or last):
-        return np.linspace(0, 1, count + 1)
-    heights = np.sin(np.linspace(-pi / 2 * bool(first), pi / 2 * bool(last), count + 1))
-    return (heights - heights[0]) / (heights[-1] - heights[0])
+    return grading.cosine_spacing(count, first > 0, last > 0)

@@ -13,9 +13,10 @@ from scipy.interpolate import CubicSpline
 
 from bem.arrays import Boolean, Complex, Real
 from bem.breakwater.interior.sloshing import Interior, reduce_panels
-from bem.breakwater.opening import ChamberResolution, Opening, graded
+from bem.breakwater.opening import ChamberResolution, Opening
 from bem.breakwater.segments import Segments, layers
 from bem.mesh import Mesh
+from bem.mesh.grading import cosine_spacing
 
 # A section's panels are cheap, so these are generous. The study `breakwater_endless` measures the error left.
 _PANELS_PER_SHAPE = 8  # of the flow through the opening
@@ -114,7 +115,7 @@ class Prism:
             if (size := abs(end - start)) > 1e-6 * detail:
                 waves = _PANELS_PER_RADIAN * resolution.wavenumber * size if side == 4 else 0
                 count = resolution.count(max(_FEWEST, _PER_SIDE * sqrt(min(size / detail, _LONGEST_SIDE)), waves))
-                points.append(start + (end - start) * graded(count)[:-1])
+                points.append(start + (end - start) * cosine_spacing(count)[:-1])
                 on_surface += [side == 4] * count
         ring = np.concatenate([*points, 1j * opening.down.edges[::-1]])
         return Segments(ring[:-1], ring[1:], order=3), np.array(on_surface + [False] * opening.down.cells)

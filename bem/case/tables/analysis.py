@@ -1,13 +1,11 @@
-"""The air in chambers, and the top-level tables that only the response reads."""
+"""The air in chambers, and the tables `[[plenum]]`, `[[load_case]]`, `[sweep]` and `[tuning]`."""
 
 from math import isfinite, prod
 from typing import Annotated
 
 from pydantic import Field
 
-from bem.case.tables.linkages import ExtraMatrices, FrictionInput, JointInput, MooringInput
-from bem.case.tables.pto import ChamberPto, Pto
-from bem.case.tables.sea_states import SeaInput, SiteInput
+from bem.case.tables.pto import ChamberPto
 from bem.case.tables.section import Finite, Name, NonNegative, Section, Values
 from bem.response.load_tables import State
 from bem.response.tuning import Interval
@@ -99,27 +97,3 @@ class Tuning(Section):
     every: Interval = "wave"
     """For every wave, though passive PTOs stay constant within a sea state; once for every sea state; or once for the
     whole site. With the last two, regular waves meet the coefficients of `[sea]` or of `[site]`."""
-
-
-class ResponseTables(Section):
-    """The top-level tables that only the response reads."""
-
-    pto: tuple[Pto, ...] = ()
-    plenum: tuple[PlenumInput, ...] = ()
-    joint: tuple[JointInput, ...] = ()
-    mooring: tuple[MooringInput, ...] = ()
-    friction: tuple[FrictionInput, ...] = ()
-    matrix: tuple[ExtraMatrices, ...] = ()
-    sea: SeaInput | None = None
-    site: SiteInput | None = None
-    tuning: Tuning = Tuning()
-    sweep: SweepInput = SweepInput()
-    load_case: tuple[LoadCase, ...] = ()
-
-    def _check(self) -> None:
-        if self.tuning.every == "site" and self.site is None:
-            raise ValueError('[tuning] every = "site" needs a [site]')
-        if self.tuning.every == "sea" and self.sea is None and self.site is None:
-            raise ValueError('[tuning] every = "sea" needs a [sea] or a [site]')
-        if len({each.name for each in self.load_case}) < len(self.load_case):
-            raise ValueError("two load cases have the same `name`; give each its own")

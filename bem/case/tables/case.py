@@ -5,17 +5,32 @@ from typing import Literal
 import numpy as np
 
 from bem.arrays import Real
-from bem.case.tables.analysis import AirChamber, ResponseTables
+from bem.case.tables.analysis import AirChamber, LoadCase, PlenumInput, SweepInput, Tuning
 from bem.case.tables.body import Body
 from bem.case.tables.breakwater import Breakwater, Placement
 from bem.case.tables.environment import AirInput, Meshing, WaterInput, WaveField, Waves
+from bem.case.tables.linkages import ExtraMatrices, FrictionInput, JointInput, MooringInput
+from bem.case.tables.pto import Pto
+from bem.case.tables.sea_states import SeaInput, SiteInput
+from bem.case.tables.section import Section
 from bem.case.tables.simulation import Simulation
 from bem.errors import InputError, require_unique
 
 
-class Case(ResponseTables):
+class Case(Section):
     """A validated, frozen case. Its fields are the tables of the case file."""
 
+    pto: tuple[Pto, ...] = ()
+    plenum: tuple[PlenumInput, ...] = ()
+    joint: tuple[JointInput, ...] = ()
+    mooring: tuple[MooringInput, ...] = ()
+    friction: tuple[FrictionInput, ...] = ()
+    matrix: tuple[ExtraMatrices, ...] = ()
+    sea: SeaInput | None = None
+    site: SiteInput | None = None
+    tuning: Tuning = Tuning()
+    sweep: SweepInput = SweepInput()
+    load_case: tuple[LoadCase, ...] = ()
     backend: Literal["native", "capytaine"] = "native"
     """Whose Green function and influence matrices to use."""
     water: WaterInput = WaterInput()
@@ -29,7 +44,11 @@ class Case(ResponseTables):
     simulation: Simulation | None = None
 
     def _check(self) -> None:
-        super()._check()
+        if self.tuning.every == "site" and self.site is None:
+            raise ValueError('[tuning] every = "site" needs a [site]')
+        if self.tuning.every == "sea" and self.sea is None and self.site is None:
+            raise ValueError('[tuning] every = "sea" needs a [sea] or a [site]')
+        require_unique("load cases", (each.name for each in self.load_case))
         require_unique("bodies", (each.name for each in self.body))
         require_unique("chambers", (each.name for each in self.chambers))
         for chamber in self.breakwater.chamber if self.breakwater else ():

@@ -5,17 +5,8 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    TypeAdapter,
-    ValidationError,
-    ValidationInfo,
-    model_validator,
-)
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from bem.case.tables.letter_case import allowed, refusal, respelt
 from bem.case.tables.messages import explained
@@ -30,10 +21,12 @@ Vector = tuple[Finite, Finite, Finite]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class Section(BaseModel):
+class Section(pydantic.BaseModel):
     """A frozen table that refuses keys it does not know, in any letter case. Bad values raise `InputError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True, use_attribute_docstrings=True)
+    model_config = pydantic.ConfigDict(
+        frozen=True, extra="forbid", validate_by_name=True, use_attribute_docstrings=True
+    )
 
     def __init__(self, /, **data: Any) -> None:
         try:
@@ -84,7 +77,7 @@ class Range(Section):
 
 
 # Keyed by its index in a list, so that a fault in a range is reported at that index.
-_RANGES = TypeAdapter(dict[int, Range])
+_RANGES = pydantic.TypeAdapter(dict[int, Range])
 
 
 def _expand(value: Any) -> Any:
@@ -116,7 +109,7 @@ Values = Annotated[
 """A number, a range, or a list of numbers and ranges."""
 
 
-def _beside_case(path: Path, info: ValidationInfo) -> Path:
+def _beside_case(path: Path, info: pydantic.ValidationInfo) -> Path:
     if any(character < " " for character in str(path)):
         raise ValueError("a backslash in double quotes is an escape. Write the path with forward slashes")
     return Path((info.context or {}).get("folder", ""), os.path.expanduser(path))

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from bem.case.tables.section import Finite, NonNegative, Positive, Section
+from bem.mesh import Mesh
 from bem.mesh.grading import Resolution
-from bem.mesh.panels import Mesh
 from bem.mesh.plane import crossed, sides_of, signed_area
 from bem.mesh.shapes.boxes import block
 from bem.mesh.shapes.revolved import horizontal_cylinder, revolved, sphere

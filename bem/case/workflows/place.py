@@ -21,7 +21,7 @@ from bem.case.to_device import build_device
 from bem.case.workflows.respond import check_response, device_response, seas_of
 from bem.case.workflows.solve import solve_models
 from bem.database.checks import warn_if_poor
-from bem.errors import AccuracyWarning, InputError, unknown_name
+from bem.errors import AccuracyWarning, InputError, require_known
 from bem.response import Device
 from bem.response.merit import mean_power
 from bem.response.placement.domain import PlacementDomain, group_sweep, on_grid, with_tip
@@ -133,9 +133,7 @@ def _tables(case: Case) -> tuple[Breakwater, Placement]:
 
 def _domain(model: BreakwaterModel, table: Placement) -> PlacementDomain:
     names = list(model.chambers)
-    for name in table.chambers:
-        if name not in names:
-            raise InputError(f"placement.chambers: {unknown_name('breakwater chamber', name, names)}")
+    require_known("breakwater chamber", table.chambers, names, "placement.chambers")
     widths = np.array([shape.width for shape in model.chambers.values()])
     spans = [np.array(model.allowed_spans(name)) for name in names]
     moved = [names.index(name) for name in table.chambers]

@@ -13,7 +13,7 @@ from bem.database.modes import DOF_DIMS, FORCES, in_waves, is_rotation, labels_o
 from bem.database.netcdf import write_netcdf
 from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, empty_database, water_of, with_frequencies
 from bem.errors import InputError, warn
-from bem.waves.water import Water
+from bem.waves import Water
 
 _OPPOSITE_CONVENTION = "exp(+i omega t)"
 _COEFFICIENTS = ("added_mass", "radiation_damping", *FORCES, "hydrostatic_stiffness", "inertia_matrix")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bem._io.atomic import replacing
 from bem._io.text import decode, read_bytes
-from bem.errors import InputError, unknown_name
+from bem.errors import InputError, require_known
 from bem.mesh.formats import aqwa, gdf, general, hydrostar, nemoh, obj, pnl, salome, stl
 from bem.mesh.formats.compression import unpacked
 from bem.mesh.formats.listing import Listing
@@ -81,8 +81,7 @@ def write_mesh(mesh: Mesh, path: str | Path, format: str | None = None) -> None:
     """Write the whole body, in metres, in the `format` named or else by the suffix, of which `.dat` is NEMOH's."""
     path = Path(path)
     name = format or next((name for name, suffix in SUFFIXES.items() if suffix == path.suffix.lower()), path.suffix)
-    if name not in SUFFIXES:
-        raise InputError(f"{path}: {unknown_name('mesh format', name, SUFFIXES)}")
+    require_known("mesh format", [name], SUFFIXES, str(path))
     with replacing(path) as scratch:
         if name in _OWN:
             scratch.write_text("\n".join(_OWN[name].write(mesh)) + "\n", encoding="ascii")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bem.arrays import Real
 from bem.database.modes import labels_of, of_body, required, rigid_columns
 from bem.database.schema import RIGID_DOFS, split_dof
-from bem.errors import InputError, unknown_name
+from bem.errors import InputError, require_known, unknown_name
 from bem.mesh.hydrostatics import rigid_motion
 
 
@@ -68,8 +68,7 @@ class Kinematics:
 
     def columns(self, body: str) -> Real:
         """(6, dof): a body's rigid motion about its centre of rotation."""
-        if body not in labels_of(self.database, "body"):
-            raise unknown_name("body", body, labels_of(self.database, "body"))
+        require_known("body", [body], labels_of(self.database, "body"))
         return rigid_columns(self.owners, body)
 
     def motion(self, body: str, point: ArrayLike) -> Real:

@@ -12,7 +12,7 @@ from scipy.linalg import null_space
 from bem.arrays import Real
 from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.schema import water_of
-from bem.errors import InputError, naming, require_unique, unknown_name
+from bem.errors import InputError, naming, require_known, require_unique
 from bem.response.device.kinematics import Kinematics, Link, PointLoad
 from bem.response.device.laws import Locked, Parameter
 from bem.response.device.parts import Device, Joint, Matrix, Mooring, Plenum
@@ -241,8 +241,7 @@ def _roofs(kinematics: Kinematics) -> tuple[Link, ...]:
 
 def _check_names(device: Device, chambers: list[str]) -> None:
     for name, count in Counter(name for each in device.plenums for name in each.air_heights).items():
-        if name not in chambers:
-            raise unknown_name("chamber", name, chambers)
+        require_known("chamber", [name], chambers)
         if count > 1:
             raise InputError(f"chamber {name!r} is in {count} plenums. Leave it in one.")
     parts: tuple[Any, ...] = (*device.plenums, *device.takeoffs, *device.joints, *device.moorings)

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from bem.arrays import Point
-from bem.errors import unknown_name
+from bem.errors import require_known
 from bem.response.device.laws import Air, Damper, Law, Parameter
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -136,9 +136,7 @@ class Device:
 
     def with_ptos(self, laws: Mapping[str, Law | None]) -> Self:
         """The same device with the named PTOs replaced. None opens a plenum, and frees a dof or a joint."""
-        for name in laws:
-            if name not in self.mounts:
-                raise unknown_name("PTO", name, self.mounts)
+        require_known("PTO", laws, self.mounts)
         return replace(
             self,
             plenums=tuple(replace(each, pto=laws.get(each.name, each.pto)) for each in self.plenums),

@@ -13,7 +13,7 @@ from bem.response.equations import CoupledEquations, build_equations
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import Plain, dataset, device_width, settings, warn_of_noise
 from bem.response.seas.coverage import sea_weights, warn_of_resonance
-from bem.waves.seas import SeaState, Site
+from bem.waves import SeaState, Site
 
 HOURS_A_YEAR = 8766.0
 

@@ -18,7 +18,7 @@ from bem.response.device.laws import Gas, air_compliance
 from bem.simulation.machines.interface import Action, Reading
 from bem.simulation.plant import Plant
 from bem.simulation.radiation.state_space import Memory
-from bem.waves.water import Water
+from bem.waves import Water
 
 LEAST_COMPLIANCE = 1e-4
 """Incompressible air is given this share of the compliance S/(ρg) of the water under it, to make pressure a state."""

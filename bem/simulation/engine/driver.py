@@ -18,7 +18,7 @@ from bem.simulation.machines.wells import WellsTurbine
 from bem.simulation.plant import Plant
 from bem.simulation.radiation.hydrodynamics import Hydrodynamics
 from bem.simulation.radiation.state_space import Memory
-from bem.waves.water import Water
+from bem.waves import Water
 
 RAMP = 6
 BLOCK = 10

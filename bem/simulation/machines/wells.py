@@ -7,7 +7,7 @@ from math import atan2, copysign, degrees, pi, tan
 from bem.response.turbines.rotor import Generator, Rotor
 from bem.simulation.machines.interface import Action, Machine, Reading
 from bem.simulation.seaway import Seaway
-from bem.waves.spectra import Spectrum
+from bem.waves import Spectrum
 
 CREEP = 0.1
 """The speed, in rad/s, below which a rotor counts as at rest."""

@@ -10,7 +10,7 @@ from bem.errors import InputError
 from bem.simulation.radiation.hydrodynamics import Hydrodynamics
 from bem.simulation.radiation.state_space import Memory
 from bem.simulation.seaway import Seaway
-from bem.waves.water import Water
+from bem.waves import Water
 
 
 @dataclass(frozen=True)

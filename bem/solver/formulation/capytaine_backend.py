@@ -12,7 +12,7 @@ from bem.errors import InputError
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence
 from bem.green.lookup import WaveTable
-from bem.waves.water import Water
+from bem.waves import Water
 
 _LEAST_KH = 0.1
 

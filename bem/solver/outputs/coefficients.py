@@ -9,7 +9,7 @@ import xarray as xr
 
 from bem.arrays import Array, Complex, Integer
 from bem.database.schema import VARIABLES
-from bem.waves.water import Water
+from bem.waves import Water
 
 
 class Integrals(NamedTuple):

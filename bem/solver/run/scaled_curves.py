@@ -1,12 +1,13 @@
 """A database's coefficients as curves over frequency, each measured against its peak."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
-from bem.database.checks import WEAK_MODE, natural_masses
+from bem.database.checks import WEAK_MODE, diagonal_peaks, natural_masses, per_peak
 from bem.database.impedance import coefficient
 from bem.database.modes import labels_of
 
@@ -33,40 +34,29 @@ class ScaledCurves:
 
 
 def curves_of(database: xr.Dataset) -> ScaledCurves:
-    """The curves of a database whose frequencies are ascending, finite and above zero.
-
-    A coupling is measured against the geometric mean of its two modes' peaks.
-    """
-    omegas = database["omega"].values
-    dofs = labels_of(database, "radiating_dof")
-
-    def table(name: str) -> Array:
-        """(omega, position, row, column)."""
-        return np.stack(np.split(coefficient(database, name), len(omegas)))
-
-    def peaks(matrices: Array, least: Real | float = 0.0) -> Real:
-        return np.maximum(np.abs(np.diagonal(matrices, axis1=2, axis2=3)).max(axis=(0, 1)), least)
+    """The curves of a database whose frequencies are ascending, finite and above zero."""
+    omegas, read = database["omega"].values, partial(coefficient, database)
+    fastest, weight = omegas[-1], float(database["rho"] * database["g"])
 
     def scaled(values: Array, rows: Real, columns: Real) -> Array:
-        scales = np.sqrt(np.outer(rows, columns))
-        return (values / np.where(scales > 0, scales, np.inf)).reshape(len(values), -1)
+        return per_peak(values, rows, columns).reshape(len(omegas), -1)
 
     def of_waves(name: str, least: Real) -> Complex:
-        values = table(name)
-        return scaled(values, np.ones(values.shape[2]), np.maximum(np.abs(values).max(axis=(0, 1, 2)), least) ** 2)
+        values = read(name)
+        return scaled(values, np.ones(values.shape[1]), np.maximum(np.abs(values).max(axis=(0, 1)), least) ** 2)
 
     def gains(whole: Real, losses: Array, least: Real) -> Real:
-        own = peaks(losses, least)
-        return scaled(np.sqrt(np.outer(whole, whole)) * np.ones_like(losses[:1]), own, own)[0]
+        own = np.maximum(diagonal_peaks(losses), least)
+        return scaled(np.sqrt(np.outer(whole, whole)) * np.ones_like(losses), own, own)[0]
 
-    added_mass, damping = table("added_mass"), table("radiation_damping")
-    admittance, fastest = table("radiation_admittance"), omegas[-1]
-    masses = peaks(added_mass, WEAK_MODE**2 * natural_masses(database, dofs, peaks(added_mass)))
-    admittances, weight = peaks(admittance), float(database["rho"] * database["g"])
+    added_mass, damping, admittance = read("added_mass"), read("radiation_damping"), read("radiation_admittance")
+    masses, admittances = diagonal_peaks(added_mass), diagonal_peaks(admittance)
+    masses = np.maximum(masses, WEAK_MODE**2 * natural_masses(database, labels_of(database, "radiating_dof"), masses))
+    rates = np.repeat(omegas, database.sizes.get("position", 1))[:, None, None]
     values = [
-        scaled(added_mass + 1j * damping / omegas[:, None, None, None], masses, masses),
+        scaled(added_mass + 1j * damping / rates, masses, masses),
         scaled(admittance, admittances, admittances),
-        scaled(table("motion_flux"), admittances, fastest * masses),
+        scaled(read("motion_flux"), admittances, fastest * masses),
         of_waves("excitation_force", WEAK_MODE * fastest**2 * masses),
         of_waves("excitation_flux", WEAK_MODE * weight * admittances),
     ]

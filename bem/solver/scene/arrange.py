@@ -9,15 +9,15 @@ import numpy as np
 from bem.arrays import Integer, Point, Real
 from bem.database.bodies import Cut, RigidBody
 from bem.errors import InputError, naming, warn
+from bem.mesh import Mesh
 from bem.mesh.clip import clip_faces
 from bem.mesh.contact import contact, uncovered
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import rigid_motion
-from bem.mesh.panels import Mesh
 from bem.mesh.repair.closure import sealed
 from bem.mesh.waterplane import enclosed_water, lid
 from bem.solver.scene.layout import Chamber, Scene
-from bem.waves.water import Water
+from bem.waves import Water
 
 
 def named_hulls(bodies: Sequence[RigidBody], structure: Mesh | None = None) -> dict[str, Mesh]:

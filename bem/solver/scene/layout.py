@@ -13,7 +13,7 @@ from bem.database.bodies import RigidBody, body_variables, cut_variables
 from bem.database.geometry import crest_widths, with_crest_widths, with_panels
 from bem.database.schema import dof_label, empty_database, with_variables
 from bem.mesh import Mesh
-from bem.waves.water import Water
+from bem.waves import Water
 
 
 @dataclass(frozen=True, eq=False)

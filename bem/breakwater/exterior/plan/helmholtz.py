@@ -24,8 +24,8 @@ from bem.breakwater.segments import TOUCH, Segments, green, green_slope, layers,
 from bem.database.geometry import with_panels
 from bem.database.schema import empty_database
 from bem.solver.linalg.threads import solve_dense
+from bem.waves import Water
 from bem.waves.depth_modes import DepthModes
-from bem.waves.water import Water
 
 _PANEL_RADIANS = 4.2
 """A panel's length times the wavenumber: nine nodes to a wavelength."""

@@ -18,8 +18,8 @@ from bem.database.formats.wamit.run_files import MASSES, FirstColumn, RunBody, b
 from bem.database.formats.wamit.writer import knows_weight, with_weight
 from bem.database.modes import in_new_basis, is_rotation
 from bem.database.schema import RIGID_DOFS, dof_label, empty_database
-from bem.errors import InputError, unknown_name, warn
-from bem.waves.water import Water
+from bem.errors import InputError, require_known, warn
+from bem.waves import Water
 
 SUFFIXES = (".1", ".2", ".3", ".4", ".hst", ".pot", ".frc", ".cfg", ".mmx", ".out")
 
@@ -114,8 +114,7 @@ def read_wamit(path: Path, options: dict[str, Any]) -> xr.Dataset:
 
 
 def _checked(settings: dict[str, Any], path: Path) -> dict[str, Any]:
-    if settings["first_column"] not in get_args(FirstColumn):
-        raise unknown_name("first column", str(settings["first_column"]), get_args(FirstColumn))
+    require_known("first column", [str(settings["first_column"])], get_args(FirstColumn))
     for key in ("density", "gravity", "length_scale", "depth"):
         if not (1e-9 < settings[key] < 1e9 or (key == "depth" and settings[key] == inf)):
             raise InputError(f"{path}: the {key.replace('_', ' ')} must be a positive number, not {settings[key]}.")

@@ -11,18 +11,11 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Integer
+from bem.database import modes
 from bem.database.formats.wamit.run_files import OUR_MARK
 from bem.database.formats.writing import write_lines
 from bem.database.impedance import coefficient, radiation_impedance
-from bem.database.modes import (
-    DOF_DIMS,
-    in_waves,
-    is_rotation,
-    labels_of,
-    modes_by_body,
-    with_all_modes,
-    with_stiffness_added,
-)
+from bem.database.modes import DOF_DIMS, in_waves, labels_of, modes_by_body, with_all_modes
 from bem.database.schema import split_dof, water_of
 from bem.errors import warn
 from bem.mesh.hydrostatics import weight_stiffness
@@ -44,7 +37,7 @@ def write_wamit(database: xr.Dataset, folder: Path) -> None:
     else:
         warn("The database has no inertia, so there are no motions for a .4 file.")
     weightless = knows_weight(database)
-    if not weightless and is_rotation(solved).any():
+    if not weightless and modes.is_rotation(solved).any():
         warn(
             "The database does not give its bodies' masses and centres, so the .hst file keeps any weight terms that "
             "its stiffness holds. OpenFAST adds the weight itself, and would count it twice."
@@ -67,7 +60,7 @@ def with_weight(database: xr.Dataset, sign: int) -> xr.Dataset:
         own = database.sel(body=body)
         weight = sign * float(own["mass"]) * water_of(database).gravity
         stiffness = weight_stiffness(weight, own["center_of_mass"].values, own["rotation_center"].values)
-        database = with_stiffness_added(database, body, stiffness)
+        database = modes.with_stiffness_added(database, body, stiffness)
     return database
 
 
