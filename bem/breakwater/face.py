@@ -18,7 +18,7 @@ Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Line:
+class PlanLine:
     """A shore or a wall through `origin`, whose unit `normal` points to the sea. By default it is x = 0.
 
     Distance along it is from `origin`, toward the left of one who looks out to sea. By default that is y.
@@ -46,7 +46,7 @@ class Line:
         return -(self.normal**2) * np.conj(directions)
 
 
-class Face(Line):
+class Face(PlanLine):
     """The line of the wall that holds the chambers."""
 
     def to_chamber(self, points: Real, center: float = 0.0) -> Real:

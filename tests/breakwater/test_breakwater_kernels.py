@@ -8,7 +8,7 @@ from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.helmholtz import PlanExterior
 from bem.breakwater.exterior.plan.outline import Plan, outline
 from bem.breakwater.exterior.protocol import interpolation
-from bem.breakwater.face import Face, Line
+from bem.breakwater.face import Face, PlanLine
 from bem.breakwater.opening import Basis
 from bem.breakwater.segments import Segments, covering, layers
 from bem.errors import InputError
@@ -58,7 +58,7 @@ def test_a_round_pier_scatters_as_maccamy_and_fuchs_found_even_at_irregular_freq
 
 def test_allowed_spans_end_where_the_wall_thins_or_meets_the_shore():
     stepped = outline([(0, 0), (0, 100), (-5, 100), (-5, 60), (-12, 60), (-12, 0)])
-    sides = Plan((stepped,), Line(10j, 1j)).sides
+    sides = Plan((stepped,), PlanLine(10j, 1j)).sides
     assert Face().allowed_spans(sides, 4.0) == [(10, 100)]
     assert Face().allowed_spans(sides, 9.0) == [(10, 60)]
 

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bem.breakwater.exterior.plan.outline import Plan, outline, straight
-from bem.breakwater.face import Face, Line
+from bem.breakwater.face import Face, PlanLine
 from bem.breakwater.refusals import require_room
 from bem.breakwater.segments import TOUCH
 from bem.case.tables.analysis import AirChamber
@@ -86,8 +86,8 @@ class ShoreInput(Section):
     normal: Finite
     """Direction from the land to the water, in degrees: 90 for a shore along the x axis with the water on y > 0."""
 
-    def build(self) -> Line:
-        return Line(complex(*self.point), rect(1, radians(self.normal)))
+    def build(self) -> PlanLine:
+        return PlanLine(complex(*self.point), rect(1, radians(self.normal)))
 
 
 class Breakwater(Section):

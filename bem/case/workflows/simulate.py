@@ -106,8 +106,11 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
 def _waves(case: Case, database: xr.Dataset) -> tuple[Seaway | SeaState, SeaState | Site | None]:
     """The regular wave or the sea that the case asks for, and the seas that `[tuning]` holds its PTOs to."""
     settings = case.simulation or Simulation()
-    sea, site = seas_of(case, database)
-    tuned_to = tuning_seas(case.tuning.every, sea, site) if matched_ptos(build_device(case)) else None
+    every = case.tuning.every if matched_ptos(build_device(case)) else "wave"
+    # A table that plays no part in this run is not read.
+    unused = {"sea", "site"} - {every, None if settings.frequency else "sea"}
+    sea, site = seas_of(case.model_copy(update=dict.fromkeys(unused)), database)
+    tuned_to = tuning_seas(every, sea, site)
     if sea and not settings.frequency:
         if settings.closed_form:
             raise InputError("simulation.closed_form is for a regular wave. Give a `period` in [simulation].")

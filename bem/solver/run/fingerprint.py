@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-import bem
 from bem.version import source_digest
 
 _OF_MASS = (
@@ -23,7 +22,7 @@ _OF_MASS = (
 @cache
 def program_digest() -> str:
     """Stands for the text of the whole package."""
-    return source_digest(Path(bem.__file__).parent)
+    return source_digest(Path(__file__).parents[2])
 
 
 @cache

@@ -8,7 +8,7 @@ from math import ceil, pi
 import numpy as np
 
 from bem.arrays import Boolean, Complex
-from bem.breakwater.face import Face, Line, Span
+from bem.breakwater.face import Face, PlanLine, Span
 from bem.breakwater.segments import TOUCH, Segments
 from bem.errors import InputError
 from bem.mesh.plane import as_points, crossed, sides_of, signed_area, surrounded
@@ -60,7 +60,7 @@ class Plan:
     """Anticlockwise outlines of solid pieces, and the shore, if any, that cuts them."""
 
     outlines: tuple[Complex, ...]
-    shore: Line | None = None
+    shore: PlanLine | None = None
 
     def __post_init__(self) -> None:
         sides = self.sides

@@ -1,0 +1,119 @@
+"""Which of a case and a database gives mass and inertia. The reference is always a fresh solve of the same case."""
+
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import bem
+from bem.case.statics import with_statics
+from bem.database import export
+
+SHAPE = {"kind": "box", "length": 12, "width": 8, "draft": 2}
+SOLVED = {"mass": 1.9e5, "center_of_mass": [0.3, 0.1, -0.5], "inertia": [1e6, 6e6, 6.5e6]}
+MATRICES = ("inertia_matrix", "hydrostatic_stiffness")
+
+pytestmark = pytest.mark.filterwarnings("error::bem.AccuracyWarning")
+
+
+def case(**keys):
+    body = {"name": "b", "shape": SHAPE, "rotation_center": [0, 0, 0.4]} | keys
+    return bem.Case(water={"depth": 30}, waves={"omegas": [1.2]}, mesh={"refinement": 0.3}, body=[body])
+
+
+@pytest.fixture(scope="module")
+def own():
+    return bem.solve(case(**SOLVED))
+
+
+@pytest.fixture(scope="module")
+def imported(own, tmp_path_factory):
+    with warnings.catch_warnings(action="ignore"):
+        return bem.open_database(export(own, "capytaine", tmp_path_factory.mktemp("capytaine"))[0])
+
+
+def assert_same_statics(ours, theirs):
+    for name in MATRICES:
+        np.testing.assert_allclose(ours[name], theirs[name], atol=1e-7 * float(abs(theirs[name]).max()), err_msg=name)
+
+
+changes = st.fixed_dictionaries(
+    {},
+    optional={
+        "mass": st.floats(1e5, 3e5),
+        "center_of_mass": st.tuples(*[st.floats(-1, 1)] * 3),
+        "inertia": st.tuples(*[st.floats(2e6, 3e6)] * 3),
+    },
+)
+
+
+@given(changes, st.sampled_from([(), ("center_of_mass",), ("mass", "center_of_mass", "disp_mass")]))
+def test_only_the_keys_that_are_given_replace_an_imported_files(imported, changed, unsaid):
+    got = with_statics(imported.drop_vars(unsaid), case(**changed))
+    assert_same_statics(got, bem.solve(case(**SOLVED | changed)))
+
+
+@pytest.mark.parametrize("unsaid", [(), ("center_of_mass",), ("mass", "center_of_mass")])
+def test_restating_an_imported_mass_changes_nothing(imported, unsaid):
+    few = imported.drop_vars(unsaid).sel(influenced_dof=["Heave", "Pitch"], radiating_dof=["Heave", "Pitch"])
+    assert_same_statics(with_statics(few, case(mass=SOLVED["mass"])), few)
+    motions = [bem.respond(few, each).motion for each in (case(), case(mass=SOLVED["mass"]))]
+    np.testing.assert_allclose(*motions)
+
+
+def test_a_generalised_mode_keeps_its_inertia_and_stiffness(imported):
+    names = [*imported.radiating_dof.values[:4], "Bend", "Yaw"]
+    flexible = imported.assign_coords(influenced_dof=names, radiating_dof=names)
+    got = with_statics(flexible, case(mass=1e5, inertia=[1e6] * 3))
+    for name in MATRICES:
+        np.testing.assert_array_equal(got[name].sel(radiating_dof="Bend"), flexible[name].sel(radiating_dof="Bend"))
+    assert got.inertia_matrix.values[0, 0] == pytest.approx(1e5)
+
+
+def test_a_dof_with_no_inertia_gets_the_hulls_and_the_others_keep_the_files(imported):
+    yawless = imported.inertia_matrix.copy()
+    yawless[5], yawless[:, 5] = 0, 0
+    got = with_statics(imported.assign(inertia_matrix=yawless), case()).inertia_matrix.values
+    np.testing.assert_allclose(got[:5, :5], imported.inertia_matrix[:5, :5], atol=1e-3)
+    assert got[5, 5] == pytest.approx(1.9e5 * ((12**2 + 8**2) / 12 + 0.3**2 + 0.1**2))
+
+
+def test_one_body_of_a_file_can_be_given_a_mass_alone(tmp_path):
+    bodies = [
+        {"name": name, "shape": SHAPE, "position": [x, 0, 0], "dofs": ["Heave"]} for name, x in (("a", 0), ("b", 40))
+    ]
+    tables = {"waves": {"omegas": [1.2]}, "mesh": {"refinement": 0.3}}
+    database = bem.solve(bem.Case(**tables, body=bodies)).assign_attrs(source="two.nc")
+    got = with_statics(database, bem.Case(**tables, body=[bodies[1] | {"mass": 1e5}]))
+    np.testing.assert_allclose(np.diag(got.inertia_matrix), [1025 * 12 * 8 * 2, 1e5])
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("mass", 2e5),
+        ("center_of_mass", [0, 0, -1]),
+        ("inertia", [1e6, 3e6, 6.5e6]),
+        ("rotation_center", [0, 0, 0]),
+        ("inertia", None),
+        ("mass", None),
+    ],
+)
+def test_our_own_database_wins_and_says_so(own, key, value):
+    with pytest.warns(bem.AccuracyWarning, match=f"solved with another `{key}`, which is the one used"):
+        got = with_statics(own, case(**SOLVED | {key: value}))
+    assert_same_statics(got, own)
+
+
+def test_the_case_that_was_solved_raises_no_alarm(own):
+    assert with_statics(own, case(**SOLVED)) is own
+    assert with_statics(own, case(**SOLVED, dofs=["Pitch"])).radiating_dof.values.tolist() == ["Pitch"]
+
+
+@pytest.mark.parametrize("solved", [["Heave"], []])
+@pytest.mark.parametrize("keys", [{"dofs": ["Surge", "Heave"]}, {}])
+def test_a_dof_that_was_not_solved_is_named(solved, keys):
+    with pytest.warns(bem.AccuracyWarning, match="the database has no Surge"):
+        with_statics(bem.solve(case(dofs=solved)), case(**keys))
