@@ -41,8 +41,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 def require_known(kind: str, names: Iterable[str], known: Collection[str], place: str = "") -> None:
     """Refuse any of `names` that is not `known`. `place` says where it was given."""
-    for name in (name for name in names if name not in known):
-        raise InputError(f"{place}: {unknown_name(kind, name, known)}".removeprefix(": "))
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"{place}: {unknown_name(kind, unknown[0], known)}".removeprefix(": "))
 
 
 def require_unique(kind: str, names: Iterable[str]) -> None:

@@ -63,12 +63,14 @@ class Face(PlanLine):
         """A mesh from the axes of a chamber at `center`."""
         return Mesh(self.from_chamber(mesh.vertices, center), mesh.faces)
 
-    def snapped(self, mesh: Mesh) -> Mesh:
-        """A mesh from a file, with the vertices that rounding has moved off the face put back."""
-        vertices = self.to_chamber(mesh.vertices)
-        if len(vertices):
-            vertices[np.abs(vertices[:, 0]) < 1e-4 * np.ptp(vertices, axis=0).min(), 0] = 0.0
-        return self.placed(Mesh(vertices, mesh.faces))
+    def snapped(self, points: Complex, within: float = TOUCH) -> Complex:
+        """The same points, with those that rounding has moved just off the face put back."""
+        return np.where(np.abs(self.seaward(points)) < within, self.at(self.along(points)), points)
+
+    def snapped_mesh(self, mesh: Mesh) -> Mesh:
+        """The same for a mesh from a file, whose numbers have fewer digits."""
+        plan = self.snapped(in_plan(mesh.vertices), 1e-4 * np.ptp(mesh.vertices, axis=0).min() if len(mesh) else 0.0)
+        return Mesh(np.column_stack([plan.real, plan.imag, mesh.vertices[:, 2]]), mesh.faces)
 
     def holds(self, sides: Segments) -> Boolean:
         """Whether segments lie in the face, with the water on its seaward side."""

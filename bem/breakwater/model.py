@@ -87,7 +87,8 @@ class BreakwaterModel:
         if self.centers.ndim > 1:
             return labels
         solids = {"the breakwater, one of its chambers or a body, or on land": self.exterior.solid}
-        return with_field(labels, solids, self.points, self.grid)
+        ours = chamber_surfaces(labels)[closed.sizes.get("chamber", 0) :]
+        return with_field(labels, solids, self.points, self.grid, ours)
 
     @cached_property
     def _field(self) -> FieldPoints:

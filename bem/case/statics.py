@@ -2,6 +2,7 @@
 
 import json
 from functools import cache, partial
+from typing import Any
 
 import xarray as xr
 
@@ -10,11 +11,11 @@ from bem.case.tables.case import Case
 from bem.case.tables.environment import WaterInput
 from bem.case.to_bodies import given_mass, rigid_body
 from bem.database.mass import StatedBody, reconciled
-from bem.database.modes import labels_of
+from bem.database.modes import dofs_of, labels_of
 from bem.database.schema import water_of
 from bem.database.storage import require_database
 
-_KEYS = ("mass", "center_of_mass", "inertia", "rotation_center")
+_COMPARED = {"mass", "center_of_mass", "inertia", "cut", "shape", "position", "rotation", "draft"}
 
 
 def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
@@ -23,13 +24,22 @@ def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
     tables = {body.name: body for body in case.body}
     if len(tables) == len(names) and not tables.keys() & set(names):
         tables = dict(zip(names, case.body, strict=True))
-    solved = {body["name"]: body for body in json.loads(database.attrs.get("case", "{}")).get("body", ())}
+    try:
+        solved = {table["name"]: table for table in json.loads(database.attrs["case"])["body"]}
+    except (KeyError, TypeError, ValueError):
+        solved = {}
+    stated = {name: _stated(database, case, name, tables[name], solved.get(name)) for name in names if name in tables}
+    return reconciled(database, stated)
 
-    def stated(name: str, body: Body) -> StatedBody:
-        in_its_water = case.model_copy(update={"water": WaterInput(**vars(water_of(database)))})
-        dofs = body.dofs if name in solved or "dofs" in body.model_fields_set else None
-        dropped = tuple(key for key in _KEYS if key in solved.get(name, ()) and getattr(body, key) is None)
-        meshed = cache(partial(rigid_body, body, in_its_water))
-        return StatedBody(given_mass(body), body.rotation_center, dofs, meshed, dropped)
 
-    return reconciled(database, {name: stated(name, tables[name]) for name in names if name in tables})
+def _stated(database: xr.Dataset, case: Case, name: str, body: Body, solved: dict[str, Any] | None) -> StatedBody:
+    """`solved` is the body's table in the case that the database keeps, if it keeps one."""
+    in_its_water = case.model_copy(update={"water": WaterInput(**vars(water_of(database)))})
+    stated = partial(StatedBody, given_mass(body), body.rotation_center, cache(partial(rigid_body, body, in_its_water)))
+    if solved is None:
+        return stated(body.dofs if "dofs" in body.model_fields_set else None)
+    # A dof that was solved, and that the user has since taken out of the database, is not missed.
+    dofs = tuple(dof for dof in body.dofs if (name, dof) in dofs_of(database) or dof not in solved["dofs"])
+    now = body.model_dump(mode="json", include=_COMPARED, exclude_none=True)
+    # A key that was left to its default then is compared by value, with the database's own.
+    return stated(dofs, tuple(key for key in solved if key in _COMPARED and now.get(key) != solved[key]))

@@ -110,7 +110,7 @@ def _closed_model(case: Case, table: Breakwater, refinement: float) -> PanelMode
     wanted, depth, structure = resolution(case, refinement), case.water.depth, None
     if table.mesh is not None:
         fixed = Body(name="breakwater", mesh=table.mesh, dofs=())
-        structure = FACE.snapped(rigid_body(fixed, case, refinement, partial(check_size, case)).hull)
+        structure = FACE.snapped_mesh(rigid_body(fixed, case, refinement, partial(check_size, case)).hull)
     elif not table.endless:
         if table.width is not None and table.width < LEAST_WIDTH * depth:
             raise InputError(

@@ -8,7 +8,7 @@ from bem.case.tables import pto
 from bem.case.tables.analysis import LoadCase
 from bem.case.tables.case import Case
 from bem.case.tables.linkages import JointInput
-from bem.errors import InputError, naming, require_known
+from bem.errors import InputError, RepairWarning, naming, require_known, warn
 from bem.response import Air, Damper, Device, Matched
 from bem.response.device.laws import Law, Parameter
 from bem.response.device.parts import matrix_takeoffs
@@ -84,20 +84,23 @@ def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
             amplitude = swept_parameter(key, values)
             continue
         able = can_take(device, key)
-        chosen = (_having(case, key) or able) if case.sweep.ptos is None else case.sweep.ptos
-        if not (names := [name for name in able if name in chosen]):
+        chosen = set(able) - _lacking(case, key) if case.sweep.ptos is None else set(case.sweep.ptos)
+        names = [name for name in able if name in chosen]
+        if able and not names and case.sweep.ptos is None:
+            names = able
+            warn(
+                f"sweep.{key}: no PTO has one, so it is given to {', '.join(able)}. Name them in `ptos`.", RepairWarning
+            )
+        if not names:
             raise InputError(f"sweep.{key}: no PTO here has a `{key}` to change. Give one that kind of PTO.")
         device = with_parameter(device, names, key, swept_parameter(key, values))
     return device, amplitude
 
 
-def _having(case: Case, key: str) -> list[str]:
-    """The PTOs whose own tables have `key`. A free joint has none, though its law is a damper of no strength."""
+def _lacking(case: Case, key: str) -> set[str]:
+    """Those whose laws have `key`, though their tables do not: a free joint, a Wells rotor, a PTO that was matched."""
     mounts: tuple[Any, ...] = (*case.chambers, *case.plenum, *case.joint)
-    tables = {each.name: each.pto for each in mounts}
-    for each in case.pto:
-        tables |= dict.fromkeys(each.dofs if isinstance(each, pto.MatrixPto) else [each.name or each.dof], each)
-    return [name for name, table in tables.items() if getattr(table, key, None) is not None]
+    return {each.name for each in mounts if key != "air_height" and getattr(each.pto, key, None) is None}
 
 
 def in_load_case(device: Device, table: LoadCase) -> Device:

@@ -34,7 +34,8 @@ def conclude(title: str, output: Path, database: "xr.Dataset | None" = None, **r
     """Print the answer and write `report.html`. The results are saved by now, so a failure here is only a warning."""
     page = output / "report.html"
     try:
-        from bem.report.page import summarise, write_report
+        from bem.report.page import write_report
+        from bem.report.summary import summarise
 
         page.unlink(missing_ok=True)  # an earlier run's must not pass for this one's
         _print(summarise(**results))

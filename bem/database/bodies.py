@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Point, Real
+from bem.database.modes import rigid_columns
 from bem.database.schema import RIGID_DOFS
 from bem.errors import InputError
 from bem.mesh import hydrostatics
@@ -69,7 +70,7 @@ class RigidBody:
     @property
     def columns(self) -> Real:
         """(6, dof): picks the body's dofs out of all six."""
-        return np.eye(6)[:, [RIGID_DOFS.index(dof) for dof in self.dofs]]
+        return rigid_columns([(self.name, dof) for dof in self.dofs], self.name)
 
 
 def mass_of(body: RigidBody, water: Water) -> Moments:

@@ -15,6 +15,7 @@ from bem.database.impedance import coefficient, radiation_impedance, reciprocal_
 from bem.database.modes import labels_of
 from bem.database.schema import RIGID_DOFS, split_dof, water_of
 from bem.errors import warn
+from bem.mesh.grading import FEWEST_PER_WAVELENGTH
 from bem.waves.water import has_waves
 
 WEAK_MODE = 1e-2
@@ -79,7 +80,9 @@ def _resolution(database: xr.Dataset) -> Iterator[Check]:
     if "panel_size" in database and omega > 0:
         count = 2 * np.pi / float(water_of(database).wavenumber(omega) * database["panel_size"].values.max())
         advice = "Raise `refinement` in [mesh], or leave out the highest frequencies."
-        yield Check("Panels per wavelength", count, "", 6, f"{omega:.4g} rad/s", advice, at_least=True)
+        yield Check(
+            "Panels per wavelength", count, "", FEWEST_PER_WAVELENGTH, f"{omega:.4g} rad/s", advice, at_least=True
+        )
 
 
 def diagonal_peaks(matrices: Array) -> Real:

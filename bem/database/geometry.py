@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
-from bem.database.schema import with_variables
+from bem.database.schema import VARIABLES, with_variables
 from bem.mesh import Mesh
 
 
@@ -34,8 +34,9 @@ def crest_widths(mesh: Mesh, directions: Real) -> Real:
 
 def with_crest_widths(database: xr.Dataset) -> xr.Dataset:
     """Add `chamber_crest_width`. A breakwater's chamber has its width along the face, whatever the waves' direction."""
-    needed = {"chamber_width", "chamber_area", "chamber_body", "panel_corners", "panel_chamber"}
-    if not (needed <= set(database) and {"chamber", "wave_direction"} <= set(database.dims)):
+    needed = ("chamber_width", "chamber_area", "chamber_body", "panel_corners", "panel_chamber")
+    as_solved = all(name in database and database[name].dims == VARIABLES[name].dims for name in needed)
+    if not (as_solved and "wave_direction" in database.dims):
         return database
     directions = database["wave_direction"].values
     widths = np.outer(database["chamber_width"], np.ones_like(directions))

@@ -30,14 +30,14 @@ Statics = dict[str, Array]
 class StatedBody:
     """What a case says of a body. With no `dofs` it has the database's. `meshed` is called only if the hull is needed.
 
-    `dropped` are the keys that it had when the database was solved, and no longer has.
+    `changed` are the keys in which it is known to differ from the case that was solved.
     """
 
     mass: Mass
     rotation_center: Point | None
-    dofs: tuple[str, ...] | None
     meshed: Callable[[], RigidBody]
-    dropped: tuple[str, ...] = ()
+    dofs: tuple[str, ...] | None
+    changed: tuple[str, ...] = ()
 
 
 def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dataset:
@@ -50,7 +50,8 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
     lacking = [key for key in (*_MATRICES, "rotation_center") if key not in database.variables]
     if "source" not in database.attrs and not lacking:
         for name, body in stated.items():
-            if keys := " and ".join(f"`{key}`" for key in _changed_keys(statics[name], body, moves[name])):
+            changed = dict.fromkeys([*body.changed, *_changed_keys(statics[name], body, moves[name])])
+            if keys := ", ".join(f"`{key}`" for key in changed):
                 warn(f"body {name!r}: the database was solved with another {keys}, which is the one used. Solve again.")
         return database
     if lacking and stated.keys() != statics.keys():
@@ -58,6 +59,9 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
             f"the database's `{lacking[0]}` must come from the case, but its bodies ({', '.join(statics)}) are not the "
             "case's. Give the case a [[body]] for each, with the same name."
         )
+    stated = {name: body for name, body in stated.items() if lacking or _unsettled(statics[name], body, moves[name])}
+    if not stated:
+        return database
     database = database.sel(influenced_dof=labels_of(database, "radiating_dof"))
     matrices = {key: database[key].transpose(*DOF_DIMS).values if key in database else 0.0 for key in _MATRICES}
     for name, body in stated.items():
@@ -77,9 +81,7 @@ def _with_free_dofs(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> x
         own = {dof for owner, dof in dofs if owner == name}
         # A generalised mode may be the very motion that is wanted, under another name.
         if own <= set(RIGID_DOFS) and (absent := [dof for dof in wanted if dof not in own]):
-            warn(
-                f"body {name!r}: the database has no {', '.join(absent)}, so that is held still. Solve with its `dofs`."
-            )
+            warn(f"body {name!r}: the database has no {', '.join(absent)}, which the results leave out. Solve again.")
     free = [label for label, dof in zip(labels_of(database, "radiating_dof"), dofs, strict=True) if dof not in held]
     return database if len(free) == len(dofs) else database.sel(dict.fromkeys(DOF_DIMS, free))
 
@@ -96,14 +98,18 @@ def _statics(database: xr.Dataset, name: str) -> Statics:
 def _changed_keys(own: Statics, body: StatedBody, moves: Boolean) -> Iterator[str]:
     given = {"mass": body.mass.amount, "center_of_mass": body.mass.center, "rotation_center": body.rotation_center}
     for key, value in given.items():
-        if key in body.dropped or (value is not None and not np.allclose(value, own.get(key, value))):
+        if value is not None and not np.allclose(value, own.get(key, value)):
             yield key
-    if "inertia" in body.dropped:
-        yield "inertia"
-    elif body.mass.inertia is not None and {"mass", "center_of_mass"} <= own.keys():
+    one_mass = [own[key].shape for key in _OF_BODIES[:3] if key in own] == [(3,), (), (3,)]
+    if body.mass.inertia is not None and one_mass:
         stored, restated = own[_INERTIA], _with_mass(own, Mass(inertia=body.mass.inertia), 0.0)[_INERTIA]
         if not np.allclose(restated * np.outer(moves, moves), stored, atol=1e-9 * np.abs(stored).max()):
             yield "inertia"
+
+
+def _unsettled(own: Statics, body: StatedBody, moves: Boolean) -> bool:
+    """Whether the case gives a mass key, or the file has a dof with no inertia."""
+    return not (body.mass.is_blank and np.diagonal(own[_INERTIA], axis1=-2, axis2=-1)[..., moves].all())
 
 
 def _settled(own: Statics, body: StatedBody, moves: Boolean, water: Water) -> Statics:
@@ -113,11 +119,11 @@ def _settled(own: Statics, body: StatedBody, moves: Boolean, water: Water) -> St
     if (translating := np.diag(own[_INERTIA])[:3]).any():
         own.setdefault("mass", translating.max())
     # A stiffness holds a weight, which cannot be exchanged for another unless the file says what it was.
-    same_weight = given.center is None and (given.amount is None or np.isclose(given.amount, own.get("mass", 0)))
-    has_stiffness = _STIFFNESS in own and (same_weight or {"mass", "center_of_mass"} <= own.keys())
-    whole = has_stiffness and not massless.any() and "rotation_center" in own
-    if whole and (given.is_blank or own.keys() >= set(_OF_BODIES)):
-        return own if given.is_blank else _with_mass(own, given, water.gravity)
+    weight = {"mass": given.amount, "center_of_mass": given.center}
+    same_weight = all(value is None or np.allclose(value, own.get(key, np.nan)) for key, value in weight.items())
+    has_stiffness = _STIFFNESS in own and (same_weight or weight.keys() <= own.keys())
+    if has_stiffness and not massless.any() and own.keys() >= set(_OF_BODIES):
+        return _with_mass(own, given, water.gravity)
     hull = _of_hull(own, body, water)
     own = _with_mass(hull | {"center_of_mass": _implied_center(own[_INERTIA], hull)} | own, given, water.gravity)
     hull = _of_hull(own, body, water)

@@ -12,6 +12,7 @@ from bem.mesh.panels import MOST_PANELS
 
 # These set the error of the shapes' default meshes, which the study `default_meshes` measures.
 PANELS_PER_WAVELENGTH = 14
+FEWEST_PER_WAVELENGTH = 6  # the least that the checks pass, and that a user's long panels are split to
 PANELS_ACROSS = 12  # the fewest over a body, which long waves would otherwise leave with too few
 GROWTH = 0.25  # of each panel over the last, away from a sharp edge
 THINNEST = 50  # grading toward an edge stops as if the part were this many times thinner than the largest panel
@@ -85,5 +86,5 @@ def duct_size(radius: float, thickness: float) -> float:
 
 def cosine_spacing(count: int, first: bool = True, last: bool = True) -> Real:
     """`count` + 1 points from 0 to 1 that crowd toward the `first` end, the `last`, both or neither."""
-    heights = np.sin(np.linspace(-np.pi / 2 * first, np.pi / 2 * last, count + 1))
+    heights = -np.cos(np.linspace(0 if first else np.pi / 2, np.pi if last else np.pi / 2, count + 1))
     return (heights - heights[0]) / (heights[-1] - heights[0]) if first or last else np.linspace(0, 1, count + 1)

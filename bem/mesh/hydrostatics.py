@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Real
 from bem.errors import InputError
-from bem.mesh.moments import Moments, enclosed, solid
+from bem.mesh.moments import Moments, moments_within, solid
 from bem.mesh.panels import Mesh
 
 
@@ -23,7 +23,7 @@ def waterplane(hull: Mesh) -> Moments:
     start, end = waterline(hull).transpose(1, 0, 2)
     points = np.stack([(start + end + sign * (end - start) / np.sqrt(3)) / 2 for sign in (-1, 1)])
     normals = np.cross(end - start, (0, 0, 0.5))
-    return enclosed(points, np.stack([normals, normals]), np.eye(3)[:2])
+    return moments_within(points, np.stack([normals, normals]), np.eye(3)[:2])
 
 
 def rigid_motion(points: ArrayLike, center: ArrayLike) -> Real:

@@ -51,7 +51,7 @@ def surface_quadrature(corners: Real) -> tuple[Real, Real]:
     return a + u * (b - a) + v * (d - a) + u * v * twist, areas
 
 
-def enclosed(points: Real, normals: Real, directions: Real) -> Moments:
+def moments_within(points: Real, normals: Real, directions: Real) -> Moments:
     """Moments of the region inside a boundary, from its quadrature, by integrating along each of `directions`."""
     points, normals = points.reshape(-1, 3), normals.reshape(-1, 3)
     middle = (points.min(axis=0) + points.max(axis=0)) / 2 if len(points) else np.zeros(3)
@@ -66,4 +66,4 @@ def solid(corners: Real, cut_normal: ArrayLike = (0, 0, 1)) -> Moments:
     """The volume inside a surface, which may be open on horizontal planes and on one with the normal `cut_normal`."""
     along = np.cross(np.asarray(cut_normal, dtype=float), (0, 0, 1))
     length = np.linalg.norm(along)
-    return enclosed(*surface_quadrature(corners), along[None] / length if length > 1e-9 else np.eye(3)[:2])
+    return moments_within(*surface_quadrature(corners), along[None] / length if length > 1e-9 else np.eye(3)[:2])

@@ -12,7 +12,7 @@ from bem.errors import InputError
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import waterline
 from bem.mesh.panels import Mesh
-from bem.mesh.plane import nested, sides_of, signed_area, surrounded
+from bem.mesh.plane import covered, nested, sides_of, signed_area, surrounded
 
 _LID_PANEL = 1.75  # times the hull's at the waterline: a lid only damps, so it can be coarse
 _LEAST_COVER = 0.5  # of the waterplane; a lid that covers less is made finer, or it would miss some resonances
@@ -105,7 +105,7 @@ def _squares(region: list[Real], size: float) -> Real:
 def enclosed_water(hull: Mesh, at: tuple[float, float], resolution: Resolution) -> Mesh:
     """Panels that exactly cover the piece of still surface on which the point `at` lies, and which `hull` encloses."""
     regions = nested(waterline_loops(hull))
-    region = next((each for each in regions if surrounded(sides_of(each[0]), np.array([at]))[0]), None)
+    region = next((each for each in regions if covered(each[0][None], np.array([at]), 0.0)[0]), None)
     if region is None or signed_area(region[0]) > 0:
         pools = [_cover(each, Resolution()) for each in regions if signed_area(each[0]) < 0][:8]
         hints = ", ".join("[{:.5g}, {:.5g}]".format(*_well_inside(pool)) for pool in pools)

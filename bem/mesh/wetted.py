@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from bem.errors import InputError, warn
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import Resolution
+from bem.mesh.grading import FEWEST_PER_WAVELENGTH, Resolution
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.closure import check_closed
 from bem.mesh.repair.splitting import split_long
 
 MOST_FOR_WAVES = 16_000
 """Panels that short waves may ask of one shape, before refinement."""
-_FEWEST_PER_WAVELENGTH = 6  # a user's long panels are split to this, the least that the checks pass
 
 
 def wetted_shape(mesher: Callable[[Resolution], Mesh], wanted: Resolution, source: str) -> Mesh:
@@ -42,7 +41,7 @@ def wetted_mesh(mesh: Mesh, depth: float, wanted: Resolution, source: str, check
     check_closed(hull, depth, source)
     if hull.volume <= 0:
         raise InputError(f"{source}: its normals point into the body. Reverse them, with `mesh.flipped()`.")
-    return split_long(hull, wanted.wavelength / _FEWEST_PER_WAVELENGTH, source)
+    return split_long(hull, wanted.wavelength / FEWEST_PER_WAVELENGTH, source)
 
 
 def require_in_water(source: str, keel: float, depth: float) -> None:

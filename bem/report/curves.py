@@ -23,7 +23,7 @@ def plot_curves(dataset: xr.Dataset, name: str, *, direction: float | None = Non
 
     There is a curve for each dof, chamber, PTO or point, in waves toward `direction` (degrees; by default that of most
     power), or else a curve for each direction. Matrices are shown by their diagonals, complex amplitudes by their
-    magnitudes, and sweeps at their point of most power. Shading is the estimated error, and dots the value at ω = ∞.
+    magnitudes, and sweeps at their point of most mean power. Shading is the estimated error, dots the value at ω = ∞.
     """
     dataset = at_best(dataset)
     array = variable(dataset, name)

@@ -67,7 +67,7 @@ def summarise(
 
 
 def _response_summary(response: xr.Dataset) -> Summary:
-    """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point with the most power."""
+    """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point of most mean power."""
     best = at_best(response)
     return Summary(_power(best) + _best_values(response), [_ptos(best), _motions(best), _loads(best)])
 

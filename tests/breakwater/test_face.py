@@ -72,3 +72,21 @@ def test_a_site_that_is_turned_and_moved_gives_the_same_answers(wall):
     assert walls_of(there).areas.sum() == pytest.approx(walls_of(here).areas.sum())
     assert chamber_surfaces(there)[1].areas.sum() == pytest.approx(48)
     np.testing.assert_allclose(turned_and_moved(model).allowed_spans("a"), model.allowed_spans("a"), atol=1e-6)
+
+
+@pytest.mark.parametrize("offset", [5e-8, -5e-8])
+def test_an_outline_that_rounding_has_moved_off_the_face_is_put_back(offset):
+    def flux(x):
+        piece = {"outline": [[x, 0], [x, 24], [-12, 24], [-12, 0]]}
+        wall = {"piece": [piece], "method": "mesh", "chamber": [CHAMBER | {"name": "a", "y": 12}]}
+        case = bem.Case(water={"depth": 10}, waves={"omegas": [0.9]}, mesh={"refinement": 0.5}, breakwater=wall)
+        return bem.solve(case).excitation_flux.item()
+
+    assert flux(offset) == pytest.approx(flux(0.0))
+
+
+def test_bodies_before_an_endless_wall_refuse_another_face():
+    buoy = {"name": "b", "shape": {"kind": "sphere", "radius": 1}, "position": [9, 0, 0]}
+    case = bem.Case(water={"depth": 10}, waves={"omegas": [0.9]}, breakwater=WALLS["endless"], body=[buoy])
+    with pytest.raises(ValueError, match="endless wall is x = 0"):
+        replace(build_model(case, 1.0).exterior, face=FACE)

@@ -1,14 +1,16 @@
 """Two routes to one answer, which a change of viewpoint must not tell apart."""
 
 import warnings
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import bem
 from bem.case.workflows.simulate import solve_for_simulation
 from bem.database import save_database
-from bem.report.page import summarise
+from bem.report.summary import summarise
 from bem.solver.run.frequencies import Execution
 from validation.machines import example
 
@@ -92,7 +94,7 @@ def test_the_band_for_one_wave_covers_the_sea_that_its_pto_is_tuned_to(two_direc
 
 
 def test_both_domains_say_the_same_of_a_sea_that_is_not_covered(two_directions):
-    case = wall({"omegas": BAND}, sea=SEA | {"peak_period": 5.5}, simulation={"duration": 80})
+    case = wall({"omegas": BAND}, sea=SEA | {"peak_period": 6}, simulation={"duration": 80})
     said = []
     for workflow in (bem.respond, bem.simulate):
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -123,9 +125,20 @@ DAMPER = {"pto": {"kind": "linear", "damping": 2e6}}
 )
 def test_a_sweep_changes_a_free_joint_only_if_it_can_mean_no_other(joints, sweep, same_as):
     database = bem.solve(bem.Case(**RAFT))
-    swept = bem.respond(database, bem.Case(**RAFT, joint=joints, sweep=sweep))
+    with pytest.warns(bem.RepairWarning, match="given to driven, free") if joints[0] == DRIVEN else nullcontext():
+        swept = bem.respond(database, bem.Case(**RAFT, joint=joints, sweep=sweep))
     written = bem.respond(database, bem.Case(**RAFT, joint=same_as))
     np.testing.assert_allclose(swept.pto_power.values.ravel(), written.pto_power.values.ravel(), atol=1e-6)
+
+
+def test_a_sweep_reaches_a_matrix_pto_whichever_matrix_it_gives():
+    database = bem.solve(bem.Case(**RAFT))
+    linear, matrix = (
+        {"kind": "linear", "dof": "0__Heave"},
+        {"kind": "matrix", "dofs": ["12__Heave"], "stiffness": [[0]]},
+    )
+    swept = bem.respond(database, bem.Case(**RAFT, pto=[linear, matrix], sweep={"damping": [1e5]}))
+    assert (swept.damping == 1e5).all()
 
 
 def test_a_sweep_of_conductance_leaves_a_wells_rotor_beside_a_linear_turbine_alone():
@@ -162,6 +175,13 @@ def test_a_file_without_those_widths_gains_them_when_it_is_opened(tmp_path):
     database = bem.solve(fixed_owc(90))
     save_database(database.drop_vars("chamber_crest_width"), tmp_path / "earlier.nc")
     np.testing.assert_allclose(bem.open_database(tmp_path / "earlier.nc").chamber_crest_width, [[8, 2]])
+
+
+def test_a_file_of_several_designs_opens_as_it_is(tmp_path):
+    database = bem.solve(fixed_owc(0)).drop_vars("chamber_crest_width")
+    designs = xr.concat([database, database], "design", data_vars="all")
+    save_database(designs, tmp_path / "designs.nc")
+    assert set(bem.open_database(tmp_path / "designs.nc")) == set(designs)
 
 
 def test_a_weathervane_turns_alike_about_any_centre_of_rotation():

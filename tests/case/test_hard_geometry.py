@@ -62,3 +62,11 @@ def test_a_very_short_wave_refines_a_shape_only_so_far():
     with pytest.warns(bem.AccuracyWarning, match="is meshed for waves"):
         scene, _ = build_scene(case({"shape": {"kind": "sphere", "radius": 1}}, omegas=[31.3]))
     assert 5000 < len(scene.hull) <= 16_000
+
+
+def test_a_grid_node_on_a_chambers_wall_is_dry_and_its_at_may_lie_there():
+    box = {"kind": "box", "length": 8, "width": 8, "draft": 2, "moonpools": [{"length": 4, "width": 4}]}
+    body = {"name": "b", "shape": box, "chamber": [{"name": "c", "at": [-2, 0]}]}
+    grid = {"x": [-3, -2, -1, 2, 5], "y": 0}
+    _, labels = build_scene(bem.Case(waves={"omegas": [1]}, mesh={"refinement": 0.3}, body=[body], field=grid))
+    assert labels["wet"].values.ravel().tolist() == [False, False, True, False, True]

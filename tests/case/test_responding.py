@@ -9,7 +9,7 @@ import xarray as xr
 import bem
 from bem.case.workflows.respond import check_response
 from bem.database import save_database
-from bem.report.page import summarise
+from bem.report.summary import summarise
 from validation.databases import cylinder, tube, wall
 
 WAVES = {"waves": {"omegas": [1.0], "amplitude": 0.5}}

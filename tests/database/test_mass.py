@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -99,6 +100,8 @@ def test_one_body_of_a_file_can_be_given_a_mass_alone(tmp_path):
         ("rotation_center", [0, 0, 0]),
         ("inertia", None),
         ("mass", None),
+        ("shape", SHAPE | {"draft": 4}),
+        ("cut", [{"name": "middle", "point": [0, 0, 0], "normal": [1, 0, 0], "mass": 3e4}]),
     ],
 )
 def test_our_own_database_wins_and_says_so(own, key, value):
@@ -110,6 +113,26 @@ def test_our_own_database_wins_and_says_so(own, key, value):
 def test_the_case_that_was_solved_raises_no_alarm(own):
     assert with_statics(own, case(**SOLVED)) is own
     assert with_statics(own, case(**SOLVED, dofs=["Pitch"])).radiating_dof.values.tolist() == ["Pitch"]
+    picked = own.sel(influenced_dof=["Heave"], radiating_dof=["Heave"])
+    assert with_statics(picked, case(**SOLVED)) is picked
+    assert with_statics(own.assign_attrs(case="my notes"), case(**SOLVED)).equals(own)
+
+
+def test_extra_dimensions_are_kept(own, imported):
+    stiffer = imported.hydrostatic_stiffness * xr.DataArray([1, 1.1], dims="design")
+    assert bem.respond(imported.assign(hydrostatic_stiffness=stiffer), case()).sizes["design"] == 2
+    assert with_statics(xr.concat([own, own], "design", data_vars="all"), case(**SOLVED)).sizes["design"] == 2
+
+
+def test_a_database_that_keeps_no_case_is_compared_by_value(own):
+    with pytest.warns(bem.AccuracyWarning, match="solved with another `inertia`"):
+        with_statics(own.drop_attrs(deep=False), case(**SOLVED | {"inertia": [1e6, 3e6, 6.5e6]}))
+
+
+@pytest.mark.parametrize(("key", "unsaid"), [("mass", ["center_of_mass"]), ("center_of_mass", []), ("inertia", [])])
+def test_a_restated_key_takes_nothing_from_the_cases_hull(imported, key, unsaid):
+    stand_in = case(shape={"kind": "sphere", "radius": 1}, **{key: SOLVED[key]})
+    assert_same_statics(with_statics(imported.drop_vars(unsaid), stand_in), imported)
 
 
 @pytest.mark.parametrize("solved", [["Heave"], []])

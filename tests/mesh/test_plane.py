@@ -55,3 +55,8 @@ def test_loops_within_loops_are_holes_and_islands():
 def test_only_the_sides_that_cross_are_marked():
     assert plane.crossed(plane.sides_of(SQUARE[[0, 1, 3, 2]])).tolist() == [False, True, False, True]
     assert not plane.crossed(np.array([[[0, 0], [0.9, 0.3]], [[0.3, 0.1], [0.3, 1]]])).any()
+
+
+def test_a_face_that_is_folded_round_an_edge_is_cut_along_it():
+    vertices = np.array([[0.0, 0, 2], [0, 0, 0], [2, 0, 0], [2, 2, 0], [0, 2, 0], [0, 2, 2]])
+    assert Mesh(vertices, panels_of(vertices, [range(6)])).areas.sum() == pytest.approx(8)

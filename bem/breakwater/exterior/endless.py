@@ -34,7 +34,7 @@ class EndlessWall(Exterior):
     def far_field_angles(self, spans: Sequence[Span], wavenumber: float) -> Real:
         angles = angles_round(np.ptp(spans) / 2 if spans else inf, wavenumber)
         # The far field jumps at the wall, which must therefore lie midway between two directions.
-        return angles + np.angle(self.face.normal) + angles[1:2].sum() / 2
+        return angles + np.angle(self.face.normal) + np.pi / max(len(angles), 1)
 
     def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
         return with_panels(empty_database(water, directions), stretch_of_wall(self.face, spans, water.depth), [])

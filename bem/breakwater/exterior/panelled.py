@@ -18,7 +18,7 @@ from bem.breakwater.exterior.endless import stretch_of_wall
 from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.division import halved
 from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, interpolation
-from bem.breakwater.face import Span, in_plan
+from bem.breakwater.face import Face, Span, in_plan
 from bem.breakwater.opening import Basis, Opening
 from bem.breakwater.segments import TOUCH, Segments, covering
 from bem.database.geometry import with_panels
@@ -40,13 +40,14 @@ _PANELS_AT_ONCE = 512
 
 @dataclass(frozen=True, eq=False)
 class PanelExterior(Exterior):
-    """`closed` holds the bodies and the breakwater's outside, with its openings walled up.
-
-    If its scene has an endless wall, that is the face.
-    """
+    """`closed` holds the bodies and the breakwater's outside, with its openings walled up."""
 
     closed: PanelModel
     refinement: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.closed.scene.wall and self.face != Face():
+            raise ValueError("the panel solver's endless wall is x = 0, so the face must be too")
 
     @property
     def radius(self) -> float:
@@ -100,7 +101,7 @@ class PanelExterior(Exterior):
             return distances.reshape(len(panels.starts), -1).min(axis=1) / (2 * self.refinement)
 
         along = halved(self.face.panels(spans, longest, _ORDER), clearance, shortest)
-        tallest = np.clip(4 * clearance(along).min(), 1.5 * shortest, max(1.5 * shortest, 2 * longest))
+        tallest = max(1.5 * shortest, min(4 * clearance(along).min(), 2 * longest))
         return self.face.in_order(along), covering([heights], tallest, _ORDER)
 
     def solve(

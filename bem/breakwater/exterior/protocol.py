@@ -21,6 +21,7 @@ from bem.breakwater.segments import TOUCH, Segments, gauss
 from bem.solver.outputs.coefficients import Integrals
 from bem.waves import Water
 
+_ANGLES_PER_RADIAN, _SPARE_ANGLES = 2.2, 16  # a product of far fields has harmonics to 2kr, and then a fading tail
 _MOST_ANGLES = 1440
 
 
@@ -129,5 +130,5 @@ class Exterior(ABC):
 
 def angles_round(radius: float, wavenumber: float) -> Real:
     """Enough directions to integrate products of far fields from within `radius` exactly; none if that is too many."""
-    least = 2.2 * max(wavenumber, 1e-9) * radius + 16
+    least = _ANGLES_PER_RADIAN * max(wavenumber, 1e-9) * radius + _SPARE_ANGLES
     return np.linspace(0, 2 * pi, 72 * ceil(least / 72) if least <= _MOST_ANGLES else 0, endpoint=False)

@@ -40,7 +40,7 @@ class MeshedChamber:
     @classmethod
     def of(cls, mesh: Mesh, width: float, lip: float, sill: float | None, depth: float, source: str) -> Self:
         """The chamber inside a closed `mesh`, in water of that `depth`. `sill` defaults to its front's foot."""
-        space = Face().snapped(mesh.immersed())
+        space = Face().snapped_mesh(mesh.immersed())
         if not len(space) or space.vertices[:, 2].min() < -1.0001 * depth:
             raise InputError(f"it must hold water between the surface z = 0 and the seabed z = {-depth:g}.")
         check_closed(space, np.inf, "the surface")

@@ -1,6 +1,7 @@
 """The tables `[breakwater]` and `[placement]`."""
 
 from cmath import rect
+from functools import partial
 from itertools import pairwise
 from math import inf, isfinite, radians
 from typing import Annotated, Literal
@@ -8,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from bem.breakwater.exterior.plan.outline import Plan, outline, straight
-from bem.breakwater.face import Face, PlanLine
+from bem.breakwater.face import Face, PlanLine, Span
 from bem.breakwater.refusals import require_room
 from bem.breakwater.segments import TOUCH
 from bem.case.tables.analysis import AirChamber
@@ -120,7 +121,7 @@ class Breakwater(Section):
         pieces = [outline(piece.outline, refinement) for piece in self.piece]
         if self.extent is not None:
             pieces.append(outline(straight(FACE, self.extent, self.width or 0.0, self.head == "round"), refinement))
-        return Plan(tuple(pieces), self.shore.build() if self.shore else None)
+        return Plan(tuple(map(FACE.snapped, pieces)), self.shore.build() if self.shore else None)
 
     def _check(self) -> None:
         if (self.extent is not None or bool(self.piece)) == (self.mesh is not None):
@@ -152,6 +153,9 @@ class Breakwater(Section):
         if not applies:
             raise ValueError(f'method "{self.method}" needs {needs}; use "auto"')
 
+    def _endless_spans(self, reach: float) -> list[Span]:
+        return [(-inf, inf)] if reach <= (self.width or inf) else []
+
     def _check_chambers(self) -> None:
         for one, other in pairwise(sorted(self.chamber, key=lambda chamber: chamber.y)):
             if other.y - one.y < (least := (one.width + other.width) / 2) - TOUCH:
@@ -159,12 +163,10 @@ class Breakwater(Section):
                     f"chambers {one.name!r} and {other.name!r} overlap: their centres must be {least:g} m apart or more"
                 )
         if self.mesh is None:
-            sides = None if self.endless else self.build().sides
+            spans = self._endless_spans if self.endless else partial(FACE.allowed_spans, self.build().sides)
             for each in self.chamber:
                 reach = (each.length or 0.0) + each.wall_thickness
-                face = FACE.allowed_spans(sides, 0.0) if sides else [(-inf, inf)]
-                deep = FACE.allowed_spans(sides, reach) if sides else face if reach <= (self.width or inf) else []
-                require_room(each.name, each.y, each.width, reach, face, deep)
+                require_room(each.name, each.y, each.width, reach, spans(0.0), spans(reach))
 
 
 class Placement(Section):

@@ -64,9 +64,7 @@ class Allowed:
         return allowed(*(field.annotation for field in self.fields.get(self.key(key), ())))
 
 
-@cache
-def _allowed(leaves: tuple[Any, ...]) -> Allowed:
-    return Allowed(leaves)
+_allowed = cache(Allowed)
 
 
 def allowed(*annotations: Any) -> Allowed:

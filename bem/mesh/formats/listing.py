@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from math import isfinite
 from typing import NamedTuple
 
@@ -180,10 +181,14 @@ def _triangles(vertices: Real, polygon: Sequence[int]) -> list[list[int]]:
     ring = np.array(polygon)
     points = vertices[ring] - vertices[ring[0]]
     normal = np.cross(points, np.roll(points, -1, axis=0)).sum(axis=0)
-    # The face is seen along the axis nearest its normal, from the side on which it runs anticlockwise.
-    axis = np.abs(normal).argmax()
-    across = (axis + np.array([1, 2] if normal[axis] > 0 else [2, 1])) % 3
-    return ring[triangulated(points[:, across])[:, [0, 1, 2, 2]]].tolist()
+    if 0 < np.linalg.norm(normal) < np.inf:
+        across = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
+        axes = np.array([across, np.cross(normal, across) / np.linalg.norm(normal)])
+        tiles = triangulated((points[:, None] * axes).sum(axis=2))
+        if len(np.unique(tiles)) == len(np.unique(points, axis=0)):
+            return ring[tiles[:, [0, 1, 2, 2]]].tolist()
+    # A face with no outline as seen along its normal keeps its edges as a fan, for the later checks to judge.
+    return [[polygon[0], first, second, second] for first, second in pairwise(polygon[1:])]
 
 
 def panels_of(vertices: Real, polygons: Iterable[Sequence[int]]) -> Integer:

@@ -15,8 +15,8 @@ from bem.mesh.plane import sides_of, signed_area
 
 _FEWEST_AROUND = 32  # a polygon of so many sides strays 0.3 % from its circle
 _FEWEST_ROUND_SPHERE = 48  # more, since a sphere has no edges that would bring it smaller panels
-_MOST_ROWS = 100
-_SHARP = np.radians(30)
+_MOST_ROWS = 100  # down a bore, so that a long, thin tube stays affordable
+_SHARP = np.radians(30)  # a gentler turn makes the flow too weakly singular to grade toward
 
 
 def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> Mesh:

@@ -11,11 +11,7 @@ from bem.arrays import Array
 from bem.green.compiling import thread_count
 
 _THREADED_FROM = 800  # unknowns; smaller systems gain nothing from threads
-
-
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+_controller = cache(ThreadpoolController)
 
 
 def linear_algebra_threads(parallel: bool) -> AbstractContextManager[object]:

@@ -1,6 +1,6 @@
 """Where the wave field is wanted: points in the water, and a grid on the surface."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,14 +12,17 @@ from bem.arrays import Boolean, Real
 from bem.database.geometry import chamber_surfaces
 from bem.database.schema import with_variables
 from bem.errors import InputError
+from bem.mesh import Mesh
 from bem.mesh.inside import covers
 
 Solids = Mapping[str, Callable[[Real], Boolean]]
 """For each solid, by the name that messages give it, which of some points (point, 3) it holds."""
 
 
-def with_field(labels: xr.Dataset, solids: Solids, points: ArrayLike, grid: tuple[Real, Real] | None) -> xr.Dataset:
-    """Add field points, which must be in the water, and a grid (x, y) with the mask of its points that are wet."""
+def with_field(
+    labels: xr.Dataset, solids: Solids, points: ArrayLike, grid: tuple[Real, Real] | None, pools: Sequence[Mesh] = ()
+) -> xr.Dataset:
+    """Add field points, which must be in the water, and a grid (x, y), which is wet off `solids` and over `pools`."""
     depth = float(labels["water_depth"])
     positions = np.array(points, dtype=float).reshape(-1, 3)
     z = positions[:, 2]
@@ -29,7 +32,7 @@ def with_field(labels: xr.Dataset, solids: Solids, points: ArrayLike, grid: tupl
         if faulty.any():
             index = int(faulty.argmax())
             raise InputError(
-                f"field.points: point {index + 1}, {positions[index].tolist()}, is {fault}. Move it into the water."
+                f"field.points: point {index + 1}, {positions[index].tolist()}, is {fault}. Move it into the sea."
             )
     labels = with_variables(labels, {"point_position": positions})
     if grid is None:
@@ -38,7 +41,7 @@ def with_field(labels: xr.Dataset, solids: Solids, points: ArrayLike, grid: tupl
     nodes = _grid_nodes(labels)
     flat = nodes.reshape(-1, 3)
     dry = np.any([holds(flat) for holds in solids.values()], axis=0)
-    wet = np.any([~dry, *(covers(surface, flat) for surface in chamber_surfaces(labels))], axis=0)
+    wet = np.any([~dry, *(covers(surface, flat) for surface in pools)], axis=0)
     return with_variables(labels, {"wet": wet.reshape(nodes.shape[:2])})
 
 

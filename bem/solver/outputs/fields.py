@@ -11,6 +11,7 @@ from bem.green.influence import Influence, reach_of
 from bem.green.lookup import Reach, wave_table
 from bem.green.products import multiply
 from bem.mesh import Mesh
+from bem.mesh.grading import FEWEST_PER_WAVELENGTH
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.waves.water import harmonics, has_waves, vertical_profile
 
@@ -67,7 +68,7 @@ def _kochin(mesh: Mesh, offsets: Real, solution: Potentials, thetas: Real) -> Co
 def far_field_directions(mesh: Mesh) -> Real:
     """Enough directions to integrate products of far fields exactly, in any wave that the panels resolve."""
     radius = np.hypot(*np.ptp(mesh.vertices, axis=0)[:2]) / 2
-    count = 2 * harmonics(2 * pi / (6 * mesh.limiting_size) * radius)
+    count = 2 * harmonics(2 * pi / (FEWEST_PER_WAVELENGTH * mesh.limiting_size) * radius)
     return np.linspace(0, 2 * pi, min(72 * ceil(count / 72), 720), endpoint=False)
 
 

@@ -34,7 +34,8 @@ _CORNER_DETAIL = 6  # an opening's least side over the panel at a sharp corner, 
 _MODES_PER_OPENING = 2.5  # decaying modes for each time that side fits in the depth; later ones die out before a corner
 _FELT_WITHIN = 3  # decay lengths from a corner: there and back again, a mode falls to 0.25 %
 _DECAYING_PANEL = 5  # decay lengths, which a panel's six nodes still follow
-_MOST_DECAYING = 40
+_MOST_DECAYING = 40  # each is a solve, and only a very small opening would ask for more
+_LEAST_REFINEMENT = 0.75  # coarser panels would soon stop resolving the wave at all
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +51,7 @@ class PlanExterior(Exterior):
         return inf if self.plan.shore else float(np.hypot(np.ptp(corners.real), np.ptp(corners.imag))) / 2
 
     def _longest(self, wavenumber: float) -> float:
-        """The longest panel. Coarser ones would soon stop resolving the wave at all, so no refinement gives them."""
-        return _PANEL_RADIANS / (max(wavenumber, 1e-9) * max(self.refinement, 0.75))
+        return _PANEL_RADIANS / (max(wavenumber, 1e-9) * max(self.refinement, _LEAST_REFINEMENT))
 
     def unknowns(self, wavenumber: float) -> int:
         """About how many unknowns the propagating mode has."""

@@ -20,7 +20,8 @@ _FACET = pi / 12  # the turn between the facets of a rounded corner, too gentle 
 
 def straight(face: Face, extent: Span, width: float, round_heads: bool) -> list[tuple[float, float, float]]:
     """The corners, for `outline`, of a straight breakwater of that `width` behind the face."""
-    radius, back = width / 2 if round_heads else 0.0, -max(width, THINNEST_WALL)
+    back = -max(width, THINNEST_WALL)
+    radius = -back / 2 if round_heads and width else 0.0
     corners = face.at(np.array(extent)[[0, 1, 1, 0]], np.array([0, 0, back, back]))
     return [(corner.real, corner.imag, radius) for corner in corners]
 
