@@ -19,9 +19,9 @@ from bem.database.geometry import chamber_surfaces, walls_of, with_crest_widths,
 from bem.database.schema import with_variables
 from bem.mesh import Mesh
 from bem.solver.linalg.threads import linear_algebra_threads
-from bem.solver.outputs.field_points import FieldPoints, with_field
+from bem.solver.outputs.fields import FieldPoints, with_field
 from bem.waves import Water
-from bem.waves.depth_modes import DepthModes
+from bem.waves.water import DepthModes
 
 _CHAMBER_DIMS = ("chamber", "influenced_chamber", "radiating_chamber")
 _BATCH_ENTRIES = 500_000

@@ -10,10 +10,8 @@ from bem.breakwater.face import Span
 from bem.breakwater.segments import TOUCH
 from bem.errors import InputError
 
-MOST_UNKNOWNS = 10_000
-"""Of the plan, and of all the openings together: a dense matrix of 1.6 GB."""
-MOST_WAVELENGTHS = 100
-"""Across one chamber, and along it."""
+MOST_UNKNOWNS = 10_000  # of the plan, and of all the openings together: a dense matrix of 1.6 GB
+MOST_WAVELENGTHS = 100  # across one chamber, and along it
 
 
 def require_from_sea(directions: Real, normal: complex, source: str) -> None:

@@ -15,8 +15,7 @@ from bem.arrays import Array, Complex, Real
 from bem.mesh import Mesh
 from bem.mesh.plane import as_points
 
-TOUCH = 1e-7
-"""Things closer than this, in m, touch."""
+TOUCH = 1e-7  # things closer than this, in m, touch
 _NEAR = 2.6  # half-lengths from a segment's centre, within which its Gauss rule is not enough
 _CHUNK = 100_000
 

@@ -13,7 +13,7 @@ from bem.mesh import Mesh
 from bem.mesh.inside import occupies
 from bem.mesh.shapes.boxes import Recess, caisson
 from bem.solver.memory_limits import check_panels
-from bem.solver.outputs.field_points import with_field
+from bem.solver.outputs.fields import with_field
 from bem.solver.panel_model import PanelModel
 from bem.solver.scene.arrange import arrange, named_hulls
 from bem.solver.scene.layout import Chamber, Scene, statics

@@ -13,8 +13,7 @@ from bem.mesh.clip import polygon_faces
 from bem.mesh.inside import contains
 from bem.mesh.panels import Mesh
 
-_NARROW = 0.5
-"""A gap is narrow below this share of the size of the panels across it."""
+_NARROW = 0.5  # a gap is narrow below this share of the size of the panels across it
 _OPPOSED = np.cos(np.radians(25))
 _SMOOTH = np.cos(np.radians(35))
 

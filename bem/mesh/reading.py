@@ -14,8 +14,7 @@ from bem.mesh.repair.cleanup import repaired
 
 Unit = Literal["m", "cm", "mm", "in", "ft"]
 
-UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
-"""Metres in each unit."""
+UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}  # metres in each unit
 
 # Length, breadth and height in metres that no hull or platform exceeds all together.
 _TOO_LARGE = np.array([[1500, 0, 0], [0, 0, 350], [90, 90, 90], [150, 150, 50]])

@@ -10,8 +10,7 @@ from bem.mesh.panels import Mesh
 from bem.mesh.repair.closure import check_closed
 from bem.mesh.repair.splitting import split_long
 
-MOST_FOR_WAVES = 16_000
-"""Panels that short waves may ask of one shape, before refinement."""
+MOST_FOR_WAVES = 16_000  # panels that short waves may ask of one shape, before refinement
 
 
 def wetted_shape(mesher: Callable[[Resolution], Mesh], wanted: Resolution, source: str) -> Mesh:

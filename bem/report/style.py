@@ -23,8 +23,7 @@ DASHES = ("-", "--", "-.", (0, (1, 1)))
 GREY = "#b8bec4"
 GRID = "#e3e6e9"
 COLOUR_MAP = "viridis"
-WIDTH = 5.2
-"""In inches: narrow enough to be read on a phone."""
+WIDTH = 5.2  # in inches: narrow enough to be read on a phone
 
 _LONGEST_NAME = 36
 _WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Hiragino Sans", "Yu Gothic", "Microsoft YaHei", "Malgun Gothic")

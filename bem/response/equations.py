@@ -23,8 +23,7 @@ from bem.response.device.parts import Device
 from bem.response.sweep import Sweep
 from bem.waves.water import has_waves
 
-MOST_NUMBERS = 5e7
-"""In any one array that a sweep or a site multiplies."""
+MOST_NUMBERS = 5e7  # in any one array that a sweep or a site multiplies
 _COEFFICIENTS = (
     *("added_mass", "radiation_damping", "excitation_force", "inertia_matrix", "hydrostatic_stiffness"),
     *("excitation_flux", "radiation_admittance", "motion_flux", "pressure_force"),

@@ -19,12 +19,9 @@ from bem.simulation.machines.simple import LinearLoad, OrificeFlow, Rectifier, T
 from bem.simulation.machines.wells import WellsTurbine
 from bem.simulation.seaway import Seaway
 
-LAMINAR = 1e-3
-"""The share of its typical pressure drop below which an orifice is taken as linear."""
-RIDING = 1e-2
-"""That share is this much less again where a roof moves: one that rides long waves leaves little flux."""
-HALF_OPEN = 0.05
-"""The share of its typical pressure drop at which a valve is half open."""
+LAMINAR = 1e-3  # the share of its typical pressure drop below which an orifice is taken as linear
+RIDING = 1e-2  # that share is this much less again where a roof moves: one that rides long waves leaves little flux
+HALF_OPEN = 0.05  # the share of its typical pressure drop at which a valve is half open
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from scipy import fft
 
 from bem.arrays import Complex, Integer, Real
 
-SAMPLES_PER_WAVE = 16
-"""How finely a signal is tabulated, for its shortest wave."""
+SAMPLES_PER_WAVE = 16  # how finely a signal is tabulated, for its shortest wave
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,7 @@ from bem.waves.seas import SeaState, Site, mean_spectrum
 from bem.waves.spectra import quantiles
 
 SEA_PERIODS = 200
-CORE = (0.05, 0.9)
-"""The part of a sea's energy, counted from its longest waves, that a database must cover."""
+CORE = (0.05, 0.9)  # the part of a sea's energy, counted from its longest waves, that a database must cover
 _SYNTHESISED = (1e-6, 0.9995)  # the part that is simulated; the rest would only add very many short waves
 
 

@@ -12,8 +12,7 @@ from bem.arrays import Array, Complex, Real
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.solver.linalg.threads import linear_algebra_threads
 from bem.solver.outputs.coefficients import Columns, Integrals, finite_rate
-from bem.solver.outputs.field_points import FieldPoints
-from bem.solver.outputs.fields import Probe, far_field, far_field_directions
+from bem.solver.outputs.fields import FieldPoints, Probe, far_field, far_field_directions
 from bem.solver.scene.layout import Scene
 from bem.waves.water import has_waves
 

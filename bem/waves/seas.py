@@ -9,8 +9,7 @@ from bem.arrays import Array, Real
 from bem.errors import InputError
 from bem.waves.spectra import PeriodKind, Spectrum
 
-WIDEST_GAP = radians(60.01)
-"""Directions further apart than this say nothing of the waves between them."""
+WIDEST_GAP = radians(60.01)  # directions further apart than this say nothing of the waves between them
 SAME_DIRECTION = radians(0.01)
 
 

@@ -12,8 +12,7 @@ from bem.errors import InputError
 from bem.waves.water import Water
 
 PeriodKind = Literal["peak", "energy", "mean", "zero_crossing"]
-STEP = 0.008
-"""The relative spacing of a parametric spectrum's frequencies."""
+STEP = 0.008  # the relative spacing of a parametric spectrum's frequencies
 
 
 @dataclass(frozen=True, eq=False)

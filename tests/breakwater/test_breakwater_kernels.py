@@ -13,7 +13,7 @@ from bem.breakwater.opening import Basis
 from bem.breakwater.segments import Segments, covering, layers
 from bem.errors import InputError
 from bem.waves import Water
-from bem.waves.depth_modes import DepthModes
+from bem.waves.water import DepthModes
 
 
 @given(st.floats(0.01, 20), st.floats(0.5, 200))

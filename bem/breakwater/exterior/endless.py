@@ -17,7 +17,7 @@ from bem.database.geometry import with_panels
 from bem.database.schema import empty_database
 from bem.mesh import Mesh
 from bem.waves import Water
-from bem.waves.depth_modes import DepthModes
+from bem.waves.water import DepthModes
 
 _PANEL_RADIANS = 1.5  # of the wave along a panel of ports: short, since they cost no solve here
 

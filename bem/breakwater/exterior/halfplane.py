@@ -14,10 +14,9 @@ from scipy.interpolate import CubicSpline, PPoly
 from bem.arrays import Array, Complex, Real
 from bem.breakwater.opening import Basis, Opening
 from bem.breakwater.segments import Segments, green, layers
-from bem.waves.depth_modes import DepthModes
+from bem.waves.water import DepthModes
 
-_DECAYED = 9.0
-"""A mode has no effect beyond this many of its decay lengths."""
+_DECAYED = 9.0  # a mode has no effect beyond this many of its decay lengths
 _FIELD_MODES = 30  # decaying modes in the wave field, which needs less detail than the openings do
 
 

@@ -32,7 +32,7 @@ from bem.solver.outputs.coefficients import Integrals
 from bem.solver.outputs.fields import Probe, far_field
 from bem.solver.panel_model import PanelModel
 from bem.waves import Water
-from bem.waves.depth_modes import DepthModes
+from bem.waves.water import DepthModes
 
 _ORDER, _PANEL_RADIANS = 4, 2  # ports to a panel each way, and the wave's phase along it: 12 to a wavelength
 _PANELS_AT_ONCE = 512

@@ -16,8 +16,7 @@ from bem.case.tables.analysis import AirChamber
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section, Values
 from bem.errors import InputError
 
-FACE = Face()
-"""That of every case: x = 0, with the sea on x > 0."""
+FACE = Face()  # that of every case: x = 0, with the sea on x > 0
 
 Corner = Annotated[tuple[Finite, ...], Field(min_length=2, max_length=3)]
 

@@ -11,8 +11,7 @@ from bem.response.turbines.aerofoil import Aerofoil
 from bem.response.turbines.blade_files import read_aerofoil, read_curves
 from bem.response.turbines.rotor import Generator, Rotor, blade_element_curves
 
-DENSEST = 0.9
-"""The greatest solidity at the mean radius that blade-element theory is asked for."""
+DENSEST = 0.9  # the greatest solidity at the mean radius that blade-element theory is asked for
 
 
 class BladeSection(Section):

@@ -30,8 +30,7 @@ from bem.response.seas.coverage import default_direction
 from bem.response.tuning import matched_ptos, tuned, tuned_to_waves
 from bem.solver.run.frequencies import Execution, executing, sweep
 
-MOST_RESULTS = 20_000_000
-"""Layouts × frequencies × chambers × (directions + chambers)."""
+MOST_RESULTS = 20_000_000  # layouts × frequencies × chambers × (directions + chambers)
 MOST_SEARCHED = 1000
 
 Builder = Callable[[float], BreakwaterModel]

@@ -11,8 +11,7 @@ from bem.response.control.network import Network, covariance
 from bem.response.control.newton import maximise
 from bem.response.equations import adjoint, diagonal, hermitian
 
-RANGE = 1e-7
-"""A damping or a conductance stays between this and its inverse, times the impedance that its port sees."""
+RANGE = 1e-7  # a damping or a conductance stays between this and its inverse, times the impedance that its port sees
 STARTS = 3
 
 

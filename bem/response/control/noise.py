@@ -13,12 +13,9 @@ from bem.database.modes import DOF_DIMS
 from bem.database.schema import water_of
 from bem.response.equations import CoupledEquations, adjoint, diagonal, hermitian, joined
 
-PRECISION = 2e-7
-"""Of a single-precision solve, against the whole impedance."""
-DISCRETISATION = 1e-4
-"""Against each damping: the error that even a perfectly symmetric database is taken to have."""
-FAR_FIELD_MARGIN = 3.0
-"""A measured error could be small by chance, so it counts this many times."""
+PRECISION = 2e-7  # of a single-precision solve, against the whole impedance
+DISCRETISATION = 1e-4  # against each damping: the error that even a perfectly symmetric database is taken to have
+FAR_FIELD_MARGIN = 3.0  # a measured error could be small by chance, so it counts this many times
 TOLERATED_POWER = 0.15
 """The false power that errors of excitation may give, against that in a crest of length 1/k, before the margin."""
 _SOURCES = (("motion", "dof"), ("chamber", "chamber"))

@@ -11,8 +11,7 @@ import numpy as np
 
 from bem.arrays import Boolean, Integer, Real
 
-SINUSOIDAL = 2 * gamma(5 / 4) / (sqrt(pi) * gamma(7 / 4))
-"""1.1128: the first harmonic of sign(sin)·√|sin|."""
+SINUSOIDAL = 2 * gamma(5 / 4) / (sqrt(pi) * gamma(7 / 4))  # 1.1128: the first harmonic of sign(sin)·√|sin|
 GAUSSIAN_PRESSURE = 2 * gamma(5 / 4) / sqrt(pi)
 GAUSSIAN_FLUX = (pi / 4) ** 0.25
 TOLERANCE = 1e-9

@@ -15,8 +15,7 @@ from bem.response.turbines.rotor import Generator, Rotor
 Parameter = float | xr.DataArray
 Volume = TypeVar("Volume", float, Real)
 
-LEAST_VOLUME = 0.1
-"""The share of its still volume below which an air space is not squeezed."""
+LEAST_VOLUME = 0.1  # the share of its still volume below which an air space is not squeezed
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,7 @@ from bem.database.schema import described
 from bem.errors import InputError
 from bem.response.placement.domain import PlacementDomain
 
-EXHAUSTIVE = 600
-"""Up to this many layouts, every one is tried."""
+EXHAUSTIVE = 600  # up to this many layouts, every one is tried
 RANKED = 10
 _MOST_PASSES = 8
 

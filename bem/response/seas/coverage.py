@@ -10,8 +10,7 @@ from bem.response.quantities import Outcome
 from bem.waves.seas import SeaState, Site, mean_spectrum, states_of
 from bem.waves.spectra import quantiles
 
-MISSED = 0.03
-"""The share of a sea's energy that may be left out without a warning."""
+MISSED = 0.03  # the share of a sea's energy that may be left out without a warning
 _ADVISED = (0.002, 0.985)  # shares of the energy between which a band misses well under that
 
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from bem.arrays import Real
 
-STALL_WIDTH = radians(5)
-"""The range of angles, beyond stall, over which the flow separates."""
+STALL_WIDTH = radians(5)  # the range of angles, beyond stall, over which the flow separates
 
 
 def attached_share(angle: Real, stall: float) -> Real:

@@ -20,8 +20,7 @@ from bem.response.turbines.aerofoil import Aerofoil, along_chord, attached_share
 INTERVALS = 2048
 LEAST_BLADE_SPEED = 0.5
 """In m/s. Blades at rest would be an orifice, whose flux has an infinite slope at no pressure."""
-WORKING = 0.7
-"""The peak flow, over the stalling flow, at about which a rotor is most efficient."""
+WORKING = 0.7  # the peak flow, over the stalling flow, at about which a rotor is most efficient
 LEAST_SLOPE = 0.2
 """The least d(ln drop)/d(ln flux). A drop that fell at stall would leave the flux undecided by the pressure."""
 

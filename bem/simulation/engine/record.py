@@ -14,8 +14,7 @@ from bem.simulation.engine.cummins import BODY_ENERGIES, MACHINE_ENERGIES, Cummi
 from bem.simulation.radiation.state_space import Fit
 from bem.version import __version__
 
-BALANCE = 0.01
-"""The energy error above which a warning is given."""
+BALANCE = 0.01  # the energy error above which a warning is given
 
 
 class Sample(NamedTuple):

@@ -15,20 +15,13 @@ from bem.errors import InputError
 from bem.simulation.engine.cummins import CumminsEquations, Modes
 from bem.simulation.machines.interface import Machine
 
-FEWEST_STEPS = 12
-"""In a period, so that no short engagement of a clutch is stepped over."""
-STIFF = 300
-"""Explicit steps in a period, beyond which implicit ones are cheaper."""
-TRIAL = 100
-"""The steps over which that is judged."""
-RETRY = 8
-"""The periods over which it is judged whether explicit steps would do again."""
-MOST_STEPS = 20_000
-"""Between two samples."""
-FAINTEST = 1e-3
-"""The air's error is judged against the greatest pressure so far, down to this share of the waves' head."""
-DIVERGED = 1e8
-"""A state this many times its typical size has run away."""
+FEWEST_STEPS = 12  # in a period, so that no short engagement of a clutch is stepped over
+STIFF = 300  # explicit steps in a period, beyond which implicit ones are cheaper
+TRIAL = 100  # the steps over which that is judged
+RETRY = 8  # the periods over which it is judged whether explicit steps would do again
+MOST_STEPS = 20_000  # between two samples
+FAINTEST = 1e-3  # the air's error is judged against the greatest pressure so far, down to this share of the waves' head
+DIVERGED = 1e8  # a state this many times its typical size has run away
 
 
 class Stepper:

@@ -9,8 +9,7 @@ from bem.simulation.machines.interface import Action, Machine, Reading
 from bem.simulation.seaway import Seaway
 from bem.waves import Spectrum
 
-CREEP = 0.1
-"""The speed, in rad/s, below which a rotor counts as at rest."""
+CREEP = 0.1  # the speed, in rad/s, below which a rotor counts as at rest
 
 
 @dataclass(frozen=True)

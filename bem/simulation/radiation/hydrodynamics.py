@@ -17,8 +17,7 @@ from bem.simulation.seaway import Seaway
 from bem.waves.water import Water, has_waves
 
 FEWEST_FREQUENCIES = 10
-NARROWEST_BAND = 2.0
-"""The least ratio of the highest frequency to the lowest."""
+NARROWEST_BAND = 2.0  # the least ratio of the highest frequency to the lowest
 MOST_PORTS = 64
 WARN_ABOVE = 0.02
 REFUSE_ABOVE = 0.1

@@ -14,8 +14,7 @@ from bem.simulation.radiation.vector_fit import terms
 
 ITERATIONS = 150
 RELAXATION = 1.7
-NEGLIGIBLE = 1e-6
-"""Negative damping that is let be, as a share of a port's typical impedance."""
+NEGLIGIBLE = 1e-6  # negative damping that is let be, as a share of a port's typical impedance
 
 
 @dataclass(frozen=True)

@@ -13,16 +13,12 @@ from bem.arrays import Complex, Real
 from bem.simulation.radiation.passivity import Entries, make_passive
 from bem.simulation.radiation.vector_fit import REACH, common_poles, realisation, terms
 
-PAIRS = (2, 3, 4, 6, 8, 10, 13, 16, 20, 25)
-"""The orders that are tried, in pairs of poles."""
-AIM = 5e-4
-"""The root-mean-square error at which no more poles are added."""
+PAIRS = (2, 3, 4, 6, 8, 10, 13, 16, 20, 25)  # the orders that are tried, in pairs of poles
+AIM = 5e-4  # the root-mean-square error at which no more poles are added
 MOST_SAMPLES = 400
-MOST_RESPONSES = 40
-"""How many of the largest entries decide the poles."""
+MOST_RESPONSES = 40  # how many of the largest entries decide the poles
 RIDGE = 3e-4
-LIMIT_WEIGHT = 0.03
-"""The weight of what is known of infinite frequency, beside 1 for a frequency in the band."""
+LIMIT_WEIGHT = 0.03  # the weight of what is known of infinite frequency, beside 1 for a frequency in the band
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,7 @@ from bem.arrays import Array, Complex, Real
 
 RELOCATIONS = 8
 LEAST_DAMPING_RATIO = 1e-5
-REACH = 3.0
-"""Poles are kept within this factor of the band: those further out would only make the equations stiff."""
+REACH = 3.0  # poles are kept within this factor of the band: those further out would only make the equations stiff
 
 
 def fractions(poles: Complex, s: Complex) -> Complex:

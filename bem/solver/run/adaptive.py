@@ -23,8 +23,7 @@ NARROWEST = 1e-5
 """The least step, as a share of its frequency. Single precision resolves no narrower resonance."""
 _FEWEST = 9
 _WINDOW = 14
-_FIT = 1e-5
-"""Misfit, of the peak, at which a model has explained all but the solver's rounding."""
+_FIT = 1e-5  # misfit, of the peak, at which a model has explained all but the solver's rounding
 _MARGIN = 0.9
 
 

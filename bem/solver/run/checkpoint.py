@@ -17,12 +17,9 @@ from bem._io.atomic import replacing
 from bem.arrays import Array
 from bem.errors import InputError
 
-KEPT_FOR = 30 * 86_400
-"""Seconds for which a model's work outlives its last use."""
-MOST_SPARE = 2**30
-"""Bytes of work that may be kept for models other than those in use."""
-_IN_USE = 3600
-"""Work touched this many seconds before a run began may belong to another that is still going."""
+KEPT_FOR = 30 * 86_400  # seconds for which a model's work outlives its last use
+MOST_SPARE = 2**30  # bytes of work that may be kept for models other than those in use
+_IN_USE = 3600  # work touched this many seconds before a run began may belong to another that is still going
 _SUFFIX = ".solved"
 _SEAL = sha256().digest_size
 

@@ -12,8 +12,7 @@ from bem.arrays import Real
 from bem.errors import InputError
 from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
 
-UNCERTAINTY = 0.5
-"""The error left, as a share of the correction, since the true order is not quite the one assumed."""
+UNCERTAINTY = 0.5  # the error left, as a share of the correction, since the true order is not quite the one assumed
 _LEAST_RATIO = 1.2  # meshes more alike than this would magnify their noise
 _EVEN_ORDER = 4 / 3  # on even panels, the flow round a right-angled edge sets the order
 _GRADED_ORDER = 1.75  # our own panels shrink toward edges, which makes it 2 at best, and less on thin walls

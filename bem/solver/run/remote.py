@@ -18,8 +18,7 @@ from bem.progress import console
 from bem.solver.run.fingerprint import fingerprint, program_digest
 
 CONNECT_SECONDS = 10.0
-_MOST_HELD = 2
-"""Models that a worker keeps prepared: extrapolation takes turns between two."""
+_MOST_HELD = 2  # models that a worker keeps prepared: extrapolation takes turns between two
 
 # On a worker. A model reuses its matrices, and its kernels use every core, so frequencies take turns.
 _turn = threading.Lock()

@@ -16,8 +16,7 @@ from bem.mesh.plane import separation
 
 LEAST_WIDTH = 0.05  # of the depth: the two faces of a thinner wall nearly cancel on these panels
 _FEWEST_ACROSS, _FEWEST_DOWN = 3, 4  # panels, to follow the flow round a head and the decaying modes
-_REACH = 3.7
-"""A panel is at most this many times longer than its distance from a corner or a source."""
+_REACH = 3.7  # a panel is at most this many times longer than its distance from a corner or a source
 _GRADING = 0.22  # each cut toward a corner leaves this share of the panel, about 1/(1 + _REACH)
 
 

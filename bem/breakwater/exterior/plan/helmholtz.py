@@ -25,10 +25,9 @@ from bem.database.geometry import with_panels
 from bem.database.schema import empty_database
 from bem.solver.linalg.threads import solve_dense
 from bem.waves import Water
-from bem.waves.depth_modes import DepthModes
+from bem.waves.water import DepthModes
 
-_PANEL_RADIANS = 4.2
-"""A panel's length times the wavenumber: nine nodes to a wavelength."""
+_PANEL_RADIANS = 4.2  # a panel's length times the wavenumber: nine nodes to a wavelength
 # The study `breakwater_short` measures the error that these leave.
 _CORNER_DETAIL = 6  # an opening's least side over the panel at a sharp corner, where the flow is singular
 _MODES_PER_OPENING = 2.5  # decaying modes for each time that side fits in the depth; later ones die out before a corner

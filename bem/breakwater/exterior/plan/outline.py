@@ -13,8 +13,7 @@ from bem.breakwater.segments import TOUCH, Segments
 from bem.errors import InputError
 from bem.mesh.plane import as_points, crossed, sides_of, signed_area, surrounded
 
-THINNEST_WALL = 1e-5
-"""A wall of no width is solved as one this wide, in m."""
+THINNEST_WALL = 1e-5  # a wall of no width is solved as one this wide, in m
 _FACET = pi / 12  # the turn between the facets of a rounded corner, too gentle to need graded panels
 
 
