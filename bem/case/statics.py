@@ -15,7 +15,8 @@ from bem.database.modes import dofs_of, labels_of
 from bem.database.schema import water_of
 from bem.database.storage import require_database
 
-_COMPARED = {"mass", "center_of_mass", "inertia", "cut", "shape", "position", "rotation", "draft"}
+_BY_VALUE = ("mass", "center_of_mass", "inertia", "rotation_center")  # the database holds their defaults, to compare
+_COMPARED = (*_BY_VALUE, "shape", "position", "rotation", "draft", "cut")
 
 
 def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
@@ -40,6 +41,6 @@ def _stated(database: xr.Dataset, case: Case, name: str, body: Body, solved: dic
         return stated(body.dofs if "dofs" in body.model_fields_set else None)
     # A dof that was solved, and that the user has since taken out of the database, is not missed.
     dofs = tuple(dof for dof in body.dofs if (name, dof) in dofs_of(database) or dof not in solved["dofs"])
-    now = body.model_dump(mode="json", include=_COMPARED, exclude_none=True)
-    # A key that was left to its default then is compared by value, with the database's own.
-    return stated(dofs, tuple(key for key in solved if key in _COMPARED and now.get(key) != solved[key]))
+    now = body.model_dump(mode="json", include=set(_COMPARED), exclude_none=True)
+    keys = (key for key in _COMPARED if key in solved or key not in _BY_VALUE)
+    return stated(dofs, tuple(key for key in keys if now.get(key) != solved.get(key)))

@@ -88,9 +88,7 @@ def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
         names = [name for name in able if name in chosen]
         if able and not names and case.sweep.ptos is None:
             names = able
-            warn(
-                f"sweep.{key}: no PTO has one, so it is given to {', '.join(able)}. Name them in `ptos`.", RepairWarning
-            )
+            warn(f"sweep.{key}: no PTO has one, so it goes to {', '.join(able)}. Name them in `ptos`.", RepairWarning)
         if not names:
             raise InputError(f"sweep.{key}: no PTO here has a `{key}` to change. Give one that kind of PTO.")
         device = with_parameter(device, names, key, swept_parameter(key, values))
@@ -100,7 +98,8 @@ def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
 def _lacking(case: Case, key: str) -> set[str]:
     """Those whose laws have `key`, though their tables do not: a free joint, a Wells rotor, a PTO that was matched."""
     mounts: tuple[Any, ...] = (*case.chambers, *case.plenum, *case.joint)
-    return {each.name for each in mounts if key != "air_height" and getattr(each.pto, key, None) is None}
+    ptos = {each.name: each.pto for each in mounts}  # a plenum may have the name of one of its chambers
+    return {name for name, pto in ptos.items() if key != "air_height" and getattr(pto, key, None) is None}
 
 
 def in_load_case(device: Device, table: LoadCase) -> Device:

@@ -20,9 +20,10 @@ _warnings: list[str] = []
 
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    """Print a warning without Python's file and line, and keep it for the report."""
-    _warnings.append(str(message))
-    progress.console.print(Text.assemble(("Warning:", "yellow"), f" {message}"), soft_wrap=True)
+    """Print a warning once, without Python's file and line, and keep it for the report."""
+    if str(message) not in _warnings:
+        _warnings.append(str(message))
+        progress.console.print(Text.assemble(("Warning:", "yellow"), f" {message}"), soft_wrap=True)
 
 
 def say(text: str) -> None:

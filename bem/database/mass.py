@@ -63,6 +63,10 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
     if not stated:
         return database
     database = database.sel(influenced_dof=labels_of(database, "radiating_dof"))
+    dims = database[[key for key in (*_MATRICES, *_OF_BODIES) if key in database]].dims
+    if extra := next((dim for dim in dims if dim not in (*DOF_DIMS, "body", "space_coordinate")), None):
+        designs = [reconciled(database.isel({extra: index}), stated) for index in range(database.sizes[extra])]
+        return xr.concat(designs, extra, data_vars="different", coords="different", compat="equals")
     matrices = {key: database[key].transpose(*DOF_DIMS).values if key in database else 0.0 for key in _MATRICES}
     for name, body in stated.items():
         columns = rigid_columns(dofs_of(database), name)

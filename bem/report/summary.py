@@ -60,9 +60,8 @@ def summarise(
     makers = ((_placement_summary, placement), (_response_summary, response), (_simulation_summary, simulation))
     parts = [make(dataset) for make, dataset in makers if dataset is not None]
     tables = [table for part in parts for table in part.tables]
-    if placement is not None and response is None:
-        for table in _response_summary(placement).tables:
-            tables.append(table._replace(title=f"{table.title}, at the best position"))
+    at_best = _response_summary(placement).tables if placement is not None and response is None else []
+    tables += [table._replace(title=f"{table.title}, at the best position") for table in at_best]
     return Summary([fact for part in parts for fact in part.facts], [table for table in tables if table.rows])
 
 

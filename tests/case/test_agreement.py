@@ -125,7 +125,7 @@ DAMPER = {"pto": {"kind": "linear", "damping": 2e6}}
 )
 def test_a_sweep_changes_a_free_joint_only_if_it_can_mean_no_other(joints, sweep, same_as):
     database = bem.solve(bem.Case(**RAFT))
-    with pytest.warns(bem.RepairWarning, match="given to driven, free") if joints[0] == DRIVEN else nullcontext():
+    with pytest.warns(bem.RepairWarning, match="goes to driven, free") if joints[0] == DRIVEN else nullcontext():
         swept = bem.respond(database, bem.Case(**RAFT, joint=joints, sweep=sweep))
     written = bem.respond(database, bem.Case(**RAFT, joint=same_as))
     np.testing.assert_allclose(swept.pto_power.values.ravel(), written.pto_power.values.ravel(), atol=1e-6)
@@ -148,6 +148,14 @@ def test_a_sweep_of_conductance_leaves_a_wells_rotor_beside_a_linear_turbine_alo
     database = bem.solve(bem.Case(**tables))
     swept = bem.respond(database, bem.Case(**tables, sweep={"conductance": [0.005]}))
     assert swept.power.item() == pytest.approx(bem.respond(database, bem.Case(**tables)).power.item())
+
+
+def test_a_sweep_reaches_a_plenum_that_is_named_after_its_chamber():
+    chambers = [CHAMBER, CHAMBER | {"name": "d", "y": 20, "pto": LINEAR}]
+    plenum = {"name": "c", "chambers": ["c"], "pto": LINEAR}
+    tables = {"breakwater": {"extent": [0, 60], "width": 12, "chamber": chambers}, "plenum": [plenum]}
+    case = bem.Case(water={"depth": 10}, waves={"omegas": [0.8]}, sweep={"conductance": [0.002]}, **tables)
+    assert bem.respond(bem.solve(case), case).conductance.values.ravel().tolist() == [0.002, 0.002]
 
 
 def fixed_owc(turn):

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 import bem
 from bem.case.statics import with_statics
 from bem.database import export
+from bem.mesh.grading import Resolution
+from bem.mesh.shapes.boxes import block
 
 SHAPE = {"kind": "box", "length": 12, "width": 8, "draft": 2}
 SOLVED = {"mass": 1.9e5, "center_of_mass": [0.3, 0.1, -0.5], "inertia": [1e6, 6e6, 6.5e6]}
@@ -98,6 +100,7 @@ def test_one_body_of_a_file_can_be_given_a_mass_alone(tmp_path):
         ("center_of_mass", [0, 0, -1]),
         ("inertia", [1e6, 3e6, 6.5e6]),
         ("rotation_center", [0, 0, 0]),
+        ("rotation_center", None),
         ("inertia", None),
         ("mass", None),
         ("shape", SHAPE | {"draft": 4}),
@@ -122,6 +125,24 @@ def test_extra_dimensions_are_kept(own, imported):
     stiffer = imported.hydrostatic_stiffness * xr.DataArray([1, 1.1], dims="design")
     assert bem.respond(imported.assign(hydrostatic_stiffness=stiffer), case()).sizes["design"] == 2
     assert with_statics(xr.concat([own, own], "design", data_vars="all"), case(**SOLVED)).sizes["design"] == 2
+
+
+@pytest.mark.parametrize("keys", [{"mass": 1.5e5}, {"inertia": [1e6, 3e6, 3e6]}])
+def test_each_design_of_an_imported_file_takes_the_cases_keys(imported, keys):
+    scale = xr.DataArray([1, 1.1], {"design": ["soft", "stiff"]})
+    designs = imported.assign(hydrostatic_stiffness=imported.hydrostatic_stiffness * scale)
+    together = bem.respond(designs, case(**keys)).motion
+    for name in ("soft", "stiff"):
+        alone = bem.respond(designs.sel(design=name, drop=True), case(**keys)).motion
+        np.testing.assert_allclose(together.sel(design=name), alone, atol=1e-9)
+
+
+def test_a_draft_that_was_not_solved_is_named():
+    hull = {"shape": None, "mesh": block([[-6, 6], [-4, 4], [-2, 0]], Resolution(refinement=0.3))}
+    with warnings.catch_warnings(action="ignore"):
+        database = bem.solve(case(**hull))
+    with pytest.warns(bem.AccuracyWarning, match="solved with another `draft`"):
+        with_statics(database, case(**hull, draft=1))
 
 
 def test_a_database_that_keeps_no_case_is_compared_by_value(own):

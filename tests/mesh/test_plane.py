@@ -60,3 +60,17 @@ def test_only_the_sides_that_cross_are_marked():
 def test_a_face_that_is_folded_round_an_edge_is_cut_along_it():
     vertices = np.array([[0.0, 0, 2], [0, 0, 0], [2, 0, 0], [2, 2, 0], [0, 2, 0], [0, 2, 2]])
     assert Mesh(vertices, panels_of(vertices, [range(6)])).areas.sum() == pytest.approx(8)
+
+
+U = [(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)]
+KEYHOLE = [*2 * SQUARE, (-2, -2), (-1.5, -1.5), SQUARE[0], *SQUARE[::-1], (-1.5, -1.5)]
+
+
+@pytest.mark.parametrize(
+    ("ring", "area"),
+    [([*U, (1e-16, 0)], 7), ([*U[:3], (3 + 4e-16, 3), *U[3:]], 7), ([*U[:3], (4, 4), *U[2:]], 7), (KEYHOLE, 12)],
+)
+def test_a_concave_face_with_a_needless_corner_covers_no_more(ring, area):
+    for axes in np.linalg.qr(np.random.default_rng(0).normal(size=(60, 3, 3)))[0]:
+        vertices = np.array(ring) @ axes[:2]
+        assert Mesh(vertices, panels_of(vertices, [range(len(ring))])).areas.sum() == pytest.approx(area)

@@ -185,18 +185,17 @@ def _triangles(vertices: Real, polygon: Sequence[int]) -> list[list[int]]:
         across = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
         axes = np.array([across, np.cross(normal, across) / np.linalg.norm(normal)])
         tiles = triangulated((points[:, None] * axes).sum(axis=2))
-        if len(np.unique(tiles)) == len(np.unique(points, axis=0)):
+        fan_folds = (np.cross(points[1:-1], points[2:]) @ normal < 0).any()
+        if fan_folds or len(np.unique(tiles)) == len(np.unique(points, axis=0)):
             return ring[tiles[:, [0, 1, 2, 2]]].tolist()
-    # A face with no outline as seen along its normal keeps its edges as a fan, for the later checks to judge.
+    # A fan keeps the corners that are hidden as the face is seen along its normal.
     return [[polygon[0], first, second, second] for first, second in pairwise(polygon[1:])]
 
 
 def panels_of(vertices: Real, polygons: Iterable[Sequence[int]]) -> Integer:
     """The faces (panel, 4) of `polygons`, of which those with more than four corners become triangles."""
-    faces: list[list[int]] = []
-    for polygon in polygons:
-        faces += [[*polygon, polygon[-1]][:4]] if len(polygon) <= 4 else _triangles(vertices, polygon)
-    return np.array(faces, dtype=np.int64).reshape(-1, 4)
+    tiled = ([[*each, each[-1]][:4]] if len(each) <= 4 else _triangles(vertices, each) for each in polygons)
+    return np.array([face for faces in tiled for face in faces], dtype=np.int64).reshape(-1, 4)
 
 
 def node_lists(mesh: Mesh) -> Iterator[Integer]:

@@ -123,9 +123,8 @@ class Mechanics:
     @cached_property
     def preloads(self) -> tuple[PointLoad, ...]:
         """The steady forces of the moorings, and those by which the joints hold weight against buoyancy."""
-        kinematics, forces = self.kinematics, []
-        for line in self.device.moorings:
-            forces.append(PointLoad(line.body, np.array(line.at), -line.pretension * _line_axes(line)[0]))
+        kinematics, lines = self.kinematics, self.device.moorings
+        forces = [PointLoad(line.body, np.array(line.at), -line.pretension * _line_axes(line)[0]) for line in lines]
         statics = ("mass", "disp_mass", "center_of_mass", "center_of_buoyancy")
         if not (self.joint_links and all(name in kinematics.database.variables for name in statics)):
             return tuple(forces)
