@@ -15,8 +15,8 @@ from bem.database.modes import dofs_of, labels_of
 from bem.database.schema import water_of
 from bem.database.storage import require_database
 
-_BY_VALUE = ("mass", "center_of_mass", "inertia", "rotation_center")  # the database holds their defaults, to compare
-_COMPARED = (*_BY_VALUE, "shape", "position", "rotation", "draft", "cut")
+_GEOMETRY = ("shape", "position", "rotation", "draft", "cut")  # compared with the case that the database keeps
+_STATICS = ("mass", "center_of_mass", "inertia", "rotation_center")  # compared with its variables, where given
 
 
 def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
@@ -41,6 +41,7 @@ def _stated(database: xr.Dataset, case: Case, name: str, body: Body, solved: dic
         return stated(body.dofs if "dofs" in body.model_fields_set else None)
     # A dof that was solved, and that the user has since taken out of the database, is not missed.
     dofs = tuple(dof for dof in body.dofs if (name, dof) in dofs_of(database) or dof not in solved["dofs"])
-    now = body.model_dump(mode="json", include=set(_COMPARED), exclude_none=True)
-    keys = (key for key in _COMPARED if key in solved or key not in _BY_VALUE)
-    return stated(dofs, tuple(key for key in keys if now.get(key) != solved.get(key)))
+    now = body.model_dump(mode="json", include={*_GEOMETRY, *_STATICS}, exclude_none=True)
+    default = {} if body.draft else {"rotation_center": now["position"]}
+    dropped = (key for key in _STATICS if key not in now and solved.get(key) not in (None, default.get(key)))
+    return stated(dofs, (*(key for key in _GEOMETRY if now.get(key) != solved.get(key)), *dropped))

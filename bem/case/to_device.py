@@ -97,9 +97,9 @@ def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
 
 def _lacking(case: Case, key: str) -> set[str]:
     """Those whose laws have `key`, though their tables do not: a free joint, a Wells rotor, a PTO that was matched."""
-    mounts: tuple[Any, ...] = (*case.chambers, *case.plenum, *case.joint)
-    ptos = {each.name: each.pto for each in mounts}  # a plenum may have the name of one of its chambers
-    return {name for name, pto in ptos.items() if key != "air_height" and getattr(pto, key, None) is None}
+    alone = (each for each in case.chambers if not any(each.name in plenum.chambers for plenum in case.plenum))
+    mounts: tuple[Any, ...] = (*alone, *case.plenum, *case.joint)
+    return {each.name for each in mounts if key != "air_height" and getattr(each.pto, key, None) is None}
 
 
 def in_load_case(device: Device, table: LoadCase) -> Device:

@@ -50,7 +50,7 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
     lacking = [key for key in (*_MATRICES, "rotation_center") if key not in database.variables]
     if "source" not in database.attrs and not lacking:
         for name, body in stated.items():
-            changed = dict.fromkeys([*body.changed, *_changed_keys(statics[name], body, moves[name])])
+            changed = [*body.changed, *_changed_keys(statics[name], body, moves[name])]
             if keys := ", ".join(f"`{key}`" for key in changed):
                 warn(f"body {name!r}: the database was solved with another {keys}, which is the one used. Solve again.")
         return database
@@ -65,8 +65,10 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
     database = database.sel(influenced_dof=labels_of(database, "radiating_dof"))
     dims = database[[key for key in (*_MATRICES, *_OF_BODIES) if key in database]].dims
     if extra := next((dim for dim in dims if dim not in (*DOF_DIMS, "body", "space_coordinate")), None):
+        stated = {name: replace(body, dofs=None) for name, body in stated.items()}  # the dofs are settled
         designs = [reconciled(database.isel({extra: index}), stated) for index in range(database.sizes[extra])]
-        return xr.concat(designs, extra, data_vars="different", coords="different", compat="equals")
+        joined = xr.concat(designs, extra, data_vars="different", coords="different", compat="equals")
+        return joined.assign({_INERTIA: joined[_INERTIA].broadcast_like(database[extra])})  # even if none differ
     matrices = {key: database[key].transpose(*DOF_DIMS).values if key in database else 0.0 for key in _MATRICES}
     for name, body in stated.items():
         columns = rigid_columns(dofs_of(database), name)
@@ -101,9 +103,7 @@ def _statics(database: xr.Dataset, name: str) -> Statics:
 
 def _changed_keys(own: Statics, body: StatedBody, moves: Boolean) -> Iterator[str]:
     given = {"mass": body.mass.amount, "center_of_mass": body.mass.center, "rotation_center": body.rotation_center}
-    for key, value in given.items():
-        if value is not None and not np.allclose(value, own.get(key, value)):
-            yield key
+    yield from (key for key, new in given.items() if new is not None and not np.allclose(new, own.get(key, new)))
     one_mass = [own[key].shape for key in _OF_BODIES[:3] if key in own] == [(3,), (), (3,)]
     if body.mass.inertia is not None and one_mass:
         stored, restated = own[_INERTIA], _with_mass(own, Mass(inertia=body.mass.inertia), 0.0)[_INERTIA]

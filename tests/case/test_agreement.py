@@ -158,6 +158,14 @@ def test_a_sweep_reaches_a_plenum_that_is_named_after_its_chamber():
     assert bem.respond(bem.solve(case), case).conductance.values.ravel().tolist() == [0.002, 0.002]
 
 
+def test_a_sweep_reaches_a_damper_that_is_named_after_a_plenums_chamber():
+    body = RAFT["body"][1] | {"shape": BOX | {"moonpools": [{"length": 3, "width": 3}]}}
+    tables = RAFT | {"body": [body | {"chamber": [{"name": "c", "at": [0, 0]}]}], "sweep": {"damping": [1e5]}}
+    ptos = [{"kind": "linear", "name": "c", "dof": "Heave"}, {"kind": "linear", "dof": "Pitch"}]
+    case = bem.Case(**tables, pto=ptos, plenum=[{"name": "p", "chambers": ["c"], "pto": LINEAR}])
+    assert bem.respond(bem.solve(case), case).damping.values.ravel().tolist() == [1e5, 1e5]
+
+
 def fixed_owc(turn):
     shape = {"kind": "box", "length": 6, "width": 12, "draft": 2, "moonpools": [{"length": 2, "width": 8}]}
     body = {

@@ -51,9 +51,11 @@ def test_a_wrong_name_lists_the_examples(command):
     assert "hinged-raft" in result.output
 
 
-def test_warnings_reach_the_report_and_a_failed_report_leaves_no_stale_one(tmp_path, monkeypatch):
+def test_warnings_reach_the_report_and_a_failed_report_leaves_no_stale_one(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("bem.report.page.contents", lambda *_: [])
     show_warning("The gap is narrow.")
+    show_warning("The gap is narrow.")
+    assert "".join(capsys.readouterr()).count("The gap is narrow.") == 1
     conclude("case", tmp_path, cylinder())
     assert "The gap is narrow." in (tmp_path / "report.html").read_text(encoding="utf-8")
     monkeypatch.setattr("bem.report.page.contents", lambda *_: 1 / 0)

@@ -137,6 +137,20 @@ def test_each_design_of_an_imported_file_takes_the_cases_keys(imported, keys):
         np.testing.assert_allclose(together.sel(design=name), alone, atol=1e-9)
 
 
+def test_unlabelled_designs_that_come_out_equal_stay_apart_and_warn_once(imported):
+    few = imported.sel(influenced_dof=["Heave"], radiating_dof=["Heave"])
+    designs = xr.concat([few, few], "design", data_vars=["hydrostatic_stiffness"])
+    with pytest.warns(bem.AccuracyWarning, match="has no Yaw") as said:
+        assert bem.respond(designs, case(mass=1.5e5, dofs=["Heave", "Yaw"])).motion.sizes["design"] == 2
+    assert len(said) == 1
+
+
+def test_rounding_and_a_default_left_unsaid_raise_no_alarm(own):
+    assert with_statics(own, case(**SOLVED | {"mass": 1.9e5 + 1e-9}, rotation_center=[0, 0, 0.7 - 0.3])) is own
+    centered = bem.solve(case(rotation_center=[0, 0, 0]))
+    assert with_statics(centered, case(rotation_center=None)) is centered
+
+
 def test_a_draft_that_was_not_solved_is_named():
     hull = {"shape": None, "mesh": block([[-6, 6], [-4, 4], [-2, 0]], Resolution(refinement=0.3))}
     with warnings.catch_warnings(action="ignore"):
