@@ -22,6 +22,8 @@ _STATICS = ("mass", "center_of_mass", "inertia", "rotation_center")  # compared 
 def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
     """The database reconciled with the case's bodies, which are matched to its own by name, or else in order."""
     names = labels_of(require_database(database), "body")
+    if not (names and case.body):
+        return database
     tables = {body.name: body for body in case.body}
     if len(tables) == len(names) and not tables.keys() & set(names):
         tables = dict(zip(names, case.body, strict=True))
@@ -29,18 +31,21 @@ def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
         solved = {table["name"]: table for table in json.loads(database.attrs["case"])["body"]}
     except (KeyError, TypeError, ValueError):
         solved = {}
-    stated = {name: _stated(database, case, name, tables[name], solved.get(name)) for name in names if name in tables}
+    in_its_water = case.model_copy(update={"water": WaterInput(**vars(water_of(database)))})
+    dofs, stated = dofs_of(database), {}
+    for name in (name for name in names if name in tables):
+        present = {dof for owner, dof in dofs if owner == name}
+        stated[name] = _stated(tables[name], in_its_water, present, solved.get(name))
     return reconciled(database, stated)
 
 
-def _stated(database: xr.Dataset, case: Case, name: str, body: Body, solved: dict[str, Any] | None) -> StatedBody:
-    """`solved` is the body's table in the case that the database keeps, if it keeps one."""
-    in_its_water = case.model_copy(update={"water": WaterInput(**vars(water_of(database)))})
-    stated = partial(StatedBody, given_mass(body), body.rotation_center, cache(partial(rigid_body, body, in_its_water)))
+def _stated(body: Body, case: Case, present: set[str], solved: dict[str, Any] | None) -> StatedBody:
+    """The database has the body's dofs that are `present`, and may keep the table that was `solved`."""
+    stated = partial(StatedBody, given_mass(body), body.rotation_center, cache(partial(rigid_body, body, case)))
     if solved is None:
         return stated(body.dofs if "dofs" in body.model_fields_set else None)
     # A dof that was solved, and that the user has since taken out of the database, is not missed.
-    dofs = tuple(dof for dof in body.dofs if (name, dof) in dofs_of(database) or dof not in solved["dofs"])
+    dofs = tuple(dof for dof in body.dofs if dof in present or dof not in solved["dofs"])
     now = body.model_dump(mode="json", include={*_GEOMETRY, *_STATICS}, exclude_none=True)
     default = {} if body.draft else {"rotation_center": now["position"]}
     dropped = (key for key in _STATICS if key not in now and solved.get(key) not in (None, default.get(key)))

@@ -5,7 +5,7 @@ from typing import Any
 
 from bem import response
 from bem.case.tables import pto
-from bem.case.tables.analysis import LoadCase
+from bem.case.tables.analysis import AirChamber, LoadCase
 from bem.case.tables.case import Case
 from bem.case.tables.linkages import JointInput
 from bem.errors import InputError, RepairWarning, naming, require_known, warn
@@ -61,12 +61,15 @@ def _plenums(case: Case, air: Air) -> tuple[response.Plenum, ...]:
                 raise InputError(f"chamber {name!r} is in plenum {table.name!r}, so it cannot have a `pto` of its own.")
         heights = {name: chambers[name].air_height for name in table.chambers}
         shared.append(response.Plenum(table.name, heights, law_of(table.pto, air), table.volume))
-    alone = [each for each in case.chambers if not any(each.name in plenum.air_heights for plenum in shared)]
     own = (
         response.Plenum(each.name, {each.name: each.air_height}, law_of(each.pto, air) if each.pto else None)
-        for each in alone
+        for each in _outside_plenums(case)
     )
     return (*own, *shared)
+
+
+def _outside_plenums(case: Case) -> list[AirChamber]:
+    return [each for each in case.chambers if not any(each.name in plenum.chambers for plenum in case.plenum)]
 
 
 def _joint(table: JointInput, air: Air) -> response.Joint:
@@ -97,8 +100,7 @@ def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
 
 def _lacking(case: Case, key: str) -> set[str]:
     """Those whose laws have `key`, though their tables do not: a free joint, a Wells rotor, a PTO that was matched."""
-    alone = (each for each in case.chambers if not any(each.name in plenum.chambers for plenum in case.plenum))
-    mounts: tuple[Any, ...] = (*alone, *case.plenum, *case.joint)
+    mounts: tuple[Any, ...] = (*_outside_plenums(case), *case.plenum, *case.joint)
     return {each.name for each in mounts if key != "air_height" and getattr(each.pto, key, None) is None}
 
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Array, Boolean, Point
+from bem.arrays import Array, Boolean, Point, Real
 from bem.database.bodies import Mass, RigidBody, body_variables
-from bem.database.modes import DOF_DIMS, dofs_of, labels_of, of_body, rigid_columns
+from bem.database.modes import DOF_DIMS, dofs_of, labels_of, rigid_columns
 from bem.database.schema import RIGID_DOFS, water_of, with_variables
 from bem.errors import InputError, warn
 from bem.mesh.hydrostatics import inertia_matrix, rigid_motion, weight_stiffness
@@ -43,10 +43,11 @@ class StatedBody:
 def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dataset:
     """The database with only the dofs that its `stated` bodies have, and with their statics settled by the rule."""
     database = _with_free_dofs(database, stated)
-    if not (stated and dofs_of(database)):
+    if not (stated and (dofs := dofs_of(database))):
         return database
-    statics = {name: _statics(database, name) for name in labels_of(database, "body")}
-    moves = {name: rigid_columns(dofs_of(database), name).sum(axis=1) > 0 for name in stated}
+    columns = {name: rigid_columns(dofs, name) for name in labels_of(database, "body")}
+    statics = _statics(database, columns)
+    moves = {name: columns[name].sum(axis=1) > 0 for name in stated}
     lacking = [key for key in (*_MATRICES, "rotation_center") if key not in database.variables]
     if "source" not in database.attrs and not lacking:
         for name, body in stated.items():
@@ -71,11 +72,10 @@ def reconciled(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> xr.Dat
         return joined.assign({_INERTIA: joined[_INERTIA].broadcast_like(database[extra])})  # even if none differ
     matrices = {key: database[key].transpose(*DOF_DIMS).values if key in database else 0.0 for key in _MATRICES}
     for name, body in stated.items():
-        columns = rigid_columns(dofs_of(database), name)
         statics[name] = _settled(statics[name], body, moves[name], water_of(database))
-        # Other bodies and generalised modes keep their entries.
-        own = np.outer(columns.any(axis=0), columns.any(axis=0))
-        matrices = {key: np.where(own, columns.T @ statics[name][key] @ columns, matrices[key]) for key in _MATRICES}
+        picks = columns[name]
+        own = np.outer(picks.any(axis=0), picks.any(axis=0))  # other bodies and generalised modes keep their entries
+        matrices = {key: np.where(own, picks.T @ statics[name][key] @ picks, matrices[key]) for key in _MATRICES}
     known = [key for key in _OF_BODIES if all(key in each for each in statics.values())]
     return with_variables(database, matrices | {key: [each[key] for each in statics.values()] for key in known})
 
@@ -92,12 +92,17 @@ def _with_free_dofs(database: xr.Dataset, stated: Mapping[str, StatedBody]) -> x
     return database if len(free) == len(dofs) else database.sel(dict.fromkeys(DOF_DIMS, free))
 
 
-def _statics(database: xr.Dataset, name: str) -> Statics:
-    statics = {key: of_body(database, key, name) for key in _OF_BODIES if key in database.variables}
-    columns = rigid_columns(dofs_of(database), name)
+def _statics(database: xr.Dataset, columns: Mapping[str, Real]) -> dict[str, Statics]:
+    """Those of every body, given the `rigid_columns` of each. Each variable is read once, however many there are."""
+    statics: dict[str, Statics] = {name: {} for name in columns}
+    for key in (key for key in _OF_BODIES if key in database.variables):
+        by_body = database[key].variable.set_dims({"body": len(columns), **database[key].sizes})
+        for name, values in zip(columns, by_body.values, strict=True):
+            statics[name][key] = np.asarray(values, dtype=float)
     for key in (key for key in _MATRICES if key in database):
         matrix = database[key].reindex(influenced_dof=labels_of(database, "radiating_dof")).transpose(..., *DOF_DIMS)
-        statics[key] = columns @ matrix.values @ columns.T
+        for name, picks in columns.items():
+            statics[name][key] = picks @ matrix.values @ picks.T
     return statics
 
 

@@ -90,12 +90,6 @@ def with_all_modes(database: xr.Dataset) -> xr.Dataset:
     return database.reindex(dict.fromkeys(DOF_DIMS, labels), fill_value=0)
 
 
-def of_body(database: xr.Dataset, name: str, body: str) -> Real:
-    """A variable's value for one body."""
-    values = database[name]
-    return np.asarray(values.sel(body=body) if "body" in values.dims else values, dtype=float)
-
-
 def rigid_columns(dofs: Sequence[tuple[str, str]], body: str) -> Real:
     """(6, dof): picks a body's Surge ... Yaw out of `dofs`, each of which is a body and a name."""
     return np.array([[each == (body, rigid) for each in dofs] for rigid in RIGID_DOFS], dtype=float)

@@ -146,7 +146,7 @@ class Mesh:
 def clip(mesh: Mesh, point: ArrayLike, normal: ArrayLike) -> Mesh:
     """The part of `mesh` behind the plane through `point`: `normal` points away from it. The cut is left open."""
     vertices, faces, _ = clip_faces(mesh.vertices, mesh.faces, point, normal)
-    return Mesh(vertices, faces).select(slice(None))
+    return Mesh(vertices, faces).select(slice(None))  # to drop unused vertices
 
 
 def subdivided(mesh: Mesh, count: int) -> Mesh:

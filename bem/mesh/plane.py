@@ -61,7 +61,7 @@ def separation(segments: Real, others: Real) -> Real:
 
 def triangulated(polygon: Real) -> Integer:
     """Anticlockwise triangles (triangle, 3) of a polygon's vertices that tile it, whether it is convex or not."""
-    # Corners that only rounding parts would leave no ear to cut, so each becomes the first of its kind.
+    # Shapely fails on corners that differ only by rounding, so these are made equal.
     same = np.linalg.norm(polygon[:, None] - polygon, axis=-1) <= 1e-11 * np.abs(polygon).max()
     area = shapely.make_valid(shapely.Polygon(polygon[same.argmax(axis=1)]), method="structure", keep_collapsed=False)
     triangles = shapely.orient_polygons(shapely.constrained_delaunay_triangles(area))

@@ -90,7 +90,7 @@ class DepthModes:
 
     @property
     def has_waves(self) -> bool:
-        return 0 < self.omega < inf
+        return bool(has_waves(self.omega))
 
     @cached_property
     def k(self) -> float:

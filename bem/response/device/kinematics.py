@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bem.arrays import Real
-from bem.database.modes import labels_of, of_body, required, rigid_columns
+from bem.database.modes import labels_of, required, rigid_columns
 from bem.database.schema import RIGID_DOFS, split_dof
 from bem.errors import InputError, require_known, unknown_name
 from bem.mesh.hydrostatics import rigid_motion
@@ -63,8 +63,8 @@ class Kinematics:
 
     def of_body(self, name: str, body: str) -> Real:
         """A variable's value for one body."""
-        required(self.database, name, f"is needed to attach things to body {body!r}. Give it in [[body]]")
-        return of_body(self.database, name, body)
+        values = required(self.database, name, f"is needed to attach things to body {body!r}. Give it in [[body]]")
+        return np.asarray(values.sel(body=body) if "body" in values.dims else values, dtype=float)
 
     def columns(self, body: str) -> Real:
         """(6, dof): a body's rigid motion about its centre of rotation."""

@@ -99,5 +99,5 @@ def read_curves(path: Path, swirl: float) -> Curves:
         raise InputError(f"{path}, line {part['line'][beyond][0]}: CT and CA give an efficiency above 1. Check them.")
     if torque.max() <= 0:
         raise InputError(f"{path}: CT is nowhere above zero, so the turbine gives no power. Check its sign.")
-    # With no flow there is no pressure drop, whatever the limit read.
+    # With no flow there is no pressure drop, whatever the gauge read.
     return Curves(angle, torque, np.r_[0.0, thrust[1:]])
