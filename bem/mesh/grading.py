@@ -18,7 +18,7 @@ GROWTH = 0.25  # of each panel over the last, away from a sharp edge
 THINNEST = 50  # grading toward an edge stops as if the part were this many times thinner than the largest panel
 _DEPTH_IN_PANELS = 6  # a deep panel need be no smaller than its depth over this: short waves do not reach it
 _THIN_PLATE = 10  # span over thickness, beyond which a plate's two faces nearly cancel
-_DUCT_PANEL = 0.17  # over √(radius·thickness): it holds the shift of a tube's piston resonance to about 0.1 %
+_DUCT_PANEL = 0.17  # over √(radius·thickness): it bounds the leak that shifts a tube's piston resonance
 
 _SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
 

@@ -20,7 +20,7 @@ from bem.mesh.plane import signed_area
 from bem.mesh.waterplane import enclosed_water, waterline_loops
 from bem.solver.memory_limits import check_memory
 
-# The whole inside is one dense matrix, so it is divided no finer than an error of about 1 % needs.
+# The whole inside is one dense matrix, so it is divided more coarsely than a prism's section.
 _PANELS_PER_SHAPE = 3.5  # of the flow through the opening
 _WALL_PANELS = 500  # before they are graded toward creases
 
