@@ -96,8 +96,8 @@ def _statics(database: xr.Dataset, columns: Mapping[str, Real]) -> dict[str, Sta
     """Those of every body, given the `rigid_columns` of each. Each variable is read once, however many there are."""
     statics: dict[str, Statics] = {name: {} for name in columns}
     for key in (key for key in _OF_BODIES if key in database.variables):
-        by_body = database[key].variable.set_dims({"body": len(columns), **database[key].sizes})
-        for name, values in zip(columns, by_body.values, strict=True):
+        by_body = database[key].variable.set_dims({"body": database["body"].size, **database[key].sizes})
+        for name, values in zip(labels_of(database, "body"), by_body.values, strict=True):
             statics[name][key] = np.asarray(values, dtype=float)
     for key in (key for key in _MATRICES if key in database):
         matrix = database[key].reindex(influenced_dof=labels_of(database, "radiating_dof")).transpose(..., *DOF_DIMS)
