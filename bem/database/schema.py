@@ -69,6 +69,9 @@ VARIABLES = {
     "chamber_width": _variable("chamber", "m", "Width of the chamber along y, or along a breakwater's face"),
     "chamber_crest_width": _variable("chamber wave_direction", "m", "Width on which the chamber's efficiency is based"),
     "chamber_center": _variable("chamber space_coordinate", "m", "Centroid of the chamber's water surface"),
+    "chamber_lip_draft": _variable("chamber", "m", "Depth to which the chamber's water can fall before air escapes"),
+    "chamber_opening_area": _variable("chamber", "m^2", "Area of the opening that leads into the chamber"),
+    "chamber_behind": _variable("chamber", "1", "Chamber whose opening its water passes first; empty for none"),
     "chamber_body": _variable("chamber", "1", "Body that carries the chamber; empty for a breakwater"),
     # The water's loads on the part of a body beyond a cut, in global axes, with moments about the cut's point
     "cut_added_mass": _variable(f"omega {_CUT_DOFS}", "kg, kg m, kg m^2", "Added mass beyond a cut"),
