@@ -89,7 +89,7 @@ def couple(
             near = np.flatnonzero(one.any(axis=(1, 2)) & other.any(axis=(1, 2)))
             if ports.correction is not None and len(near):
                 block[near] -= one[near] @ ports.correction[rows[near, :, None], columns[near, None]] @ other[near].mT
-        matrix[:, parts[j], parts[i]] = block.mT
+        matrix[:, parts[j], parts[i]] = half_plane.reverse(openings[i], openings[j], apart[which], block)
         matrix[:, parts[i], parts[j]] = block + own[interiors[i]] if i == j else block
 
     # Each chamber's ports, numbered through all the sets, and their weights.

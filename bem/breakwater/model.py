@@ -10,7 +10,7 @@ import xarray as xr
 
 from bem.arrays import Array, Boolean, Complex, Real
 from bem.breakwater.coupling import CoupledFlow, couple
-from bem.breakwater.exterior.halfplane import HalfPlane, mode_count, warn_if_too_deep
+from bem.breakwater.exterior.halfplane import mode_count, warn_if_too_deep
 from bem.breakwater.exterior.protocol import Exterior
 from bem.breakwater.face import Face, Span, in_plan, merged
 from bem.breakwater.interior.sloshing import ChamberShape, Interior, reach
@@ -115,7 +115,8 @@ class BreakwaterModel:
         with linear_algebra_threads(parallel=False):
             interiors = [_interior(shape, self.resolution) for shape in self.chambers.values()]
             openings = [each.opening for each in interiors]
-            half_plane = HalfPlane(DepthModes(self.water, omega, mode_count(openings, self.water.depth)))
+            modes = DepthModes(self.water, omega, mode_count(openings, self.water.depth))
+            half_plane = self.exterior.half_plane(modes, directions)
             sea = self.exterior.solve(half_plane, directions, self._spans, openings)
             if self.centers.ndim == 1:
                 flow = couple(interiors, self.centers[None], half_plane, sea)

@@ -12,6 +12,7 @@ from bem.errors import InputError
 
 MOST_UNKNOWNS = 10_000  # of the plan, and of all the openings together: a dense matrix of 1.6 GB
 MOST_WAVELENGTHS = 100  # across one chamber, and along it
+MOST_IN_A_PITCH = 500  # wavelengths. Each adds 60 Fourier orders to every pair of openings
 
 
 def from_behind(directions: Real, normal: complex) -> Boolean:
@@ -59,6 +60,15 @@ def require_few_waves(name: str, size: float, wavenumber: float) -> None:
         raise InputError(
             f"chamber {name!r} spans more than {MOST_WAVELENGTHS} of the shortest waves, which are "
             f"{2 * pi / wavenumber:.3g} m long. Leave out the highest frequencies."
+        )
+
+
+def require_short_pitch(pitch: float, wavenumber: float) -> None:
+    """Refuse an endless row whose `pitch`, in m, is too many wavelengths."""
+    if pitch * wavenumber > 2 * pi * MOST_IN_A_PITCH:
+        raise InputError(
+            f"breakwater.repeat: {pitch:g} m is more than {MOST_IN_A_PITCH} of the shortest waves, which are "
+            f"{2 * pi / wavenumber:.3g} m long. Give it in m, or remove it for chambers that stand alone."
         )
 
 

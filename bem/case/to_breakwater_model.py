@@ -10,6 +10,7 @@ import numpy as np
 from bem.breakwater import refusals
 from bem.breakwater.exterior.endless import EndlessWall
 from bem.breakwater.exterior.panelled import PanelExterior
+from bem.breakwater.exterior.periodic import PeriodicWall
 from bem.breakwater.exterior.plan.division import LEAST_WIDTH, wall_mesh
 from bem.breakwater.exterior.plan.helmholtz import PlanExterior
 from bem.breakwater.exterior.protocol import Exterior
@@ -19,6 +20,7 @@ from bem.breakwater.interior.prism import Prism
 from bem.breakwater.interior.sloshing import ChamberShape, reach
 from bem.breakwater.model import BreakwaterModel
 from bem.breakwater.opening import ChamberResolution
+from bem.breakwater.row_model import RowModel
 from bem.case.tables.breakwater import FACE, Breakwater, BreakwaterChamber
 from bem.case.tables.case import Case, require_seabed
 from bem.case.tables.environment import WaveField
@@ -42,7 +44,7 @@ def breakwater_model(case: Case, refinement: float = 1.0) -> BreakwaterModel:
         refusals.require_from_sea(case.directions, FACE.normal, "behind the endless wall")
     detail = ChamberResolution(case.water.depth, 2 * pi / wanted.wavelength, wanted.refinement)
     shapes = _shapes(table, detail)
-    model = BreakwaterModel(
+    model = (RowModel if table.repeat else BreakwaterModel)(
         case.water.build(),
         case.directions,
         _exterior(case, table, refinement, detail),
@@ -86,6 +88,11 @@ def _shapes(table: Breakwater, detail: ChamberResolution) -> dict[str, ChamberSh
 
 
 def _exterior(case: Case, table: Breakwater, refinement: float, detail: ChamberResolution) -> Exterior:
+    if case.body and table.repeat:
+        raise InputError(
+            f"body {case.body[0].name!r}: bodies cannot lie before a row that has `repeat`, since they would recur "
+            "too. Remove the body, or remove `repeat` and list a finite row of chambers."
+        )
     if case.body and (table.shore or table.method == "plan"):
         raise InputError(
             f"body {case.body[0].name!r}: bodies can lie before an endless wall or a detached breakwater. "
@@ -98,6 +105,9 @@ def _exterior(case: Case, table: Breakwater, refinement: float, detail: ChamberR
             f'backend "{case.backend}" solves 3-D meshes, and this breakwater needs none. Use backend "native", or '
             'method "mesh" or "panels" for a breakwater with ends.'
         )
+    if table.repeat:
+        refusals.require_short_pitch(table.repeat, detail.wavenumber)
+        return PeriodicWall(table.repeat, face=FACE)
     if table.endless:
         return EndlessWall(face=FACE)
     exterior = PlanExterior(table.build(detail.refinement), detail.refinement, face=FACE)

@@ -13,6 +13,7 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.impedance import coefficient, radiation_impedance, reciprocal_part
 from bem.database.modes import labels_of
+from bem.database.rows import is_row, mirrored_headings, outgoing_waves, reflected_conductance
 from bem.database.schema import RIGID_DOFS, split_dof, water_of
 from bem.errors import warn
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH
@@ -62,7 +63,8 @@ def check_database(database: xr.Dataset) -> tuple[Check, ...]:
     advice = "Solve the case again, or mend the file that these results came from."
     finite = Check("Values that are not finite", sum(faults.values()), "", 0, ", ".join(faults), advice)
     clean = database.assign({name: database[name].where(np.isfinite(database[name]), 0) for name in faults})
-    return (finite, *_residuals(clean), *_resolution(database))
+    residuals = _row_residuals(clean) if is_row(database) else _residuals(clean)
+    return (finite, *residuals, *_resolution(database))
 
 
 def warn_if_poor(database: xr.Dataset) -> tuple[Check, ...]:
@@ -86,8 +88,9 @@ def _resolution(database: xr.Dataset) -> Iterator[Check]:
 
 
 def diagonal_peaks(matrices: Array) -> Real:
-    """Each mode's largest own entry, over matrices (row, mode, mode)."""
-    return np.abs(np.diagonal(matrices, axis1=1, axis2=2)).max(axis=0, initial=0.0)
+    """Each mode's largest own entry, over matrices (..., mode, mode)."""
+    own = np.abs(np.diagonal(matrices, axis1=-2, axis2=-1))
+    return own.max(axis=tuple(range(own.ndim - 1)), initial=0.0)
 
 
 def natural_masses(database: xr.Dataset, dofs: list[str], peaks: Real) -> Real:
@@ -169,6 +172,38 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
                 peaks = np.maximum(peaks, _WEAK_FORCE * _natural_forces(database, dofs, peaks, masses))
             residuals = np.abs(direct - indirect) / np.where(peaks > 0, peaks, np.inf)
             yield worst(f"Haskind's relation for {kind}", residuals, None, labels[modes])
+
+
+def _row_residuals(database: xr.Dataset) -> Iterator[Check]:
+    """An endless row is reciprocal only between mirrored headings, but its energy can be followed in each."""
+    chambers = np.array(labels_of(database, "radiating_chamber"))
+    omegas = np.repeat(database["omega"].values, database.sizes.get("position", 1))
+    waves = has_waves(omegas)
+    if not (len(chambers) and waves.any()):
+        return
+    omegas = omegas[waves]
+    excitation = coefficient(database, "excitation_flux")[waves]
+    admittance = coefficient(database, "radiation_admittance")[waves].reshape(*excitation.shape, -1)
+    peaks = diagonal_peaks(admittance)
+
+    def worst(name: str, residuals: Real, limit: float) -> Check:
+        row, _, chamber = np.unravel_index(residuals.argmax(), residuals.shape)
+        where = f"{chambers[chamber]} at {omegas[row]:.4g} rad/s"
+        return Check(name, 100 * float(residuals.max()), "%", limit, where, _REFINE)
+
+    first, second = mirrored_headings(database)
+    if len(first):
+        residuals = per_peak(np.abs(admittance[:, first] - admittance[:, second].mT), peaks, peaks)
+        yield worst("Asymmetry of admittance, between mirrored headings", residuals.max(axis=-1), 3.0)
+    losses = (admittance + admittance.conj().mT) / 2
+    scales = np.maximum(diagonal_peaks(losses), WEAK_MODE * peaks)
+    values, vectors = np.linalg.eigh(
+        per_peak(losses - reflected_conductance(database, omegas, excitation), scales, scales)
+    )
+    # What the reflection does not carry off goes into the other waves, and is nothing where there are none.
+    alone = outgoing_waves(database, omegas)[..., None] == 1
+    errors = np.where(alone, np.abs(values), np.maximum(-values, 0))
+    yield worst("Energy in the waves that leave the row", (np.abs(vectors) ** 2 @ errors[..., None])[..., 0], 1.0)
 
 
 def per_peak(matrices: Array, rows: Real, columns: Real) -> Array:

@@ -1,6 +1,6 @@
 """The differences between two databases, curve by curve."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,14 +89,22 @@ def compare(first: xr.Dataset, second: xr.Dataset) -> list[Difference]:
     omega = _common_frequencies(first["omega"].values, second["omega"].values)
     differences = []
     for name in (name for name in _COMPARED if name in first and name in second):
-        picks = {dim: shared[dim.rpartition("_")[2]] for dim in VARIABLES[name].dims if dim != "omega"}
-        ours = first[name].isel({dim: pick[0] for dim, pick in picks.items()})
-        theirs = second[name].isel({dim: pick[1] for dim, pick in picks.items()})
+        # An endless row's admittance may have directions where the other's has none.
+        dims = max(first[name].dims, second[name].dims, key=len)
+        picks = {dim: shared[str(dim).rpartition("_")[2]] for dim in dims if dim != "omega"}
+        ours = _along(first, name, dims).isel({dim: pick[0] for dim, pick in picks.items()})
+        theirs = _along(second, name, dims).isel({dim: pick[1] for dim, pick in picks.items()})
         differences += _curves(first, ours, theirs, omega)
     if not differences:
         raise InputError("The two databases have no dof or chamber in common, so there is nothing to compare.")
     _warn_of_unknown_centers(first, second, differences)
     return differences
+
+
+def _along(database: xr.Dataset, name: str, dims: tuple[Hashable, ...]) -> xr.DataArray:
+    """A variable, repeated along those of `dims` that it lacks."""
+    lacking = {dim: database[dim].values for dim in dims if dim not in database[name].dims}
+    return database[name].expand_dims(lacking).transpose(*dims)
 
 
 def _warn_of_unknown_centers(first: xr.Dataset, second: xr.Dataset, differences: list[Difference]) -> None:
@@ -182,9 +190,8 @@ def _sampled(array: xr.DataArray, omega: Real) -> Array:
     if between.any():
         after = np.searchsorted(own, omega[between])
         share = (omega[between] - own[after - 1]) / (own[after] - own[after - 1])
-        values[between] = array.values[after - 1] + share[:, None, None] * (
-            array.values[after] - array.values[after - 1]
-        )
+        rise = array.values[after] - array.values[after - 1]
+        values[between] = array.values[after - 1] + (share * rise.T).T
     return values
 
 

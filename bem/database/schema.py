@@ -73,6 +73,9 @@ VARIABLES = {
     "chamber_opening_area": _variable("chamber", "m^2", "Area of the opening that leads into the chamber"),
     "chamber_behind": _variable("chamber", "1", "Chamber whose opening its water passes first; empty for none"),
     "chamber_body": _variable("chamber", "1", "Body that carries the chamber; empty for a breakwater"),
+    # An endless row of chambers
+    "row_pitch": _variable("", "m", "Distance at which an endless row's chambers recur"),
+    "row_crest_width": _variable("wave_direction", "m", "Width of wave crest that meets one cell of an endless row"),
     # The water's loads on the part of a body beyond a cut, in global axes, with moments about the cut's point
     "cut_added_mass": _variable(f"omega {_CUT_DOFS}", "kg, kg m, kg m^2", "Added mass beyond a cut"),
     "cut_radiation_damping": _variable(f"omega {_CUT_DOFS}", "N s/m, N s, N m s", "Damping beyond a cut"),
@@ -102,6 +105,8 @@ VARIABLES = {
     "panel_chamber": _variable("panel", "1", "Index of the chamber whose water surface the panel is; -1 on a wall"),
     "panel_size": _variable("", "m", "Panel size that limits the shortest wave"),
 }
+BY_HEADING = ("radiation_admittance", "chamber_pressure", "chamber_elevation")
+"""What depends on the waves' heading in an endless row. With several, these have `wave_direction` after `omega`."""
 
 _COORDINATES = {
     "omega": ("rad/s", "Angular frequency"),
@@ -198,6 +203,8 @@ def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.
     for name, value in values.items():
         array = np.asarray(value)
         dims, units, long_name = VARIABLES[name]
+        if name in BY_HEADING and "row_pitch" in database and database.sizes["wave_direction"] > 1:
+            dims = ("omega", "wave_direction", *dims[1:])
         if array.ndim == len(dims) + 1:
             lead = int("omega" in dims)
             dims = (*dims[:lead], "position", *dims[lead:])

@@ -18,9 +18,9 @@ from bem.errors import warn
 from bem.solver.memory_limits import check_memory
 from bem.waves.water import DepthModes
 
-_DECAYED = 9.0  # a mode has no effect beyond this many of its decay lengths
+DECAYED = 9.0  # a mode has no effect beyond this many of its decay lengths
 _FIELD_MODES = 30  # decaying modes in the wave field, which needs less detail than the openings do
-_FIELD_REACH = 0.7 * _DECAYED  # likewise
+_FIELD_REACH = 0.7 * DECAYED  # likewise
 _RATE_STEP = 1.35  # between the decay rates that are tabulated: the integrals are smooth in their logarithm
 # Depth over an opening's height, beyond which `MOST_MODES` no longer resolve it. In trials of two chambers, admittance
 # was off by 0.4 % at 600, by 1.5 % at 1,000, and by as much as 78 % beyond.
@@ -45,11 +45,23 @@ def warn_if_too_deep(name: str, opening: Opening, depth: float) -> None:
 
 @dataclass(frozen=True)
 class HalfPlane:
-    """The sea before an endless wall, at one frequency."""
+    """The sea before an endless wall, at one frequency.
+
+    With a `least_rate`, in 1/m, the wave and each slower mode die away at that rate instead, as a sum of images needs.
+    """
 
     modes: DepthModes
+    least_rate: float = 0.0
     _projections: dict[Basis, Real] = field(default_factory=dict, init=False)
     _impedances: dict[tuple[Opening, Opening, float], Array] = field(default_factory=dict, init=False)
+
+    @property
+    def _wave_rate(self) -> complex:
+        return self.least_rate or -1j * self.modes.k
+
+    @property
+    def _rates(self) -> Real:
+        return np.maximum(self.modes.rates, self.least_rate)
 
     def wave_share(self, down: Basis) -> Real:
         """(shape, 1): each vertical shape's share of the propagating mode."""
@@ -68,17 +80,22 @@ class HalfPlane:
             self._impedances[key] = self._impedance(*key)
         return self._impedances[key]
 
+    def reverse(self, one: Opening, other: Opening, offsets: Real, impedances: Array) -> Array:
+        """That on `other` from flow out of `one`, given the `impedances` (offset, shape, shape) the other way."""
+        return impedances.mT
+
     def _impedance(self, one: Opening, other: Opening, offset: float) -> Array:
         modes = self.modes
         total = np.zeros((len(one), len(other)), complex)
         if modes.has_waves:
-            along = _along_wall(one.along, other.along, offset, -1j * modes.k)
-            total = _kron_sum(along[None], np.outer(self.wave_share(one.down), self.wave_share(other.down))[None])
+            along = _along_wall(one.along, other.along, offset, self._wave_rate)
+            total = kron_sum(along[None], np.outer(self.wave_share(one.down), self.wave_share(other.down))[None])
         gap = abs(offset) - (one.width + other.width) / 2
-        if len(rates := modes.rates[modes.rates * gap < _DECAYED]):
-            table = _decay_table(one.along, other.along, offset, modes.water.depth, modes.count)
+        if len(rates := self._rates[self._rates * gap < DECAYED]):
+            count = max(modes.count, ceil(self.least_rate * modes.water.depth / pi))
+            table = _decay_table(one.along, other.along, offset, modes.water.depth, count)
             first, second = (self.decaying_shares(each.down)[: len(rates)] for each in (one, other))
-            total += _kron_sum(table(np.log(rates)), first[:, :, None] * second[:, None] / rates[:, None, None])
+            total += kron_sum(table(np.log(rates)), first[:, :, None] * second[:, None] / rates[:, None, None])
         return total
 
     def potential(self, opening: Opening, flows: Complex, points: Real) -> Complex:
@@ -92,11 +109,13 @@ class HalfPlane:
         def outgoing(share: Real, rate: complex, where: Array | slice) -> Complex:
             return -2 * layers(plan[where], cells, rate)[0] @ (share @ velocities)
 
-        total = outgoing(self.wave_share(opening.down)[:, 0], -1j * modes.k, slice(None)) * modes.wave(points[:, 2:])[0]
+        total = outgoing(self.wave_share(opening.down)[:, 0], self._wave_rate, slice(None))
+        total = total * modes.wave(points[:, 2:])[0]
         distance = np.hypot(points[:, 0], np.maximum(np.abs(points[:, 1]) - opening.width / 2, 0))
         # Tapering the last modes removes the ringing that a truncated series has on the wall itself.
-        tapers = np.minimum(1, 2 - 2 * np.arange(_FIELD_MODES) / _FIELD_MODES)
-        for index, (rate, taper) in enumerate(zip(modes.rates, tapers, strict=False)):
+        count = max(_FIELD_MODES, 2 * int(np.count_nonzero(modes.rates < self.least_rate)))
+        tapers = np.minimum(1, 2 - 2 * np.arange(count) / count)
+        for index, (rate, taper) in enumerate(zip(self._rates, tapers, strict=False)):
             near = np.flatnonzero(distance * rate < _FIELD_REACH)
             if len(near):
                 profile = taper * modes.decaying(points[near, 2], index + 1)[index, :, None]
@@ -127,12 +146,12 @@ def _decay_table(one: Basis, other: Basis, offset: float, depth: float, count: i
     """Rate times `_along_wall`, against the logarithm of the rate, for the decaying modes of every frequency."""
     gap = abs(offset) - one.high - other.high
     lowest = pi / (2 * depth)
-    highest = min(pi * count / depth, _DECAYED / max(gap, 1e-9))
+    highest = min(pi * count / depth, DECAYED / max(gap, 1e-9))
     rates = lowest * _RATE_STEP ** np.arange(3 + log(highest / lowest, _RATE_STEP))
     return CubicSpline(np.log(rates), [rate * _along_wall(one, other, offset, rate) for rate in rates])
 
 
-def _kron_sum(along: Array, down: Array) -> Array:
+def kron_sum(along: Array, down: Array) -> Array:
     """The sum over a leading axis of the Kronecker products of two stacks of matrices."""
     product = np.tensordot(along, down, (0, 0)).transpose(0, 2, 1, 3)
     return product.reshape(along.shape[1] * down.shape[1], -1)

@@ -20,6 +20,7 @@ from bem.breakwater.opening import Basis, Opening
 from bem.breakwater.segments import TOUCH, Segments, gauss
 from bem.solver.outputs.coefficients import Integrals
 from bem.waves import Water
+from bem.waves.water import DepthModes
 
 _ANGLES_PER_RADIAN, _SPARE_ANGLES = 2.2, 16  # a product of far fields has harmonics to 2kr, and then a fading tail
 _MOST_ANGLES = 1440
@@ -109,6 +110,10 @@ class Exterior(ABC):
     def far_field_angles(self, spans: Sequence[Span], wavenumber: float) -> Real:
         """Directions for the far field, with openings within `spans`; none if it has no far field."""
         return angles_round(self.radius, wavenumber)
+
+    def half_plane(self, modes: DepthModes, directions: Real) -> HalfPlane:
+        """How openings act on each other in waves toward `directions`, before this sea's own correction."""
+        return HalfPlane(modes)
 
     @abstractmethod
     def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:

@@ -2,8 +2,8 @@
 
 from cmath import rect
 from functools import partial
-from itertools import pairwise
-from math import inf, isfinite, radians
+from itertools import combinations, pairwise
+from math import inf, isfinite, radians, remainder
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -100,6 +100,9 @@ class Breakwater(MeshFile):
     """Its width in m: it fills -width < x < 0. An endless wall needs none."""
     head: Literal["square", "round"] = "square"
     """The shape of its ends. Round heads are half circles within `extent`."""
+    repeat: Positive | None = None
+    """The pitch in m at which an endless wall's chambers recur without end. Head-on, that is a flume so wide. It needs
+    no `extent`."""
     piece: Annotated[tuple[Piece, ...], Field(max_length=50)] = ()
     """Pieces of any plan shape, instead of the straight one or beside it."""
     shore: ShoreInput | None = None
@@ -115,7 +118,7 @@ class Breakwater(MeshFile):
 
     @property
     def endless(self) -> bool:
-        return self.extent == (-inf, inf)
+        return self.extent == (-inf, inf) or self.repeat is not None
 
     def build(self, refinement: float = 1.0) -> Plan:
         """The plan of a breakwater that is neither endless nor a mesh."""
@@ -125,9 +128,11 @@ class Breakwater(MeshFile):
         return Plan(tuple(map(FACE.snapped, pieces)), self.shore.build() if self.shore else None)
 
     def _check(self) -> None:
-        if (self.extent is not None or bool(self.piece)) == (self.mesh is not None):
+        if self.repeat is not None:
+            self._check_row(self.repeat)
+        elif (self.extent is not None or bool(self.piece)) == (self.mesh is not None):
             raise ValueError("give either `extent` or pieces, or else a `mesh`")
-        if self.extent is None and (self.width is not None or self.head != "square"):
+        if self.extent is None and not self.endless and (self.width is not None or self.head != "square"):
             raise ValueError("`width` and `head` describe a straight breakwater, which needs `extent`")
         if self.extent is not None and not self.endless:
             if not (all(map(isfinite, self.extent)) and self.extent[0] < self.extent[1]):
@@ -140,6 +145,24 @@ class Breakwater(MeshFile):
             raise ValueError("a shore goes with a finite `extent` or pieces, not with an endless wall or a `mesh`")
         self._check_method()
         self._check_chambers()
+
+    def _check_row(self, pitch: float) -> None:
+        if self.piece or self.mesh or self.shore or self.extent not in (None, (-inf, inf)):
+            raise ValueError("`repeat` makes an endless wall, so it takes no pieces, `mesh`, shore or finite `extent`")
+        if not self.chamber:
+            raise ValueError("`repeat` needs a [[breakwater.chamber]] to repeat")
+        for each in self.chamber:
+            if each.width > pitch + TOUCH:
+                raise ValueError(
+                    f"chamber {each.name!r} overlaps its own image: `repeat` must be {each.width:g} m or more"
+                )
+        for one, other in combinations(self.chamber, 2):
+            least = (one.width + other.width) / 2
+            if abs(remainder(other.y - one.y, pitch)) < least - TOUCH <= abs(other.y - one.y):
+                raise ValueError(
+                    f"chamber {one.name!r} overlaps an image of {other.name!r}, which recurs every {pitch:g} m. Keep "
+                    f"their centres {least:g} m apart or more, or raise `repeat`"
+                )
 
     def _check_method(self) -> None:
         plain = not (self.endless or self.piece or self.shore or self.mesh or self.head == "round")

@@ -47,7 +47,7 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
     case = case.model_copy(update={"field": WaveField()})
     build = cache(partial(breakwater_model, case))
     check_response(build(1.0).statics(), case)
-    domain = _domain(build(1.0), table)
+    domain = _domain(build(1.0), table, wall.repeat)
     candidates = np.unique(table.y)
     spacings = None if table.spacing is None else np.unique(table.spacing)
     even = even_spread(domain, candidates) if table.search else None
@@ -134,17 +134,18 @@ def _tables(case: Case) -> tuple[Breakwater, Placement]:
     return case.breakwater, case.placement
 
 
-def _domain(model: BreakwaterModel, table: Placement) -> PlacementDomain:
+def _domain(model: BreakwaterModel, table: Placement, pitch: float | None) -> PlacementDomain:
     names = list(model.chambers)
     require_known("breakwater chamber", table.chambers, names, "placement.chambers")
     widths = np.array([shape.width for shape in model.chambers.values()])
     spans = [np.array(model.allowed_spans(name)) for name in names]
     moved = [names.index(name) for name in table.chambers]
-    return PlacementDomain(names, widths, model.centers, spans, moved, table.clearance, table.end_clearance)
+    return PlacementDomain(names, widths, model.centers, spans, moved, table.clearance, table.end_clearance, pitch)
 
 
 def _check_size(case: Case, table: Placement, layouts: Real) -> None:
-    results = layouts.size * len(case.waves.frequencies) * (len(case.directions) + layouts.shape[-1])
+    admittances = len(case.directions) if case.breakwater and case.breakwater.repeat else 1
+    results = layouts.size * len(case.waves.frequencies) * (len(case.directions) + admittances * layouts.shape[-1])
     if results > MOST_RESULTS:
         raise InputError(
             f"placement: the sweep would give {results:,} coefficients, too many for memory; the limit is "

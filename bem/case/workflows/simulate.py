@@ -17,6 +17,7 @@ from bem.case.tables.simulation import ClosedFormForces, Simulation
 from bem.case.to_device import build_device
 from bem.case.to_machines import build_weathervane, closed_forms, extra_machines
 from bem.case.workflows.respond import seas_of
+from bem.database.rows import is_row
 from bem.database.schema import empty_database, water_of, with_frequencies
 from bem.errors import InputError, each_warning_once
 from bem.response.equations import in_working_order
@@ -103,6 +104,8 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
     else:
         hydrodynamics.require_few_ports(len(plant.dofs) + len(plant.chambers))
         hydrodynamics.headings_of(seaway, case.directions)
+        if is_row(statics):
+            hydrodynamics.heading_of_row(statics, seaway)
 
     database = solve_models(case, build, execution)
     for _ in range(REFINEMENTS if automatic else 0):

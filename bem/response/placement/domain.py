@@ -22,6 +22,7 @@ class PlacementDomain:
     spans: for each chamber, (stretch, 2), the ends of the stretches of face that can hold it.
     moved: the indices of the chambers that move.
     clearance, end_clearance: the least wall between one of those and another chamber, or the end of its stretch.
+    pitch: that at which all the chambers recur, in an endless row.
     """
 
     names: Sequence[str]
@@ -31,6 +32,11 @@ class PlacementDomain:
     moved: list[int]
     clearance: float = 0.0
     end_clearance: float = 0.0
+    pitch: float | None = None
+
+    def apart(self, offsets: Real) -> Real:
+        """The distance between two centres with these offsets, or to the nearest image of one."""
+        return np.abs(offsets - self.pitch * np.round(offsets / self.pitch) if self.pitch else offsets)
 
     def layouts(self, centers: Real) -> Real:
         """Whole layouts (..., chamber), from the centres (..., moved chamber)."""
@@ -44,7 +50,7 @@ class PlacementDomain:
 
     def misfits(self, layouts: Real) -> Boolean:
         """(..., moved chamber): whether it is off the face, or too near another chamber."""
-        apart = np.abs(layouts[..., self.moved, None] - layouts[..., None, :])
+        apart = self.apart(layouts[..., self.moved, None] - layouts[..., None, :])
         least = (self.widths[self.moved, None] + self.widths) / 2 + self.clearance - _ROUNDING
         faults = (apart < least).sum(axis=-1) > 1
         for column, chamber in enumerate(self.moved):
@@ -101,7 +107,7 @@ def group_sweep(
 def _check_group(domain: PlacementDomain, offsets: Real, key: str) -> None:
     widths = domain.widths[domain.moved]
     least = np.triu((widths[:, None] + widths) / 2 + domain.clearance, 1)
-    apart = np.abs(offsets[:, :, None] - offsets[:, None])
+    apart = domain.apart(offsets[:, :, None] - offsets[:, None])
     for spacing, one, other in np.argwhere(apart < least - _ROUNDING)[:1]:
         raise InputError(
             f"{key}chambers {domain.names[domain.moved[one]]!r} and {domain.names[domain.moved[other]]!r} would be "

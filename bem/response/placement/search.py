@@ -28,8 +28,8 @@ def even_spread(domain: PlacementDomain, positions: Real) -> Real:
     high = positions.max()
     middles = low + (np.arange(count) + 0.5) / count * (high - low)
     for targets in (middles, np.linspace(low, high, count), np.full(count, low)):
-        # Until its turn, each chamber waits out of the way.
-        centers = np.abs(domain.home).max() + high + (domain.widths.sum() + domain.clearance) * np.arange(2, 2 + count)
+        # Until its turn, each chamber is nowhere, and so in no other's way.
+        centers = np.full(count, np.nan)
         for column, target in enumerate(targets):
             trials = np.tile(centers, (len(positions) + 1, 1))
             trials[:, column] = np.append(target, positions[np.argsort(np.abs(positions - target))])

@@ -1,0 +1,23 @@
+"""The model of an endless row of chambers, in which each heading of the waves is a problem of its own."""
+
+import numpy as np
+
+from bem.arrays import Array
+from bem.breakwater.model import BreakwaterModel
+from bem.database.schema import BY_HEADING, VARIABLES
+
+
+class RowModel(BreakwaterModel):
+    """With several directions, the variables `BY_HEADING` gain an axis for them, after any for the layouts."""
+
+    def solve(self, omega: float) -> dict[str, Array]:
+        parts = [self._solve_toward(omega, direction) for direction in self.directions[:, None]]
+        results = dict(parts[0])
+        for name in results:
+            dims = VARIABLES[name].dims
+            each = [part[name] for part in parts]
+            if "wave_direction" in dims:
+                results[name] = np.concatenate(each, dims.index("wave_direction") - len(dims))
+            elif name in BY_HEADING and len(parts) > 1:
+                results[name] = np.stack(each, -len(dims))
+        return results
