@@ -36,6 +36,9 @@ def build_device(case: Case) -> Device:
         couplings=tuple(response.Coupling(**dict(table)) for table in case.matrix),
         cross=cross,
         air=air,
+        opening_losses=tuple(
+            response.OpeningLoss(each.name, each.loss_coefficient, each.opening_area) for each in case.chambers
+        ),
     )
 
 

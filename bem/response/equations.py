@@ -3,6 +3,9 @@
 The state u holds the dofs' velocities and then the chambers' pressures, and (impedance + PTOs)·u = excitation. A PTO
 is a port: it senses one combination w of the state, a velocity or a pressure, and answers with a reaction z·w, a force
 or a flux. Joints, open chambers and shared plenums all restrict u to a subspace. Arrays begin (point, omega).
+
+Quadratic losses are further ports. One at an opening senses the flux through it, and answers with a drop of pressure,
+which the water feels on top of the air's. The pressures of a solved state are those that the water feels.
 """
 
 from dataclasses import dataclass
@@ -94,7 +97,17 @@ class CoupledEquations:
     @property
     def dampers(self) -> slice:
         """The ports that are on dofs and joints."""
-        return slice(len(self.device.closed_plenums), None)
+        return slice(len(self.device.closed_plenums), len(self.laws))
+
+    @property
+    def ptos(self) -> slice:
+        """The turbines' ports and the dampers'."""
+        return slice(0, len(self.laws))
+
+    @property
+    def losses(self) -> slice:
+        """The ports of drag on dofs, and then of losses at openings."""
+        return slice(len(self.laws), None)
 
     def stored(self, name: str, *core: str) -> Array:
         """A variable of the database as (point, omega, *core); empty if one of those dimensions is."""
@@ -135,36 +148,51 @@ class CoupledEquations:
 
     @cached_property
     def ports(self) -> Real:
-        """(port, state)."""
-        membership = self.mechanics.membership
-        dampers_first = block_diag(self.mechanics.strokes, (membership / membership.sum(axis=0)).T)
-        return np.roll(dampers_first, membership.shape[1], axis=0)
+        """(port, state): what each senses of the velocities and the air's pressures. For an opening, it is nothing."""
+        mechanics = self.mechanics
+        membership = mechanics.membership
+        on_dofs = np.vstack([mechanics.strokes, mechanics.kinematics.rows(mechanics.losses.drag_links)])
+        dofs_first = block_diag(on_dofs, (membership / membership.sum(axis=0)).T)
+        return np.pad(
+            np.roll(dofs_first, membership.shape[1], axis=0), [(0, mechanics.losses.openings.shape[1]), (0, 0)]
+        )
+
+    @cached_property
+    def drops(self) -> Real:
+        """(state, port): one where a port's reaction adds to the pressure that a chamber's water feels."""
+        openings = self.mechanics.losses.openings
+        return np.pad(openings, [(self.dofs.stop, 0), (len(self.ports) - openings.shape[1], 0)])
 
     @cached_property
     def reactive(self) -> Complex:
         """(omega, port): the impedance of unit compliance on a plenum, and of unit stiffness on a dof."""
-        on_plenum = np.arange(len(self.laws)) < self.turbines.stop
+        on_plenum = np.arange(len(self.ports)) < self.turbines.stop
         return np.where(on_plenum, -1j * self.omega[:, None], 1j / self.omega[:, None])
 
     @cached_property
+    def air(self) -> Complex:
+        """(point, omega, chamber, chamber): the admittance of the air's spring."""
+        compliance = diagonal(air_compliance(self.sweep.stack(self.mechanics.volumes), self.device.air))
+        plenums = self.ports[self.turbines, self.chambers]
+        return -1j * self.omega[:, None, None] * (plenums.T @ compliance @ plenums)
+
+    @cached_property
     def impedance(self) -> Complex:
-        """Everything but the PTOs."""
+        """Everything but the ports."""
         mechanics, omega = self.mechanics, self.omega[:, None, None]
         mass = self.sweep.flat(mechanics.mass, *DOF_DIMS)
         damping = self.sweep.flat(mechanics.damping, *DOF_DIMS)
         stiffness = self.sweep.flat(mechanics.stiffness, *DOF_DIMS)
-        compliance = diagonal(air_compliance(self.sweep.stack(mechanics.volumes), self.device.air))
-        plenums = self.ports[self.turbines, self.chambers]
         bodies = damping - 1j * omega * mass + 1j * stiffness / omega
-        air = -1j * omega * (plenums.T @ compliance @ plenums)
-        return self.radiation + in_blocks(bodies, -mechanics.roofs.T, mechanics.roofs, air)
+        return self.radiation + in_blocks(bodies, -mechanics.roofs.T, mechanics.roofs, self.air)
 
     @cached_property
     def fixed(self) -> Complex:
         """(point, omega, port, port): the impedance of the PTOs whose coefficients are given."""
-        real, imaginary = (self.sweep.stack([_coefficients(law)[part] for law in self.laws]) for part in (0, 1))
+        names = [*self.device.ptos, *self.mechanics.losses.names]
+        given = [_coefficients(law) for law in (*self.laws, *[None] * len(self.mechanics.losses.names))]
+        real, imaginary = (self.sweep.stack([each[part] for each in given]) for part in (0, 1))
         matrix = diagonal(real + imaginary * self.reactive)
-        names = list(self.device.ptos)
         for (row, column), term in self.device.cross.items():
             place = np.outer(np.eye(len(names))[names.index(row)], np.eye(len(names))[names.index(column)])
             value = self.sweep.flat(term.damping) + 1j * self.sweep.flat(term.stiffness) / self.omega
@@ -182,10 +210,10 @@ class CoupledEquations:
         return self.basis.T @ self.impedance @ self.basis + ports.T @ ptos @ ports
 
     @cached_property
-    def solution(self) -> tuple[Complex, Complex]:
+    def solution(self) -> tuple[Array, Array]:
         """With the fixed PTOs alone: the state per unit wave, and its fall per unit further reaction at each port."""
         system = self.reduced(self.fixed)
-        sides = self.basis.T @ joined([self.excitation, self.ports.T[None, None]], -1)
+        sides = self.basis.T @ joined([self.excitation, self._sources], -1)
         try:
             state = self.basis @ np.linalg.solve(system, sides)
         except np.linalg.LinAlgError:
@@ -195,7 +223,33 @@ class CoupledEquations:
                 f"the equations of motion are singular at {place}: some motion has no inertia, stiffness or damping. "
                 "Give the body its inertia, or leave that dof out."
             ) from None
-        return state[..., : len(self.directions)], state[..., len(self.directions) :]
+        return state[..., : len(self.directions)], state[..., len(self.directions) :] - self.drops
+
+    @property
+    def _sources(self) -> Array:
+        """(point, omega, state, port): what a reaction takes from the excitation. A drop acts on all but air."""
+        if not self.drops.any():
+            return self.ports.T[None, None]
+        sources = self.ports.T + self.impedance @ self.drops
+        sources[..., self.chambers, :] -= self.air @ self.drops[self.chambers]
+        return sources
+
+    @cached_property
+    def sensed(self) -> tuple[Array, Array]:
+        """The ports' values that go with the two parts of `solution`."""
+        state, compliance = self.solution
+        free = self.ports @ state
+        fall = self.ports @ (compliance + self.drops)
+        if not self.drops.any():
+            return free, fall
+        openings = self.drops[self.chambers].T
+        return free + openings @ self.flux(state, 1.0), fall + openings @ self.flux(compliance, 0.0)
+
+    @cached_property
+    def levels(self) -> tuple[Complex, Complex]:
+        """The chambers' water levels that go with them."""
+        state, compliance = self.solution
+        return self.level(self.flux(state, 1.0)), self.level(self.flux(compliance, 0.0))
 
     @cached_property
     def chamber_areas(self) -> Real:
@@ -207,12 +261,17 @@ class CoupledEquations:
         flux = -self.radiation[..., self.chambers, :] @ state - self.mechanics.roofs @ state[..., self.dofs, :]
         return flux + amplitude * self.excitation[..., self.chambers, :] if np.any(amplitude) else flux
 
+    def friction_power(self, velocity: Complex) -> Real:
+        """(point, omega, 1, column): the mean power that linear friction and the moorings waste."""
+        damping = self.mechanics.damping.values
+        return (damping @ velocity * velocity.conj()).real.sum(axis=-2, keepdims=True) / 2
+
     def level(self, flux: Complex) -> Complex:
         """The mean water level that goes with a flux."""
         return 1j * flux / (self.omega[:, None, None] * self.chamber_areas)
 
 
-def _coefficients(law: Law) -> tuple[Parameter, Parameter]:
+def _coefficients(law: Law | None) -> tuple[Parameter, Parameter]:
     if isinstance(law, Turbine):
         return law.conductance, law.compliance
     return (law.damping, law.stiffness) if isinstance(law, Damper) else (0.0, 0.0)
@@ -232,16 +291,17 @@ def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter
         *(database.get(name) for name in _COEFFICIENTS),
         *(value for law in laws for value in vars(law).values()),
         *mechanics.volumes,
+        *mechanics.losses.coefficients,
         *parameters,
     )
     sweep = Sweep.over(database["omega"].values, values)
-    size = len(mechanics.dofs) + len(mechanics.chambers)
+    size = len(mechanics.dofs) + len(mechanics.chambers) + len(mechanics.losses.names)
     require_small_sweep(len(sweep), len(sweep.omega), size, database.sizes["wave_direction"])
     return CoupledEquations(database, mechanics, sweep)
 
 
 def require_small_sweep(points: int, frequencies: int, size: int, directions: int) -> None:
-    """Refuse a sweep too large for memory. `size` is the number of dofs and chambers."""
+    """Refuse a sweep too large for memory. `size` is the number of dofs, chambers and losses."""
     if points > 1 and points * frequencies * size * (size + directions) > MOST_NUMBERS:
         raise InputError(f"a sweep of {points:,} points is too large for memory. Sweep fewer values at a time.")
 

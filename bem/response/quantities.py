@@ -31,11 +31,12 @@ class Outcome:
 
     @cached_property
     def state(self) -> Complex:
-        free, compliance = self.equations.solution
+        """The velocities, and the pressures that the water feels: the air's, and the drops at the openings."""
+        equations = self.equations
+        free, compliance = equations.solution
         state = free - compliance @ self.settled.reaction
         # The ports' own values have no cancellation in them, however stiff a PTO is.
-        turbines = self.settled.values[..., self.equations.turbines, :]
-        state[..., self.equations.chambers, :] = self.equations.mechanics.membership @ turbines
+        state[..., equations.chambers, :] = self.pressure + equations.drops[equations.chambers] @ self.settled.reaction
         return state
 
     @cached_property
@@ -44,6 +45,12 @@ class Outcome:
 
     @cached_property
     def pressure(self) -> Complex:
+        """The air's."""
+        return self.equations.mechanics.membership @ self.settled.values[..., self.equations.turbines, :]
+
+    @property
+    def felt_pressure(self) -> Complex:
+        """The air's, and the drops on the way to the sea."""
         return self.state[..., self.equations.chambers, :]
 
     @cached_property
@@ -56,7 +63,7 @@ class Outcome:
 
     @cached_property
     def reaction(self) -> Complex:
-        """Each PTO's force against its stroke, or its flux out."""
+        """Each port's force against its stroke, its flux out, or its drop of pressure."""
         return self.settled.reaction + self.equations.fixed @ self.settled.values
 
     @cached_property
@@ -64,20 +71,29 @@ class Outcome:
         return self.settled.impedance + np.diagonal(self.equations.fixed, axis1=-2, axis2=-1)[..., None]
 
     @cached_property
-    def pto_power(self) -> Real:
+    def port_power(self) -> Real:
         return (self.reaction * self.settled.values.conj()).real / 2
+
+    @property
+    def pto_power(self) -> Real:
+        return self.port_power[..., self.equations.ptos, :]
+
+    @cached_property
+    def spent(self) -> Real:
+        """The mean power that each port takes, and last linear friction."""
+        friction = self.equations.friction_power(self.state[..., self.equations.dofs, :])
+        return joined([self.port_power, friction], -2)
 
     @cached_property
     def chamber_power(self) -> Real:
         return (self.flux * self.pressure.conj()).real / 2
 
-    def orifice_area(self, conductance: Real, pressure: Real) -> Real:
-        """(point, omega, turbine, direction): the orifice that acts as a conductance does, at a pressure amplitude."""
+    def orifice_area(self, conductance: Real, pressure: Real, factor: Real | float) -> Real:
+        """(..., turbine): the orifice that acts as a conductance does, at a pressure amplitude, by this `factor`."""
         equations = self.equations
         laws = [law if isinstance(law, Orifice) else Orifice(1.0) for law in equations.laws[equations.turbines]]
         per_area = np.array([replace(law, area_ratio=1.0).flux_factor(1.0, equations.device.air) for law in laws])
-        factor = self.settled.factor[:, equations.turbines] * per_area
-        return conductance * np.sqrt(pressure) / factor[:, None, :, None]
+        return conductance * np.sqrt(pressure) / (factor * per_area)
 
     @cached_property
     def _constraint_tensions(self) -> Complex:
@@ -93,11 +109,13 @@ class Outcome:
         for links, mass, damping, stiffness in mechanics.elements:
             stretch = mechanics.kinematics.rows(links) @ self.motion
             tensions.append((links, (stiffness - 1j * omega * damping - omega**2 * mass) @ stretch))
+        drags = mechanics.losses.drag_links
         return [
             *tensions,
+            (drags, self.reaction[..., self.equations.losses, :][..., : len(drags), :]),
             (mechanics.stroke_links, self.reaction[..., self.equations.dampers, :]),
             (mechanics.constraint_links, self._constraint_tensions),
-            (mechanics.roof_links, -self.pressure),
+            (mechanics.roof_links, -self.felt_pressure),
         ]
 
     @property
@@ -144,7 +162,7 @@ class Outcome:
         loads = (stiffness - 1j * omega * damping - omega**2 * (inertia + added)) @ self.motion[:, :, None]
         loads -= equations.stored("cut_excitation_force", "cut", "component", "wave_direction")
         pressure_force = equations.stored("cut_pressure_force", "cut", "component", "radiating_chamber")
-        loads -= pressure_force @ self.pressure[:, :, None]
+        loads -= pressure_force @ self.felt_pressure[:, :, None]
         for index in range(loads.shape[2]):
             body, center, normal = (database[f"cut_{name}"].values[index] for name in ("body", "point", "normal"))
             for links, tensions in self._tensions:
@@ -179,7 +197,8 @@ class Outcome:
     def field(self, name: str, *dims: str) -> Complex:
         """(point, omega, *dims, direction): the total of a field of the database."""
         total = self.equations.stored(f"excitation_{name}", *dims, "wave_direction")
-        sources = (("motion", "dof", self.state[..., self.equations.dofs, :]), ("chamber", "chamber", self.pressure))
+        velocity = self.state[..., self.equations.dofs, :]
+        sources = (("motion", "dof", velocity), ("chamber", "chamber", self.felt_pressure))
         for source, kind, values in sources:
             if labels_of(self.equations.database, f"radiating_{kind}"):
                 spread = values.reshape(*values.shape[:2], *[1] * (len(dims) - 1), *values.shape[2:])

@@ -13,11 +13,12 @@ from bem.database.pistons import PISTON_SUFFIX
 from bem.database.schema import water_of
 from bem.errors import warn
 from bem.response.control.batches import Operation
+from bem.response.control.orifice import SINUSOIDAL
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
 from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations, hermitian
 from bem.response.quantities import Outcome, Quantity
-from bem.response.results import chamber_widths, dataset, device_width, settings, warn_of_noise
+from bem.response.results import balance, chamber_widths, dataset, device_width, openings, settings, warn_of_noise
 
 _FIELDS = {
     "elevation": ("elevation", ("x", "y"), "m", "Free-surface elevation"),
@@ -54,6 +55,7 @@ def regular_response(
     response = response.assign_coords({name: each for extra in extras for name, each in extra.coords.items()})
     if "elevation" in response:
         response["wet"] = equations.database["wet"].variable
+    response = response.assign(openings(equations))
     response["wave_amplitude"] = xr.DataArray(amplitude).assign_attrs(units="m", long_name="Wave amplitude")
     return response
 
@@ -101,6 +103,8 @@ def _powers(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
         "chamber_power": Quantity(_times(outcome.chamber_power, squares), ("chamber",), "W", "Mean air power"),
         "capture_width": Quantity(power / flux, (), "m", "Capture width"),
     }
+    wasted = _times(outcome.port_power[..., equations.losses, :], squares)
+    quantities |= balance(_times(power, squares), wasted, _times(outcome.spent[..., -1, :], squares), -2)
     if (width := device_width(equations)) is not None:
         quantities["efficiency"] = Quantity(power / (flux * width[:, None]), (), "1", "Efficiency")
     if "chamber_width" in equations.database:
@@ -112,7 +116,7 @@ def _powers(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
 def _settings(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
     equations, impedance = outcome.equations, outcome.impedance
     pressure = _times(np.abs(outcome.settled.values[..., equations.turbines, :]), amplitude)
-    area = outcome.orifice_area(impedance.real[..., equations.turbines, :], pressure)
+    area = outcome.orifice_area(impedance.real[..., equations.turbines, :].mT, pressure.mT, SINUSOIDAL).mT
     return settings(equations, impedance.real, impedance.imag / equations.reactive.imag[..., None], area, -2)
 
 
@@ -141,10 +145,10 @@ def _interaction(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
     among_dofs = [bodies[:, None] == bodies, mechanics.kinematics.rows(mechanics.constraint_links)]
     among_dofs += [np.abs(rows).sum(axis=0, keepdims=True) for rows in elements]
     ties = [np.pad(rows, [(0, 0), (0, len(mechanics.chambers))]) for rows in among_dofs]
-    ties += [equations.ports, np.hstack([mechanics.roofs, np.eye(len(mechanics.chambers))])]
+    ties += [equations.ports, equations.drops.T, np.hstack([mechanics.roofs, np.eye(len(mechanics.chambers))])]
     touches = np.vstack(ties) != 0
     units = np.linalg.matrix_power(touches.T @ touches, touches.shape[1]).argmax(axis=0)
-    if len(np.unique(units[equations.ports.any(axis=0)])) < 2:
+    if len(np.unique(units[equations.ports[equations.ptos].any(axis=0)])) < 2:
         return {}
     apart = replace(equations, apart=units)
     alone = Outcome(apart, Operation(apart).in_regular_waves(amplitude)).pto_power.sum(axis=-2)

@@ -40,6 +40,7 @@ def dataset(
         "pto": ptos,
         "turbine": ptos[equations.turbines],
         "damper": ptos[equations.dampers],
+        "loss": equations.mechanics.losses.names,
         "joint": [each.name for each in device.joints],
         "mooring": [each.name for each in device.moorings],
         "component": RIGID_DOFS,
@@ -72,6 +73,23 @@ def settings(equations: CoupledEquations, real: Real, reactive: Real, area: Real
         "damping": Quantity(of(real, dampers), ("damper",), "N s/m, N m s", "PTO damping"),
         "stiffness": Quantity(of(reactive, dampers), ("damper",), "N/m, N m", "PTO stiffness"),
     }
+
+
+def balance(power: Real, wasted: Real, friction: Real, axis: int) -> dict[str, Quantity]:
+    """What the waves give up, from the PTOs' power, the quadratic losses' along `axis`, and linear friction's."""
+    lost = wasted.sum(axis=axis) + friction
+    return {
+        "loss_power": Quantity(wasted, ("loss",), "W", "Mean power lost at an opening or by drag"),
+        "lost_power": Quantity(lost, (), "W", "Mean power lost at all openings and by all friction"),
+        "absorbed_power": Quantity(power + lost, (), "W", "Mean power taken from the waves"),
+    }
+
+
+def openings(equations: CoupledEquations) -> dict[str, xr.Variable]:
+    """Each chamber's `loss_coefficient`, by which a reader can tell a result from a bound."""
+    given = {each.chamber: each.coefficient for each in equations.device.opening_losses}
+    values = [given.get(name, 0.0) for name in equations.mechanics.chambers]
+    return {"loss_coefficient": described("chamber", values, "1", "Loss coefficient of the opening")} if values else {}
 
 
 def chamber_widths(equations: CoupledEquations) -> Real:

@@ -66,6 +66,10 @@ class Sweep:
         """(point, omega, value), as `flat` gives each."""
         return np.stack(np.broadcast_arrays(*map(self.flat, values)), axis=-1) if values else np.zeros((1, 1, 0))
 
+    def at_points(self, values: Sequence[Parameter]) -> Array:
+        """(point, value), at every point, for values that do not depend on frequency."""
+        return np.broadcast_to(self.stack(values)[:, 0], (len(self), len(values)))
+
     def variable(self, values: Array, dims: Sequence[str], units: str, long_name: str) -> xr.Variable:
         """A result whose axes are (point, *dims)."""
         whole = np.broadcast_to(values, (len(self), *values.shape[1:])).copy()

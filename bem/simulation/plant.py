@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from math import pi
 
 import numpy as np
@@ -15,7 +16,7 @@ from bem.response.device.laws import Air, Damper, Law, Orifice, Turbine, Wells
 from bem.response.device.mechanics import RANK_TOLERANCE, Mechanics, assemble
 from bem.simulation.machines.ball_screw import BallScrewDrive
 from bem.simulation.machines.interface import Machine, Mount
-from bem.simulation.machines.simple import LinearLoad, OrificeFlow, Rectifier, TunedTurbine, Valve
+from bem.simulation.machines.simple import LinearLoad, OrificeFlow, QuadraticLoss, Rectifier, TunedTurbine, Valve
 from bem.simulation.machines.wells import WellsTurbine
 from bem.simulation.seaway import Seaway
 
@@ -55,6 +56,8 @@ class Plant:
     """(chamber, dof): the volume that a chamber's roof sweeps upward per unit motion."""
     spaces: tuple[AirSpace, ...] = ()
     air: Air = field(default_factory=Air)
+    openings: Mapping[str, Real] = field(default_factory=dict)
+    """The machines that are a `QuadraticLoss` at an opening, each with one for every chamber whose water passes it."""
 
     def __post_init__(self) -> None:
         spaces = [space.name for space in self.spaces]
@@ -81,6 +84,12 @@ class Plant:
         return np.reshape(rows, (len(self.mounts), len(self.spaces))).astype(float)
 
     @property
+    def drops(self) -> Real:
+        """(chamber, machine): 1 where a machine's load is a drop of pressure that the chamber's water feels."""
+        columns = [self.openings.get(mount.name, np.zeros(len(self.chambers))) for mount in self.mounts]
+        return np.reshape(columns, (len(self.mounts), len(self.chambers))).T
+
+    @property
     def membership(self) -> Real:
         """(chamber, space): 1 where the chamber lies under the space."""
         rows = [[chamber in space.chambers for space in self.spaces] for chamber in self.chambers]
@@ -97,7 +106,8 @@ def build_plant(
         Mount(each.name, passages.machine(device.ptos[each.name], each.name), air=(each.name, None))
         for each in device.closed_plenums
     ]
-    mounts += _dampers(mechanics)
+    mounts += [*_dampers(mechanics), *_losses(mechanics)]
+    losses = mechanics.losses
     ducts: list[AirSpace] = []
     for extra in extras:
         if isinstance(extra, Rectifier):
@@ -120,6 +130,7 @@ def build_plant(
         roofs=mechanics.roofs,
         spaces=(*spaces, *ducts),
         air=device.air,
+        openings=dict(zip(losses.names[len(losses.drag_links) :], losses.openings.T, strict=True)),
     )
 
 
@@ -198,6 +209,12 @@ def _dampers(mechanics: Mechanics) -> Iterator[Mount]:
             yield Mount(f"{first} + {second}", LinearLoad(float(law.damping), float(law.stiffness)), both)
     for name, row in rows.items():
         yield Mount(name, LinearLoad(*terms[name].tolist()), _stroke(mechanics, row))
+
+
+def _losses(mechanics: Mechanics) -> Iterator[Mount]:
+    losses = mechanics.losses
+    for name, coefficient, link in zip_longest(losses.names, losses.coefficients, losses.drag_links):
+        yield Mount(name, QuadraticLoss(float(coefficient)), _stroke(mechanics, link.row) if link else {})
 
 
 def _ball_screw(drive: BallScrewDrive, mechanics: Mechanics) -> Mount:

@@ -51,7 +51,8 @@ def broken(promised: set[str], present: set[str]) -> list[str]:
 
     def eased(line: str) -> bool:
         name, before = _requirement(line) or ("", set())
-        return name in required and required[name] <= before
+        gained_default = any(each.startswith(f"{line} = ") for each in present)
+        return gained_default or (name in required and required[name] <= before)
 
     return sorted(line for line in promised - present if not eased(line))
 

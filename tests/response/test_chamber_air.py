@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from bem import InputError
 from bem.response import Device, Matched, Orifice, Plenum, Turbine, regular_response, sea_response
-from bem.response.control import orifice
+from bem.response.control import linearisation
 from bem.waves import SeaState, jonswap
 from validation import air
 from validation.databases import tube, wall
@@ -99,7 +99,7 @@ def test_orifices_settle_again_when_a_matched_neighbour_loses_its_spring():
 
 
 def test_failing_to_converge_says_where(monkeypatch):
-    monkeypatch.setattr(orifice, "MOST_STEPS", 1)
+    monkeypatch.setattr(linearisation, "MOST_STEPS", 1)
     with pytest.raises(InputError, match=r"did not converge at omega = 0.4488 rad/s, direction = 0°"):
         regular_response(tube(), alone(Orifice(0.01)))
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from bem.case.tables.pto import ChamberPto
-from bem.case.tables.section import Finite, Name, NonNegative, Section, Values
+from bem.case.tables.section import Finite, Name, NonNegative, Positive, Section, Values
 from bem.response.load_tables import State
 from bem.response.tuning import Interval
 
@@ -22,6 +22,11 @@ class AirChamber(Section):
     """Air volume over water-surface area, in m; 0 for incompressible air."""
     pto: ChamberPto | None = None
     """The turbine. Without one, and in no plenum, the chamber is open to the air."""
+    loss_coefficient: Annotated[float, Field(ge=0, le=1000)] = 0.0
+    """K in the pressure drop K·ρ·u·|u|/2 at the opening, where u is the mean velocity through it. From pipe flow, a
+    plain opening has about 1.5 and a U-duct about 3.7. With 0, power is an upper bound."""
+    opening_area: Positive | None = None
+    """The area on which u is based, in m². By default, that of the narrowest passage into the chamber."""
 
 
 class PlenumInput(Section):

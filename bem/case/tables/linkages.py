@@ -61,10 +61,16 @@ class MooringInput(Section):
 
 
 class FrictionInput(OnDof):
-    """Linear damping whose power is lost: viscous drag, or a bearing."""
+    """Damping whose power is lost: viscous drag, or a bearing."""
 
-    damping: NonNegative
-    """In N s/m, or N m s/rad."""
+    damping: NonNegative = 0.0
+    """Force over velocity, in N s/m or N m s/rad."""
+    quadratic_damping: NonNegative = 0.0
+    """Force over the square of velocity, in N s²/m² or N m s²/rad². For drag on an area A it is ρ·C_D·A/2."""
+
+    def _check(self) -> None:
+        if not {"damping", "quadratic_damping"} & self.model_fields_set:
+            raise ValueError("give a `damping`, a `quadratic_damping`, or both")
 
 
 class ExtraMatrices(Matrices):

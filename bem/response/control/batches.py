@@ -9,10 +9,13 @@ import numpy as np
 from bem.arrays import Array, Integer, Real
 from bem.errors import InputError, warn
 from bem.progress import track
-from bem.response.control.network import Network, network_of
+from bem.response.control.linearisation import NonlinearLaws
+from bem.response.control.network import Network, network_of, slopes_of
 from bem.response.control.noise import port_noise
+from bem.response.control.orifice import Orifices, equivalent_factor
 from bem.response.control.pto_iteration import Problems, Roles, Settled, settle
-from bem.response.device.laws import Matched, Orifice
+from bem.response.control.quadratic_losses import QuadraticLosses
+from bem.response.device.laws import Matched
 from bem.response.device.mechanics import RANK_TOLERANCE
 from bem.response.equations import CoupledEquations
 
@@ -34,8 +37,10 @@ class Operation:
         tuned = {port: law for port, law in enumerate(laws) if isinstance(law, Matched)}
         self._require_independent(list(tuned))
         conjugate = [port for port, law in tuned.items() if not law.passive]
+        losses = QuadraticLosses.of(self.equations)
         return Roles(
-            orifices=[port for port, law in enumerate(laws) if isinstance(law, Orifice)],
+            nonlinear=NonlinearLaws([Orifices.of(self.equations), losses]),
+            losses=losses.ports,
             passive=[port for port, law in tuned.items() if law.passive],
             reactive=conjugate if self.constant else [],
             matched=[] if self.constant else conjugate,
@@ -61,16 +66,14 @@ class Operation:
     def is_linear(self) -> bool:
         """Whether the response to a wave depends neither on its amplitude nor on the other waves."""
         roles = self.roles
-        return not (roles.orifices or roles.passive or roles.reactive or self.network.limits.shape[-2])
+        return not (roles.nonlinear.ports or roles.passive or roles.reactive or self.network.limits.shape[-2])
 
-    @cached_property
-    def flux_factors(self) -> Real:
-        """(point, orifice)."""
-        equations, air = self.equations, self.equations.device.air
-        on_plenums = zip(equations.laws, equations.device.closed_plenums, strict=False)
-        area = equations.mechanics.water_area
-        factors = [law.flux_factor(area(plenum), air) for law, plenum in on_plenums if isinstance(law, Orifice)]
-        return np.broadcast_to(equations.sweep.stack(factors)[:, 0], (len(equations.sweep), len(factors)))
+    def orifice_factor(self, settled: Settled, weights: Real) -> Real:
+        """(point, port): the factor that would linearise an orifice at each port, in a sea (omega, direction)."""
+        own = settled.impedance[..., weights.sum(axis=0).argmax()].copy()
+        own[..., self.roles.matched] = 0
+        slopes = slopes_of(self.network.closed(own), own.real, weights[None])
+        return equivalent_factor(np.diagonal(slopes, axis1=1, axis2=2), irregular=True)
 
     def in_regular_waves(self, amplitude: Real) -> Settled:
         """Arrays (point, omega, port, direction), for an `amplitude` (point, omega)."""
@@ -83,8 +86,7 @@ class Operation:
         def problems(which: Integer) -> Problems:
             point, omega, direction = np.unravel_index(which, shape)
             states = squares[point, omega].reshape(-1, 1, 1, 1)
-            factors = self.flux_factors[point]
-            return Problems(self.network.waves(point, omega, direction), self.roles, factors, states, np.ones(1), False)
+            return Problems(self.network.waves(point, omega, direction), self.roles, point, states, np.ones(1), False)
 
         def place(problem: int) -> list[str]:
             point, omega, direction = np.unravel_index(problem, shape)
@@ -95,7 +97,7 @@ class Operation:
         each = _concatenated(list(self._batches(int(np.prod(shape)), 1, 1, problems, place)))
         values, reaction, impedance = (array.reshape(*shape, ports).mT for array in each[:3])
         unresolved = each.unresolved.reshape(shape).max(axis=-1)
-        return Settled(values, reaction, impedance, each.factor[:points], unresolved, each.diverged, each.over_limit)
+        return Settled(values, reaction, impedance, unresolved, each.diverged, each.over_limit)
 
     def in_sea(self, weights: Real, shares: Real | None = None) -> Settled:
         """Arrays (point, omega, port, direction), for one setting of the PTOs in seas (state, omega, direction)."""
@@ -111,7 +113,7 @@ class Operation:
 
         def problems(which: Integer) -> Problems:
             point, setting = np.unravel_index(which, shape)
-            return Problems(network[point], self.roles, self.flux_factors[point], weights[setting], shares, irregular)
+            return Problems(network[point], self.roles, point, weights[setting], shares, irregular)
 
         def place(problem: int) -> list[str]:
             point, setting = np.unravel_index(problem, shape)
@@ -123,7 +125,7 @@ class Operation:
     def _batches(
         self, count: int, frequencies: int, columns: int, problems: Callable[[Integer], Problems], place: Place
     ) -> Iterator[Settled]:
-        ports = len(self.equations.laws) + 1
+        ports = len(self.equations.ports) + 1
         size = max(1, BATCH // (frequencies * ports * (ports + columns)))
         starts = range(0, count, size)
         over_limit = []
@@ -131,7 +133,7 @@ class Operation:
             settled = settle(problems(np.arange(start, min(start + size, count))))
             if settled.diverged.any():
                 raise InputError(
-                    f"the orifices' equivalent conductances did not converge at "
+                    f"the equivalent linearisation of the nonlinear PTOs and losses did not converge at "
                     f"{', '.join(place(start + int(settled.diverged.argmax())))}. "
                     "Run `bem check` to see whether the database's damping is negative there, or use linear PTOs."
                 )

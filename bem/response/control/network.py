@@ -26,7 +26,7 @@ class Network:
     limits: Complex
     limit_mobility: Complex
     impedance: Complex
-    """(port, port): the PTOs that are in place already."""
+    """(port, port): the PTOs that are in place already, each weighted by what its power is worth."""
     reactive: Complex
     """(port): the impedance of unit stiffness or compliance."""
     noise: Complex
@@ -52,8 +52,32 @@ class Network:
         """The same waves, shared evenly among `count` problems."""
         return self._mapped(lambda array: array.reshape(count, len(self) // count, *array.shape[2:]))
 
-    def closed(self, impedance: Array) -> Self:
-        """The network with further PTOs in place, of `impedance` (problem, omega, port)."""
+    def among(self, ports: list[int]) -> Self:
+        """The network of some ports alone, without its limits and its noise."""
+        if ports == list(range(self.free.shape[-2])):
+            chosen: slice | list[int] = slice(None)
+        else:
+            chosen = ports
+        return type(self)(
+            self.free[..., chosen, :],
+            self.mobility[..., chosen, :][..., chosen],
+            self.limits[..., :0, :],
+            self.limit_mobility[..., :0, chosen],
+            self.impedance[..., chosen, :][..., chosen],
+            self.reactive[..., chosen],
+            self.noise[..., :0, :0],
+        )
+
+    def values(self, impedance: Array, problems: Integer | slice = slice(None)) -> Complex:
+        """What is `free` in the `closed` network of some problems, at a fraction of the cost."""
+        if not impedance.any():
+            return self.free[problems]
+        system = self.mobility[problems] * impedance[..., None, :]
+        np.einsum("...pp->...p", system)[...] += 1
+        return np.linalg.solve(system, self.free[problems])
+
+    def closed(self, impedance: Array, worth: Real | float = 1.0) -> Self:
+        """The network with more in place, of `impedance` (problem, omega, port), whose power counts `worth` times."""
         if not impedance.any():
             return self
         count = self.free.shape[-2]
@@ -66,7 +90,7 @@ class Network:
             mobility=ports[..., :count],
             limits=self.limits - fall[..., count:],
             limit_mobility=self.limit_mobility - fall[..., :count],
-            impedance=self.impedance + diagonal(impedance),
+            impedance=self.impedance + diagonal(worth * impedance),
         )
 
 
@@ -80,14 +104,19 @@ def mean_square(values: Complex, weights: Real) -> Real:
     return np.einsum("bfrd,bfd->br", values.real**2 + values.imag**2, weights)
 
 
+def slopes_of(closed: Network, impedance: Real, weights: Real) -> Real:
+    """(problem, port, port): -∂ ln(amplitude)/∂ ln(impedance), for a real `impedance` that is in place."""
+    spread = covariance(closed.free, weights)
+    squares = np.einsum("bfpp->bp", spread).real + 1e-300
+    return (closed.mobility * spread.mT * impedance[..., None, :]).real.sum(axis=1) / squares[..., None]
+
+
 def network_of(equations: CoupledEquations, noise: Noise) -> Network:
     """The network at each point of the sweep."""
-    state, compliance = equations.solution
     arrays = (
-        equations.ports @ state,
-        equations.ports @ compliance,
-        _limits(equations, state, 1.0),
-        _limits(equations, compliance, 0.0),
+        *equations.sensed,
+        _limits(equations, 0),
+        _limits(equations, 1),
         equations.fixed,
         equations.reactive[None],
         joined([each[:, :, None] for each in noise], 2),
@@ -96,18 +125,20 @@ def network_of(equations: CoupledEquations, noise: Noise) -> Network:
     return Network(*(np.broadcast_to(each, (*lead, *each.shape[2:])) for each in arrays))
 
 
-def _limits(equations: CoupledEquations, state: Complex, amplitude: float) -> Complex:
-    rows = [state[..., :0, :]]
+def _limits(equations: CoupledEquations, part: int) -> Complex:
+    """The limited quantities, each over its limit, that go with one `part` of the equations' solution."""
+    values = equations.sensed[part]
+    rows = [values[..., :0, :]]
     for port, law in enumerate(equations.laws):
         if not isinstance(law, Matched):
             continue
-        value = equations.ports[[port]] @ state
+        value = values[..., [port], :]
         if port >= equations.turbines.stop:
             rows += [value / (equations.omega[:, None, None] * law.max_stroke)] * bool(np.isfinite(law.max_stroke))
             continue
         if np.isfinite(law.max_pressure):
             rows.append(value / law.max_pressure)
         if np.isfinite(law.max_level):
-            levels = equations.level(equations.flux(state, amplitude))
+            levels = equations.levels[part]
             rows.append(levels[..., equations.mechanics.membership[:, port] > 0, :] / law.max_level)
     return joined(rows, -2)

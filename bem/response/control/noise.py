@@ -39,7 +39,7 @@ def port_noise(equations: CoupledEquations, ports: list[int]) -> Noise:
     if not ports:
         return Noise(*np.zeros((3, 1, 1, 0, 0)))
     compliance = equations.solution[1][..., ports]
-    shapes = compliance @ np.linalg.inv(equations.ports[ports] @ compliance)
+    shapes = compliance @ np.linalg.inv(equations.sensed[1][..., ports, :][..., ports])
     inertia = _diagonal_of(equations.sweep.flat(equations.mechanics.mass, *DOF_DIMS)) * equations.omega[:, None]
     size = _diagonal_of(equations.radiation) + np.pad(inertia, [(0, 0), (0, 0), (0, len(equations.mechanics.chambers))])
     bound = _of_damping(equations, size)

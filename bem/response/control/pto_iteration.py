@@ -1,6 +1,12 @@
-"""Settling the PTOs whose coefficients depend on the waves: orifices, and matched PTOs."""
+"""Settling the ports whose coefficients depend on the waves: matched PTOs, and those with nonlinear laws.
+
+A matched PTO that moves more water also raises the resistance of every quadratic loss. So the match is made with a
+price on the power that each loss takes, which is found from the adjoint of the losses' own equations.
+"""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from math import pi
 from typing import NamedTuple
 
 import numpy as np
@@ -8,18 +14,21 @@ import numpy as np
 from bem.arrays import Boolean, Complex, Integer, Real
 from bem.response.control.conjugate import conjugate_match
 from bem.response.control.constant import pose, tune
-from bem.response.control.network import Network, covariance, mean_square
-from bem.response.control.orifice import equivalent_factor, linearise
+from bem.response.control.linearisation import NonlinearLaws, first_guess, linearise
+from bem.response.control.network import Network, covariance, mean_square, slopes_of
 
 LIMIT_TOLERANCE = 1e-3  # the share by which a motion may pass its limit, and still count as held to it
-_AGREED, _MOST_ROUNDS = 1e-4, 30  # between PTOs and orifices in turn: power is stationary, so it errs as the square
+_AGREED, _MOST_ROUNDS = 1e-4, 30  # between matched and nonlinear ports in turn: power errs as the square of this
+_FULL_PRICE = -0.5  # a loss's power goes as the cube of its flux, so at the margin it costs half as much again
 
 
 @dataclass(frozen=True)
 class Roles:
     """Which ports are what."""
 
-    orifices: list[int]
+    nonlinear: NonlinearLaws
+    losses: list[int]
+    """Those of the nonlinear ones whose power is wasted."""
     passive: list[int]
     """Tuned, with one real coefficient each."""
     reactive: list[int]
@@ -38,12 +47,19 @@ class Settled(NamedTuple):
     """Beyond that of the PTOs whose coefficients are given."""
     impedance: Complex
     """What gives that reaction, port by port."""
-    factor: Real
-    """(problem, port): the equivalent-linearisation factor of an orifice there."""
     unresolved: Integer
     """(problem, omega)."""
     diverged: Boolean
     over_limit: Boolean
+
+
+class Linearised(NamedTuple):
+    """Arrays (problem, 1, port), which are zero but at the nonlinear ports."""
+
+    impedance: Real
+    worth: Real
+    """What a match counts each watt there as: one in a PTO, and a loss's price."""
+    diverged: Boolean
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,40 +68,41 @@ class Problems:
 
     network: Network
     roles: Roles
-    flux_factors: Real
-    """(problem, orifice)."""
+    points: Integer
+    """Where each problem is in the sweep."""
     states: Real
     shares: Real
     irregular: bool
 
-    @property
+    @cached_property
     def weights(self) -> Real:
         return np.einsum("bsfd,s->bfd", self.states, self.shares)
 
 
 def settle(problems: Problems) -> Settled:
-    """Find every PTO's coefficients, and the response that they give."""
+    """Find every port's coefficients, and the response that they give."""
     network, roles, weights = problems.network, problems.roles, problems.weights
-    tuned = _tuned(problems)
-    conductance, diverged = _orifices(problems, network.closed(tuned), weights, roles.matched)
-    own = tuned + conductance
-    closed = network.closed(own)
-    factor = equivalent_factor(np.diagonal(_slopes(closed, own.real, weights), axis1=1, axis2=2), problems.irregular)
-    values = closed.free
-    limits = closed.limits
-    unresolved = np.zeros(own.shape[:2], dtype=int)
-    impedance = own[..., None] + np.zeros_like(values)
+    tuned, linear = _tuned(problems)
+    unresolved = np.zeros(tuned.shape[:2], dtype=int)
+    values: Complex
+    if roles.matched:
+        with_tuned = network.closed(tuned)
+        linear = _under_match(problems, with_tuned, linear)
+        closed = with_tuned.closed(linear.impedance, linear.worth)
+        further, matrix, unresolved = conjugate_match(closed, roles.matched, weights)
+        values = closed.free - closed.mobility[..., roles.matched] @ further
+    else:
+        linear = _linearised(problems, network.closed(tuned), linear, [])
+        values = network.values(tuned + linear.impedance)
+    impedance = (tuned + linear.impedance)[..., None] + np.zeros_like(values)
     reaction = impedance * values
     if roles.matched:
-        further, matrix, unresolved = conjugate_match(closed, roles.matched, weights)
-        values = values - closed.mobility[..., roles.matched] @ further
-        limits = limits - closed.limit_mobility[..., roles.matched] @ further
-        reaction = impedance * values
         reaction[..., roles.matched, :] = further
         impedance[..., roles.matched, :] = _ratio(further, values[..., roles.matched, :], matrix)
+    limits = network.limits - network.limit_mobility @ reaction
     over_limit = (np.einsum("bfkd,bsfd->bsk", np.abs(limits) ** 2, problems.states) > 1 + LIMIT_TOLERANCE).any((1, 2))
-    settled = Settled(values, reaction, impedance, factor, unresolved, diverged, over_limit)
-    return _faulted(problems, settled) if roles.without_damper or roles.without_spring else settled
+    settled = Settled(values, reaction, impedance, unresolved, linear.diverged, over_limit)
+    return _faulted(problems, settled, linear) if roles.without_damper or roles.without_spring else settled
 
 
 def _ratio(reaction: Complex, values: Complex, matrix: Complex) -> Complex:
@@ -96,73 +113,150 @@ def _ratio(reaction: Complex, values: Complex, matrix: Complex) -> Complex:
     return np.where(moves, reaction / np.where(moves, values, 1), own)
 
 
-def _tuned(problems: Problems) -> Complex:
-    """(problem, omega, port): the impedances of the PTOs with constant coefficients.
+def _guessed(problems: Problems) -> Linearised:
+    laws = problems.roles.nonlinear
+    impedance = np.zeros((len(problems.network), 1, problems.network.free.shape[-2]))
+    if laws.ports:
+        wave_squares = problems.weights.sum(axis=(1, 2))
+        impedance[:, 0, laws.ports] = first_guess(laws, problems.points, wave_squares, problems.irregular)
+    worth = np.ones_like(impedance)
+    worth[..., problems.roles.losses] = _FULL_PRICE
+    return Linearised(impedance, worth, np.zeros(len(impedance), dtype=bool))
 
-    Those matched to each wave stand in with constant ones. Orifices and tuned PTOs are settled in turn.
+
+def _tuned(problems: Problems) -> tuple[Complex, Linearised]:
+    """(problem, omega, port): the impedances of the PTOs with constant coefficients; and a guess at the nonlinear ones.
+
+    Those matched to each wave stand in with constant ones. Nonlinear ports and tuned PTOs are settled in turn.
     """
-    network, roles, weights = problems.network, problems.roles, problems.weights
+    network, roles = problems.network, problems.roles
     impedance = np.zeros(network.reactive.shape, dtype=complex)
+    linear = _guessed(problems)
     if not (roles.passive or roles.reactive):
-        return impedance
+        return impedance, linear
     reactive = roles.reactive + roles.matched
     angles = None
-    tuning = first = pose(network, roles.passive + reactive, reactive, weights, problems.states)
+    tuning = first = pose(network, roles.passive + reactive, reactive, problems.weights, problems.states)
+    if roles.losses:
+        # Shut turbines would pass no water, and so hide the losses from the first search.
+        impedance = first.impedance(np.tile((np.arange(len(first.ports)) < first.count) * pi / 4, (len(network), 1)))
     for _ in range(_MOST_ROUNDS):
-        if roles.orifices:
-            conductance = _orifices(problems, network.closed(impedance), weights, [])[0]
-            tuning = replace(first, network=network.closed(conductance))
+        if roles.nonlinear.ports:
+            with_tuned = network.closed(impedance)
+            linear = _priced(problems, with_tuned, _linearised(problems, with_tuned, linear, []), [])
+            tuning = replace(first, network=network.closed(linear.impedance, linear.worth))
         angles = tune(tuning, angles)
         before = impedance
         impedance = tuning.impedance(angles)
-        if not roles.orifices or np.allclose(before, impedance, rtol=_AGREED, atol=0):
+        if not roles.nonlinear.ports or np.allclose(before, impedance, rtol=_AGREED, atol=0):
             break
     impedance[..., roles.matched] = 0
-    return impedance
+    return impedance, linear
 
 
-def _slopes(closed: Network, conductance: Real, weights: Real) -> Real:
-    """(problem, port, port): -∂ ln(amplitude)/∂ ln(conductance)."""
-    spread = covariance(closed.free, weights)
-    squares = np.einsum("bfpp->bp", spread).real + 1e-300
-    return (closed.mobility * spread.mT * conductance[..., None, :]).real.sum(axis=1) / squares[..., None]
+def _under_match(problems: Problems, network: Network, linear: Linearised) -> Linearised:
+    """The nonlinear ports and their prices, when some PTOs are matched to each wave."""
+    matched = problems.roles.matched
+    for _ in range(_MOST_ROUNDS):
+        linear = _linearised(problems, network, linear, matched)
+        priced = _priced(problems, network, linear, matched)
+        if np.allclose(priced.worth, linear.worth, rtol=0, atol=_AGREED):
+            break
+        last = linear
+        linear = priced
+    else:
+        return last
+    return linear
 
 
-def _orifices(problems: Problems, network: Network, weights: Real, matched: list[int]) -> tuple[Real, Boolean]:
-    """(problem, omega, port): the orifices' conductances, and which problems did not converge."""
-    ports = problems.roles.orifices
+def _matched_values(closed: Network, matched: list[int], weights: Real) -> tuple[Complex, Complex]:
+    """The ports' values when those that are `matched` are, and the further reactions at every port."""
+    further = np.zeros_like(closed.free)
+    if matched:
+        further[..., matched, :] = conjugate_match(closed, matched, weights).reaction
+    return closed.free - closed.mobility @ further, further
+
+
+def _linearised(problems: Problems, network: Network, start: Linearised, matched: list[int]) -> Linearised:
+    """The equivalent impedances of the nonlinear ports of a network in which the other PTOs, but those that are
+    `matched`, are in place."""
+    laws = problems.roles.nonlinear
+    ports = laws.ports
     if not ports:
-        return np.zeros(network.reactive.shape), np.zeros(len(network), dtype=bool)
+        return start
     place = np.eye(network.free.shape[-2])[ports]
+    wasteful = np.isin(ports, problems.roles.losses)
+    among_them = network.among(ports)
 
-    def pressures(conductance: Real, which: Integer) -> tuple[Real, Real]:
-        own = (conductance @ place)[:, None]
-        closed = network[which].closed(own)
-        values = closed.free
+    def response(impedance: Real, which: Integer) -> tuple[Real, Real | None]:
+        own = impedance[:, None]
+        weights = problems.weights[which]
+        slopes = None
         if matched:
-            values = values - closed.mobility[..., matched] @ conjugate_match(closed, matched, weights[which]).reaction
-        slopes = _slopes(closed, own, weights[which])[:, ports][..., ports]
-        return mean_square(values[..., ports, :], weights[which]), slopes
+            closed = network[which].closed(own @ place, start.worth[which])
+            values = _matched_values(closed, matched, weights)[0][..., ports, :]
+            if laws.needs_stiffness:
+                slopes = _with_soft_losses(slopes_of(closed.among(ports), own, weights), wasteful)
+        elif laws.needs_stiffness:
+            closed = among_them[which].closed(own)
+            values = closed.free
+            slopes = slopes_of(closed, own, weights)
+        else:
+            values = among_them.values(own, which)
+        return _typical_squares(values, problems.states[which], problems.shares, wasteful), slopes
 
-    # Start from the pressure of a head of water about as high as the waves.
-    head = 1e4 * np.sqrt(weights.sum(axis=(1, 2)))[:, None] + 1e-9
-    factors = problems.flux_factors
-    conductance, diverged = linearise(pressures, factors, factors / np.sqrt(head), problems.irregular)
-    return np.broadcast_to((conductance @ place)[:, None], network.reactive.shape), diverged
+    impedance, diverged = linearise(response, laws, problems.points, start.impedance[:, 0, ports], problems.irregular)
+    return Linearised((impedance @ place)[:, None], start.worth, diverged)
 
 
-def _faulted(problems: Problems, settled: Settled) -> Settled:
+def _with_soft_losses(slopes: Real, wasteful: Boolean) -> Real:
+    """Slopes at fixed reactions, but a half for each loss's own: a match gives way to a loss, but never wholly."""
+    return np.where(np.diag(wasteful), 0.5, slopes)
+
+
+def _typical_squares(values: Complex, states: Real, shares: Real, wasteful: Boolean) -> Real:
+    """(problem, port): the mean squares. Over several seas, a loss takes that at which it wastes their mean power."""
+    if len(shares) == 1:
+        return mean_square(values, shares * states[:, 0])
+    squares = np.einsum("bfpd,bsfd->bps", values.real**2 + values.imag**2, states)
+    mean = squares @ shares
+    return np.where(wasteful, np.square(squares**1.5 @ shares / (mean + 1e-300)), mean)
+
+
+def _priced(problems: Problems, network: Network, linear: Linearised, matched: list[int]) -> Linearised:
+    """With the price of each loss: what the PTOs' power gains per watt that it takes, by its resistance's growth."""
+    losses = problems.roles.losses
+    if not losses:
+        return linear
+    weights = problems.weights
+    values, further = _matched_values(network.closed(linear.impedance, linear.worth), matched, weights)
+    closed = network.closed(linear.impedance, np.where(np.isin(np.arange(values.shape[-2]), losses), 0.0, 1.0))
+    resistance = linear.impedance[..., losses]
+    drops = resistance[..., None] * values[..., losses, :]
+    # Twice the power's derivative in the ports' values, and so in each resistance's logarithm.
+    pull = further + (closed.impedance + closed.impedance.conj().mT) @ values
+    gain = -np.einsum("bfld,bfld,bfd->bl", closed.mobility[..., losses].mT @ pull.conj(), drops, weights).real
+    at_losses = replace(closed.among(losses), free=values[..., losses, :])
+    adjoint = np.eye(len(losses)) + slopes_of(at_losses, resistance, weights).mT
+    taken = resistance[:, 0] * np.einsum("bfll->bl", covariance(at_losses.free, weights)).real
+    worth = linear.worth.copy()
+    worth[:, 0, losses] = np.linalg.solve(adjoint, gain[..., None] / 2)[..., 0] / (taken + 1e-300)
+    return linear._replace(worth=worth)
+
+
+def _faulted(problems: Problems, settled: Settled, linear: Linearised) -> Settled:
     """The response once tuned PTOs have lost their dampers or springs, and nothing has been tuned again."""
     roles = problems.roles
     impedance = settled.impedance.copy()
     impedance.real[..., roles.without_damper, :] = 0
     impedance.imag[..., roles.without_spring, :] = 0
-    impedance[..., roles.orifices, :] = 0
+    impedance[..., roles.nonlinear.ports, :] = 0
     # Impedances may now differ between directions, so each direction becomes a frequency of its own.
     count, frequencies, ports, directions = impedance.shape
     each = problems.network.waves(*np.indices((count, frequencies, directions)).reshape(3, -1)).regrouped(count)
-    own, weights = impedance.mT.reshape(count, -1, ports), problems.weights.reshape(count, -1, 1)
-    conductance, diverged = _orifices(problems, each.closed(own), weights, [])
-    values = each.closed(own + conductance).free.reshape(count, frequencies, directions, ports).mT
-    impedance = (own + conductance).reshape(count, frequencies, directions, ports).mT
-    return settled._replace(values=values, reaction=impedance * values, impedance=impedance, diverged=diverged)
+    own = impedance.mT.reshape(count, -1, ports)
+    apart = replace(problems, network=each, states=problems.states.reshape(count, len(problems.shares), -1, 1))
+    linear = _linearised(apart, each.closed(own), linear, [])
+    values = each.values(own + linear.impedance).reshape(count, frequencies, directions, ports).mT
+    impedance = (own + linear.impedance).reshape(count, frequencies, directions, ports).mT
+    return settled._replace(values=values, reaction=impedance * values, impedance=impedance, diverged=linear.diverged)

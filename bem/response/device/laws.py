@@ -18,6 +18,14 @@ Volume = TypeVar("Volume", float, Real)
 LEAST_VOLUME = 0.1  # the share of its still volume below which an air space is not squeezed
 
 
+def by_chamber(values: xr.DataArray) -> dict[str, Parameter]:
+    """A variable of the database, for each chamber by name."""
+    names = values["chamber"].values.tolist()
+    if values.ndim == 1:
+        return dict(zip(names, values.values.astype(float).tolist(), strict=True))
+    return {name: values.sel(chamber=name).reset_coords(drop=True) for name in names}
+
+
 @dataclass(frozen=True)
 class Air:
     """The atmosphere: pressure in Pa, density in kg/m³, and the ratio of specific heats."""

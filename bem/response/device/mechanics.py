@@ -14,7 +14,8 @@ from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.schema import water_of
 from bem.errors import InputError, naming, require_known, require_unique, warn
 from bem.response.device.kinematics import Kinematics, Link, PointLoad
-from bem.response.device.laws import Damper, Locked, Parameter
+from bem.response.device.laws import Damper, Locked, Parameter, by_chamber
+from bem.response.device.losses import Losses, losses_of
 from bem.response.device.parts import Device, Joint, Matrix, Mooring, Plenum
 from bem.response.device.unresisted import massless, typical, unit_motions, unresisted
 
@@ -50,6 +51,7 @@ class Mechanics:
     """For each joint, the motions that it forbids."""
     elements: tuple[Element, ...]
     """The moorings, in order, and then every other spring, damper and mass."""
+    losses: Losses
 
     @property
     def dofs(self) -> tuple[str, ...]:
@@ -78,9 +80,11 @@ class Mechanics:
 
     def area(self, chamber: str) -> Parameter:
         """A chamber's water surface, in m²."""
-        areas = required(self.kinematics.database, "chamber_area", "chambers need")
-        area = areas.sel(chamber=chamber).reset_coords(drop=True)
-        return area if area.ndim else float(area)
+        return self._areas[chamber]
+
+    @cached_property
+    def _areas(self) -> dict[str, Parameter]:
+        return by_chamber(required(self.kinematics.database, "chamber_area", "chambers need"))
 
     def water_area(self, plenum: Plenum) -> Parameter:
         """The water surface in a plenum, in m²."""
@@ -244,7 +248,8 @@ def assemble(database: xr.Dataset, device: Device) -> Mechanics:
         for part in device.couplings:
             links = [kinematics.dof_link(dof) for dof in part.dofs]
             elements.append(_element(*links, mass=part.mass, damping=part.damping, stiffness=part.stiffness))
-    return Mechanics(device, kinematics, _roofs(kinematics), tuple(strokes), joints, tuple(elements))
+    losses = losses_of(device, kinematics)
+    return Mechanics(device, kinematics, _roofs(kinematics), tuple(strokes), joints, tuple(elements), losses)
 
 
 def joint_axes(joint: Joint) -> Real:

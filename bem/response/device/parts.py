@@ -59,11 +59,24 @@ class Coupling:
 
 @dataclass(frozen=True)
 class Friction:
-    """Linear damping on a dof, or on its difference from another, whose power is lost."""
+    """A force -(damping + quadratic_damping·|v|)·v on a dof, or on its difference from another. Its power is lost."""
 
     dof: str
     damping: float
     relative_to: str | None = None
+    quadratic_damping: float = 0.0
+
+
+@dataclass(frozen=True)
+class OpeningLoss:
+    """A pressure drop coefficient·ρ·u·|u|/2 at a chamber's opening, where u is the flux through it over its `area`.
+
+    The area is in m², and by default is the database's.
+    """
+
+    chamber: str
+    coefficient: float
+    area: float | None = None
 
 
 @dataclass(frozen=True)
@@ -112,6 +125,7 @@ class Device:
     couplings: tuple[Coupling, ...] = ()
     cross: Mapping[tuple[str, str], Damper] = field(default_factory=dict)
     air: Air = Air()  # noqa: RUF009 - it is frozen
+    opening_losses: tuple[OpeningLoss, ...] = ()
 
     @property
     def closed_plenums(self) -> tuple[Plenum, ...]:

@@ -5,7 +5,7 @@ import xarray as xr
 
 from bem.arrays import Complex, Real
 from bem.errors import InputError, warn
-from bem.response.equations import MOST_NUMBERS, diagonal
+from bem.response.equations import MOST_NUMBERS, diagonal, joined
 from bem.response.quantities import Outcome
 from bem.waves.seas import SeaState, Site, mean_spectrum, states_of
 from bem.waves.spectra import quantiles
@@ -89,7 +89,8 @@ def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
     ptos = equations.fixed + diagonal(outcome.settled.impedance[..., weights.sum(axis=0).argmax()])
     system = sampled(equations.reduced(ptos))
     amplitudes = np.sqrt(weights[order, None])
-    share = _stepped_over(system, np.linalg.pinv(equations.basis) @ sampled(outcome.state) * amplitudes)
+    state = joined([outcome.state[..., equations.dofs, :], outcome.pressure], -2)
+    share = _stepped_over(system, np.linalg.pinv(equations.basis) @ sampled(state) * amplitudes)
     if equations.mechanics.chambers:
         # A water column that meets little pressure resonates in its flux, which the state does not hold.
         membership, free = equations.mechanics.membership, equations.mechanics.motions.shape[1]
@@ -97,6 +98,10 @@ def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
         air = system[..., free:, free:] - membership.T @ water @ membership
         air += 1e-9 * np.abs(water).max() * np.eye(air.shape[-1])
         columns = np.linalg.pinv(water) + membership @ np.linalg.inv(air) @ membership.T
+        openings = equations.drops[equations.chambers]
+        columns += openings @ sampled(ptos) @ openings.T
+        if openings.any() and not free:
+            share = np.zeros_like(share)  # that system is without the losses, and this one has the same resonances
         share = np.maximum(share, _stepped_over(columns, sampled(outcome.flux) * amplitudes))
     if share.max() > MISSED:
         low, high = equations.omega[order][share.argmax() :][:2]

@@ -13,8 +13,9 @@ from bem.response.control.batches import Operation
 from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.quantities import Outcome, Quantity
-from bem.response.results import Plain, dataset, device_width, settings, warn_of_noise
+from bem.response.results import Plain, balance, dataset, device_width, settings, warn_of_noise
 from bem.response.seas.coverage import remainder_weights, sea_weights, warn_of_ignored_directions, warn_of_resonance
+from bem.response.seas.states import in_each_sea
 from bem.waves import SeaState, Site
 from bem.waves.account import stored_account
 from bem.waves.seas import HOURS_A_YEAR
@@ -29,11 +30,13 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
     """
     equations = build_equations(database, device)
     weights = sea_weights(equations.omega, equations.directions, sea)[0]
-    outcome = Outcome(equations, Operation(equations, constant).in_sea(weights[None]))
+    operation = Operation(equations, constant)
+    outcome = Outcome(equations, operation.in_sea(weights[None]))
     warn_of_noise(equations, outcome.settled.unresolved)
     warn_of_resonance(outcome, weights)
     flux = float(sea.spectrum.energy_flux(water_of(database)))
-    quantities = _powers(equations, _summed(outcome.pto_power, weights), flux, weights) | _settings(outcome, weights)
+    quantities = _powers(equations, _summed(outcome.spent, weights), flux, weights)
+    quantities |= _settings(operation, outcome, weights)
     quantities["chamber_power"] = Quantity(_summed(outcome.chamber_power, weights), ("chamber",), "W", "Mean air power")
     quantities = _renamed(quantities, "sea", "in the sea state")
     for name, (values, dims, units, long_name) in outcome.oscillations().items():
@@ -67,17 +70,20 @@ def site_response(
     warn_of_noise(equations, typical.settled.unresolved)
     warn_of_resonance(typical, mean)
     occurs = site.probability > 0
-    power = site.probability[occurs] @ _in_each(operation, typical, weights[occurs])
-    power += _of_remainder(operation, typical, site, weights)
+    count = np.count_nonzero(occurs)
+    cells = _cell_weights(equations, site) if matrix else weights[:0]
+    in_seas = in_each_sea(operation, typical, np.concatenate([weights[occurs], cells]))
+    power = site.probability[occurs] @ in_seas.power[:, :count] + _of_remainder(operation, typical, site, weights)
     flux = site.energy_flux(water_of(database))
-    quantities = _powers(equations, power, flux, mean) | _settings(typical, mean)
+    quantities = _powers(equations, power, flux, mean) | _settings(operation, typical, mean)
+    energy = quantities["power"].values * HOURS_A_YEAR / 1e3
     quantities = _renamed(quantities, "site", "at the site")
-    quantities["annual_energy"] = Quantity(power.sum(axis=-1) * HOURS_A_YEAR / 1e3, (), "kWh", "Annual energy")
+    quantities["annual_energy"] = Quantity(energy, (), "kWh", "Annual energy")
     plain: Plain = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
     if matrix:
         scatter = site.scatter
         dims = ("significant_height", "sea_state_period")
-        table = _power_matrix(operation, typical, site)
+        table = in_seas.power[:, count:, equations.ptos].sum(axis=-1).reshape(-1, *scatter.occurrence.shape)
         quantities["power_matrix"] = Quantity(table, dims, "W", "Mean power in each sea state")
         plain["occurrence"] = (dims, scatter.occurrence, "1", "Share of the time")
         plain[dims[0]] = (dims[:1], scatter.heights, "m", "Significant wave height")
@@ -88,30 +94,28 @@ def site_response(
 
 
 def _of_remainder(operation: Operation, typical: Outcome, site: Site, weights: Real) -> Real:
-    """(point, PTO): the power in what a sample lacks of its records.
+    """(point, port and friction): the power in what a sample lacks of its records.
 
     Each class of heights meets the device as it settles in that class's mean sea. This makes a sample exact for a
     linear device, and removes most of its error for any other.
     """
     equations = operation.equations
-    power = np.zeros((len(equations.sweep), len(equations.laws)))
+    power = np.zeros((len(equations.sweep), len(equations.ports) + 1))
     for index, remainder in enumerate(remainder_weights(equations.omega, equations.directions, site)):
         if not operation.is_linear:
             members = site.classes == index
             mean = np.average(weights[members], axis=0, weights=site.probability[members])
             with catch_warnings(action="ignore", category=AccuracyWarning):  # the states themselves have given them
                 typical = Outcome(equations, operation.in_sea(mean[None]))
-        power += _summed(typical.pto_power, remainder)
+        power += _summed(typical.spent, remainder)
     return power
 
 
-def _power_matrix(operation: Operation, typical: Outcome, site: Site) -> Real:
-    """(point, height, period): the mean power in each cell of the scatter table, with the site's mean directions."""
-    equations = operation.equations
+def _cell_weights(equations: CoupledEquations, site: Site) -> Real:
+    """(cell, omega, direction): the squared amplitudes in each cell of the scatter table, with the mean directions."""
     each = site.states.direction_shares(equations.directions) * np.ones((len(site.probability), 1))
     shares = np.average(each, axis=0, weights=site.probability)
-    cells = 2 * site.cells.variances(equations.omega).reshape(-1, len(equations.omega), 1) * shares
-    return _in_each(operation, typical, cells).sum(axis=-1).reshape(-1, *site.scatter.occurrence.shape)
+    return 2 * site.cells.variances(equations.omega).reshape(-1, len(equations.omega), 1) * shares
 
 
 def _summed(values: Real, weights: Real) -> Real:
@@ -119,27 +123,15 @@ def _summed(values: Real, weights: Real) -> Real:
     return np.einsum("pf...d,fd->p...", values, weights)
 
 
-def _in_each(operation: Operation, typical: Outcome, weights: Real) -> Real:
-    """(point, state, PTO): the mean power in seas (state, omega, direction)."""
-    if operation.is_linear:
-        return np.einsum("pfkd,sfd->psk", typical.pto_power, weights, optimize=True)
-    points = len(operation.network)
-    powers = []
-    done = 0
-    for settled in operation.in_seas(weights[:, None]):
-        point, state = np.divmod(done + np.arange(len(settled.values)), len(weights))
-        reaction = settled.reaction + operation.network.impedance[point] @ settled.values
-        powers.append(np.einsum("bfkd,bfd->bk", (reaction * settled.values.conj()).real / 2, weights[state]))
-        done += len(point)
-    return np.concatenate(powers).reshape(points, len(weights), -1)
-
-
-def _powers(equations: CoupledEquations, pto_power: Real, flux: float, weights: Real) -> dict[str, Quantity]:
+def _powers(equations: CoupledEquations, spent: Real, flux: float, weights: Real) -> dict[str, Quantity]:
+    """From the mean power (point, row) that each port takes, and last linear friction."""
+    pto_power = spent[:, equations.ptos]
     power = pto_power.sum(axis=-1)
     quantities = {
         "power": Quantity(power, (), "W", "Mean power of all PTOs"),
         "pto_power": Quantity(pto_power, ("pto",), "W", "Mean power of the PTO"),
         "capture_width": Quantity(power / flux, (), "m", "Capture width"),
+        **balance(power, spent[:, equations.ptos.stop : -1], spent[:, -1], -1),
     }
     if (width := device_width(equations)) is not None:
         mean_width = np.average(width, axis=-1, weights=weights.sum(axis=0))
@@ -147,15 +139,16 @@ def _powers(equations: CoupledEquations, pto_power: Real, flux: float, weights: 
     return quantities
 
 
-def _settings(outcome: Outcome, weights: Real) -> dict[str, Quantity]:
+def _settings(operation: Operation, outcome: Outcome, weights: Real) -> dict[str, Quantity]:
     """Coefficients that vary from wave to wave are averaged with the weight of the PTO's own mean square."""
     equations, impedance = outcome.equations, outcome.impedance
     activity = np.abs(outcome.settled.values) ** 2 + 1e-200
     squares = _summed(activity, weights)
     real = _summed(activity * impedance.real, weights) / squares
     reactive = _summed(activity * impedance.imag / equations.reactive.imag[..., None], weights) / squares
-    conductance, pressure = (each[:, None, equations.turbines, None] for each in (real, np.sqrt(squares)))
-    return settings(equations, real, reactive, outcome.orifice_area(conductance, pressure)[:, 0, :, 0], -1)
+    factor = operation.orifice_factor(outcome.settled, weights)
+    area = outcome.orifice_area(*(each[:, equations.turbines] for each in (real, np.sqrt(squares), factor)))
+    return settings(equations, real, reactive, area, -1)
 
 
 def _renamed(quantities: dict[str, Quantity], prefix: str, where: str) -> dict[str, Quantity]:

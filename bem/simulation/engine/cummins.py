@@ -15,6 +15,7 @@ from scipy import sparse
 from bem.arrays import Real
 from bem.errors import InputError
 from bem.response.device.laws import Gas, air_compliance
+from bem.simulation.engine.opening_flow import OpeningFlow
 from bem.simulation.machines.interface import Action, Reading
 from bem.simulation.plant import Plant
 from bem.simulation.radiation.state_space import Memory
@@ -87,6 +88,7 @@ class CumminsEquations:
         self._seen = np.ascontiguousarray(seen[:, self._core])
         self._linear: dict[Modes, tuple[sparse.csr_array, list[float]]] = {}
         self._memory_columns: dict[Modes, Real] = {}
+        self._openings = self._opening_flow()
         self.scales = self._scales(water, amplitude)
 
     def _pick(self, part: str) -> Real:
@@ -134,6 +136,27 @@ class CumminsEquations:
         scales[self.parts["energies"]] = (omega * motion) ** 2 + head * amplitude * sum(self.plant.areas) or 1.0
         return scales
 
+    def _felt_pressure(self) -> Real:
+        """Rows for each chamber: its air's pressure, and the drops at the openings that its water passes."""
+        return self.plant.membership @ self._pick("pressures") + self.plant.drops @ self._pick("loads")
+
+    def _radiation(self, ports: Real) -> Real:
+        """Rows for the forces and fluxes that the water answers `ports` with."""
+        radiation = self.memory.direct @ ports
+        radiation[:, self.parts["memory"]] += self.memory.output
+        return radiation
+
+    def _opening_flow(self) -> OpeningFlow | None:
+        plant = self.plant
+        if not plant.openings:
+            return None
+        water = self._pick("excitation") - self._radiation(np.r_[self.velocity, self._felt_pressure()])
+        fluxes = plant.drops.T @ (water[len(plant.dofs) :] - plant.roofs @ self.velocity)
+        machines = np.flatnonzero(plant.drops.any(axis=0))
+        coefficients = np.array([vars(self.machines[index])["coefficient"] for index in machines])
+        admittance = -fluxes[machines, self.parts["loads"]][:, machines]
+        return OpeningFlow(machines.tolist(), fluxes[machines], admittance, coefficients)
+
     def _matrix(self, modes: Modes) -> tuple[sparse.csr_array, list[float]]:
         """The linear rates, then three force-like vectors and their three partners, then the strokes' accelerations."""
         if modes in self._linear:
@@ -144,10 +167,9 @@ class CumminsEquations:
         basis = self._basis
         dofs = len(self.plant.dofs)
         strokes = plant.strokes
-        pressure = plant.membership @ pick("pressures")
+        pressure = self._felt_pressure()
         ports = np.r_[self.velocity, pressure]
-        radiation = memory.direct @ ports
-        radiation[:, self.parts["memory"]] += memory.output
+        radiation = self._radiation(ports)
         water = pick("excitation") - radiation
         structure = plant.stiffness @ self.displacement + plant.damping @ self.velocity
         force = water[:dofs] + plant.roofs.T @ pressure - structure - strokes.T @ pick("loads")
@@ -170,6 +192,11 @@ class CumminsEquations:
         air = [gas.state(seen[index], seen[index + spaces]) for index, gas in enumerate(self._gases, 2 * count)]
         pressures = [each[0] for each in air]
         air.append((0.0, 0.0, 1.0))
+        forcing = self.forcing(time)
+        if self._openings:
+            fluxes = self._openings.fluxes(np.concatenate((state, pressures + [0.0] * count, forcing)))
+            for index, flux in zip(self._openings.machines, fluxes.tolist(), strict=True):
+                seen[count + index] = flux
         readings, actions = [], []
         for index, (machine, (source, sink)) in enumerate(zip(self.machines, self._ends, strict=True)):
             drop = air[source][1] - air[sink][1]
@@ -179,7 +206,7 @@ class CumminsEquations:
             actions.append(machine.act(now))
 
         matrix, inertias = self._matrix(modes)
-        linear = matrix @ np.concatenate((state, pressures + [each.load for each in actions], self.forcing(time)))
+        linear = matrix @ np.concatenate((state, pressures + [each.load for each in actions], forcing))
         end = self._core.stop
         flows = linear[end : end + 4 * ports].reshape(4, ports)
         others = [rate for action in actions for rate in action.rates] + flows[:3].dot(flows[3]).tolist()
@@ -199,7 +226,14 @@ class CumminsEquations:
         if modes not in self._memory_columns:
             self._memory_columns[modes] = self._matrix(modes)[0][:end, :remembered].toarray()
         jacobian[:end, :remembered] = self._memory_columns[modes]
-        rates = self.evaluate(time, state, modes).rates
+        now = self.evaluate(time, state, modes)
+        rates = now.rates
+        if self._openings:
+            # The memory also acts through the drops that its fluxes cause.
+            machines = self._openings.machines
+            per_drop = self._matrix(modes)[0][:end, self.parts["loads"]].toarray()[:, machines]
+            drops = self._openings.drop_rows(np.array([now.readings[index].drive for index in machines]))
+            jacobian[:end, :remembered] += per_drop @ drops[:, :remembered]
         # The swept volumes act too weakly to matter to an implicit step.
         for index in (*range(remembered, self.parts["swept"].start), *range(end, self.parts["machines"].stop)):
             moved = state.copy()

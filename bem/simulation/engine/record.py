@@ -67,13 +67,14 @@ def record(equations: CumminsEquations, samples: list[Sample], settled: int, fit
         "duct": [plant.spaces[index].name for index in ducts],
         "machine": [mount.name for mount in plant.mounts],
     }
+    load_units = "N, N m, m^3/s, Pa" if plant.openings else "N, N m, m^3/s"
     variables = {
         "motion": described("time dof", series.displacement, "m, rad", "Displacement"),
         "velocity": described("time dof", series.velocity, "m/s, rad/s", "Velocity"),
         "pressure": described("time chamber", pressures @ plant.membership.T, "Pa", "Chamber pressure"),
         "water_level": described("time chamber", swept / plant.areas, "m", "Mean water level, relative to the roof"),
         "duct_pressure": described("time duct", pressures[:, ducts], "Pa", "Duct pressure"),
-        "load": described("time machine", series.loads, "N, N m, m^3/s", "Force on a stroke, or air flux"),
+        "load": described("time machine", series.loads, load_units, "Force on a stroke, air flux, or pressure drop"),
         "machine_power": described("time machine", series.powers, "W", "Useful power of each machine"),
         "power": described("time", np.sum(series.powers, axis=1), "W", "Useful power"),
         **_means(equations, samples[settled], samples[-1]),

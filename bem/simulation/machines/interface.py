@@ -12,7 +12,7 @@ class Reading(NamedTuple):
     time: float
     """In s."""
     drive: float
-    """The speed of its stroke, in m/s or rad/s; or the pressure drop across it, in Pa."""
+    """The speed of its stroke, in m/s or rad/s; the pressure drop across it, in Pa; or an opening's flux, in m³/s."""
     stroke: float
     """Its stroke, in m or rad; 0 in an air passage."""
     density: float

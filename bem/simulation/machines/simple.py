@@ -27,6 +27,17 @@ class LinearLoad(Machine):
 
 
 @dataclass(frozen=True)
+class QuadraticLoss(Machine):
+    """Drag on a stroke, or the loss at an opening: its load is coefficient·drive·|drive|, and its power is wasted."""
+
+    coefficient: float
+
+    def act(self, now: Reading) -> Action:
+        load = self.coefficient * now.drive * abs(now.drive)
+        return Action(load, loss=load * now.drive)
+
+
+@dataclass(frozen=True)
 class TunedTurbine(Machine):
     """A linear turbine of `impedance` (Pa s/m³) at `omega`, by a spring or a mass in series with its resistance.
 

@@ -1,0 +1,84 @@
+"""Where a device loses power as the square of a speed: at its chambers' openings, and by drag on its dofs.
+
+A drop of pressure that is uniform over an opening moves the water, and pushes the body round it, exactly as that much
+more air pressure would in every chamber behind the opening. So the database needs nothing new for it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.database.modes import labels_of
+from bem.database.schema import water_of
+from bem.errors import InputError, naming, require_known, require_unique
+from bem.response.device.kinematics import Kinematics, Link
+from bem.response.device.laws import Parameter, by_chamber
+from bem.response.device.parts import Device, OpeningLoss
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """The drags, and then the openings. Each answers its velocity or flux w with coefficient·w·|w|."""
+
+    names: tuple[str, ...]
+    coefficients: tuple[Parameter, ...]
+    """In N s²/m² or N m s², and in Pa s²/m⁶."""
+    drag_links: tuple[Link, ...]
+    openings: Real
+    """(chamber, opening): one where the chamber's water passes the opening."""
+
+
+def losses_of(device: Device, kinematics: Kinematics) -> Losses:
+    """Those of a device that are not zero."""
+    database = kinematics.database
+    chambers = labels_of(database, "influenced_chamber")
+    require_known("chamber", [each.chamber for each in device.opening_losses], chambers)
+    require_unique("losses at openings", (each.chamber for each in device.opening_losses))
+    drags = [each for each in device.frictions if each.quadratic_damping]
+    lossy = [each for each in device.opening_losses if each.coefficient]
+    with naming("friction"):
+        links = tuple(kinematics.dof_link(each.dof, each.relative_to) for each in drags)
+    names = [f"drag on {' from '.join(filter(None, (each.dof, each.relative_to)))}" for each in drags]
+    names += [f"{each.chamber} opening" for each in lossy]
+    coefficients: list[Parameter] = [each.quadratic_damping for each in drags]
+    areas = by_chamber(database["chamber_opening_area"]) if lossy and "chamber_opening_area" in database else {}
+    coefficients += [each.coefficient * water_of(database).density / 2 / _area(each, areas) ** 2 for each in lossy]
+    behind = _behind(database)
+    routes = [_route(name, behind) for name in chambers]
+    passes = [[each.chamber in route for each in lossy] for route in routes]
+    return Losses(_numbered(names), tuple(coefficients), links, np.reshape(passes, (len(chambers), len(lossy))) * 1.0)
+
+
+def _numbered(names: list[str]) -> tuple[str, ...]:
+    """The names, with a number after each repeat."""
+    counts = [names[:index].count(name) for index, name in enumerate(names)]
+    return tuple(f"{name} ({count + 1})" if count else name for name, count in zip(names, counts, strict=True))
+
+
+def _area(loss: OpeningLoss, stored: dict[str, Parameter]) -> Parameter:
+    area = stored.get(loss.chamber, np.nan) if loss.area is None else loss.area
+    if not np.all(area > 0):
+        raise InputError(
+            f"chamber {loss.chamber!r} has a `loss_coefficient`, but the database does not say how large its opening "
+            "is. Give the chamber's `opening_area`."
+        )
+    return area
+
+
+def _behind(database: xr.Dataset) -> dict[str, str]:
+    """For each chamber, that whose opening its water passes first, or nothing."""
+    if "chamber_behind" not in database:
+        return {}
+    names = labels_of(database, "chamber")
+    seaward = database["chamber_behind"].variable.transpose("chamber", ...).values.reshape(len(names), -1)[:, 0]
+    return dict(zip(names, map(str, seaward), strict=True))
+
+
+def _route(chamber: str, behind: dict[str, str]) -> list[str]:
+    """The chambers by whose openings this one's water leaves for the sea, itself first."""
+    route = [chamber]
+    while (seaward := behind.get(route[-1])) and seaward not in route:
+        route.append(seaward)
+    return route

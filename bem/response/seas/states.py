@@ -1,0 +1,60 @@
+"""A device in each of many seas, reduced to the few numbers that a site's statistics need."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bem.arrays import Complex, Real
+from bem.response.control.batches import Operation
+from bem.response.equations import joined
+from bem.response.quantities import Outcome
+
+
+class InSeas(NamedTuple):
+    """Arrays (point, sea, port), or (point, sea, chamber) for the water's level."""
+
+    power: Real
+    """The mean power that each port takes, and last linear friction, in W."""
+    variance: Real
+    """Of what each port senses: a pressure, a velocity or a flux."""
+    level_variance: Real
+    """In m²."""
+    level_rate_variance: Real
+    """Of the level's speed, in m²/s²."""
+
+
+def in_each_sea(operation: Operation, typical: Outcome, weights: Real) -> InSeas:
+    """The device settled in each of the seas (sea, omega, direction). A linear one is as it is in the `typical` sea."""
+    equations = operation.equations
+    omega = equations.omega
+    if operation.is_linear:
+        level = equations.level(typical.flux)
+        squares = _per_wave(typical.spent, typical.settled.values, level, omega)
+        return InSeas(*(np.einsum("pfkd,sfd->psk", each, weights, optimize=True) for each in squares))
+    # A scatter table's states are also cells of its power matrix.
+    _, first, repeats = np.unique(weights.astype(np.float32), axis=0, return_index=True, return_inverse=True)
+    weights = weights[first]
+    network = operation.network
+    lead = network.free.shape[:2]
+    velocities = (each[..., equations.dofs, :] for each in equations.solution)
+    parts = (joined([velocity, level], -2) for velocity, level in zip(velocities, equations.levels, strict=True))
+    free, fall = (np.broadcast_to(each, (*lead, *each.shape[2:])) for each in parts)
+    batches = []
+    done = 0
+    for settled in operation.in_seas(weights[:, None]):
+        point, sea = np.divmod(done + np.arange(len(settled.values)), len(weights))
+        at = point if len(network) > 1 else slice(None)
+        reaction = settled.reaction + network.impedance[at] @ settled.values
+        velocity, level = np.split(free[at] - fall[at] @ settled.reaction, [equations.dofs.stop], axis=-2)
+        spent = joined([(reaction * settled.values.conj()).real / 2, equations.friction_power(velocity)], -2)
+        squares = _per_wave(spent, settled.values, level, omega)
+        batches.append([np.einsum("bfkd,bfd->bk", each, weights[sea]) for each in squares])
+        done += len(point)
+    whole = (np.concatenate(each) for each in zip(*batches, strict=True))
+    return InSeas(*(each.reshape(len(network), len(weights), each.shape[-1])[:, repeats.ravel()] for each in whole))
+
+
+def _per_wave(spent: Real, values: Complex, level: Complex, omega: Real) -> InSeas:
+    """The same figures per unit squared amplitude, as arrays (problem, omega, row, direction)."""
+    level_variance = np.abs(level) ** 2 / 2
+    return InSeas(spent, np.abs(values) ** 2 / 2, level_variance, level_variance * omega[:, None, None] ** 2)
