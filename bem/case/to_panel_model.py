@@ -42,7 +42,11 @@ def build_scene(
         bodies.append(rigid_body(body, case, refinement, partial(check_size, case)))
         panels += len(bodies[-1].hull)
         check_size(case, panels)
-    chambers = [Chamber(each.name, each.at, body.name) for body in case.body for each in body.chamber]
+    chambers = [
+        Chamber(each.name, each.at, body.name, body.shape.opening_area if body.shape else None)
+        for body in case.body
+        for each in body.chamber
+    ]
     chambers += its_chambers
     scene = arrange(case.water.build(), bodies, chambers, resolution(case, refinement), structure, case.mesh.lid)
     hulls = named_hulls(bodies, structure).items()
@@ -66,5 +70,8 @@ def _caisson(table: Breakwater, case: Case, refinement: float) -> tuple[Mesh, li
     ]
     mesh = caisson(table.extent, table.width, case.water.depth, recesses, resolution(case, refinement))
     centers = (complex(FACE.at(along, seaward)) for seaward, along in (each.center for each in recesses))
-    chambers = [Chamber(each.name, (at.real, at.imag)) for each, at in zip(recesses, centers, strict=True)]
+    chambers = [
+        Chamber(each.name, (at.real, at.imag), opening_area=each.width * (case.water.depth - each.lip_draft))
+        for each, at in zip(recesses, centers, strict=True)
+    ]
     return FACE.placed(mesh), chambers

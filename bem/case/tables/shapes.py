@@ -26,6 +26,11 @@ class Solid(Section):
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         """Its wetted surface when its origin is at z = `height`, in water of that `depth`."""
 
+    @property
+    def opening_area(self) -> float | None:
+        """The narrowest section that its chamber's water passes, in m², if horizontal sections would not find it."""
+        return None
+
 
 class Upright(Solid):
     """A shape with vertical walls, from z = -draft up to z = 0."""
@@ -105,6 +110,70 @@ class Box(Upright):
         return block(bounds(0.0, 0.0, self.length, self.width), resolution, depth, wells)
 
 
+class BentDuct(Upright):
+    """A backward-bent duct buoy: a duct along its bottom that opens toward +x, away from waves toward 0°, and bends up
+    at its front into a riser. Its origin is the middle of the riser's water, which is where its chamber is `at`."""
+
+    kind: Literal["bbdb"] = "bbdb"
+    length: Positive
+    """Size along x, in m, from the bow to the duct's mouth."""
+    width: Positive
+    """Size along y, in m, outside the walls."""
+    wall_thickness: Positive
+    """Thickness of the floor, the roof and the walls of duct and riser, in m."""
+    duct_height: Positive
+    """Height inside the duct, in m."""
+    chamber_length: Positive
+    """Size along x inside the riser, in m."""
+    buoyancy_length: NonNegative | None = None
+    """Size along x of the buoyancy block that stands on the duct, behind the riser's wall, in m. By default it reaches
+    the duct's mouth."""
+    bow_length: NonNegative = 0.0
+    """Size along x of a buoyancy block of the full draft, ahead of the riser's wall, in m."""
+
+    @property
+    def _behind_riser(self) -> float:
+        """The length of duct that passes the riser's rear wall."""
+        return self.length - self.bow_length - self.chamber_length - 2 * self.wall_thickness
+
+    def _check(self) -> None:
+        walls = 2 * self.wall_thickness
+        rounding = 1e-9 * self.length
+        if self.wall_thickness < 1e-3 * max(self.length, self.width):
+            raise ValueError("its walls need a thickness: make `wall_thickness` 0.1 % or more of `length` and `width`")
+        if self.width < 1.001 * walls:
+            raise ValueError(f"its side walls leave no duct: `width` must be more than {walls:g} m")
+        if self.draft < 1.001 * (self.duct_height + walls):
+            raise ValueError(
+                f"the duct's roof must be under water: `draft` must be more than {self.duct_height + walls:g} m, which "
+                "is `duct_height` with floor and roof"
+            )
+        spare = self._behind_riser - (self.buoyancy_length or 0.0)
+        if spare < -rounding:
+            raise ValueError(
+                f"the riser, its walls and the buoyancy need a `length` of {self.length - spare:g} m or more"
+            )
+
+    @property
+    def opening_area(self) -> float:
+        return (self.width - 2 * self.wall_thickness) * min(self.duct_height, self.chamber_length)
+
+    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
+        wall = self.wall_thickness
+        half = self.chamber_length / 2
+        bow = -half - wall - self.bow_length
+        mouth = bow + self.length
+        keel = height - self.draft
+        ceiling = keel + wall + self.duct_height
+        outside = (-self.width / 2, self.width / 2)
+        inside = (wall - self.width / 2, self.width / 2 - wall)
+        riser = [(-half, half), inside, (keel + wall, height)]
+        duct = [(half, mouth), inside, (keel + wall, ceiling)]
+        stern = mouth if self.buoyancy_length is None else half + wall + self.buoyancy_length
+        over_duct = [(stern, mouth), outside, (ceiling + wall, height)]
+        return block([(bow, mouth), outside, (keel, height)], resolution, depth, [riser, duct, over_duct])
+
+
 class Sphere(Solid):
     """A sphere centred on its origin, so half immersed unless it is moved."""
 
@@ -165,4 +234,6 @@ class Revolved(Solid):
         return revolved(np.add(self._section, (0.0, height)), resolution, depth)
 
 
-Shape = Annotated[Cylinder | Tube | Box | Sphere | HorizontalCylinder | Revolved, Field(discriminator="kind")]
+Shape = Annotated[
+    Cylinder | Tube | Box | BentDuct | Sphere | HorizontalCylinder | Revolved, Field(discriminator="kind")
+]

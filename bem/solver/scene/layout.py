@@ -13,6 +13,7 @@ from bem.database.bodies import RigidBody, body_variables, cut_variables
 from bem.database.geometry import crest_widths, with_crest_widths, with_panels
 from bem.database.schema import dof_label, empty_database, with_variables
 from bem.mesh import Mesh
+from bem.mesh.lips import lips
 from bem.waves import Water
 
 
@@ -39,11 +40,15 @@ class Scene:
 
 @dataclass(frozen=True)
 class Chamber:
-    """The enclosed water round the point `at`. `body` carries its roof, or is empty if a fixed structure does."""
+    """The enclosed water round the point `at`. `body` carries its roof, or is empty if a fixed structure does.
+
+    `opening_area`, in m², is for a shape that knows it. Otherwise it is found from the mesh.
+    """
 
     name: str
     at: tuple[float, float]
     body: str = ""
+    opening_area: float | None = None
 
 
 def statics(scene: Scene, bodies: Sequence[RigidBody], chambers: Sequence[Chamber], directions: Real) -> xr.Dataset:
@@ -56,6 +61,7 @@ def statics(scene: Scene, bodies: Sequence[RigidBody], chambers: Sequence[Chambe
         chambers=[chamber.name for chamber in chambers],
         cuts=[cut.name for body in bodies for cut in body.cuts],
     )
+    found = lips(scene.hull, scene.chambers, scene.water.depth)
     variables: dict[str, Any] = cut_variables(bodies, scene.water) | {
         "body_width": [crest_widths(body.hull, directions) for body in bodies],
         "hull_lower_corner": [body.hull.vertices.min(axis=0) for body in bodies],
@@ -63,6 +69,9 @@ def statics(scene: Scene, bodies: Sequence[RigidBody], chambers: Sequence[Chambe
         "chamber_area": [surface.areas.sum() for surface in scene.chambers],
         "chamber_width": [np.ptp(surface.vertices[:, 1]) for surface in scene.chambers],
         "chamber_center": [np.average(each.centers, axis=0, weights=each.areas) for each in scene.chambers],
+        "chamber_lip_draft": [lip.draft for lip in found],
+        "chamber_opening_area": [each.opening_area or lip.area for each, lip in zip(chambers, found, strict=True)],
+        "chamber_behind": [""] * len(chambers),
         "chamber_body": [chamber.body for chamber in chambers],
         "panel_size": scene.hull.limiting_size,
     }

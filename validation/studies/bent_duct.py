@@ -1,0 +1,81 @@
+"""A backward-bent duct buoy
+
+The shape `bbdb`, 20 m long, 10 m wide and 7 m deep with walls 1 m thick, free in surge, heave and pitch in deep water.
+The frequencies straddle its water column's resonance. The power of its turbine is compared with what the far field
+shows to be missing from the waves. The default mesh is compared with one 1.5 times as fine, and the order is that at
+which the differences fall from a refinement of 0.5.
+
+Standing on the seabed, the same shape is a caisson with one chamber, which the breakwater's depth modes solve by
+another method. One of those frequencies is on the long duct's sharp resonance, which a small shift changes much.
+
+Capytaine's back end is reported, but is no reference here: the gap does not close as the mesh is refined. Its panel
+integrals miss a closed hull's solid angle by up to 0.1 %, and a duct is sensitive to such a leak.
+"""
+
+import warnings
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+from scipy.optimize import brentq
+
+import bem
+from validation.absorption import far_field_loss
+from validation.breakwaters import case, chambers, worst_difference
+from validation.findings import Finding, percent_of_peak
+from validation.hulls import panels, solved
+
+SHAPE = {
+    "kind": "bbdb",
+    "length": 20,
+    "width": 10,
+    "draft": 7,
+    "wall_thickness": 1,
+    "duct_height": 4,
+    "chamber_length": 5,
+}
+COEFFICIENTS = (
+    *("added_mass", "radiation_damping", "excitation_force"),
+    *("radiation_admittance", "excitation_flux", "motion_flux"),
+)
+OMEGAS = (0.5, 0.8, 1.1)
+
+
+def buoy(refinement: float, omegas: tuple[float, ...] = OMEGAS, **tables: Any) -> bem.Case:
+    chamber = {"name": "riser", "at": (0, 0), "air_height": 3, "pto": {"kind": "linear", "conductance": 5e-3}}
+    body = {"name": "buoy", "shape": SHAPE, "dofs": ("Surge", "Heave", "Pitch"), "chamber": [chamber]}
+    return bem.Case(
+        water={"depth": inf}, waves={"omegas": omegas}, mesh={"refinement": refinement}, body=[body], **tables
+    )
+
+
+def caisson_error(omegas: tuple[float, ...], **mesh: Any) -> float:
+    """The worst of admittance and excitation flux, in % of peak, against a caisson of the same shape."""
+    chamber = chambers(0, width=8, length=5, wall_thickness=14, lip_draft=2, floor_depth=6)
+    caisson = bem.solve(case({"extent": (-5, 5), "width": 20}, chamber, omegas, (180, 140), depth=7))
+    riser = {"name": "riser", "at": (-16.5, 0)}
+    body = {"name": "buoy", "shape": SHAPE, "position": (-16.5, 0, 0), "dofs": (), "chamber": [riser]}
+    standing = solved(7, omegas, (180, 140), body=[body], mesh=mesh)
+    return worst_difference(standing, caisson, "radiation_admittance", "excitation_flux")
+
+
+def run() -> Iterator[Finding]:
+    coarse, default, fine = (bem.solve(buoy(refinement)) for refinement in (0.5, 1, 1.5))
+    response = bem.respond(default, buoy(1))
+    balance = percent_of_peak(far_field_loss(response).values, response["power"].values)
+    yield Finding("Power against the far field's loss", balance, "% of peak", at_most=3, note=panels(default))
+    for name in COEFFICIENTS:
+        yield Finding(
+            f"`{name}`: default mesh against the finer", worst_difference(default, fine, name), "% of peak", at_most=2
+        )
+    ratio = worst_difference(coarse, fine, *COEFFICIENTS) / worst_difference(default, fine, *COEFFICIENTS)
+    order = brentq(lambda power: (3**power - 1) / (1.5**power - 1) - ratio, 0.01, 10)
+    yield Finding("Order of convergence", order, at_least=1.5)
+    band = (0.4, 0.5, 0.6, 0.8, 1.1)
+    yield Finding("On the seabed: default mesh against a caisson", caisson_error(band), "% of peak")
+    yield Finding(
+        "On the seabed: the same, extrapolated", caisson_error(band, extrapolate=True), "% of peak", at_most=1
+    )
+    with warnings.catch_warnings(action="ignore"):
+        theirs = bem.solve(buoy(0.5, backend="capytaine"))
+    yield Finding("Against Capytaine's back end", worst_difference(coarse, theirs, *COEFFICIENTS), "% of peak")
