@@ -182,6 +182,8 @@ def _row_residuals(database: xr.Dataset) -> Iterator[Check]:
     if not (len(chambers) and waves.any()):
         return
     omegas = omegas[waves]
+    if "wave_direction" not in database.dims:
+        database = database.expand_dims("wave_direction")
     excitation = coefficient(database, "excitation_flux")[waves]
     admittance = coefficient(database, "radiation_admittance")[waves].reshape(*excitation.shape, -1)
     peaks = diagonal_peaks(admittance)

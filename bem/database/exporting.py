@@ -17,7 +17,7 @@ from bem.database.formats.wamit.writer import write_wamit
 from bem.database.formats.writing import about_centers_of_mass
 from bem.database.modes import dofs_of, in_schema_order, in_waves
 from bem.database.pistons import PISTON_SUFFIX, piston_modes, require_one_placement
-from bem.database.rows import with_one_admittance
+from bem.database.rows import as_reciprocal
 from bem.database.schema import VARIABLES
 from bem.database.storage import require_database
 from bem.database.time_domain.added_mass_limits import with_limits
@@ -105,7 +105,7 @@ def _prepared(database: xr.Dataset, name: str, estimate_limits: bool) -> xr.Data
     if format.knows_chambers:
         return database
     require_one_placement(database)
-    database = with_one_admittance(database, f"the {name} format")
+    database = as_reciprocal(database, f"the {name} format")
     if "added_mass" not in database and "radiation_admittance" not in database:
         raise InputError(f"Nothing moves, so there are no coefficients for {name}. Give a body `dofs`, or a chamber.")
     if not in_waves(database).sizes["omega"]:

@@ -18,7 +18,7 @@ import xarray as xr
 from bem.arrays import Array, Complex, Real
 from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, in_waves, labels_of
-from bem.database.rows import with_one_admittance
+from bem.database.rows import as_reciprocal
 from bem.database.schema import VARIABLES, dof_label, empty_database, water_of, with_frequencies, with_variables
 from bem.database.time_domain.added_mass_limits import fitted_limit, mass_of_damping
 from bem.database.time_domain.far_field_damping import with_radiated_damping
@@ -39,7 +39,7 @@ def piston_modes(database: xr.Dataset) -> xr.Dataset:
     if not chambers:
         return database
     require_one_placement(database)
-    database = with_one_admittance(database, "piston modes")
+    database = as_reciprocal(database, "piston modes")
     database = in_schema_order(database)
     if not in_waves(database).sizes["omega"]:
         raise InputError("Piston modes need frequencies other than 0 and inf. Add some to `omegas` and solve again.")

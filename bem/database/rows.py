@@ -31,16 +31,23 @@ def at_heading(database: xr.Dataset, index: int) -> xr.Dataset:
     return picked.assign({name: picked[name].variable.isel(first, missing_dims="ignore") for name in names})
 
 
-def with_one_admittance(database: xr.Dataset, user: str) -> xr.Dataset:
-    """The database with the schema's own dimensions, which `user` needs. A row in several headings is refused."""
-    if not by_heading(database):
+def as_reciprocal(database: xr.Dataset, user: str) -> xr.Dataset:
+    """The database with one symmetric admittance, which `user` needs. An endless row that has none is refused."""
+    if not is_row(database):
         return database
-    if database.sizes["wave_direction"] > 1:
+    if by_heading(database):
+        if database.sizes["wave_direction"] > 1:
+            raise InputError(
+                f"an endless row (`repeat`) has another admittance for each wave direction, and {user} can hold only "
+                "one. Give one of `directions` in [waves], or select it with `database.isel(wave_direction=[0])`."
+            )
+        database = at_heading(database, 0)
+    if database.sizes["radiating_chamber"] > 1 and not len(mirrored_headings(database)[0]):
         raise InputError(
-            f"an endless row (`repeat`) has another admittance for each wave direction, and {user} can hold only one. "
-            "Give one of `directions` in [waves], or select it in Python with `database.isel(wave_direction=[0])`."
+            f"in oblique waves, the chambers in a cell of an endless row (`repeat`) do not act on each other "
+            f"reciprocally, as they must for {user}. Use head-on waves for that; `bem run` takes any."
         )
-    return at_heading(database, 0)
+    return database
 
 
 def mirrored_headings(database: xr.Dataset) -> tuple[Integer, Integer]:
@@ -57,9 +64,14 @@ def mirrored_headings(database: xr.Dataset) -> tuple[Integer, Integer]:
 def outgoing_waves(database: xr.Dataset, omegas: Real) -> Integer:
     """(omega, direction): how many plane waves leave a row. The first is the reflection."""
     slants = np.sqrt(np.maximum(1 - _cosines(database) ** 2, 0))
-    wavelengths = water_of(database).wavenumber(omegas)[:, None] * float(database["row_pitch"]) / (2 * np.pi)
+    wavelengths = water_of(database).wavenumber(omegas)[:, None] * database["row_pitch"].item() / (2 * np.pi)
     wavelengths = wavelengths * (1 + _NEAR_CUT_ON)
     return (1 + np.floor(wavelengths * (1 + slants)) + np.floor(wavelengths * (1 - slants))).astype(int)
+
+
+def radiating_modes(database: xr.Dataset, omegas: Real) -> Integer:
+    """(omega, direction): how many combinations of pressures can take power. In waves along the wall, none can."""
+    return outgoing_waves(database, omegas) * (_cosines(database) >= _SAME_HEADING)
 
 
 def reflected_conductance(database: xr.Dataset, omegas: Real, excitation: Complex) -> Complex:
@@ -76,4 +88,4 @@ def reflected_conductance(database: xr.Dataset, omegas: Real, excitation: Comple
 
 def _cosines(database: xr.Dataset) -> Real:
     """Of each direction's angle from head-on."""
-    return np.atleast_1d(database["row_crest_width"].values) / float(database["row_pitch"])
+    return np.atleast_1d(database["row_crest_width"].values) / database["row_pitch"].item()

@@ -18,6 +18,7 @@ from scipy.linalg import block_diag
 from bem.arrays import Array, Complex, Real
 from bem.database.impedance import in_blocks, radiation_impedance, reciprocal_part
 from bem.database.modes import DOF_DIMS, labels_of, required
+from bem.database.rows import at_heading, by_heading, is_row
 from bem.database.schema import VARIABLES
 from bem.errors import InputError
 from bem.response.device.laws import Damper, Law, Locked, Matched, Orifice, Parameter, Turbine, air_compliance
@@ -75,6 +76,11 @@ class CoupledEquations:
     def directions(self) -> Real:
         return self.database["wave_direction"].values
 
+    @property
+    def columns(self) -> int:
+        """The length of the axis for directions."""
+        return len(self.directions) // self.sweep.headings
+
     @cached_property
     def laws(self) -> tuple[Law, ...]:
         return tuple(self.device.ptos.values())
@@ -111,7 +117,7 @@ class CoupledEquations:
 
     def stored(self, name: str, *core: str) -> Array:
         """A variable of the database as (point, omega, *core); empty if one of those dimensions is."""
-        shape = [self.database.sizes.get(dim, 0) for dim in core]
+        shape = [self.columns if dim == "wave_direction" else self.database.sizes.get(dim, 0) for dim in core]
         if 0 in shape:
             return np.zeros((1, 1, *shape))
         values = self.sweep.flat(required(self.database, name, "the response needs"), *core)
@@ -142,7 +148,8 @@ class CoupledEquations:
     @cached_property
     def radiation(self) -> Complex:
         """The water's impedance. A complex-conjugate match would draw power from any part that is not reciprocal."""
-        if not any(isinstance(law, Matched) and not law.passive for law in self.laws):
+        # An endless row in oblique waves is truly not reciprocal.
+        if is_row(self.database) or not any(isinstance(law, Matched) and not law.passive for law in self.laws):
             return self.stored_radiation
         return reciprocal_part(self.stored_radiation, len(self.mechanics.dofs))
 
@@ -223,7 +230,7 @@ class CoupledEquations:
                 f"the equations of motion are singular at {place}: some motion has no inertia, stiffness or damping. "
                 "Give the body its inertia, or leave that dof out."
             ) from None
-        return state[..., : len(self.directions)], state[..., len(self.directions) :] - self.drops
+        return state[..., : self.columns], state[..., self.columns :] - self.drops
 
     @property
     def _sources(self) -> Array:
@@ -280,6 +287,9 @@ def _coefficients(law: Law | None) -> tuple[Parameter, Parameter]:
 def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter) -> CoupledEquations:
     """The equations of a device, over the extra dimensions of the database, of the device and of `parameters`."""
     database = _with_waves(database)
+    directions = database.sizes["wave_direction"]
+    if by_heading(database) and directions == 1:
+        database = at_heading(database, 0)
     mechanics = assemble(database, device)
     closed = len(device.closed_plenums)
     for index, (name, law) in enumerate(device.ptos.items()):
@@ -294,9 +304,9 @@ def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter
         *mechanics.losses.coefficients,
         *parameters,
     )
-    sweep = Sweep.over(database["omega"].values, values)
+    sweep = Sweep.over(database["omega"].values, values, directions if by_heading(database) else 1)
     size = len(mechanics.dofs) + len(mechanics.chambers) + len(mechanics.losses.names)
-    require_small_sweep(len(sweep), len(sweep.omega), size, database.sizes["wave_direction"])
+    require_small_sweep(len(sweep), len(sweep.omega), size, directions // sweep.headings)
     return CoupledEquations(database, mechanics, sweep)
 
 

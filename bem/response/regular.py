@@ -81,7 +81,7 @@ def _fields(outcome: Outcome) -> dict[str, Quantity]:
     equations = outcome.equations
     fields = {}
     points = len(equations.sweep)
-    waves = len(equations.omega) * len(equations.directions)
+    waves = len(equations.omega) * equations.columns
     for name, (stored, dims, units, long_name) in _FIELDS.items():
         if f"excitation_{stored}" not in equations.database:
             continue

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Integer, Real
 from bem.database.modes import labels_of
+from bem.database.rows import is_row, radiating_modes
 from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, described, with_variables
 from bem.errors import warn
+from bem.response.device.laws import Matched
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 from bem.version import __version__
@@ -109,7 +111,7 @@ def device_width(equations: CoupledEquations) -> Real | None:
     fixed = np.array([not link.loads for link in mechanics.roof_links])
     if (moving and "body_width" not in database) or (fixed.any() and "chamber_width" not in database):
         return None
-    width = np.zeros((1, len(equations.directions)))
+    width = np.zeros((1, equations.columns))
     if moving:
         bodies = np.isin(labels_of(database, "body"), list(moving))
         width = width + equations.stored("body_width", "body", "wave_direction")[:, 0, bodies].sum(axis=1)
@@ -118,9 +120,18 @@ def device_width(equations: CoupledEquations) -> Real | None:
     return width if width.all() else None
 
 
+def _silent_modes(equations: CoupledEquations) -> Integer | int:
+    """(omega): how many combinations of an endless row's optimal PTOs truly radiate nothing, and so take none."""
+    if not is_row(equations.database):
+        return 0
+    matched = sum(isinstance(law, Matched) and not law.passive for law in equations.laws)
+    radiating = radiating_modes(equations.database, equations.sweep.frequencies)
+    return np.maximum(matched - equations.sweep.laid(radiating)[:, 0], 0)
+
+
 def warn_of_noise(equations: CoupledEquations, unresolved: Integer) -> None:
     """Say where a complex-conjugate match left something out. `unresolved` is (point, omega)."""
-    omega = equations.omega[unresolved.any(axis=0)]
+    omega = np.unique(equations.omega[(unresolved > _silent_modes(equations)).any(axis=0)])
     if len(omega):
         several = f"{len(omega)} frequencies from {min(omega):.3g} to {max(omega):.3g}"
         where = f"{omega[0]:.3g}" if len(omega) == 1 else several

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -15,6 +16,7 @@ from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
 
 _OWN_DIMS = {dim for variable in VARIABLES.values() for dim in variable.dims}
+_WAVE_DIMS = ("omega", "wave_direction")
 _SWEPT_UNITS = {
     "amplitude": "m",
     "air_height": "m",
@@ -27,14 +29,19 @@ _SWEPT_UNITS = {
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Extra dimensions, such as a position or a swept coefficient, and the frequencies at which there are waves."""
+    """Extra dimensions, such as a position or a swept coefficient, and the frequencies at which there are waves.
 
-    omega: Real
+    An endless row has other equations in each of its `headings`. These are then laid along the axis `omega`, within
+    each frequency, and the axis for directions has length one.
+    """
+
+    frequencies: Real
     sizes: Mapping[str, int]
     coords: Mapping[str, xr.Variable] = field(default_factory=dict)
+    headings: int = 1
 
     @classmethod
-    def over(cls, omega: Real, values: Iterable[object]) -> "Sweep":
+    def over(cls, omega: Real, values: Iterable[object], headings: int = 1) -> "Sweep":
         """The sweep over every extra dimension of those `values` that are DataArrays."""
         sizes: dict[str, int] = {}
         coords: dict[str, xr.Variable] = {}
@@ -46,7 +53,16 @@ class Sweep:
                 if sizes.setdefault(dim, size) != size or not same_labels:
                     raise InputError(f"two parameters differ in their values of {dim!r}. Rename one, or align them.")
             coords |= {name: each for name, each in own.items() if {*each.dims} <= extra.keys()}
-        return cls(omega, sizes, coords)
+        return cls(omega, sizes, coords, headings)
+
+    @cached_property
+    def omega(self) -> Real:
+        """The frequency at each place along that axis."""
+        return np.repeat(self.frequencies, self.headings)
+
+    def laid(self, values: Array) -> Array:
+        """An array (..., frequency, direction), with those axes as the equations have them."""
+        return values.reshape(*values.shape[:-2], len(self.omega), values.shape[-1] // self.headings)
 
     def __len__(self) -> int:
         return prod(self.sizes.values())
@@ -55,12 +71,16 @@ class Sweep:
         """(point, omega, *core). The first two axes have length one where the value does not depend on them."""
         if not isinstance(value, xr.DataArray):
             return np.full((1, 1), value)
-        if "omega" in value.dims and not np.array_equal(value["omega"], self.omega):
-            value = value.sel(omega=self.omega)
+        if "omega" in value.dims and not np.array_equal(value["omega"], self.frequencies):
+            value = value.sel(omega=self.frequencies)
         swept = any(dim in self.sizes for dim in value.dims)
         lead = {dim: size if swept else 1 for dim, size in self.sizes.items()} | {"omega": value.sizes.get("omega", 1)}
-        values = value.variable.set_dims(lead | {dim: value.sizes[dim] for dim in core}).values
-        return values.reshape(len(self) if swept else 1, *values.shape[len(self.sizes) :])
+        if self.headings > 1 and set(_WAVE_DIMS) & set(value.dims):
+            lead |= {"omega": len(self.frequencies), "wave_direction": self.headings}
+        own = {dim: value.sizes[dim] for dim in core if dim not in lead}
+        values = value.variable.set_dims(lead | own).values
+        waves = lead["omega"] * lead.get("wave_direction", 1)
+        return values.reshape(len(self) if swept else 1, waves, *(own.get(dim, 1) for dim in core))
 
     def stack(self, values: Sequence[Parameter]) -> Array:
         """(point, omega, value), as `flat` gives each."""
@@ -72,6 +92,10 @@ class Sweep:
 
     def variable(self, values: Array, dims: Sequence[str], units: str, long_name: str) -> xr.Variable:
         """A result whose axes are (point, *dims)."""
+        if self.headings > 1 and "omega" in dims and values.shape[1] > 1:
+            others = {dim: size for dim, size in zip(dims, values.shape[1:], strict=True) if dim not in _WAVE_DIMS}
+            values = values.reshape(len(values), len(self.frequencies), self.headings, *others.values())
+            dims = (*_WAVE_DIMS, *others)
         whole = np.broadcast_to(values, (len(self), *values.shape[1:])).copy()
         return described(
             (*self.sizes, *dims), whole.reshape((*self.sizes.values(), *whole.shape[1:])), units, long_name

@@ -11,7 +11,7 @@ from bem.response.device.laws import Damper, Law, Matched, Turbine
 from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.results import warn_of_noise
-from bem.response.seas.coverage import sea_weights
+from bem.response.seas.coverage import weights_in
 from bem.waves.seas import SeaState, Site, states_of
 
 Interval = Literal["wave", "sea", "site"]
@@ -35,7 +35,7 @@ def tuned(database: xr.Dataset, device: Device, seas: SeaState | Site) -> Device
     if not matched_ptos(device):
         return device
     equations = build_equations(database, device)
-    weights = sea_weights(equations.omega, equations.directions, seas)
+    weights = weights_in(equations, seas)
     settled = Operation(equations, constant=True).in_sea(weights, states_of(seas)[1])
     return _fixed(equations, settled.impedance[:, :1, :, 0])
 

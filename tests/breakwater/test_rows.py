@@ -73,7 +73,7 @@ def test_the_checks_pass_a_sound_row_and_catch_a_false_one(unlike):
         return [check.name.split()[0] for check in check_database(database) if not check.passed]
 
     assert {"Asymmetry", "Energy"} <= {check.name.split()[0] for check in check_database(unlike)}
-    assert failed(unlike) == failed(unlike.isel(wave_direction=[1])) == []
+    assert failed(unlike) == failed(unlike.isel(wave_direction=1)) == []
     assert failed(unlike.assign(excitation_flux=0.97 * unlike["excitation_flux"])) == ["Energy"]
     skewed = unlike["radiation_admittance"] + 1e-3j * np.array([[0, 1], [1, 0]]) * np.array([0, 1, 0])[:, None, None]
     assert failed(unlike.assign(radiation_admittance=skewed)) == ["Asymmetry"]
@@ -99,6 +99,8 @@ def test_one_heading_has_the_usual_dimensions_and_can_be_exported(unlike, tmp_pa
     assert export(unlike.isel(wave_direction=[0]), "capytaine", tmp_path / "one")
     with pytest.raises(bem.InputError, match=r"`repeat`.*capytaine format.*one of `directions`"):
         export(unlike, "capytaine", tmp_path / "all")
+    with pytest.raises(bem.InputError, match="reciprocally"):
+        export(alone, "capytaine", tmp_path / "oblique")
 
 
 @pytest.mark.parametrize(
@@ -131,5 +133,5 @@ def test_a_simulation_takes_the_admittance_of_its_waves_heading():
     wave = {"omega": 0.9, "direction": 130}
     row = case({"repeat": 9}, turbine, np.linspace(0.3, 1.7, 15), [180, 130], mesh=ROUGH, simulation=wave)
     database = bem.solve(row)
-    expected = bem.respond(database.isel(wave_direction=[1]), row)["power"].sel(omega=0.9, method="nearest").item()
+    expected = bem.respond(database, row)["power"].sel(omega=0.9, method="nearest").values[1]
     assert bem.simulate(database, row)["mean_power"] == pytest.approx(expected, rel=0.01)

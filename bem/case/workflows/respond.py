@@ -9,7 +9,6 @@ from bem.case.plausibility import warn_if_implausible
 from bem.case.statics import with_statics
 from bem.case.tables.case import Case
 from bem.case.to_device import build_device, in_load_case, swept
-from bem.database.rows import with_one_admittance
 from bem.database.schema import water_of, with_frequencies
 from bem.errors import each_warning_once
 from bem.response.device.mechanics import assemble
@@ -38,7 +37,6 @@ def seas_of(case: Case, database: xr.Dataset) -> tuple[SeaState | None, Site | N
 
 def device_response(database: xr.Dataset, case: Case, device: response.Device, *, brief: bool = False) -> xr.Dataset:
     """`respond` on the case's own database, with another device. `brief` is as in `regular_response`."""
-    database = with_one_admittance(database, "the response")
     device, amplitude = swept(device, case)
     sea, site = seas_of(case, database)
     every = case.tuning.every

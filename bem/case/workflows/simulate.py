@@ -105,7 +105,7 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
         hydrodynamics.require_few_ports(len(plant.dofs) + len(plant.chambers))
         hydrodynamics.headings_of(seaway, case.directions)
         if is_row(statics):
-            hydrodynamics.heading_of_row(statics, seaway)
+            hydrodynamics.row_in(statics, seaway)
 
     database = solve_models(case, build, execution)
     for _ in range(REFINEMENTS if automatic else 0):

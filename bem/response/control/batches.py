@@ -91,6 +91,7 @@ class Operation:
         def place(problem: int) -> list[str]:
             point, omega, direction = np.unravel_index(problem, shape)
             wave = [f"omega = {self.equations.omega[omega]:.4g} rad/s"]
+            direction = direction + omega % self.equations.sweep.headings
             wave.append(f"direction = {np.degrees(self.equations.directions[direction]):.4g}°")
             return wave + self.equations.sweep.describe(int(point))
 

@@ -63,8 +63,10 @@ def _of_damping(equations: CoupledEquations, size: Real) -> Real:
     scale = np.sqrt(own)[..., None] * np.sqrt(own)[..., None, :]
     asymmetry = np.linalg.norm(hermitian(1j * (equations.stored_radiation - equations.radiation)) / scale, axis=-1)
     negative = np.clip(-np.linalg.eigvalsh(damping / scale)[..., 0], 0, _MOST_NEGATIVE)
-    nearest = np.argsort(np.abs(equations.omega[:, None] - equations.omega))[:, :_NEIGHBOURS]
-    seen = asymmetry + negative[:, nearest].max(-1)[..., None]
+    frequencies = equations.sweep.frequencies
+    nearest = np.argsort(np.abs(frequencies[:, None] - frequencies))[:, :_NEIGHBOURS]
+    nearby = negative.reshape(len(negative), len(frequencies), -1)[:, nearest].max(axis=2)
+    seen = asymmetry + nearby.reshape(*negative.shape, 1)
     return diagonal(DISCRETISATION * _diagonal_of(damping) + seen * own)
 
 
@@ -84,7 +86,6 @@ def _against_far_field(equations: CoupledEquations) -> Complex:
 def _of_excitation(equations: CoupledEquations) -> Array:
     """The damping below which the error of the excitation alone would give the tolerated power."""
     database = equations.database
-    directions = len(equations.directions)
     residuals, estimates = [], []
     for kind, dim in (("force", "influenced_dof"), ("flux", "influenced_chamber")):
         core = (dim, "wave_direction")
@@ -94,5 +95,5 @@ def _of_excitation(equations: CoupledEquations) -> Array:
         estimates.append(equations.stored(f"{name}_error", *core) if f"{name}_error" in database else 0 * direct)
     residual = joined(residuals, -2)
     estimate = np.abs(joined(estimates, -2))
-    errors = (residual @ adjoint(residual) + diagonal(np.square(estimate).sum(axis=-1))) / directions
+    errors = (residual @ adjoint(residual) + diagonal(np.square(estimate).sum(axis=-1))) / equations.columns
     return errors / (8 * TOLERATED_POWER * _crest_power(equations))

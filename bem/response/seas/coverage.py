@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Complex, Real
+from bem.arrays import Complex, Integer, Real
 from bem.errors import InputError, warn
-from bem.response.equations import MOST_NUMBERS, diagonal, joined
+from bem.response.equations import MOST_NUMBERS, CoupledEquations, diagonal, joined
 from bem.response.quantities import Outcome
 from bem.waves.seas import SeaState, Site, mean_spectrum, states_of
 from bem.waves.spectra import quantiles
@@ -52,11 +52,17 @@ def sea_weights(omega: Real, directions: Real, seas: SeaState | Site) -> Real:
     return 2 * variances[:, :, None] * shares[:, None, :]
 
 
-def remainder_weights(omega: Real, directions: Real, site: Site) -> Real:
+def weights_in(equations: CoupledEquations, seas: SeaState | Site) -> Real:
+    """`sea_weights`, on the axes of some equations."""
+    return equations.sweep.laid(sea_weights(equations.sweep.frequencies, equations.directions, seas))
+
+
+def remainder_weights(equations: CoupledEquations, site: Site) -> Real:
     """(class, omega, direction): the squared amplitudes that a site's records have beyond the states drawn of them."""
     if site.remainder is None:
-        return np.zeros((0, len(omega), len(directions)))
-    return 2 * site.remainder.spectrum.variances(omega).mT @ site.remainder.direction_shares(directions)
+        return np.zeros((0, len(equations.omega), equations.columns))
+    variances = site.remainder.spectrum.variances(equations.sweep.frequencies)
+    return equations.sweep.laid(2 * variances.mT @ site.remainder.direction_shares(equations.directions))
 
 
 def warn_of_ignored_directions(directions: Real, site: Site) -> None:
@@ -77,10 +83,23 @@ def _tell(message: str, covered: float) -> None:
 
 def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
     """Warn if a resonance that matters in a sea (omega, direction) lies within one step of frequency."""
-    equations = outcome.equations
-    order = np.argsort(outcome.equations.omega)
     if outcome.settled.unresolved.any():
         return
+    sweep = outcome.equations.sweep
+    orders = sweep.headings * np.argsort(sweep.frequencies) + np.arange(sweep.headings)[:, None]
+    energies = weights[orders].sum(axis=(1, 2))
+    share = np.average([_shares_missed(outcome, weights, order) for order in orders], axis=0, weights=energies)
+    if share.max() > MISSED:
+        low, high = np.sort(sweep.frequencies)[share.argmax() :][:2]
+        warn(
+            f"the database's frequencies step over a resonance between {low:.3g} and {high:.3g} rad/s, so sums over "
+            "the sea may be wrong. Add frequencies there."
+        )
+
+
+def _shares_missed(outcome: Outcome, weights: Real, order: Integer) -> Real:
+    """`_stepped_over` for the whole device, between the places along `omega` that `order` gives in turn."""
+    equations = outcome.equations
     points = np.unique(np.linspace(0, len(equations.sweep) - 1, 8).astype(int))
 
     def sampled(values: Complex) -> Complex:
@@ -103,12 +122,7 @@ def warn_of_resonance(outcome: Outcome, weights: Real) -> None:
         if openings.any() and not free:
             share = np.zeros_like(share)  # that system is without the losses, and this one has the same resonances
         share = np.maximum(share, _stepped_over(columns, sampled(outcome.flux) * amplitudes))
-    if share.max() > MISSED:
-        low, high = equations.omega[order][share.argmax() :][:2]
-        warn(
-            f"the database's frequencies step over a resonance between {low:.3g} and {high:.3g} rad/s, so sums over "
-            "the sea may be wrong. Add frequencies there."
-        )
+    return share
 
 
 def _stepped_over(impedance: Complex, response: Complex) -> Real:

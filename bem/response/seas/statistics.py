@@ -14,7 +14,7 @@ from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import Plain, balance, dataset, device_width, settings, warn_of_noise
-from bem.response.seas.coverage import remainder_weights, sea_weights, warn_of_ignored_directions, warn_of_resonance
+from bem.response.seas.coverage import remainder_weights, warn_of_ignored_directions, warn_of_resonance, weights_in
 from bem.response.seas.states import in_each_sea
 from bem.waves import SeaState, Site
 from bem.waves.account import stored_account
@@ -29,7 +29,7 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
     a bound on any control, or with `constant` take the best constant stiffness and damping.
     """
     equations = build_equations(database, device)
-    weights = sea_weights(equations.omega, equations.directions, sea)[0]
+    weights = weights_in(equations, sea)[0]
     operation = Operation(equations, constant)
     outcome = Outcome(equations, operation.in_sea(weights[None]))
     warn_of_noise(equations, outcome.settled.unresolved)
@@ -50,7 +50,7 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         "sea_height": ((), sea.spectrum.significant_height, "m", "Significant wave height"),
         "sea_period": ((), sea.spectrum.period("energy"), "s", "Energy period"),
         "sea_energy_flux": ((), flux, "W/m", "Wave power per metre of crest"),
-        "sea_spectrum": (("omega",), sea.spectrum.at(equations.omega), "m^2 s/rad", "Wave spectrum"),
+        "sea_spectrum": (("omega",), sea.spectrum.at(equations.sweep.frequencies), "m^2 s/rad", "Wave spectrum"),
     }
     response = dataset(equations, quantities, plain=plain)
     response["sea_energy_flux"].attrs |= stored_account(sea.account)
@@ -63,7 +63,7 @@ def site_response(
     """Mean power, annual energy and the power matrix at a site. Matched PTOs are set again for each sea state."""
     equations = build_equations(database, device)
     operation = Operation(equations, constant)
-    weights = sea_weights(equations.omega, equations.directions, site)
+    weights = weights_in(equations, site)
     warn_of_ignored_directions(equations.directions, site)
     mean = np.tensordot(site.probability / site.probability.sum(), weights, 1)  # of the time that is not calm
     typical = Outcome(equations, operation.in_sea(mean[None]))
@@ -101,7 +101,7 @@ def _of_remainder(operation: Operation, typical: Outcome, site: Site, weights: R
     """
     equations = operation.equations
     power = np.zeros((len(equations.sweep), len(equations.ports) + 1))
-    for index, remainder in enumerate(remainder_weights(equations.omega, equations.directions, site)):
+    for index, remainder in enumerate(remainder_weights(equations, site)):
         if not operation.is_linear:
             members = site.classes == index
             mean = np.average(weights[members], axis=0, weights=site.probability[members])
@@ -115,7 +115,8 @@ def _cell_weights(equations: CoupledEquations, site: Site) -> Real:
     """(cell, omega, direction): the squared amplitudes in each cell of the scatter table, with the mean directions."""
     each = site.states.direction_shares(equations.directions) * np.ones((len(site.probability), 1))
     shares = np.average(each, axis=0, weights=site.probability)
-    return 2 * site.cells.variances(equations.omega).reshape(-1, len(equations.omega), 1) * shares
+    omega = equations.sweep.frequencies
+    return equations.sweep.laid(2 * site.cells.variances(omega).reshape(-1, len(omega), 1) * shares)
 
 
 def _summed(values: Real, weights: Real) -> Real:

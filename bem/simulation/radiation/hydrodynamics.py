@@ -10,7 +10,7 @@ from scipy.interpolate import make_interp_spline
 from bem.arrays import Complex, Integer, Real
 from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import labels_of
-from bem.database.rows import at_heading, is_row, mirrored_headings
+from bem.database.rows import as_reciprocal, at_heading, is_row
 from bem.database.schema import split_dof, water_of
 from bem.errors import InputError, warn
 from bem.simulation.radiation.state_space import Fit, Memory, fit_memory
@@ -82,7 +82,7 @@ def from_database(
     """Fit a database, and find the excitation of each wave. `mass` is the diagonal of the bodies' inertia."""
     omega = usable_frequencies(database["omega"].values, seaway.omega.min(), seaway.omega.max())
     if is_row(database):
-        database = at_heading(database, heading_of_row(database, seaway))
+        database = row_in(database, seaway)
     database = database.drop_duplicates("omega")
     band = database.sel(omega=omega)
     read = partial(coefficient, band)
@@ -120,21 +120,15 @@ def headings_of(seaway: Seaway, headings: Real) -> Integer:
     return turns.argmin(axis=1)
 
 
-def heading_of_row(database: xr.Dataset, seaway: Seaway) -> int:
-    """The one direction of an endless row's database that the waves have, if a radiation memory can stand for it."""
+def row_in(database: xr.Dataset, seaway: Seaway) -> xr.Dataset:
+    """An endless row's database in the one direction that the waves have, if a radiation memory can stand for it."""
     heading, *others = np.unique(headings_of(seaway, database["wave_direction"].values))
     if others:
         raise InputError(
             "an endless row (`repeat`) cannot be simulated in a sea from several directions, in which no two cells do "
             "the same. Give the sea one direction, or use `bem run`, which gives each direction its own admittance."
         )
-    head_on = (heading, heading) in zip(*mirrored_headings(database), strict=True)
-    if database.sizes["radiating_chamber"] > 1 and not head_on:
-        raise InputError(
-            "an endless row (`repeat`) with several chambers in a cell can be simulated only head-on: in oblique waves "
-            "their coupling is not reciprocal, as the radiation memory is. Use `bem run` for oblique waves."
-        )
-    return int(heading)
+    return as_reciprocal(at_heading(database, int(heading)), "a simulation")
 
 
 def require_few_ports(count: int) -> None:
