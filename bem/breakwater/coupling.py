@@ -1,8 +1,8 @@
 """Joining interiors and exterior by potential and velocity on the openings: one small system for each layout."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, pairwise
+from itertools import accumulate, combinations_with_replacement, pairwise
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from bem.solver.outputs.coefficients import Columns, Integrals
 
 @dataclass(frozen=True, eq=False)
 class CoupledFlow:
-    """`flows` (layout, shape, column) out of each chamber, and the sea's `strengths` (layout, driver and port, column).
+    """`flows` (layout, shape, column) out of each opening, and the sea's `strengths` (layout, driver and port, column).
 
     The columns are the sea's drivers, and then in each of the breakwater's chambers a pressure p with ip/(ρω) = 1.
     """
@@ -26,6 +26,16 @@ class CoupledFlow:
     interiors: Sequence[Interior]
     flows: list[Complex]
     strengths: Complex
+
+    @property
+    def nu(self) -> float:
+        """ω²/g."""
+        return self.half_plane.modes.omega**2 / self.half_plane.modes.water.gravity
+
+    @property
+    def pressures(self) -> list[slice]:
+        """The columns of each interior's chambers."""
+        return _runs(self.exterior.ambient.shape[1], [each.volumes.shape[1] for each in self.interiors])
 
     @property
     def columns(self) -> Columns:
@@ -38,8 +48,10 @@ class CoupledFlow:
     def integrals(self) -> Integrals:
         """With a first axis for the layouts."""
         bodies = self.exterior.bodies
-        # Water that enters by the opening leaves by the surface.
-        ours = [-each.opening.fluxes[None] @ flows for each, flows in zip(self.interiors, self.flows, strict=True)]
+        ours = []
+        for interior, flows, own in zip(self.interiors, self.flows, self.pressures, strict=True):
+            ours.append(-interior.drives(self.nu).T @ flows)
+            ours[-1][..., own] += interior.exchanges(self.nu)
         return bodies._replace(
             loads=bodies.loads @ self.strengths,
             cut_loads=bodies.cut_loads @ self.strengths[:, None],
@@ -61,16 +73,21 @@ class CoupledFlow:
         return scale * self.far_field(directions + np.pi)
 
 
+def _runs(first: int, sizes: Iterable[int]) -> list[slice]:
+    return [slice(start, stop) for start, stop in pairwise(accumulate(sizes, initial=first))]
+
+
 def couple(
     interiors: Sequence[Interior], layouts: Real, half_plane: HalfPlane, exterior: ExteriorSolution
 ) -> CoupledFlow:
-    """The flow for each of `layouts` (layout, chamber): the distances of the chambers' centres along the face."""
+    """The flow for each of `layouts` (layout, caisson): the distances of the openings' centres along the face."""
     modes, ambient = half_plane.modes, exterior.ambient
     openings = [interior.opening for interior in interiors]
-    offsets = np.cumsum([0, *map(len, openings)])
-    parts = [slice(start, stop) for start, stop in pairwise(offsets)]
+    parts = _runs(0, map(len, openings))
+    unknowns = sum(map(len, openings))
     drivers = ambient.shape[1]
-    right = np.zeros((len(layouts), offsets[-1], drivers + len(interiors)), dtype=complex)
+    chambers = [interior.volumes.shape[1] for interior in interiors]
+    right = np.zeros((len(layouts), unknowns, drivers + sum(chambers)), dtype=complex)
     strengths = np.zeros((len(layouts), drivers + len(ambient), right.shape[2]), dtype=complex)
     strengths[:, :drivers] = np.eye(drivers, right.shape[2])
     if not (exterior.ports and interiors):
@@ -80,8 +97,9 @@ def couple(
         [ports.weights(opening, centers) for ports in exterior.ports]
         for opening, centers in zip(openings, layouts.T, strict=True)
     ]
-    own = {interior: interior.impedance(modes.omega**2 / modes.water.gravity) for interior in set(interiors)}
-    matrix = np.empty((len(layouts), offsets[-1], offsets[-1]), dtype=complex)
+    nu = modes.omega**2 / modes.water.gravity
+    own = {interior: interior.impedance(nu) for interior in set(interiors)}
+    matrix = np.empty((len(layouts), unknowns, unknowns), dtype=complex)
     for i, j in combinations_with_replacement(range(len(interiors)), 2):
         apart, which = np.unique(np.round(layouts[:, j] - layouts[:, i], 9), return_inverse=True)
         block = np.array([half_plane.impedance(openings[i], openings[j], offset) for offset in apart])[which]
@@ -96,9 +114,9 @@ def couple(
     firsts = np.cumsum([0, *map(len, exterior.ports[:-1])])
     numbers = [np.hstack([first + rows for first, (rows, _) in zip(firsts, sets, strict=True)]) for sets in placed]
     weights = [np.concatenate([each for _, each in sets], axis=2) for sets in placed]
-    for index, part in enumerate(parts):
+    for index, (part, pressures) in enumerate(zip(parts, _runs(drivers, chambers), strict=True)):
         right[:, part, :drivers] = weights[index] @ ambient[numbers[index]]
-        right[:, part, drivers + index] = openings[index].fluxes
+        right[:, part, pressures] = interiors[index].drives(nu)
     flows = solve_dense(matrix, right)
     for index, part in enumerate(parts):
         where = np.arange(len(layouts))[:, None], drivers + numbers[index]

@@ -3,27 +3,27 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Boolean, Complex, Real
+from bem.breakwater.caisson_statics import with_caissons
 from bem.breakwater.coupling import CoupledFlow, couple
 from bem.breakwater.exterior.halfplane import mode_count, warn_if_too_deep
 from bem.breakwater.exterior.protocol import Exterior
-from bem.breakwater.face import Face, Span, in_plan, merged
+from bem.breakwater.face import Span, in_plan, merged
 from bem.breakwater.interior.sloshing import ChamberShape, Interior, reach
 from bem.breakwater.opening import ChamberResolution
-from bem.database.geometry import chamber_surfaces, walls_of, with_crest_widths, with_panels
-from bem.database.schema import VARIABLES, with_variables
+from bem.database.schema import VARIABLES
 from bem.mesh import Mesh
+from bem.mesh.inside import covers
 from bem.solver.linalg.threads import linear_algebra_threads
 from bem.solver.outputs.fields import FieldPoints, with_field
 from bem.waves import Water
 from bem.waves.water import DepthModes
 
-_CHAMBER_DIMS = ("chamber", "influenced_chamber", "radiating_chamber")
 _BATCH_ENTRIES = 500_000
 _DIRECTIONS_AT_ONCE = 512  # the coupled flow takes memory as their square, and each further batch solves the sea again
 _ROUGH = 0.25  # a refinement at which chambers rank layouts almost alike, at a fraction of the cost
@@ -39,7 +39,8 @@ def _interior(shape: ChamberShape, resolution: ChamberResolution) -> Interior:
 class BreakwaterModel:
     """Chambers in the face of a breakwater, coupled to the sea on their openings.
 
-    `centers` is each chamber's distance along the face, or (position, chamber) for many layouts at once. Results then
+    `chambers` are the caissons, each by the name of its first chamber, and `rears` names any further chambers in each.
+    `centers` is each caisson's distance along the face, or (position, caisson) for many layouts at once. Results then
     have an axis `position`, and no fields but, with `radiated`, the far fields of the dofs and chambers. `points`
     (point, 3) and `grid` (x, y) say where to give pressure and elevation.
     """
@@ -53,6 +54,7 @@ class BreakwaterModel:
     points: Real = field(default_factory=lambda: np.empty((0, 3)))
     grid: tuple[Real, Real] | None = None
     radiated: bool = False
+    rears: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @cached_property
     def _spans(self) -> list[Span]:
@@ -84,14 +86,27 @@ class BreakwaterModel:
         for name, shape in self.chambers.items():
             warn_if_too_deep(name, shape.opening(self.resolution), self.water.depth)
         closed = self.exterior.statics(self.water, self.directions, self._spans)
-        labels = _with_chambers(closed, self.exterior.face, self.chambers, self.centers, self.resolution)
+        caissons = {(name, *self.rears.get(name, ())): shape for name, shape in self.chambers.items()}
+        labels = with_caissons(closed, self.exterior.face, caissons, self.centers, self.resolution)
         if len(self.angles) and (self.radiated or self.centers.ndim == 1):
             labels = labels.assign_coords(theta=self.angles)
         if self.centers.ndim > 1:
             return labels
         solids = {"the breakwater, one of its chambers or a body, or on land": self.exterior.solid}
-        ours = chamber_surfaces(labels)[closed.sizes.get("chamber", 0) :]
-        return with_field(labels, solids, self.points, self.grid, ours)
+        return with_field(labels, solids, self.points, self.grid, self._water_surfaces)
+
+    @cached_property
+    def _water_surfaces(self) -> list[Mesh]:
+        """All the water in each caisson, roofed or open, for the one layout."""
+        placed = zip(self.chambers.values(), self.centers, strict=True)
+        return [self.exterior.face.placed(Mesh.join(shape.pools), center) for shape, center in placed]
+
+    @cached_property
+    def _in_caissons(self) -> Boolean:
+        """(caisson, point): whether it is a node of the grid on that water."""
+        points = self._field.positions
+        over = np.array([covers(surface, points) for surface in self._water_surfaces], dtype=bool)
+        return over.reshape(-1, len(points)) & (np.arange(len(points)) >= len(self.points))
 
     @cached_property
     def _field(self) -> FieldPoints:
@@ -140,7 +155,7 @@ class BreakwaterModel:
 
     def _at_field_points(self, flow: CoupledFlow) -> Complex:
         """(point, column), for the one layout."""
-        points, face, omega = self._field.positions, self.exterior.face, flow.half_plane.modes.omega
+        points = self._field.positions
         potentials = np.zeros((len(points), flow.strengths.shape[2]), dtype=complex)
         if not (len(points) and flow.half_plane.modes.has_waves):
             return potentials
@@ -149,48 +164,15 @@ class BreakwaterModel:
         if in_sea.any():
             potentials[in_sea], share[in_sea] = flow.exterior.potential(points[in_sea], flow.strengths[0])
         # In a body's chamber, the air's pressure takes the place of that much head of water.
-        in_bodies, in_ours = np.hsplit(self._field.in_chambers, [len(flow.exterior.bodies.fluxes)])
+        in_bodies = self._field.in_chambers[:, : len(flow.exterior.bodies.fluxes)]
         potentials[:, flow.columns.dofs.stop : flow.columns.waves.start] += in_bodies
-        reached = (share > 0) & ~in_ours.any(axis=1)
-        for interior, (flows,), center, within in zip(flow.interiors, flow.flows, self.centers, in_ours.T, strict=True):
-            local = face.to_chamber(points, center)
+        reached = (share > 0) & ~self._in_caissons.any(axis=0)
+        caissons = zip(flow.interiors, flow.flows, flow.pressures, self.centers, self._in_caissons, strict=True)
+        for interior, (flows,), pressures, center, within in caissons:
+            local = self.exterior.face.to_chamber(points, center)
             direct = flow.half_plane.potential(interior.opening, flows, local[reached])
             potentials[reached] += share[reached, None] * direct
-            sloshing = interior.amplitudes(omega**2 / self.water.gravity) @ flows
+            sloshing = interior.amplitudes(flow.nu) @ flows
+            sloshing[:, pressures] += interior.heads(flow.nu)
             potentials[within] = interior.modes(in_plan(local[within])) @ sloshing
         return potentials
-
-
-def _with_chambers(
-    closed: xr.Dataset, face: Face, chambers: Mapping[str, ChamberShape], centers: Real, resolution: ChamberResolution
-) -> xr.Dataset:
-    """Add chambers at `centers` to the statics of a closed breakwater. They are drawn unless they have many layouts."""
-    if not chambers:
-        return closed
-    shapes = list(chambers.values())
-    centroids = np.array([np.average(each.surface.centers, axis=0, weights=each.surface.areas) for each in shapes])
-
-    def joined(name: str, ours: Sequence[Any]) -> list[Any]:
-        return [*(closed[name].values if name in closed.variables else ()), *ours]
-
-    names = np.array(joined("chamber", list(chambers)), dtype=str)
-    earlier = np.reshape(joined("chamber_center", []), (-1, 3))
-    placed = face.from_chamber(centroids, centers)
-    variables: dict[str, Any] = {
-        "chamber_area": joined("chamber_area", [each.surface.areas.sum() for each in shapes]),
-        "chamber_width": joined("chamber_width", [each.width for each in shapes]),
-        "chamber_body": joined("chamber_body", [""] * len(shapes)),
-        "chamber_center": np.concatenate([np.broadcast_to(earlier, (*centers.shape[:-1], *earlier.shape)), placed], -2),
-        "panel_size": max(float(closed.get("panel_size", 0)), *(each.panel_size(resolution) for each in set(shapes))),
-    }
-    database = closed.drop_dims(_CHAMBER_DIMS, errors="ignore").assign_coords(dict.fromkeys(_CHAMBER_DIMS, names))
-    if centers.ndim == 1:
-        walls = walls_of(closed)
-        insides = []
-        surfaces = chamber_surfaces(closed)
-        for shape, center in zip(shapes, centers, strict=True):
-            walls = face.opened(walls, shape.opening(resolution), center)
-            insides.append(face.placed(shape.walls, center))
-            surfaces.append(face.placed(shape.surface, center))
-        database = with_panels(database, Mesh.join([walls, *insides]), surfaces)
-    return with_crest_widths(with_variables(database, variables))

@@ -22,7 +22,8 @@ class Basis:
     """Orthonormal functions on an interval, constant on each of `cells` panels that shrink toward its sharp edges.
 
     They span `degree` polynomials times the r^(-1/3) of flow round a corner, the r^(-1/2) of flow round a thin plate,
-    and a constant. If `on_bed`, the lower end is on the seabed and is no edge.
+    and a constant. If `on_bed`, the lower end is on the seabed and is no edge. Nor is the upper end, if it is
+    `at_surface`.
     """
 
     low: float
@@ -30,6 +31,7 @@ class Basis:
     cells: int
     degree: int
     on_bed: bool = False
+    at_surface: bool = False
 
     @cached_property
     def _stations(self) -> Real:
@@ -47,9 +49,12 @@ class Basis:
         s = self._stations[1::2]
         step = 2 if self.on_bed else 1
         polynomials = np.polynomial.chebyshev.chebvander(s, step * (self.degree - 1)).T[::step]
-        plate = polynomials[: 2 // step] / np.sqrt(1 - s**2)
-        corner = polynomials / np.cbrt(1 - s**2)
+        from_edges = 1 + s if self.at_surface else 1 - s**2
+        plate = polynomials[: 2 // step] / np.sqrt(from_edges)
+        corner = polynomials / np.cbrt(from_edges)
         shapes = np.vstack([np.ones_like(s), plate, corner])
+        if self.on_bed and self.at_surface:
+            shapes = np.polynomial.chebyshev.chebvander(s, 2 * (len(self) - 1)).T[::2]
         root = np.sqrt(np.diff(self.edges))
         return np.linalg.qr((shapes * root).T)[0].T / root
 
@@ -105,10 +110,13 @@ class ChamberResolution:
         return max(2, round(4 * ceil(panels / 4) * self.refinement))
 
     def opening(self, width: float, lip: float, sill: float, length: float, density: float) -> Opening:
-        """The opening of a chamber about `length` long, with `density` panels for each shape of the flow."""
+        """The opening of a chamber about `length` long, with `density` panels for each shape of the flow.
+
+        With a `lip` of zero, it reaches the surface.
+        """
         height = sill - lip
         on_bed = sill == self.depth
-        detail = min(length, width, DETAIL_IN_LIPS * lip, _DETAIL_IN_RADIANS / max(self.wavenumber, 1e-9))
+        detail = min(length, width, DETAIL_IN_LIPS * (lip or sill), _DETAIL_IN_RADIANS / max(self.wavenumber, 1e-9))
         waves = self.wavenumber * width / 2
         ends = 1 + _JAMB_SHAPES * sqrt(width / min(height, length))
         down = 1 + (1 + _LIP_SHAPES * sqrt(height / detail)) * (1 if on_bed else _WITH_SILL)
@@ -116,5 +124,5 @@ class ChamberResolution:
         more = sqrt(min(2 * self.refinement, max(self.refinement / 2, 1.0)))
         return Opening(
             Basis(-width / 2, width / 2, self.count(density * (waves + ends + 2)), max(2, round(waves + ends * more))),
-            Basis(-sill, -lip, self.count(density * down), max(2, round(down * more)), on_bed),
+            Basis(-sill, -lip, self.count(density * down), max(2, round(down * more)), on_bed, lip == 0),
         )

@@ -1,9 +1,8 @@
 """From a case to the model that splits its water at the chambers' openings."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from math import pi
-from pathlib import Path
 
 import numpy as np
 
@@ -15,19 +14,18 @@ from bem.breakwater.exterior.plan.division import LEAST_WIDTH, wall_mesh
 from bem.breakwater.exterior.plan.helmholtz import PlanExterior
 from bem.breakwater.exterior.protocol import Exterior
 from bem.breakwater.face import in_plan
-from bem.breakwater.interior.meshed import MeshedChamber
-from bem.breakwater.interior.prism import Prism
-from bem.breakwater.interior.sloshing import ChamberShape, reach
+from bem.breakwater.interior.sloshing import reach
 from bem.breakwater.model import BreakwaterModel
 from bem.breakwater.opening import ChamberResolution
 from bem.breakwater.row_model import RowModel
-from bem.case.tables.breakwater import FACE, Breakwater, BreakwaterChamber
+from bem.case.tables.breakwater import FACE, Breakwater
 from bem.case.tables.case import Case, require_seabed
 from bem.case.tables.environment import WaveField
 from bem.case.to_bodies import resolution, rigid_body, solved_panels
+from bem.case.to_caissons import caisson_shapes
 from bem.case.to_panel_model import build_scene, check_size
 from bem.errors import InputError
-from bem.mesh.reading import MeshOptions, read_file
+from bem.mesh.reading import read_file
 from bem.solver.panel_model import PanelModel
 
 
@@ -43,48 +41,23 @@ def breakwater_model(case: Case, refinement: float = 1.0) -> BreakwaterModel:
     elif table.endless:
         refusals.require_from_sea(case.directions, FACE.normal, "behind the endless wall")
     detail = ChamberResolution(case.water.depth, 2 * pi / wanted.wavelength, wanted.refinement)
-    shapes = _shapes(table, detail)
+    shapes = caisson_shapes(table, detail)
     model = (RowModel if table.repeat else BreakwaterModel)(
         case.water.build(),
         case.directions,
         _exterior(case, table, refinement, detail),
         shapes,
-        np.array([each.y for each in table.chamber]),
+        np.array([each.y for each in table.caissons]),
         detail,
         np.reshape(case.field.points, (-1, 3)),
         case.field.grid,
+        rears={each.name: [rear.name for rear in each.rear] for each in table.caissons},
     )
-    for each in table.chamber:
+    for each in table.caissons:
         spans = model.allowed_spans(each.name, whole=False), model.allowed_spans(each.name)
         refusals.require_room(each.name, FACE, each.y, each.width, reach(shapes[each.name]), *spans)
     model.statics()  # which checks the field points
     return model
-
-
-def _shapes(table: Breakwater, detail: ChamberResolution) -> dict[str, ChamberShape]:
-    @cache
-    def meshed(path: Path, options: MeshOptions, width: float, lip: float, sill: float | None) -> ChamberShape:
-        return MeshedChamber.of(read_file(path, options), width, lip, sill, detail.depth, str(path))
-
-    def shape(each: BreakwaterChamber) -> ChamberShape:
-        refusals.require_few_waves(each.name, max(each.width, each.length or 0.0), detail.wavenumber)
-        if each.mesh is None:
-            return Prism(
-                each.width, each.length or 0.0, each.wall_thickness, each.lip_draft, *each.depths(detail.depth)
-            )
-        try:
-            return meshed(each.mesh, each.mesh_options(), each.width, each.lip_draft, each.sill_depth)
-        except InputError as error:
-            cause = str(error).removeprefix(f"{each.mesh}: ")
-            raise InputError(
-                f"chamber {each.name!r} ({each.mesh}): {cause} A chamber's mesh is the whole surface of the space "
-                "inside it, closed across the opening too."
-            ) from None
-
-    shapes = {each.name: shape(each) for each in table.chamber}
-    unknowns = sum(len(each.opening(detail)) for each in shapes.values())
-    refusals.require_few_unknowns("the openings", unknowns, "use fewer chambers")
-    return shapes
 
 
 def _exterior(case: Case, table: Breakwater, refinement: float, detail: ChamberResolution) -> Exterior:

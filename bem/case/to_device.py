@@ -60,11 +60,12 @@ def _plenums(case: Case, air: Air) -> tuple[response.Plenum, ...]:
     chambers = {each.name: each for each in case.chambers}
     shared = []
     for table in case.plenum:
-        require_known("chamber", table.chambers, chambers, f"plenum {table.name!r}")
-        for name in table.chambers:
+        members = case.members(table.chambers)
+        require_known("chamber", members, chambers, f"plenum {table.name!r}")
+        for name in members:
             if chambers[name].pto is not None:
                 raise InputError(f"chamber {name!r} is in plenum {table.name!r}, so it cannot have a `pto` of its own.")
-        heights = {name: chambers[name].air_height for name in table.chambers}
+        heights = {name: chambers[name].air_height for name in members}
         shared.append(response.Plenum(table.name, heights, law_of(table.pto, air), table.volume))
     own = (
         response.Plenum(each.name, {each.name: each.air_height}, law_of(each.pto, air) if each.pto else None)
@@ -74,7 +75,8 @@ def _plenums(case: Case, air: Air) -> tuple[response.Plenum, ...]:
 
 
 def _outside_plenums(case: Case) -> list[AirChamber]:
-    return [each for each in case.chambers if not any(each.name in plenum.chambers for plenum in case.plenum)]
+    shared = case.members(name for plenum in case.plenum for name in plenum.chambers)
+    return [each for each in case.chambers if each.name not in shared]
 
 
 def _joint(table: JointInput, air: Air) -> response.Joint:
@@ -86,13 +88,14 @@ def _joint(table: JointInput, air: Air) -> response.Joint:
 def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
     """The device and the wave amplitude, with the values of the case's `[sweep]`."""
     amplitude: Parameter = case.waves.amplitude
-    require_known("PTO", case.sweep.ptos or (), device.mounts, "sweep.ptos")
+    named = case.members(case.sweep.ptos or (), taken=device.mounts)
+    require_known("PTO", named, device.mounts, "sweep.ptos")
     for key, values in case.sweep.values.items():
         if key == "amplitude":
             amplitude = swept_parameter(key, values)
             continue
         able = can_take(device, key)
-        chosen = set(able) - _lacking(case, key) if case.sweep.ptos is None else set(case.sweep.ptos)
+        chosen = set(able) - _lacking(case, key) if case.sweep.ptos is None else set(named)
         names = [name for name in able if name in chosen]
         if able and not names and case.sweep.ptos is None:
             names = able
@@ -109,14 +112,15 @@ def _lacking(case: Case, key: str) -> set[str]:
     return {each.name for each in mounts if key != "air_height" and getattr(each.pto, key, None) is None}
 
 
-def in_load_case(device: Device, table: LoadCase) -> Device:
-    """The device as a load case has it."""
+def in_load_case(device: Device, table: LoadCase, case: Case) -> Device:
+    """The device as one of the case's load cases has it."""
+    named = case.members(table.ptos or (), taken=device.mounts)
     on_plenums = {each.name for each in device.plenums}
     with naming(f"load case {table.name!r}"):
         if (table.damping, table.stiffness) == (None, None):
-            chosen = device.ptos if table.ptos is None else table.ptos
+            chosen = device.ptos if table.ptos is None else named
             return response.in_states(device, dict.fromkeys(chosen, table.state))
-        names = [name for name in device.ptos if name not in on_plenums] if table.ptos is None else table.ptos
+        names = [name for name in device.ptos if name not in on_plenums] if table.ptos is None else named
         if not names or on_plenums.intersection(names):
             raise InputError("`damping` and `stiffness` are for PTOs on dofs and joints. Give chambers a `state`.")
         return response.in_states(device, dict.fromkeys(names, Damper(table.damping or 0.0, table.stiffness or 0.0)))

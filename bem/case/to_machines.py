@@ -20,11 +20,12 @@ from bem.simulation.machines.weathervane import Hull, Weathervane, WindTurbine, 
 from bem.simulation.radiation.closed_form import ClosedForm
 
 
-def extra_machines(settings: Simulation, air: Air) -> Iterator[Rectifier | BallScrewDrive]:
+def extra_machines(case: Case, settings: Simulation, air: Air) -> Iterator[Rectifier | BallScrewDrive]:
     """Those that the frequency domain knows nothing of."""
     for each in settings.rectifier:
         valve = Orifice(each.valve_area_ratio, each.discharge_coefficient)
-        yield Rectifier(each.name, each.chambers, valve, each.opening_pressure, each.duct_volume, law_of(each.pto, air))
+        chambers = case.members(each.chambers, taken=[plenum.name for plenum in case.plenum])
+        yield Rectifier(each.name, chambers, valve, each.opening_pressure, each.duct_volume, law_of(each.pto, air))
     for table in settings.ball_screw:
         screw = BallScrew(table.lead, table.flywheel, table.braking, table.friction)
         yield BallScrewDrive(table.name, table.body, table.to, table.at, screw)

@@ -5,9 +5,12 @@ from functools import partial
 
 import xarray as xr
 
+from bem.breakwater.caisson_statics import Caissons, entrance_variables
 from bem.case.tables.breakwater import FACE, Breakwater
 from bem.case.tables.case import Case, require_seabed
 from bem.case.to_bodies import resolution, rigid_body
+from bem.case.to_caissons import prism
+from bem.database.schema import with_variables
 from bem.errors import InputError, require_unique
 from bem.mesh import Mesh
 from bem.mesh.inside import occupies
@@ -25,6 +28,8 @@ def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:
         scene, labels = build_scene(case, refinement)
     else:
         scene, labels = build_scene(case, refinement, *_caisson(case.breakwater, case, refinement))
+        boxes: Caissons = {(each.name,): prism(each, case.water.depth) for each in case.breakwater.caissons}
+        labels = with_variables(labels, entrance_variables(labels, len(case.chambers) - len(boxes), boxes))
     return PanelModel(scene, labels, case.mesh.symmetry, case.mesh.compress, case.backend)
 
 
@@ -65,8 +70,8 @@ def _caisson(table: Breakwater, case: Case, refinement: float) -> tuple[Mesh, li
     if not (table.width and table.extent):
         raise InputError('breakwater: method "panels" needs a `width` above zero. Use "auto" for a thin wall.')
     recesses = [
-        Recess(each.name, each.y, each.width, each.length or 0.0, each.wall_thickness, each.lip_draft)
-        for each in table.chamber
+        Recess(each.name, each.y, each.width, each.length or 0.0, each.wall_thickness, each.lip_draft or 0.0)
+        for each in table.caissons
     ]
     mesh = caisson(table.extent, table.width, case.water.depth, recesses, resolution(case, refinement))
     centers = (complex(FACE.at(along, seaward)) for seaward, along in (each.center for each in recesses))

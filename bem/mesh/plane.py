@@ -36,6 +36,15 @@ def covered(polygons: Real, points: Real, margin: float) -> Boolean:
     return np.isin(np.arange(len(points)), found[0])
 
 
+def outline_of(polygons: Real, rounding: float) -> Real | None:
+    """The corners of what `polygons` (polygon, vertex, 2) tile, to within `rounding`; None if it has holes or parts."""
+    tiles = shapely.convex_hull(shapely.multipoints(polygons))
+    area = shapely.union_all(tiles).buffer(rounding, join_style="mitre").buffer(-rounding, join_style="mitre")
+    if area.geom_type != "Polygon" or area.is_empty or area.interiors:
+        return None
+    return np.asarray(shapely.get_coordinates(area.simplify(rounding))[:-1])
+
+
 def nested(loops: Sequence[Real]) -> list[list[Real]]:
     """Each of some polygons that do not cross, smallest first, followed by those directly inside it."""
     loops = sorted(loops, key=lambda loop: abs(signed_area(loop)))

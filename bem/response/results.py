@@ -104,11 +104,14 @@ def chamber_widths(equations: CoupledEquations) -> Real:
 def device_width(equations: CoupledEquations) -> Real | None:
     """(point, direction): the width on which efficiency is based, if the database gives it.
 
-    It is the sum over the bodies that move, and over the chambers that are not in one of those.
+    It is the sum over the bodies that move, and over the chambers that are neither in one of those nor behind another.
     """
     database, mechanics = equations.database, equations.mechanics
     moving = {body for body, _ in mechanics.kinematics.owners}
     fixed = np.array([not link.loads for link in mechanics.roof_links])
+    if "chamber_behind" in database:
+        behind = database["chamber_behind"].transpose(..., "chamber").values.reshape(-1, len(fixed))[0]
+        fixed &= ~np.isin(behind, mechanics.chambers)
     if (moving and "body_width" not in database) or (fixed.any() and "chamber_width" not in database):
         return None
     width = np.zeros((1, equations.columns))

@@ -47,7 +47,7 @@ def run() -> Iterator[Finding]:
         yield Finding(f"{what}: difference", 100 * np.abs(ours / printed - 1).max(), "%", at_most=limit, note=note)
 
     sea, tables = case.sea.build(case.water.build(), 0.0), {table.name: table for table in case.load_case}
-    seas = [sea_response(database, in_load_case(build_device(case), tables[state]), sea) for state in STATES]
+    seas = [sea_response(database, in_load_case(build_device(case), tables[state], case), sea) for state in STATES]
     loads = response.significant_load.sel(load_case=STATES)
     for what, values, sign in (
         ("Pitch of the front body", [each.significant_motion.sel(dof="front__Pitch") for each in seas], -1),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import ceil, pi, sqrt
 from typing import Self
 
@@ -10,14 +11,17 @@ from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Integer, Real
 from bem.breakwater.face import Face
+from bem.breakwater.interior.air_seal import sealed_depths
+from bem.breakwater.interior.cross_section import MOST_CORNERS, CrossSection
 from bem.breakwater.interior.opening_size import require_few_shapes
-from bem.breakwater.interior.sloshing import Interior, reduce_panels
+from bem.breakwater.interior.prism import Prism
+from bem.breakwater.interior.sloshing import Entrance, Interior, Roofs, reduce_panels, roofed, under_roofs
 from bem.breakwater.opening import ChamberResolution, Opening
 from bem.breakwater.segments import Segments
 from bem.errors import InputError
 from bem.green.rankine import integrate
 from bem.mesh import Mesh, check_closed, grading, split_long
-from bem.mesh.plane import signed_area
+from bem.mesh.plane import outline_of, signed_area
 from bem.mesh.waterplane import enclosed_water, waterline_loops
 from bem.solver.memory_limits import check_memory
 
@@ -26,6 +30,8 @@ _PANELS_PER_SHAPE = 3.5  # of the flow through the opening
 _WALL_PANELS = 500  # before they are graded toward creases
 _SURFACE_REFINEMENT = 1.5  # over a body's chamber: the surface's panels set the sloshing frequencies
 _CUTS_AT_EDGE = 3  # extra ones, where the flow turns round an edge and is singular
+_SQUARE = 1e-4  # a prism from a file is true to this share of its width, and to this angle
+_DECIMALS = 5  # of a metre, that a file of single precision keeps
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +45,17 @@ class MeshedChamber:
     width: float
     lip: float
     sill: float
+    roofs: Roofs = (0,)
 
     @classmethod
-    def of(cls, mesh: Mesh, width: float, lip: float, sill: float | None, depth: float, source: str) -> Self:
-        """The chamber inside a closed `mesh`, in water of that `depth`. `sill` defaults to its front's foot."""
+    def of(cls, mesh: Mesh, width: float, lip: float | None, sill: float | None, depth: float, source: str) -> Self:
+        """The chamber inside a closed `mesh`, in water of that `depth`. The opening defaults to its whole front."""
         space = Face().snapped_mesh(mesh.immersed())
         if not len(space) or space.vertices[:, 2].min() < -1.0001 * depth:
             raise InputError(f"it must hold water between the surface z = 0 and the seabed z = {-depth:g}.")
         check_closed(space, np.inf, "the surface")
         front = space.vertices[space.vertices[:, 0] == space.vertices[:, 0].max()]
+        lip = abs(float(front[:, 2].max())) if lip is None else lip
         sill = sill or min(-front[:, 2].min(), depth)
         if lip > 0.999 * sill:
             raise InputError(f"its front ends {sill:g} m down, so a lip_draft of {lip:g} m leaves no opening.")
@@ -70,19 +78,51 @@ class MeshedChamber:
         return Face().opened(self.space, self.opening(ChamberResolution(self.sill, 0.0)), 0.0).flipped()
 
     @cached_property
-    def surface(self) -> Mesh:
-        return self._surface(grading.Resolution())
+    def pools(self) -> list[Mesh]:
+        return self._pools(grading.Resolution())
 
-    def _surface(self, resolution: grading.Resolution) -> Mesh:
+    @cached_property
+    def entrances(self) -> list[Entrance]:
+        """Each has the opening's area. A chamber that is not wholly behind the last shares the first's way in."""
+        surfaces = roofed(self.pools, self.roofs)
+        lips = sealed_depths(self.space, surfaces, self.opening(ChamberResolution(self.sill, 0.0)))
+        behind: list[int | None] = [None]
+        for index, (earlier, later) in enumerate(pairwise(surfaces)):
+            behind.append(index if later.vertices[:, 0].max() <= earlier.vertices[:, 0].min() else 0)
+        area = self.width * (self.sill - self.lip)
+        return [Entrance(lip, area, chamber) for lip, chamber in zip(lips, behind, strict=True)]
+
+    def as_prism(self) -> Prism | None:
+        """The same caisson, if it has one simple cross-section across the whole of its opening's width."""
+        space = self.space
+        y = space.corners[..., 1]
+        on_side = (np.abs(np.abs(y) - self.width / 2) < _SQUARE * self.width).all(axis=1)
+        on_side &= np.ptp(y, axis=1) < self.width / 2
+        if not (on_side | (np.abs(space.normals[:, 1]) < _SQUARE)).all():
+            return None
+        outline = outline_of(space.corners[on_side & (y[:, 0] > 0)][..., ::2], 10.0**-_DECIMALS)
+        if outline is None or len(outline) > MOST_CORNERS:
+            return None
+        lip = round(self.lip, _DECIMALS)
+        sill = round(self.sill, _DECIMALS)
+        try:
+            section = CrossSection.of(outline.round(_DECIMALS) @ (1, 1j), lip, sill)
+        except InputError:
+            return None
+        return Prism(self.width, section, self.roofs) if len(section.surfaces) == len(self.roofs) else None
+
+    def _pools(self, resolution: grading.Resolution) -> list[Mesh]:
+        loops = [loop for loop in waterline_loops(self.space) if signed_area(loop) > 0]
         pools = []
-        for loop in (loop for loop in waterline_loops(self.space) if signed_area(loop) > 0):
+        # Those that are level with each other go by rising y.
+        for loop in sorted(loops, key=lambda loop: (-round(loop[:, 0].max(), 4), loop[:, 1].min())):
             side = loop[1] - loop[0]
             x, y = loop[0] + 0.45 * side + 1e-4 * side[::-1] * (-1, 1)
             pools.append(enclosed_water(self.space.flipped(), (x, y), resolution))
-        return Mesh.join(pools)
+        return pools
 
     def panel_size(self, resolution: ChamberResolution) -> float:
-        return self._surface(_for_surface(resolution)).limiting_size
+        return Mesh.join(self._pools(_for_surface(resolution))).limiting_size
 
     def opening(self, resolution: ChamberResolution) -> Opening:
         length = float(np.ptp(self.space.vertices[:, 0]))
@@ -90,7 +130,8 @@ class MeshedChamber:
 
     def reduce(self, resolution: ChamberResolution) -> Interior:
         opening = self.opening(resolution)
-        surface = self._surface(_for_surface(resolution))
+        pools = self._pools(_for_surface(resolution))
+        surface = Mesh.join(pools)
         edges = 1j * opening.along.edges
         mouth = Segments(edges[:-1], edges[1:]).walls(opening.down.edges).flipped()
         mesh = Mesh.join([surface, self._graded(mouth, resolution.refinement), mouth])
@@ -104,8 +145,10 @@ class MeshedChamber:
         on_surface = np.arange(len(mesh)) < len(surface)
         inertia, resonances, couplings, modes = reduce_panels(single, double, mesh.areas, on_surface, outflow, True)
         tree = KDTree(surface.centers[:, :2])
+        chambers = under_roofs(self.roofs, np.repeat(np.arange(len(pools)), [len(pool) for pool in pools]))
+        volumes = modes.T @ (chambers * surface.areas).T
         return Interior(
-            opening, inertia, resonances, couplings, lambda at: modes[tree.query(np.c_[at.real, at.imag])[1]]
+            opening, inertia, resonances, couplings, volumes, lambda at: modes[tree.query(np.c_[at.real, at.imag])[1]]
         )
 
     def _graded(self, mouth: Mesh, refinement: float) -> Mesh:
@@ -129,7 +172,7 @@ class MeshedChamber:
         middles = walls.corners + sides / 2
         outward = np.cross(sides, walls.normals[:, None])
         outward /= np.maximum(np.linalg.norm(outward, axis=2, keepdims=True), 1e-300)
-        closed = Mesh.join([walls, mouth, self.surface])
+        closed = Mesh.join([walls, mouth, *self.pools])
 
         def water_beyond(tilt: float) -> Boolean:
             """Whether there is water just past each edge, before the panel's plane or behind it, by solid angle."""

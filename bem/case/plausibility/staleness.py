@@ -127,7 +127,7 @@ def _keys(tables: dict[str, Any], digests: dict[str, str], renamed: dict[str, st
 
     def collect(table: dict[str, Any], place: str, known_as: str, prefix: str = "") -> None:
         for key, value in table.items():
-            if key in ("chamber", "cut"):
+            if key in ("chamber", "rear", "cut"):
                 for each in value:
                     step = f".{key} {each['name']!r}"
                     collect(each, place + step, known_as + step)

@@ -12,64 +12,13 @@ from bem.breakwater.exterior.plan.outline import Plan, outline, straight
 from bem.breakwater.face import Face, PlanLine, Span
 from bem.breakwater.refusals import require_room
 from bem.breakwater.segments import TOUCH
-from bem.case.tables.analysis import AirChamber
+from bem.case.tables.caisson import MOST_CAISSONS, BreakwaterChamber
 from bem.case.tables.mesh_file import MeshFile
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section, Values
-from bem.errors import InputError
 
 FACE = Face()  # that of every case: x = 0, with the sea on x > 0
 
 Corner = Annotated[tuple[Finite, ...], Field(min_length=2, max_length=3)]
-
-
-class BreakwaterChamber(MeshFile, AirChamber):
-    """A chamber behind the face, open to the sea below its front wall."""
-
-    y: Finite
-    """Position of its centre along the face, in m."""
-    width: Positive
-    """Width along the face, in m."""
-    length: Positive | None = None
-    """Length from front wall to back wall, in m. Needed unless `mesh` is given."""
-    wall_thickness: NonNegative = 0.0
-    """Thickness of the front wall, in m."""
-    lip_draft: Positive
-    """Depth of the top of the opening, in m."""
-    sill_depth: Positive | None = None
-    """Depth of the bottom of the opening, in m. By default, that of the floor at the front wall."""
-    floor_depth: Positive | tuple[Positive, Positive] | None = None
-    """Depth of the floor in m, or [at the front wall, at the back wall] for a slope. By default, the seabed's."""
-    mesh: CasePath | None = None
-    """A mesh file, instead of `length`, `wall_thickness` and `floor_depth`: the closed surface of the space inside the
-    chamber, from x = 0 backward, with y = 0 at the middle of the opening."""
-
-    def _check(self) -> None:
-        if (self.length is None) == (self.mesh is None):
-            raise ValueError(f"chamber {self.name!r} needs either `length` or a `mesh` of its inside")
-        if self.mesh is not None and (self.wall_thickness or self.floor_depth):
-            raise ValueError(f"chamber {self.name!r} has a `mesh`, so remove `wall_thickness` and `floor_depth`")
-
-    def depths(self, seabed: float) -> tuple[float, float, float]:
-        """Depths in m of the sill, and of the floor at the front and at the back, in water `seabed` metres deep."""
-        floor = self.floor_depth or seabed
-        front, back = floor if isinstance(floor, tuple) else (floor, floor)
-        sill = self.sill_depth or front
-        for key, depth in (("lip_draft", self.lip_draft), ("sill_depth", sill), ("floor_depth", max(front, back))):
-            if depth > seabed:
-                raise InputError(
-                    f"chamber {self.name!r}: its {key} of {depth:g} m is below the seabed at {seabed:g} m. Reduce it."
-                )
-        if self.lip_draft > 0.999 * sill:
-            raise InputError(
-                f"chamber {self.name!r} has no opening: its lip, {self.lip_draft:g} m down, must be above the seabed, "
-                f"floor or sill, {sill:g} m down. Reduce lip_draft."
-            )
-        if sill > front:
-            raise InputError(
-                f"chamber {self.name!r}: its floor, {front:g} m down, is above its sill, {sill:g} m down. "
-                "Reduce sill_depth, or leave it out."
-            )
-        return sill, front, back
 
 
 class Piece(Section):
@@ -113,8 +62,13 @@ class Breakwater(MeshFile):
     method: Literal["auto", "image", "plan", "mesh", "panels"] = "auto"
     """How the sea is solved: "image" for an endless wall, "plan" for vertical walls by depth modes, "mesh" for any
     outside by 3-D panels. "auto" takes the first of those that applies. "panels" meshes inside and outside as one."""
-    chamber: Annotated[tuple[BreakwaterChamber, ...], Field(max_length=200)] = ()
+    chamber: Annotated[tuple[BreakwaterChamber, ...], Field(max_length=MOST_CAISSONS)] = ()
     """The chambers in it."""
+
+    @property
+    def caissons(self) -> tuple[BreakwaterChamber, ...]:
+        """What lies behind each opening: the tables of `chamber`, with every row written out."""
+        return tuple(member for each in self.chamber for member in each.members)
 
     @property
     def endless(self) -> bool:
@@ -128,6 +82,8 @@ class Breakwater(MeshFile):
         return Plan(tuple(map(FACE.snapped, pieces)), self.shore.build() if self.shore else None)
 
     def _check(self) -> None:
+        if (count := sum(each.count or 1 for each in self.chamber)) > MOST_CAISSONS:
+            raise ValueError(f"its rows make {count:,} openings, and the limit is {MOST_CAISSONS}. Lower `count`")
         if self.repeat is not None:
             self._check_row(self.repeat)
         elif (self.extent is not None or bool(self.piece)) == (self.mesh is not None):
@@ -156,7 +112,7 @@ class Breakwater(MeshFile):
                 raise ValueError(
                     f"chamber {each.name!r} overlaps its own image: `repeat` must be {each.width:g} m or more"
                 )
-        for one, other in combinations(self.chamber, 2):
+        for one, other in combinations(self.caissons, 2):
             least = (one.width + other.width) / 2
             if abs(remainder(other.y - one.y, pitch)) < least - TOUCH <= abs(other.y - one.y):
                 raise ValueError(
@@ -166,13 +122,16 @@ class Breakwater(MeshFile):
 
     def _check_method(self) -> None:
         plain = not (self.endless or self.piece or self.shore or self.mesh or self.head == "round")
-        plain = plain and not any(each.mesh or each.sill_depth or each.floor_depth for each in self.chamber)
+        plain = plain and all(each.plain for each in self.chamber)
         applies, needs = {
             "auto": (True, ""),
             "image": (self.endless, "an endless wall"),
             "plan": (not (self.endless or self.mesh), "a finite `extent` or pieces"),
             "mesh": (not (self.endless or self.shore), "a breakwater with ends and no shore"),
-            "panels": (plain, "a straight, detached, square-headed breakwater whose chambers reach the seabed"),
+            "panels": (
+                plain,
+                "a straight, detached, square-headed breakwater with plain chambers that reach the seabed",
+            ),
         }[self.method]
         if not applies:
             raise ValueError(f'method "{self.method}" needs {needs}; use "auto"')
@@ -181,23 +140,22 @@ class Breakwater(MeshFile):
         return [(-inf, inf)] if reach <= (self.width or inf) else []
 
     def _check_chambers(self) -> None:
-        for one, other in pairwise(sorted(self.chamber, key=lambda chamber: chamber.y)):
+        for one, other in pairwise(sorted(self.caissons, key=lambda chamber: chamber.y)):
             if other.y - one.y < (least := (one.width + other.width) / 2) - TOUCH:
                 raise ValueError(
                     f"chambers {one.name!r} and {other.name!r} overlap: their centres must be {least:g} m apart or more"
                 )
         if self.mesh is None:
             spans = self._endless_spans if self.endless else partial(FACE.allowed_spans, self.build().sides)
-            for each in self.chamber:
-                reach = (each.length or 0.0) + each.wall_thickness
-                require_room(each.name, FACE, each.y, each.width, reach, spans(0.0), spans(reach))
+            for each in self.caissons:
+                require_room(each.name, FACE, each.y, each.width, each.reach, spans(0.0), spans(each.reach))
 
 
 class Placement(Section):
     """Where along the breakwater to try chambers."""
 
     chambers: Annotated[tuple[Name, ...], Field(min_length=1)]
-    """The chambers to move, together. The others stay where they are."""
+    """The chambers or rows to move, together, each with any rear chambers. The others stay where they are."""
     y: Values
     """Positions of the first one's centre, in m."""
     spacing: Values | None = None
@@ -216,7 +174,5 @@ class Placement(Section):
             raise ValueError("`chambers` names a chamber twice")
         if not all(map(isfinite, (*self.y, *(self.spacing or ())))):
             raise ValueError("`y` and `spacing` must be finite")
-        if self.spacing is not None and len(self.chambers) < 2:
-            raise ValueError("`spacing` needs two `chambers` or more")
         if len(self.y) * len(self.spacing or (0,)) > 20_000:
             raise ValueError("`y` and `spacing` make more than 20,000 layouts; use fewer")

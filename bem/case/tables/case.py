@@ -1,5 +1,6 @@
 """The whole case."""
 
+from collections.abc import Collection, Iterable
 from typing import Literal
 
 import numpy as np
@@ -8,6 +9,7 @@ from bem.arrays import Real
 from bem.case.tables.analysis import AirChamber, LoadCase, PlenumInput, SweepInput, Tuning
 from bem.case.tables.body import Body
 from bem.case.tables.breakwater import Breakwater, Placement
+from bem.case.tables.caisson import BreakwaterChamber
 from bem.case.tables.environment import AirInput, Meshing, WaterInput, WaveField, Waves
 from bem.case.tables.linkages import ExtraMatrices, FrictionInput, JointInput, MooringInput
 from bem.case.tables.pto import Pto
@@ -50,15 +52,34 @@ class Case(Section):
             raise ValueError('[tuning] every = "sea" needs a [sea] or a [site]')
         require_unique("load cases", (each.name for each in self.load_case))
         require_unique("bodies", (each.name for each in self.body))
-        require_unique("chambers", (each.name for each in self.chambers))
-        for chamber in self.breakwater.chamber if self.breakwater else ():
-            chamber.depths(self.water.depth)
+        rows = [row for row in self._written if row.count]
+        named = (*self.chambers, *(chamber for row in rows for chamber in row.chambers))
+        require_unique("chambers", (each.name for each in named))
+        for chamber in self._written:
+            chamber.check_depths(self.water.depth)
+        if self.placement and self.placement.spacing is not None and len(self.members(self.placement.chambers)) < 2:
+            raise ValueError("placement: `spacing` needs two `chambers` or more")
+
+    @property
+    def _written(self) -> tuple[BreakwaterChamber, ...]:
+        return self.breakwater.chamber if self.breakwater else ()
+
+    def members(self, names: Iterable[str], taken: Collection[str] = ()) -> tuple[str, ...]:
+        """`names`, with that of a row replaced by its members', unless it is `taken` by something else."""
+        rows = {
+            chamber.name: row.numbered(chamber.name)
+            for row in self._written
+            for chamber in row.chambers
+            if chamber.name not in taken
+        }
+        return tuple(member for name in names for member in rows.get(name, (name,)))
 
     @property
     def chambers(self) -> tuple[AirChamber, ...]:
-        """Every chamber: those in bodies, then those in the breakwater."""
+        """Every chamber: those in bodies, then those in the breakwater, each caisson's from the face backward."""
         in_bodies = tuple(chamber for body in self.body for chamber in body.chamber)
-        return (*in_bodies, *(self.breakwater.chamber if self.breakwater else ()))
+        caissons = self.breakwater.caissons if self.breakwater else ()
+        return (*in_bodies, *(chamber for caisson in caissons for chamber in caisson.chambers))
 
     @property
     def directions(self) -> Real:

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import cache, partial
 from math import prod
@@ -47,7 +47,7 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
     case = case.model_copy(update={"field": WaveField()})
     build = cache(partial(breakwater_model, case))
     check_response(build(1.0).statics(), case)
-    domain = _domain(build(1.0), table, wall.repeat)
+    domain = _domain(build(1.0), table, case.members(table.chambers), wall.repeat)
     candidates = np.unique(table.y)
     spacings = None if table.spacing is None else np.unique(table.spacing)
     even = even_spread(domain, candidates) if table.search else None
@@ -111,7 +111,8 @@ def _search(
     candidates = np.unique(table.y)
     # Other tables may name a chamber, and so tell it from its twins.
     named = case.plenum or case.load_case or case.sweep.ptos or not table.rematch
-    kinds = [wall.chamber[index].model_copy(update={"name": "", "y": 0.0}) for index in domain.moved]
+    rows = [row.model_copy(update={"name": "", "y": 0.0}) for row in wall.chamber for _ in row.members]
+    kinds = [rows[index] for index in domain.moved]
 
     def power(database: xr.Dataset) -> Real:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # the sweep has given them
@@ -134,24 +135,29 @@ def _tables(case: Case) -> tuple[Breakwater, Placement]:
     return case.breakwater, case.placement
 
 
-def _domain(model: BreakwaterModel, table: Placement, pitch: float | None) -> PlacementDomain:
+def _domain(model: BreakwaterModel, table: Placement, chosen: Sequence[str], pitch: float | None) -> PlacementDomain:
     names = list(model.chambers)
-    require_known("breakwater chamber", table.chambers, names, "placement.chambers")
+    caissons = {chamber: index for index, name in enumerate(names) for chamber in (name, *model.rears[name])}
+    require_known("breakwater chamber", chosen, caissons, "placement.chambers")
     widths = np.array([shape.width for shape in model.chambers.values()])
     spans = [np.array(model.allowed_spans(name)) for name in names]
-    moved = [names.index(name) for name in table.chambers]
+    moved = list(dict.fromkeys(caissons[name] for name in chosen))
+    if table.spacing is not None and len(moved) < 2:
+        raise InputError("placement: `spacing` needs two `chambers` or more, on openings of their own.")
     return PlacementDomain(names, widths, model.centers, spans, moved, table.clearance, table.end_clearance, pitch)
 
 
 def _check_size(case: Case, table: Placement, layouts: Real) -> None:
-    admittances = len(case.directions) if case.breakwater and case.breakwater.repeat else 1
-    results = layouts.size * len(case.waves.frequencies) * (len(case.directions) + admittances * layouts.shape[-1])
+    wall, _ = _tables(case)
+    chambers = sum(len(each.chambers) for each in wall.caissons)
+    admittances = len(case.directions) if wall.repeat else 1
+    results = len(layouts) * chambers * len(case.waves.frequencies) * (len(case.directions) + admittances * chambers)
     if results > MOST_RESULTS:
         raise InputError(
             f"placement: the sweep would give {results:,} coefficients, too many for memory; the limit is "
             f"{MOST_RESULTS:,}. Use fewer positions, spacings, frequencies or directions."
         )
     points = prod(map(len, case.sweep.values.values()))
-    require_small_sweep(len(layouts) * points, len(case.waves.frequencies), layouts.shape[-1], len(case.directions))
+    require_small_sweep(len(layouts) * points, len(case.waves.frequencies), chambers, len(case.directions))
     if table.search and len(table.y) > MOST_SEARCHED:
         raise InputError(f"placement.y: a search takes at most {MOST_SEARCHED:,} positions. Use fewer.")

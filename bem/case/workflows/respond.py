@@ -50,7 +50,7 @@ def device_response(database: xr.Dataset, case: Case, device: response.Device, *
             at_site = held if every == "site" else device
             parts.append(response.site_response(database, at_site, site, constant=every != "wave"))
         if case.load_case:
-            devices = {table.name: in_load_case(held, table) for table in case.load_case}
+            devices = {table.name: in_load_case(held, table, case) for table in case.load_case}
             parts.append(response.load_cases(database, devices, sea or amplitude))
     return xr.merge(parts, compat="override", join="exact", combine_attrs="override")
 
@@ -58,7 +58,7 @@ def device_response(database: xr.Dataset, case: Case, device: response.Device, *
 def check_response(labelled: xr.Dataset, case: Case) -> None:
     """Raise now whatever `respond` would about the case, given a database's labels and statics."""
     device, amplitude = swept(build_device(case), case)
-    for each in (device, *(in_load_case(device, table) for table in case.load_case)):
+    for each in (device, *(in_load_case(device, table, case) for table in case.load_case)):
         assemble(labelled, each)
     omegas = case.waves.frequencies[has_waves(case.waves.frequencies)]
     all_seas = [each for each in seas_of(case, labelled) if each]

@@ -63,7 +63,7 @@ def simulate(database: xr.Dataset, case: Case, *, machines: Sequence[Mount] = ()
     with each_warning_once():
         seaway = waves_in_time.synthesised(waves, database, settings.duration, settings.seed)
         device = waves_in_time.with_constant_ptos(database, build_device(case), waves, tuned_to)
-    plant = build_plant(database, device, seaway, [*extra_machines(settings, device.air), *machines])
+    plant = build_plant(database, device, seaway, [*extra_machines(case, settings, device.air), *machines])
     if not settings.closed_form:
         result = run(plant, hydrodynamics.from_database(database, seaway, np.diag(plant.mass)), timing)
         return _with_accounts(result, waves, tuned_to)
@@ -96,7 +96,7 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
     device = build_device(case)
     waves_in_time.require_realisable(device, waves)
     idle = device.with_ptos(dict.fromkeys(matched_ptos(device)))
-    plant = build_plant(statics, idle, seaway, [*extra_machines(settings, device.air)])
+    plant = build_plant(statics, idle, seaway, [*extra_machines(case, settings, device.air)])
     mass = np.diag(plant.mass)
     schedule(seaway, _timing(settings))
     if settings.closed_form:

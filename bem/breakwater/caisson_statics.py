@@ -1,0 +1,72 @@
+"""The static variables that a breakwater's caissons add to a database."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.breakwater.face import Face
+from bem.breakwater.interior.sloshing import ChamberShape, roofed
+from bem.breakwater.opening import ChamberResolution
+from bem.database.geometry import chamber_surfaces, walls_of, with_crest_widths, with_panels
+from bem.database.schema import with_variables
+from bem.mesh import Mesh
+
+_CHAMBER_DIMS = ("chamber", "influenced_chamber", "radiating_chamber")
+
+Caissons = Mapping[tuple[str, ...], ChamberShape]
+"""Each caisson, by the names of its chambers."""
+
+
+def with_caissons(
+    closed: xr.Dataset, face: Face, caissons: Caissons, centers: Real, resolution: ChamberResolution
+) -> xr.Dataset:
+    """Add caissons at `centers` to the statics of a closed breakwater. They are drawn unless they have many layouts."""
+    if not caissons:
+        return closed
+    shapes = list(caissons.values())
+    surfaces = [surface for shape in shapes for surface in roofed(shape.pools, shape.roofs)]
+    owners = np.repeat(np.arange(len(shapes)), [len(names) for names in caissons])
+    centroids = np.array([np.average(each.centers, axis=0, weights=each.areas) for each in surfaces])
+
+    def joined(name: str, ours: Sequence[Any]) -> list[Any]:
+        return [*(closed[name].values if name in closed.variables else ()), *ours]
+
+    names = np.array(joined("chamber", [name for own in caissons for name in own]), dtype=str)
+    earlier = np.reshape(joined("chamber_center", []), (-1, 3))
+    placed = face.from_chamber(centroids, centers[..., owners])
+    variables: dict[str, Any] = {
+        "chamber_area": joined("chamber_area", [each.areas.sum() for each in surfaces]),
+        "chamber_width": joined("chamber_width", [shapes[owner].width for owner in owners]),
+        "chamber_body": joined("chamber_body", [""] * len(surfaces)),
+        "chamber_center": np.concatenate([np.broadcast_to(earlier, (*centers.shape[:-1], *earlier.shape)), placed], -2),
+        "panel_size": max(float(closed.get("panel_size", 0)), *(each.panel_size(resolution) for each in set(shapes))),
+        **entrance_variables(closed, len(earlier), caissons),
+    }
+    database = closed.drop_dims(_CHAMBER_DIMS, errors="ignore").assign_coords(dict.fromkeys(_CHAMBER_DIMS, names))
+    if centers.ndim == 1:
+        walls = walls_of(closed)
+        insides = []
+        for shape, center in zip(shapes, centers, strict=True):
+            walls = face.opened(walls, shape.opening(resolution), center)
+            insides.append(face.placed(shape.walls, center))
+        ours = [face.placed(surface, center) for surface, center in zip(surfaces, centers[owners], strict=True)]
+        database = with_panels(database, Mesh.join([walls, *insides]), [*chamber_surfaces(closed), *ours])
+    return with_crest_widths(with_variables(database, variables))
+
+
+def entrance_variables(database: xr.Dataset, in_bodies: int, caissons: Caissons) -> dict[str, list[Any]]:
+    """The ways into the first `in_bodies` chambers of a database, as far as it has them, and then into `caissons`."""
+    entrances = [(names, entrance) for names, shape in caissons.items() for entrance in shape.entrances]
+
+    def joined(name: str, unknown: Any, ours: Sequence[Any]) -> list[Any]:
+        return [*(database[name].values[:in_bodies] if name in database else [unknown] * in_bodies), *ours]
+
+    behind = ["" if each.behind is None else names[each.behind] for names, each in entrances]
+    return {
+        "chamber_lip_draft": joined("chamber_lip_draft", np.nan, [each.lip_draft for _, each in entrances]),
+        "chamber_opening_area": joined("chamber_opening_area", np.nan, [each.area for _, each in entrances]),
+        "chamber_behind": joined("chamber_behind", "", behind),
+    }
