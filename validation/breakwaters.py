@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 import bem
 from bem.mesh import Mesh
+from bem.mesh.plane import triangulated
 from validation.findings import percent_of_peak
 from validation.references import exact_table
 
@@ -74,6 +75,12 @@ def extruded(section: ArrayLike, first: float, last: float, end_panels: Sequence
     sides = np.stack([near, far, np.roll(far, -1, axis=0), np.roll(near, -1, axis=0)], axis=1)
     tiles = np.array(end_panels)
     return Mesh.from_corners(np.concatenate([sides, near[tiles], far[tiles[:, ::-1]]]))
+
+
+def drawn_as_mesh(section: ArrayLike, width: float) -> Mesh:
+    """The closed space of an anticlockwise section (x, z), with triangles for its ends."""
+    tiles = triangulated(np.asarray(section, dtype=float))[:, [0, 1, 2, 2]]
+    return extruded(section, -width / 2, width / 2, tiles.tolist())
 
 
 def chamber_space() -> Mesh:
