@@ -3,12 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from bem.errors import AccuracyWarning, InputError, RepairWarning
+from bem.errors import AccuracyWarning, InputError, RepairWarning, ValidityWarning
 from bem.version import __version__
 
 __all__ = [
-    "AccuracyWarning", "Case", "InputError", "RepairWarning", "__version__", "load_case", "open_database", "place",
-    "read_mesh", "respond", "simulate", "solve",
+    "AccuracyWarning", "Case", "InputError", "RepairWarning", "ValidityWarning", "__version__", "load_case",
+    "open_database", "place", "read_mesh", "respond", "simulate", "solve",
 ]  # fmt: skip
 
 if TYPE_CHECKING:

@@ -16,6 +16,10 @@ class AccuracyWarning(UserWarning):
     """A result was computed, but may be less accurate than the user expects."""
 
 
+class ValidityWarning(AccuracyWarning):
+    """A result lies where the model does not hold: water passes a chamber's lip or roof, or the waves break."""
+
+
 class RepairWarning(UserWarning):
     """The user's input was changed so that it could be used."""
 

@@ -1,10 +1,11 @@
-"""What a case says of the bodies of a database, which may be another tool's."""
+"""What a case says of the bodies and chambers of a database, which may be another tool's."""
 
 from functools import cache, partial
 from typing import Any
 
 import xarray as xr
 
+from bem.case.entrances import with_entrances
 from bem.case.plausibility.hulls import tables_of_bodies
 from bem.case.plausibility.staleness import solved_tables
 from bem.case.tables.body import Body
@@ -23,6 +24,7 @@ def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
     """The database reconciled with the case's bodies, which are matched to its own by name, or else in order."""
     database = require_database(database)
     require_parts(database)
+    database = with_entrances(database, case)
     if not (labels_of(database, "body") and case.body):
         return database
     solved = {table["name"]: table for table in solved_tables(database).get("body", ())}

@@ -57,9 +57,11 @@ def conclude(title: str, output: Path, database: "xr.Dataset | None" = None, **r
 def _print(summary: "Summary") -> None:
     console = Console()
     console.print()
-    for label, value, detail in summary.facts:
+    for label, value, detail, remarks in summary.facts:
         console.print(Text.assemble(f"{label}: ", (value, "bold"), f" ({detail})" if detail else ""))
-    for title, header, rows, _ in summary.tables:
+        for text, alarm in remarks:
+            console.print(Text(f"  {text}", "bold red" if alarm else "dim"), soft_wrap=True)
+    for title, header, rows, _ in filter(None, [summary.validity, *summary.tables]):
         table = Table(*(Column(Text(name)) for name in header), box=None, pad_edge=False, header_style="dim")
         for row in rows[:_MOST_ROWS]:
             table.add_row(*map(Text, row))

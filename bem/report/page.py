@@ -20,6 +20,7 @@ from bem.errors import InputError, warn
 from bem.report.case_tables import database_tables, description, quality_checks
 from bem.report.contents import Plot, contents
 from bem.report.summary import summarise
+from bem.response.verdicts import TOLERATED
 from bem.version import __version__
 
 # Text stays text in the drawings, so that the browser's fonts show names in any script.
@@ -44,8 +45,8 @@ def write_report(
 ) -> None:
     """Write the report of any of the results of `solve`, `respond`, `place` and `simulate`.
 
-    `notes`, and the doubts that the database keeps, are shown as warnings beside the checks. A plot that cannot be
-    drawn is left out, with a warning.
+    `notes`, and the doubts that the database keeps, are shown as warnings beside the checks; those that a result
+    keeps, under its validity. A plot that cannot be drawn is left out, with a warning.
     """
     _check_kinds(database, response=response, placement=placement, simulation=simulation)
     checks = quality_checks(database, placement, simulation)
@@ -62,12 +63,16 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    invalid = [doubt for each in (response, placement, simulation) for doubt in _doubts(each)]
+    numerical = [note for note in notes if note not in invalid]
     page = templates.get_template("page.html").render(
         title=title,
         description="" if described is None else description(described),
         answer=summarise(response, placement, simulation),
         checks=checks,
-        notes=list(dict.fromkeys([*_doubts(database), *(notes or advice)])),
+        notes=list(dict.fromkeys([*_doubts(database), *(numerical or advice)])),
+        invalid=list(dict.fromkeys(invalid)),
+        tolerated=TOLERATED,
         sections=sections,
         particulars=[] if database is None else [table for table in database_tables(database) if table.rows],
         version=__version__,
@@ -76,9 +81,9 @@ def write_report(
         scratch.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _doubts(database: xr.Dataset | None) -> list[str]:
-    """What was doubtful in the case that was solved."""
-    return [] if database is None else json.loads(database.attrs.get("doubts", "[]"))
+def _doubts(dataset: xr.Dataset | None) -> list[str]:
+    """What was doubtful in the case that a database was solved for, or invalid in a result."""
+    return [] if dataset is None else json.loads(dataset.attrs.get("doubts", "[]"))
 
 
 def _check_kinds(database: xr.Dataset | None, **results: xr.Dataset | None) -> None:

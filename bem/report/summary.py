@@ -9,8 +9,10 @@ import xarray as xr
 
 from bem.database.modes import is_rotation, labels_of
 from bem.report.selection import wave_name
+from bem.report.validity import VALIDITY_HEADER, Remark, remarks, validity_rows
 from bem.response.merit import at_best, largest, merit
 from bem.response.placement.domain import peaks
+from bem.response.verdicts import Basis, main_basis
 from bem.waves.account import ACCOUNT
 
 _SETTINGS = {
@@ -19,6 +21,7 @@ _SETTINGS = {
     "rad": {"damping": "N m s/rad", "stiffness": "N m/rad"},
 }
 _AMPLITUDES = (("pressure", "chamber", " pressure"), ("water_level", "chamber", " level"), ("motion", "dof", ""))
+_BASES: dict[str, Basis] = {"site_": "site", "sea_": "sea", "": "wave"}
 _POSITION_HEADINGS = {"position": "y (m)", "spacing": "Spacing (m)", "tip_distance": "From the tip (m)"}
 
 
@@ -26,6 +29,7 @@ class Fact(NamedTuple):
     label: str
     value: str
     detail: str = ""
+    remarks: tuple[Remark, ...] = ()
 
 
 class Table(NamedTuple):
@@ -41,6 +45,7 @@ class Summary(NamedTuple):
 
     facts: list[Fact]
     tables: list[Table]
+    validity: Table | None = None
 
 
 def number(value: SupportsFloat) -> str:
@@ -64,8 +69,11 @@ def summarise(
     tables = [table for part in parts for table in part.tables]
     placed = _response_summary(placement).tables if placement is not None and response is None else []
     tables += [table._replace(title=f"{table.title}, at the best position") for table in placed]
-    tables += _sea_data([each for each in (response, placement, simulation) if each is not None])
-    return Summary([fact for part in parts for fact in part.facts], [table for table in tables if table.rows])
+    results = [each for each in (response, placement, simulation) if each is not None]
+    tables += _sea_data(results)
+    rows = [row for result in results for row in validity_rows(result)]
+    validity = Table("Validity", VALIDITY_HEADER, rows) if rows else None
+    return Summary([fact for part in parts for fact in part.facts], [table for table in tables if table.rows], validity)
 
 
 def _sea_data(results: list[xr.Dataset]) -> list[Table]:
@@ -88,7 +96,8 @@ def _sea_data(results: list[xr.Dataset]) -> list[Table]:
 def _response_summary(response: xr.Dataset) -> Summary:
     """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point of most mean power."""
     best = at_best(response)
-    return Summary(_power(best) + _best_values(response, best), [_ptos(best), _motions(best), _loads(best)])
+    tables = [_ptos(best), _openings(best), _motions(best), _loads(best)]
+    return Summary(_power(best) + _best_values(response, best), tables)
 
 
 def _power(response: xr.Dataset) -> list[Fact]:
@@ -96,13 +105,15 @@ def _power(response: xr.Dataset) -> list[Fact]:
         detail = f"capture width {number(at[f'{prefix}capture_width'])} m"
         if f"{prefix}efficiency" in at:
             detail += f", efficiency {float(at[f'{prefix}efficiency']):.1%}"
-        return Fact(label, scaled(at[f"{prefix}power"], "W"), detail)
+        return Fact(label, scaled(at[f"{prefix}power"], "W"), detail, remarks(at, _BASES[prefix]))
 
     if not response["power"].any():
         return []
     facts = []
     if "site_power" in response:
-        facts.append(Fact("Annual energy", scaled(1e3 * response["annual_energy"], "Wh")))
+        facts.append(
+            Fact("Annual energy", scaled(1e3 * response["annual_energy"], "Wh"), "", remarks(response, "site"))
+        )
         facts.append(fact("Mean at the site", response, "site_"))
     if "sea_power" in response:
         sea = f"Sea of Hs {float(response['sea_height']):.3g} m, Te {float(response['sea_period']):.3g} s"
@@ -135,6 +146,22 @@ def _ptos(response: xr.Dataset) -> Table:
             rows += [[str(name), scaled(own[f"{prefix}pto_power"], "W"), text]] if shown else []
     where = {"site_": "in the site's mean spectrum", "sea_": "in the sea state", "": "in that wave"}[prefix]
     return Table(f"PTOs {where}", ["PTO", "Mean power", "Setting"], rows, leading=True)
+
+
+def _openings(result: xr.Dataset) -> Table:
+    """The openings that have a loss, in a simulation or where the PTOs' table is for."""
+    if "time" in result.dims:
+        lost = result.get("mean_loss")
+    else:
+        name = next((each for each in ("sea_loss_power", "site_loss_power") if each in result), None)
+        lost = result[name] if name else result.isel(largest(result["power"])).get("loss_power")
+    rows = []
+    for name in labels_of(result, "chamber") if lost is not None and "opening_area" in result else ():
+        own = result.sel(chamber=name)
+        if own["loss_coefficient"].any():
+            power = scaled(lost.loc[f"{name} opening"], "W")
+            rows.append([name, number(own["loss_coefficient"]), f"{number(own['opening_area'])} m²", power])
+    return Table("Losses at the openings", ["Chamber", "Coefficient", "Opening", "Power lost"], rows, leading=True)
 
 
 def _motions(response: xr.Dataset) -> Table:
@@ -188,12 +215,15 @@ def _placement_summary(placement: xr.Dataset) -> Summary:
     apart = f", {rows[0][1]} m apart" if "spacing" in columns else ""
     worst = f"against {scaled(power.min(), 'W')} at the worst"
     detail = f"{power.long_name.lower()} {rows[0][-2]}, {worst}"
-    facts = [Fact("Best position", f"y = {rows[0][0]} m{apart}", detail)]
+    facts = [
+        Fact("Best position", f"y = {rows[0][0]} m{apart}", detail, remarks(at_best(placement), main_basis(placement)))
+    ]
     facts += _best_values(placement, at_best(placement), but=("position", "spacing"))
     if "rank" in placement.dims:
         tables.append(_layouts(placement))
         _, centers, watts, gain = tables[-1].rows[0]
-        facts.append(Fact("Best layout", watts, f"{gain} over an even spread, at y = {centers} m"))
+        detail = f"{gain} over an even spread, at y = {centers} m"
+        facts.append(Fact("Best layout", watts, detail, remarks(placement, "layout")))
     return Summary(facts, tables)
 
 
@@ -211,7 +241,8 @@ def _simulation_summary(result: xr.Dataset) -> Summary:
     """Mean powers once settled, how the rotors ran, and how good the radiation memory is."""
     start = result.attrs["settled_from"]
     end = float(result["time"][-1])
-    facts = [Fact("Mean power", scaled(result["mean_power"], "W"), f"from {start:,.0f} to {end:,.0f} s")]
+    span = f"from {start:,.0f} to {end:,.0f} s"
+    facts = [Fact("Mean power", scaled(result["mean_power"], "W"), span, remarks(result, "simulation"))]
     if "heading" in result:
         facts.append(Fact("Final heading", f"{float(result['heading'][-1, 0]):.1f}°", "from the wind"))
     if "fit_error" in result:
@@ -230,5 +261,6 @@ def _simulation_summary(result: xr.Dataset) -> Summary:
     tables = [
         Table("Machines", ["Machine", "Takes in", "Delivers", "Wastes", "Energy error"], machines, leading=True),
         Table("Wells rotors", ["Rotor", "Diameter", "Mean speed", "Time stalled"], rotors, leading=True),
+        _openings(result),
     ]
     return Summary(facts, tables)

@@ -31,7 +31,7 @@ MOST_NUMBERS = 5e7  # in any one array that a sweep or a site multiplies
 _COEFFICIENTS = (
     *("added_mass", "radiation_damping", "excitation_force", "inertia_matrix", "hydrostatic_stiffness"),
     *("excitation_flux", "radiation_admittance", "motion_flux", "pressure_force"),
-    *("chamber_area", "chamber_width", "chamber_crest_width"),
+    *("chamber_area", "chamber_width", "chamber_crest_width", "chamber_lip_draft"),
 )
 
 

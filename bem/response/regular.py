@@ -19,6 +19,7 @@ from bem.response.device.parts import Device
 from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations, hermitian
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import balance, chamber_widths, dataset, device_width, openings, settings, warn_of_noise
+from bem.response.validity import wave_validity
 
 _FIELDS = {
     "elevation": ("elevation", ("x", "y"), "m", "Free-surface elevation"),
@@ -47,6 +48,7 @@ def regular_response(
     oscillations = outcome.oscillations() | ({} if brief else _fields(outcome))
     quantities = {name: each._replace(values=_times(each.values, size)) for name, each in oscillations.items()}
     quantities |= _powers(outcome, size) | _settings(outcome, size)
+    quantities |= wave_validity(equations, _times(np.abs(equations.level(outcome.flux)), size), size)
     if not brief:
         quantities |= _interaction(outcome, size)
     response = dataset(equations, quantities, waves=True)
@@ -55,7 +57,7 @@ def regular_response(
     response = response.assign_coords({name: each for extra in extras for name, each in extra.coords.items()})
     if "elevation" in response:
         response["wet"] = equations.database["wet"].variable
-    response = response.assign(openings(equations))
+    response = response.assign(openings(equations.database, device))
     response["wave_amplitude"] = xr.DataArray(amplitude).assign_attrs(units="m", long_name="Wave amplitude")
     return response
 

@@ -12,6 +12,8 @@ from bem.database.rows import is_row, radiating_modes
 from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, described, with_variables
 from bem.errors import warn
 from bem.response.device.laws import Matched
+from bem.response.device.losses import opening_areas
+from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 from bem.version import __version__
@@ -87,11 +89,21 @@ def balance(power: Real, wasted: Real, friction: Real, axis: int) -> dict[str, Q
     }
 
 
-def openings(equations: CoupledEquations) -> dict[str, xr.Variable]:
-    """Each chamber's `loss_coefficient`, by which a reader can tell a result from a bound."""
-    given = {each.chamber: each.coefficient for each in equations.device.opening_losses}
-    values = [given.get(name, 0.0) for name in equations.mechanics.chambers]
-    return {"loss_coefficient": described("chamber", values, "1", "Loss coefficient of the opening")} if values else {}
+def openings(database: xr.Dataset, device: Device) -> dict[str, xr.Variable]:
+    """Each chamber's `loss_coefficient`, by which a reader can tell a result from a bound, and its `opening_area`."""
+    chambers = labels_of(database, "influenced_chamber")
+    given = {each.chamber: each.coefficient for each in device.opening_losses}
+    values = [given.get(name, 0.0) for name in chambers]
+    if not values:
+        return {}
+    variables = {"loss_coefficient": described("chamber", values, "1", "Loss coefficient of the opening")}
+    if areas := opening_areas(database, device):
+        each = [xr.DataArray(areas.get(name, 0.0)).variable for name in chambers]
+        sizes = {dim: size for area in each for dim, size in area.sizes.items()}
+        stacked = np.stack([area.set_dims(sizes).values for area in each], axis=-1)
+        meaning = "Area on which the loss is based; 0 with no loss"
+        variables["opening_area"] = described([*map(str, sizes), "chamber"], stacked, "m^2", meaning)
+    return variables
 
 
 def chamber_widths(equations: CoupledEquations) -> Real:

@@ -13,11 +13,11 @@ from bem.case.tables.environment import AirInput, WaterInput
 from bem.case.tables.machinery import WellsTurbineInput
 from bem.case.tables.section import Section, tables_within
 from bem.waves import Water
+from bem.waves.breaking import STEEPEST
 from bem.waves.water import has_waves
 
 _HIGHEST_SEA = 25.0  # m of significant height; buoys have measured up to about 19
 _HIGHEST_WAVE = 40.0  # m from crest to trough
-_STEEPEST = 1 / 7  # height over length, at which even a regular wave breaks
 _ABSURDLY_STEEP = 1 / 2  # a regular wave's amplitude may be only a scale for linear results, so it is allowed more
 _LARGEST_MODEL = 1.5  # m in breadth, or in depth at a wall. A smaller device may well be tried in short waves alone
 _FASTEST_TIP = 250.0  # m/s. Shocks form on a Wells rotor's blades below this
@@ -95,7 +95,7 @@ def _wave_doubts(case: Case, water: Water) -> Iterator[str]:
     for key in ("peak_period", "energy_period", "mean_period", "zero_crossing_period"):
         if case.sea and case.sea.height and (period := getattr(case.sea, key)):
             length = water.gravity * period**2 / (2 * pi)
-            if case.sea.height > _STEEPEST * length:
+            if case.sea.height > STEEPEST * length:
                 yield (
                     f"sea.{key}: waves of {period:g} s are at most {length:.3g} m long, too steep at a `height` of "
                     f"{case.sea.height:g} m. Give the period in s, not a frequency, and the height in m."

@@ -54,7 +54,7 @@ def mismatches(database: xr.Dataset, case: Case) -> Iterator[str]:
         stated = getattr(case.water, key)
         if (describes or key in case.water.model_fields_set) and not np.isclose(stated, used, rtol=_SAME_WATER):
             yield f"water.{key} is {stated:g}, but the database was solved with {used:g}, which is the one used."
-    if not describes or _of_several_designs(database):
+    if not describes or of_several_designs(database):
         return
     tables = json.loads(json.dumps(_tables(case), default=str))
     for key in _OF_ACCURACY:
@@ -104,7 +104,7 @@ def _digests(case: Case) -> dict[str, str]:
     return digests
 
 
-def _of_several_designs(database: xr.Dataset) -> bool:
+def of_several_designs(database: xr.Dataset) -> bool:
     """Whether a user has stacked databases, which keeps the first one's case alone, or picked one from a stack."""
     picked = (name for name, coordinate in database.coords.variables.items() if not coordinate.ndim)
     return not _known_labels() >= {*database.dims, *picked}

@@ -82,6 +82,11 @@ class Case(Section):
         return (*in_bodies, *(chamber for caisson in caissons for chamber in caisson.chambers))
 
     @property
+    def states_amplitude(self) -> bool:
+        """Whether its regular waves are of a size that was asked for. The default is only a scale for the results."""
+        return "amplitude" in self.waves.model_fields_set or self.sweep.amplitude is not None
+
+    @property
     def directions(self) -> Real:
         """Wave directions in radians, in the order given, without repeats."""
         degrees = self.waves.directions or (180.0 if self.breakwater else 0.0,)

@@ -30,6 +30,7 @@ from bem.response.placement.domain import PlacementDomain, group_sweep, on_grid,
 from bem.response.placement.search import even_spread, ranking, search
 from bem.response.seas.coverage import default_direction
 from bem.response.tuning import matched_ptos, tuned, tuned_to_waves
+from bem.response.verdicts import judged
 from bem.solver.run.frequencies import Execution, executing, sweep
 
 MOST_RESULTS = 20_000_000  # layouts × frequencies × chambers × (directions + chambers)
@@ -61,10 +62,10 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
         case = at_frequencies(case, database["omega"].values, adaptive=False)
         device = build_device(case) if table.rematch else _held(_database(case, build, domain.home, execution), case)
         result = with_tip(_placement(database, positions, spacings, case, device), _free_ends(wall, domain))
-        if even is None:
-            return result
-        starts = np.array([even, layouts[result["mean_power"].values.argmax()]])
-        return result.merge(_search(case, build, device, domain, starts, execution), combine_attrs="override")
+        if even is not None:
+            starts = np.array([even, layouts[result["mean_power"].values.argmax()]])
+            result = result.merge(_search(case, build, device, domain, starts, execution), combine_attrs="override")
+    return judged(result, case.states_amplitude)
 
 
 def _database(case: Case, build: Builder, centers: Real, execution: Execution) -> xr.Dataset:
@@ -114,15 +115,15 @@ def _search(
     rows = [row.model_copy(update={"name": "", "y": 0.0}) for row in wall.chamber for _ in row.members]
     kinds = [rows[index] for index in domain.moved]
 
-    def power(database: xr.Dataset) -> Real:
+    def responding(database: xr.Dataset) -> xr.Dataset:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # the sweep has given them
-            return mean_power(device_response(database, case, device, brief=True)).values
+            return device_response(database, case, device, brief=True)
 
     def rough_power(layouts: Real) -> Real:
-        return power(sweep(build(1.0).rough(layouts), omegas, execution))
+        return mean_power(responding(sweep(build(1.0).rough(layouts), omegas, execution))).values
 
     best = search(domain, candidates, domain.moved if named else kinds, starts, rough_power)
-    return ranking(domain.names, best, starts[0], lambda layouts: power(_database(case, build, layouts, execution)))
+    return ranking(domain.names, best, starts[0], lambda each: responding(_database(case, build, each, execution)))
 
 
 def _tables(case: Case) -> tuple[Breakwater, Placement]:

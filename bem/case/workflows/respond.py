@@ -15,6 +15,7 @@ from bem.response.device.mechanics import assemble
 from bem.response.equations import build_equations
 from bem.response.seas.coverage import default_direction, sea_weights
 from bem.response.tuning import tuning_seas
+from bem.response.verdicts import judged
 from bem.waves import SeaState, Site
 from bem.waves.water import has_waves
 
@@ -26,7 +27,7 @@ def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
     """
     database = with_statics(database, case)
     warn_if_implausible(case, database)
-    return device_response(database, case, build_device(case))
+    return judged(device_response(database, case, build_device(case)), case.states_amplitude)
 
 
 def seas_of(case: Case, database: xr.Dataset) -> tuple[SeaState | None, Site | None]:
@@ -36,7 +37,7 @@ def seas_of(case: Case, database: xr.Dataset) -> tuple[SeaState | None, Site | N
 
 
 def device_response(database: xr.Dataset, case: Case, device: response.Device, *, brief: bool = False) -> xr.Dataset:
-    """`respond` on the case's own database, with another device. `brief` is as in `regular_response`."""
+    """`respond` on the case's own database, with another device and no verdict. `brief` is as in `regular_response`."""
     device, amplitude = swept(device, case)
     sea, site = seas_of(case, database)
     every = case.tuning.every

@@ -22,8 +22,10 @@ from bem.database.schema import empty_database, water_of, with_frequencies
 from bem.errors import InputError, each_warning_once
 from bem.response.equations import in_working_order
 from bem.response.tuning import matched_ptos, tuning_seas
+from bem.response.verdicts import judged
 from bem.simulation import waves_in_time
 from bem.simulation.engine.driver import Timing, run, run_alone, schedule
+from bem.simulation.engine.excursions import with_validity
 from bem.simulation.machines.interface import Mount
 from bem.simulation.plant import Plant, build_plant
 from bem.simulation.radiation import hydrodynamics
@@ -66,12 +68,12 @@ def simulate(database: xr.Dataset, case: Case, *, machines: Sequence[Mount] = ()
     plant = build_plant(database, device, seaway, [*extra_machines(case, settings, device.air), *machines])
     if not settings.closed_form:
         result = run(plant, hydrodynamics.from_database(database, seaway, np.diag(plant.mass)), timing)
-        return _with_accounts(result, waves, tuned_to)
+        return _with_accounts(judged(with_validity(result, database, device, waves)), waves, tuned_to)
     forms = _forms_of(plant, case, settings.closed_form)
     water, stiffness = from_closed_forms(forms, water_of(database), seaway)
     stiffness = plant.stiffness - database["hydrostatic_stiffness"].values + stiffness
     result = run(replace(plant, stiffness=stiffness), water, timing)
-    return _with_accounts(result, tuned_to)
+    return _with_accounts(judged(with_validity(result, database, device, waves)), tuned_to)
 
 
 def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:

@@ -43,8 +43,8 @@ def losses_of(device: Device, kinematics: Kinematics) -> Losses:
     names = [f"drag on {' from '.join(filter(None, (each.dof, each.relative_to)))}" for each in drags]
     names += [f"{each.chamber} opening" for each in lossy]
     coefficients: list[Parameter] = [each.quadratic_damping for each in drags]
-    areas = by_chamber(database["chamber_opening_area"]) if lossy and "chamber_opening_area" in database else {}
-    coefficients += [each.coefficient * water_of(database).density / 2 / _area(each, areas) ** 2 for each in lossy]
+    areas = opening_areas(database, device)
+    coefficients += [each.coefficient * water_of(database).density / 2 / areas[each.chamber] ** 2 for each in lossy]
     behind = _behind(database)
     routes = [_route(name, behind) for name in chambers]
     passes = [[each.chamber in route for each in lossy] for route in routes]
@@ -55,6 +55,13 @@ def _numbered(names: list[str]) -> tuple[str, ...]:
     """The names, with a number after each repeat."""
     counts = [names[:index].count(name) for index, name in enumerate(names)]
     return tuple(f"{name} ({count + 1})" if count else name for name, count in zip(names, counts, strict=True))
+
+
+def opening_areas(database: xr.Dataset, device: Device) -> dict[str, Parameter]:
+    """The area in m² on which each loss at an opening is based, by chamber."""
+    lossy = [each for each in device.opening_losses if each.coefficient]
+    stored = by_chamber(database["chamber_opening_area"]) if lossy and "chamber_opening_area" in database else {}
+    return {each.chamber: _area(each, stored) for each in lossy}
 
 
 def _area(loss: OpeningLoss, stored: dict[str, Parameter]) -> Parameter:

@@ -11,7 +11,9 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.schema import described
 from bem.errors import InputError
+from bem.response.merit import at_best, mean_power
 from bem.response.placement.domain import PlacementDomain
+from bem.response.verdicts import limit_ratios
 
 EXHAUSTIVE = 600  # up to this many layouts, every one is tried
 RANKED = 10
@@ -113,16 +115,23 @@ def _shifts(layout: Real, moved: list[int], positions: Real) -> Real:
     return np.array(layouts)
 
 
-def ranking(names: Sequence[str], layouts: Real, even: Real, power: Power) -> xr.Dataset:
-    """`layouts` in order of power, each with its gain over the `even` one."""
-    *powers, even_power = power(np.vstack([layouts, even]))
+def ranking(names: Sequence[str], layouts: Real, even: Real, respond: Callable[[Real], xr.Dataset]) -> xr.Dataset:
+    """`layouts` in order of power, each with its gain over the `even` one, and its validity.
+
+    `respond` gives the response of some layouts, along `position`.
+    """
+    response = respond(np.vstack([layouts, even]))
+    *powers, even_power = mean_power(response).values
     order = np.argsort(np.negative(powers), kind="stable")
+    ratios = [limit_ratios(at_best(response.isel(position=index))) for index in order]
     ranked = np.array(powers)[order]
     gain = (ranked - even_power) / abs(even_power) if even_power else np.zeros(len(order))
     variables = {
         "layout_y": (("rank", "breakwater_chamber"), layouts[order], "m", "Centre of each chamber"),
         "layout_power": ("rank", ranked, "W", "Mean power of the layout"),
         "layout_gain": ("rank", gain, "1", "Gain in power over an even spread"),
+        "layout_limit_ratio": (("rank", "limit"), ratios, "1", "How near the layout is to a limit; above 1 is invalid"),
+        "limit": ("limit", ratios[0]["limit"].values, "1", "Limit of validity"),
         "even_y": ("breakwater_chamber", even, "m", "Centre of each chamber in an even spread"),
         "even_power": ((), even_power, "W", "Mean power of an even spread"),
         "rank": ("rank", np.arange(1, len(order) + 1), "1", "Rank"),

@@ -16,6 +16,7 @@ from bem.response.quantities import Outcome, Quantity
 from bem.response.results import Plain, balance, dataset, device_width, settings, warn_of_noise
 from bem.response.seas.coverage import remainder_weights, warn_of_ignored_directions, warn_of_resonance, weights_in
 from bem.response.seas.states import in_each_sea
+from bem.response.validity import sea_validity, site_validity
 from bem.waves import SeaState, Site
 from bem.waves.account import stored_account
 from bem.waves.seas import HOURS_A_YEAR
@@ -46,6 +47,8 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         extreme = np.sqrt(2 * variance * np.log(np.maximum(cycles, e)))
         quantities[f"significant_{name}"] = Quantity(2 * np.sqrt(variance), dims, units, f"{long_name}, significant")
         quantities[f"extreme_{name}"] = Quantity(extreme, dims, units, f"{long_name}, most probable largest")
+    level_variance = _summed(np.abs(equations.level(outcome.flux)) ** 2, weights / 2)
+    quantities |= sea_validity(equations, level_variance, sea.spectrum)
     plain: Plain = {
         "sea_height": ((), sea.spectrum.significant_height, "m", "Significant wave height"),
         "sea_period": ((), sea.spectrum.period("energy"), "s", "Energy period"),
@@ -80,6 +83,9 @@ def site_response(
     quantities = _renamed(quantities, "site", "at the site")
     quantities["annual_energy"] = Quantity(energy, (), "kWh", "Annual energy")
     plain: Plain = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
+    shares, limits = site_validity(equations, site, in_seas, quantities["site_power"].values)
+    quantities |= shares
+    plain |= limits
     if matrix:
         scatter = site.scatter
         dims = ("significant_height", "sea_state_period")

@@ -9,12 +9,12 @@ import numpy as np
 from bem.arrays import Boolean, Real
 from bem.errors import InputError
 from bem.waves.account import Account
+from bem.waves.breaking import STEEPEST
 from bem.waves.formats.sea_units import Unit
 from bem.waves.seas import HOURS_A_YEAR, Scatter
 from bem.waves.water import Water
 
 ROUNDING = 0.02  # how far rounded shares may add up from their whole
-BREAKING = 1 / 7  # height over length, at which even a regular wave breaks
 TOO_STEEP = 0.25  # a share of the time past breaking that coarse bins do not explain
 TOO_DEEP = 0.05  # a share of the energy in seas higher than the water is deep; a rare storm from offshore has less
 ROUGHEST_CLIMATE = 8.0  # m: a mean significant height well above any ocean's
@@ -97,7 +97,7 @@ def _likely_whole(counts: Real, unit: Unit | None) -> float | None:
 def breaking_share(heights: Real, periods: Real, weights: Real) -> float:
     """The share of the time in which seas of these heights in m and periods in s would be steeper than any wave."""
     lengths = Water().gravity * periods**2 / (2 * pi)
-    return float(np.sum(weights * (heights > BREAKING * lengths)) / (weights.sum() + 1e-300))
+    return float(np.sum(weights * (heights > STEEPEST * lengths)) / (weights.sum() + 1e-300))
 
 
 def doubt_steepness(heights: Real, periods: Real, weights: Real, account: Account) -> None:

@@ -1,0 +1,206 @@
+"""Whether a result's headline figures are valid, from the measures that it holds."""
+
+import json
+from typing import Literal, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from bem.database.modes import labels_of
+from bem.errors import ValidityWarning, warn
+from bem.response.merit import at_best, largest
+from bem.response.validity import ANY
+
+TOLERATED = 0.1  # of a site's time or energy. Every site has storms past the limits, so some share must be allowed
+LIMITS = ("lip", "roof", "breaking")
+
+Basis = Literal["site", "sea", "wave", "waves", "simulation", "layout"]
+"""What a figure is for. "wave" is the regular wave of most power, "waves" are all, and "layout" is a search's best."""
+
+FIGURES: dict[Basis, str] = {
+    "site": "the power at the site",
+    "sea": "the power in the sea state",
+    "wave": "the power in the best regular wave",
+    "waves": "the mean power over the regular waves",
+    "simulation": "the simulated power",
+    "layout": "the power of the best layout",
+}
+_PASSED = {"lip": "the water passes the lip", "roof": "the water passes the roof", "breaking": "the waves break"}
+_FIXES = {
+    "lip": "Deepen `lip_draft`, or hold the level down with a stiffer turbine.",
+    "roof": "Raise `air_height`.",
+    "breaking": "Check the waves' height and period, and the water's `depth`.",
+}
+_MARKS = {"site": "site_invalid_time", "sea": "sea_breaking_ratio", "layout": "layout_limit_ratio"}
+_MOST_NAMES = 3
+
+
+class Finding(NamedTuple):
+    """How a figure stands to one of the `LIMITS`."""
+
+    limit: str
+    passed: bool
+    """Whether it is beyond the limit. At a site, whether any sea is."""
+    measure: str
+    """The number behind that, in words; empty if nothing could be measured."""
+    unchecked: tuple[str, ...] = ()
+    """The chambers of which the limit is not known."""
+
+
+class Verdict(NamedTuple):
+    invalid: bool
+    findings: list[Finding]
+    extent: str = ""
+    """At a site, the time and the energy that pass any limit, in words."""
+
+    @property
+    def faults(self) -> str:
+        """What happens beyond the limits; empty if nothing does."""
+        passed = [each.limit for each in self.findings if each.passed]
+        if {"lip", "roof"} <= {*passed}:
+            return ", and ".join([f"{_PASSED['lip']} and the roof", *(_PASSED[each] for each in passed[2:])])
+        return ", and ".join(_PASSED[each] for each in passed)
+
+
+def main_basis(response: xr.Dataset) -> Basis:
+    """What `merit` is for."""
+    return "site" if "site_power" in response else "sea" if "sea_power" in response else "waves"
+
+
+def limit_ratios(response: xr.Dataset) -> xr.DataArray:
+    """How near the merit is to each limit that is known, along `limit`, at each point of any sweep. Above 1 is invalid.
+
+    At a site it is the greater of the invalid shares of time and of energy, over the share that is `TOLERATED`.
+    """
+    basis = main_basis(response)
+    if basis == "site":
+        return np.fmax(response["site_invalid_time"], _energy_share(response)) / TOLERATED
+    prefix = "sea_" if basis == "sea" else ""
+    known = {limit: response[name] for limit in LIMITS if (name := f"{prefix}{limit}_ratio") in response}
+    own = {"chamber", "omega", "wave_direction"}
+    worst = [ratio.reduce(np.fmax.reduce, sorted(own & {*map(str, ratio.dims)})) for ratio in known.values()]
+    return xr.concat(worst, "limit").assign_coords(limit=list(known))
+
+
+def verdict(result: xr.Dataset, basis: Basis) -> Verdict | None:
+    """That on a figure of a result, which is at one point of any sweep. None if the result holds no measures for it."""
+    if _MARKS.get(basis, "breaking_ratio") not in result:
+        return None
+    if basis == "site":
+        return _at_site(result)
+    if basis == "layout":
+        return _of_layout(result)
+    if basis == "wave":
+        result = result.isel(largest(result["power"]))
+    findings = [_finding(result, "sea_" if basis == "sea" else "", limit) for limit in _limits_of(result)]
+    return Verdict(any(each.passed for each in findings), findings)
+
+
+def _limits_of(result: xr.Dataset) -> tuple[str, ...]:
+    return LIMITS if labels_of(result, "chamber") else ("breaking",)
+
+
+def _unchecked(result: xr.Dataset, limit: str) -> tuple[str, ...]:
+    chambers = labels_of(result, "chamber") if limit != "breaking" else []
+    ratio = result.get(f"{limit}_ratio")
+    if ratio is None or "chamber" not in ratio.dims:
+        return tuple(chambers) if ratio is None else ()
+    unknown = ratio.isnull().all([dim for dim in ratio.dims if dim != "chamber"])
+    return tuple(name for name, lacks in zip(chambers, unknown.values, strict=True) if lacks)
+
+
+def _finding(result: xr.Dataset, prefix: str, limit: str) -> Finding:
+    ratios = result.get(f"{prefix}{limit}_ratio")
+    if ratios is None or ratios.isnull().all():
+        return Finding(limit, False, "", _unchecked(result, limit))
+    place = largest(ratios.fillna(-1))
+    worst = ratios.isel(place)
+    measure = f"{float(worst):.2f} × the limit"
+    if ratios.sizes.get("chamber", 0) > 1:
+        measure += f" in {worst['chamber'].item()}"
+    if (shares := result.get(f"{prefix}{limit}_share")) is not None:
+        measure += f", passed by {percent(float(shares.isel(place)))} of the waves"
+    return Finding(limit, float(worst) > 1, measure, _unchecked(result, limit))
+
+
+def _energy_share(response: xr.Dataset) -> xr.DataArray:
+    return response["site_invalid_power"] / response["site_power"].where(response["site_power"] != 0, 1.0)
+
+
+def _at_site(response: xr.Dataset) -> Verdict:
+    time = response["site_invalid_time"].dropna("limit")
+    energy = _energy_share(response)
+    extents = {
+        limit: f"{percent(time.sel(limit=limit).item())} of the time, "
+        f"{percent(energy.sel(limit=limit).item())} of the energy"
+        for limit in labels_of(time, "limit")
+    }
+    passed = labels_of(time[time > 0], "limit")
+    findings = [
+        Finding(limit, limit in passed, extents.get(limit, ""), _unchecked(response, limit))
+        for limit in _limits_of(response)
+    ]
+    return Verdict(bool(limit_ratios(response).sel(limit=ANY) > 1), findings, extents[ANY])
+
+
+def _of_layout(placement: xr.Dataset) -> Verdict:
+    ratios = placement["layout_limit_ratio"].isel(rank=0).dropna("limit")
+    known = dict(zip(labels_of(ratios, "limit"), ratios.values.tolist(), strict=True))
+    least = 0 if ANY in known else 1  # at a site, the ratios are of the share that passes a limit
+    scale = "what is tolerated" if ANY in known else "the limit"
+    findings = [
+        Finding(
+            limit,
+            known.get(limit, 0) > least,
+            f"{known[limit]:.2f} × {scale}" if limit in known else "",
+            _unchecked(placement, limit),
+        )
+        for limit in LIMITS
+    ]
+    return Verdict(max(known.values()) > 1, findings)
+
+
+def percent(share: float) -> str:
+    """A share, which is never rounded to none."""
+    return "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
+
+
+def listed(names: tuple[str, ...]) -> str:
+    """The first few of some names."""
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + more
+
+
+def judged(result: xr.Dataset, real_waves: bool = True) -> xr.Dataset:
+    """The result, after a warning of each headline figure that is invalid. Its attribute `doubts` keeps them.
+
+    Without `real_waves`, the regular waves' amplitude is only a scale for transfer functions, and draws no warning.
+    """
+    best = as_shown(result)
+    where = " at the best position" if "position" in result.dims else ""
+    doubts = []
+    for basis in headline_bases(result):
+        found = verdict(best, basis)
+        regular = basis in ("wave", "waves") or (basis == "layout" and main_basis(result) == "waves")
+        if found and found.invalid and (real_waves or not regular):
+            passed = [each for each in found.findings if each.passed]
+            causes = "; ".join(f"{_PASSED[each.limit]} ({each.measure})" for each in passed)
+            fixes = " ".join(_FIXES[each.limit] for each in passed)
+            doubts.append(f"{FIGURES[basis]}{where * (basis != 'layout')} is not valid: {causes}. {fixes}")
+    for doubt in doubts:
+        warn(doubt, ValidityWarning)
+    return result.assign_attrs(doubts=json.dumps(doubts)) if doubts else result
+
+
+def as_shown(result: xr.Dataset) -> xr.Dataset:
+    """A response or a placement at its best point, which its headline figures are for; a simulation as it is."""
+    return result if "time" in result.dims else at_best(result)
+
+
+def headline_bases(result: xr.Dataset) -> list[Basis]:
+    """What the headline figures of a response, a placement or a simulation are for."""
+    if "time" in result.dims:
+        return ["simulation"]
+    if "mean_power" in result:
+        return [main_basis(result), "layout"]
+    return ["site", "sea", "wave"] if result["power"].any() else ["site", "sea"]
