@@ -150,15 +150,12 @@ def _ptos(response: xr.Dataset) -> Table:
 
 def _openings(result: xr.Dataset) -> Table:
     """The openings that have a loss, in a simulation or where the PTOs' table is for."""
-    if "time" in result.dims:
-        lost = result.get("mean_loss")
-    else:
-        name = next((each for each in ("sea_loss_power", "site_loss_power") if each in result), None)
-        lost = result[name] if name else result.isel(largest(result["power"])).get("loss_power")
+    means = [result[name] for name in ("mean_loss", "sea_loss_power", "site_loss_power") if name in result]
     rows = []
-    for name in labels_of(result, "chamber") if lost is not None and "opening_area" in result else ():
+    for name in labels_of(result, "chamber") if "opening_area" in result else ():
         own = result.sel(chamber=name)
         if own["loss_coefficient"].any():
+            lost = means[0] if means else result.isel(largest(result["power"]))["loss_power"]
             power = scaled(lost.loc[f"{name} opening"], "W")
             rows.append([name, number(own["loss_coefficient"]), f"{number(own['opening_area'])} m²", power])
     return Table("Losses at the openings", ["Chamber", "Coefficient", "Opening", "Power lost"], rows, leading=True)

@@ -74,12 +74,12 @@ def limit_ratios(response: xr.Dataset) -> xr.DataArray:
     """
     basis = main_basis(response)
     if basis == "site":
-        return np.fmax(response["site_invalid_time"], _energy_share(response)) / TOLERATED
+        return xr.apply_ufunc(np.fmax, response["site_invalid_time"], _energy_share(response)) / TOLERATED
     prefix = "sea_" if basis == "sea" else ""
     known = {limit: response[name] for limit in LIMITS if (name := f"{prefix}{limit}_ratio") in response}
     own = {"chamber", "omega", "wave_direction"}
     worst = [ratio.reduce(np.fmax.reduce, sorted(own & {*map(str, ratio.dims)})) for ratio in known.values()]
-    return xr.concat(worst, "limit").assign_coords(limit=list(known))
+    return xr.concat(worst, "limit").assign_coords(limit=list(known)).transpose(..., "limit")
 
 
 def verdict(result: xr.Dataset, basis: Basis) -> Verdict | None:
@@ -133,9 +133,9 @@ def _at_site(response: xr.Dataset) -> Verdict:
     extents = {
         limit: f"{percent(time.sel(limit=limit).item())} of the time, "
         f"{percent(energy.sel(limit=limit).item())} of the energy"
-        for limit in labels_of(time, "limit")
+        for limit in time["limit"].values.tolist()
     }
-    passed = labels_of(time[time > 0], "limit")
+    passed = time["limit"][time > 0].values.tolist()
     findings = [
         Finding(limit, limit in passed, extents.get(limit, ""), _unchecked(response, limit))
         for limit in _limits_of(response)
@@ -145,7 +145,7 @@ def _at_site(response: xr.Dataset) -> Verdict:
 
 def _of_layout(placement: xr.Dataset) -> Verdict:
     ratios = placement["layout_limit_ratio"].isel(rank=0).dropna("limit")
-    known = dict(zip(labels_of(ratios, "limit"), ratios.values.tolist(), strict=True))
+    known = dict(zip(ratios["limit"].values.tolist(), ratios.values.tolist(), strict=True))
     least = 0 if ANY in known else 1  # at a site, the ratios are of the share that passes a limit
     scale = "what is tolerated" if ANY in known else "the limit"
     findings = [

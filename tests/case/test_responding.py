@@ -39,7 +39,10 @@ def test_a_whole_response_is_labelled_finite_and_survives_its_file(tmp_path):
     assert response.pressure.dims[3:] == ("omega", "wave_direction", "chamber")
     for name, variable in response.variables.items():
         assert {"units", "long_name"} <= variable.attrs.keys(), name
+    # An air height of 0 says nothing of the roof.
+    for name, variable in response.drop_sel(swept_air_height=0).variables.items():
         assert variable.dtype.kind in "UO" or np.isfinite(variable).all(), name
+    assert all("roof" in name or "invalid" in name for name, each in response.items() if each.isnull().any())
     save_database(response, tmp_path / "response.nc")
     xr.testing.assert_equal(bem.open_database(tmp_path / "response.nc"), response)
     plain = bem.respond(TUBE, in_wall({"kind": "orifice", "area_ratio": 0.01}, sea=SEA))

@@ -132,7 +132,7 @@ def test_the_smooth_share_follows_the_count_without_its_steps():
     counted = site.site_invalid_time.sel(limit="roof")
     smooth = site.site_smooth_invalid_time.sel(limit="roof")
     assert np.abs(np.diff(counted)).max() > 0.4 > 5 * np.abs(np.diff(smooth)).max()
-    assert smooth.mean() == pytest.approx(counted.mean(), abs=0.01)
+    assert smooth.mean() == pytest.approx(counted.mean().item(), abs=0.01)
     assert limit_ratios(site).dims == ("swept_air_height", "limit")
 
 
@@ -176,7 +176,7 @@ def test_a_simulation_warns_of_water_through_the_roof_whatever_the_turbine():
         result, (warning,) = caught(bem.simulate, database(), low)
         assert "passes the roof" in warning
         assert "Not valid" in remarks(simulation=result)[0]
-        assert result.roof_ratio.item() == pytest.approx(result.water_level.sel(time=slice(60, None)).max(), rel=0.01)
+        assert result.roof_ratio == pytest.approx(result.water_level.sel(time=slice(60, None)).max().item(), rel=0.01)
 
 
 def test_a_simulated_sea_passes_the_lip_as_often_as_a_gaussian_one():
@@ -190,7 +190,8 @@ def test_a_simulated_sea_passes_the_lip_as_often_as_a_gaussian_one():
 
 @pytest.mark.parametrize("seas", [{}, {"sea": {"height": 4, "peak_period": 8}}, {"site": SITE}])
 def test_a_search_warns_only_of_its_headlines(seas):
-    placed = case({"omegas": [0.4, 0.8, 1.2, 1.8]}, placement={"chambers": ["c"], "y": [0, 9], "search": True}, **seas)
+    search = {"chambers": ["c"], "y": [0, 9], "search": True}
+    placed = case({"omegas": [0.4, 0.8, 1.2, 1.8]}, {"air_height": 1}, placement=search, **seas)
     placement, warned = caught(bem.place, placed)
     assert len(warned) == (2 if seas else 0)
-    assert all("Not valid: the water passes the lip" in each for each in remarks(placement=placement))
+    assert all("Not valid: the water passes" in each for each in remarks(placement=placement))

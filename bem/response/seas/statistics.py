@@ -15,8 +15,9 @@ from bem.response.equations import CoupledEquations, build_equations
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import Plain, balance, dataset, device_width, settings, warn_of_noise
 from bem.response.seas.coverage import remainder_weights, warn_of_ignored_directions, warn_of_resonance, weights_in
+from bem.response.seas.invalid_seas import site_validity
 from bem.response.seas.states import in_each_sea
-from bem.response.validity import sea_validity, site_validity
+from bem.response.validity import sea_validity
 from bem.waves import SeaState, Site
 from bem.waves.account import stored_account
 from bem.waves.seas import HOURS_A_YEAR

@@ -1,0 +1,50 @@
+"""The shares of a site's time and power that lie beyond the limits of validity."""
+
+from functools import reduce
+
+import numpy as np
+
+from bem.arrays import Real
+from bem.database.schema import water_of
+from bem.response.equations import CoupledEquations
+from bem.response.quantities import Quantity
+from bem.response.results import Plain
+from bem.response.seas.states import InSeas
+from bem.response.validity import ANY, SIGNIFICANT, level_ratio, rooms_of
+from bem.waves import Site
+from bem.waves.breaking import sea_breaking_ratio
+
+SHARPNESS = 12  # of the smooth count of a site's seas: one counts by 0.1 at 0.83 of a limit, and by 0.9 at 1.2
+
+
+def site_validity(
+    equations: CoupledEquations, site: Site, in_seas: InSeas, mean_power: Real
+) -> tuple[dict[str, Quantity], Plain]:
+    """The time and the power of a site's seas that pass each limit in any chamber, and the labels of the limits.
+
+    `in_seas` begins with those of the site's states that occur. They may be a sample, so their powers only share out
+    the site's `mean_power` (point). A mean of any of the results over several tide levels is that of the whole.
+    """
+    occurs = site.probability > 0
+    time = site.probability[occurs]
+    level = SIGNIFICANT * np.sqrt(in_seas.level_variance[:, : len(time)])
+    powers = in_seas.power[:, : len(time), equations.ptos].sum(axis=-1)
+    ratios = {limit: np.fmax.reduce(level_ratio(level, room), axis=-1) for limit, room in rooms_of(equations).items()}
+    ratios["breaking"] = sea_breaking_ratio(water_of(equations.database), site.states.spectrum)[None, occurs]
+    ratios[ANY] = reduce(np.fmax, ratios.values())
+    ratio = np.stack(np.broadcast_arrays(*ratios.values()), axis=1)  # (point, limit, sea)
+    passes = np.heaviside(ratio - 1, 0)
+    nearly = 1 - 1 / (1 + ratio**SHARPNESS)
+    energy = np.abs(powers) * time
+    parts = mean_power[:, None] * energy / (energy.sum(axis=-1, keepdims=True) + 1e-300)
+
+    def by_limit(counts: Real, weights: Real, units: str, long_name: str) -> Quantity:
+        return Quantity((counts * weights[..., None, :]).sum(axis=-1), ("limit",), units, long_name)
+
+    quantities = {
+        "site_invalid_time": by_limit(passes, time, "1", "Share of the time in seas that pass a limit"),
+        "site_invalid_power": by_limit(passes, parts, "W", "Part of the site's mean power that is from those seas"),
+        "site_smooth_invalid_time": by_limit(nearly, time, "1", "That share, with seas near the limit counted in part"),
+        "site_smooth_invalid_power": by_limit(nearly, parts, "W", "That part, with seas near the limit counted so too"),
+    }
+    return quantities, {"limit": (("limit",), np.array(list(ratios)), "1", "Limit of validity")}
