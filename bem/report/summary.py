@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from bem.database.modes import is_rotation, labels_of
+from bem.report.remarks import VALIDITY_HEADER, Remark, remarks, validity_rows
 from bem.report.selection import wave_name
-from bem.report.validity import VALIDITY_HEADER, Remark, remarks, validity_rows
 from bem.response.merit import at_best, largest, merit
 from bem.response.placement.domain import peaks
 from bem.response.verdicts import Basis, main_basis

@@ -152,7 +152,7 @@ def test_a_fixed_body_has_its_geometry_and_its_waves(page_of):
     case = bem.Case(**COARSE, waves={"omegas": 1}, body=[BUOY | {"dofs": []}], field={"x": [4, 5, 6], "y": 0})
     database = bem.solve(case)
     page = page_of(database, response=bem.respond(database, case))
-    assert page.headings == ["answer", "checks", "geometry", "wave-field", "details"]
+    assert page.headings == ["answer", "validity", "checks", "geometry", "wave-field", "details"]
 
 
 def test_a_sweep_is_shown_at_its_best(buoy):
