@@ -42,8 +42,8 @@ def _roof(air_height: Parameter) -> Parameter:
 
 
 def level_ratio(amplitude: Real, room: Real) -> Real:
-    """An amplitude over the room for it. A lip that is already out of the water is passed by any."""
-    return np.where(room <= 0, np.inf, amplitude / np.where(room <= 0, 1.0, room))
+    """An amplitude over the room for it. A lip that is dry at rest holds in no air, so it limits nothing."""
+    return amplitude / np.where(room <= 0, np.inf, room)
 
 
 def rooms_of(equations: CoupledEquations) -> dict[str, Real]:
@@ -63,7 +63,7 @@ def rooms_of(equations: CoupledEquations) -> dict[str, Real]:
 def wave_validity(equations: CoupledEquations, level: Real, amplitude: Real) -> dict[str, Quantity]:
     """In regular waves of an `amplitude` (point, omega), which raise a `level` (point, omega, chamber, direction)."""
     breaking = wave_breaking_ratio(water_of(equations.database), equations.omega, amplitude)
-    every_way = np.repeat(breaking[..., None], len(equations.directions), axis=-1)
+    every_way = np.repeat(breaking[..., None], equations.columns, axis=-1)
     quantities = {"breaking_ratio": Quantity(every_way, (), "1", BREAKING)}
     for limit, room in rooms_of(equations).items():
         ratio = level_ratio(level, room[..., None])

@@ -85,7 +85,7 @@ def buoy():
 
 def test_the_page_stands_alone_starts_with_the_answer_and_keeps_names_as_text(plant, page_of):
     page = page_of(**plant, title="<b>title</b>", notes=["<i>note</i>"])
-    order = "answer checks geometry coefficients response wave-field placement details"
+    order = "answer validity checks geometry coefficients response wave-field placement details"
     assert page.headings == order.split()
     assert all(address.startswith(("#", "data:")) for address in page.addresses)
     assert not page.tags & {"script", "link", "b", "i"}
@@ -152,7 +152,7 @@ def test_a_fixed_body_has_its_geometry_and_its_waves(page_of):
     case = bem.Case(**COARSE, waves={"omegas": 1}, body=[BUOY | {"dofs": []}], field={"x": [4, 5, 6], "y": 0})
     database = bem.solve(case)
     page = page_of(database, response=bem.respond(database, case))
-    assert page.headings == ["answer", "validity", "checks", "geometry", "wave-field", "details"]
+    assert page.headings == ["answer", "checks", "geometry", "wave-field", "details"]
 
 
 def test_a_sweep_is_shown_at_its_best(buoy):

@@ -13,6 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bem
+from bem.case.entrances import with_entrances
+from bem.case.workflows.solve import build_model
 from bem.database import save_database
 from bem.report.summary import summarise
 from bem.response.verdicts import limit_ratios
@@ -195,3 +197,29 @@ def test_a_search_warns_only_of_its_headlines(seas):
     placement, warned = caught(bem.place, placed)
     assert len(warned) == (2 if seas else 0)
     assert all("Not valid: the water passes" in each for each in remarks(placement=placement))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        {"kind": "tube", "inner_radius": 2, "outer_radius": 3, "draft": 4},
+        {"kind": "tube", "inner_radius": 2, "outer_radius": 3, "draft": 10},
+        {"kind": "box", "length": 9, "width": 8, "draft": 3, "moonpools": [{"length": 4, "width": 3}]},
+    ],
+)
+def test_a_shape_gives_the_lip_and_opening_that_are_found_on_its_mesh(shape):
+    body = {"name": "b", "shape": shape, "position": [0, 0, 0.5], "dofs": [], "chamber": [{"name": "c", "at": [0, 0]}]}
+    drawn = bem.Case(water={"depth": 10}, waves={"omegas": 1}, body=[body])
+    meshed = build_model(drawn, 1.0).statics()
+    supplied = with_entrances(meshed.drop_vars(ENTRANCES), drawn)
+    xr.testing.assert_allclose(supplied[ENTRANCES], meshed[ENTRANCES], rtol=0.01)
+
+
+def test_an_endless_row_is_judged_in_each_heading():
+    wall = {"repeat": 12, "chamber": [CHAMBER | {"pto": LINEAR}]}
+    waves = {"omegas": [0.4, 0.8, 1.2, 1.8], "directions": [150, 180]}
+    row = bem.Case(water={"depth": 10}, waves=waves, mesh={"refinement": 0.4}, breakwater=wall, site=SITE)
+    response, _ = caught(lambda: bem.respond(bem.solve(row), row))
+    xr.testing.assert_allclose(response.roof_ratio, abs(response.water_level) / 5)
+    expected = wave_breaking_ratio(Water(10), waves["omegas"], 1.0)
+    np.testing.assert_allclose(response.breaking_ratio.transpose("wave_direction", ...), [expected, expected])
