@@ -139,7 +139,7 @@ def test_the_smooth_share_follows_the_count_without_its_steps():
 
 
 def test_what_is_unknown_is_not_checked():
-    foreign = database().drop_vars(ENTRANCES, errors="ignore").drop_attrs(deep=False)
+    foreign = database().drop_vars(ENTRANCES).drop_attrs(deep=False)
     foreign["chamber_area"] = 2 * foreign["chamber_area"]  # so the case's table is not of this chamber
     response, _ = caught(bem.respond, foreign, case(chamber={"air_height": 0}, site=SITE))
     assert not {"lip_ratio", "roof_ratio"} & {*response.variables}
@@ -157,7 +157,7 @@ def test_a_lossless_figure_is_a_bound_and_a_loss_is_shown():
 
 
 def test_a_database_without_lips_takes_those_that_were_solved():
-    bare = database().drop_vars(ENTRANCES, errors="ignore")
+    bare = database().drop_vars(ENTRANCES)
     response, _ = caught(bem.respond, bare, case(chamber={"lip_draft": 6, "loss_coefficient": 1}))
     xr.testing.assert_allclose(response.lip_ratio, abs(response.water_level) / 3)
     assert response.opening_area.item() == pytest.approx(6 * 7)
@@ -223,3 +223,20 @@ def test_an_endless_row_is_judged_in_each_heading():
     xr.testing.assert_allclose(response.roof_ratio, abs(response.water_level) / 5)
     expected = wave_breaking_ratio(Water(10), waves["omegas"], 1.0)
     np.testing.assert_allclose(response.breaking_ratio.transpose("wave_direction", ...), [expected, expected])
+
+
+@pytest.mark.parametrize("keys", [{}, {"sill_depth": 6}, {"floor_depth": 8}, {"floor_depth": [7, 9]}])
+def test_a_caissons_table_gives_the_lip_and_opening_that_are_found_on_its_section(keys):
+    drawn = case(chamber=keys)
+    found = build_model(drawn, 1.0).statics()
+    xr.testing.assert_allclose(with_entrances(found.drop_vars(ENTRANCES), drawn)[ENTRANCES], found[ENTRANCES])
+
+
+def test_each_chamber_of_a_row_of_caissons_has_its_own_limits():
+    rear = {"name": "back", "length": 4, "wall_thickness": 0.5, "lip_draft": 5, "pto": LINEAR}
+    row = case({"omegas": [0.8]}, {"count": 2, "pitch": 8, "rear": [rear], "loss_coefficient": 1.5})
+    response, _ = caught(lambda: bem.respond(bem.solve(row), row))
+    np.testing.assert_allclose((abs(response.water_level) / response.lip_ratio).squeeze(), [3, 5, 3, 5])
+    assert (
+        "Not checked: roof. An upper bound: no loss at the opening of back_1, back_2." in remarks(response=response)[0]
+    )
