@@ -56,6 +56,14 @@ def full_case() -> bem.Case:
     )
 
 
+def _with_turbine() -> xr.Dataset:
+    turbine = {"kind": "turbine", "curves": "wells", "diameter": 1.8, "speed": 130}
+    wall = {"extent": [-inf, inf], "chamber": [_CHAMBER | {"name": "c", "y": 0, "pto": turbine}]}
+    case = bem.Case(**_COARSE, waves={"omegas": [0.8, 1.2]}, breakwater=wall, sea=_SEA, site=full_case().site)
+    with warnings.catch_warnings(action="ignore"):
+        return bem.respond(bem.solve(case), case)
+
+
 def _placement() -> xr.Dataset:
     chamber = _CHAMBER | {"name": "c", "y": 10, "pto": {"kind": "linear", "conductance": 0.01}}
     wall = {"extent": [0, 40], "width": 10, "chamber": [chamber]}
@@ -104,6 +112,8 @@ def page() -> Iterator[str]:
         "dimensions in front. Load cases without a `[sea]` have `load_amplitude` in place of `significant_load`."
     )
     yield _variables(_described(response.data_vars))
+    yield "Turbines that have curves add these, which [Electricity](electricity.md) explains."
+    yield _variables(_described(_with_turbine().data_vars, list(response.data_vars)))
     yield "## A placement"
     yield (
         "The response without its wave field, with `position` (and `spacing`, if swept) in front, and with these. "

@@ -1,5 +1,6 @@
 """From a case to the device that the response and the simulation attach to a database."""
 
+from functools import cache, partial
 from math import inf
 from typing import Any
 
@@ -67,8 +68,9 @@ def _plenums(case: Case, air: Air) -> tuple[response.Plenum, ...]:
                 raise InputError(f"chamber {name!r} is in plenum {table.name!r}, so it cannot have a `pto` of its own.")
         heights = {name: chambers[name].air_height for name in members}
         shared.append(response.Plenum(table.name, heights, law_of(table.pto, air), table.volume))
+    law = cache(partial(law_of, air=air))  # a row of like turbines reads its curves once
     own = (
-        response.Plenum(each.name, {each.name: each.air_height}, law_of(each.pto, air) if each.pto else None)
+        response.Plenum(each.name, {each.name: each.air_height}, law(each.pto) if each.pto else None)
         for each in _outside_plenums(case)
     )
     return (*own, *shared)
@@ -102,14 +104,21 @@ def swept(device: Device, case: Case) -> tuple[Device, Parameter]:
             warn(f"sweep.{key}: no PTO has one, so it goes to {', '.join(able)}. Name them in `ptos`.", RepairWarning)
         if not names:
             raise InputError(f"sweep.{key}: no PTO here has a `{key}` to change. Give one that kind of PTO.")
+        if key == "speed" and (
+            free := [each.name for each in _mounts(case) if each.name in names and each.pto.generator]
+        ):
+            raise InputError(f"sweep.speed: the `generator` of {free[0]!r} sets its speed. Leave one of them out.")
         device = with_parameter(device, names, key, swept_parameter(key, values))
     return device, amplitude
 
 
 def _lacking(case: Case, key: str) -> set[str]:
     """Those whose laws have `key`, though their tables do not: a free joint, a Wells rotor, a PTO that was matched."""
-    mounts: tuple[Any, ...] = (*_outside_plenums(case), *case.plenum, *case.joint)
-    return {each.name for each in mounts if key != "air_height" and getattr(each.pto, key, None) is None}
+    return {each.name for each in _mounts(case) if key != "air_height" and getattr(each.pto, key, None) is None}
+
+
+def _mounts(case: Case) -> tuple[Any, ...]:
+    return (*_outside_plenums(case), *case.plenum, *case.joint)
 
 
 def in_load_case(device: Device, table: LoadCase, case: Case) -> Device:

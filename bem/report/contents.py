@@ -37,6 +37,7 @@ _RESPONSES = {
     "motion": "Amplitude of each dof, in the case's regular waves.",
     "point_pressure": "Amplitude of the pressure at each point of [field], numbered from 0.",
     "power": "Mean power of all PTOs together.",
+    "electric_power": "Mean electric power of all turbines.",
     "efficiency": "Power over that of the wave crest as wide as the device. It passes 100 % where the device draws "
     "on more of the crest.",
 }
@@ -69,6 +70,9 @@ def contents(
     if result is not None and "power_matrix" in result and result["power_matrix"].any():
         caption = "Mean power in each sea state. The area of a disc is its share of the time."
         yield Plot("Power matrix", caption, partial(maps.plot_power_matrix, result))
+        if "electric_power_matrix" in result and result["electric_power_matrix"].any():
+            draw = partial(maps.plot_power_matrix, result, "electric_power_matrix")
+            yield Plot("Power matrix", "Mean electric power in each sea state, with every turbine in service.", draw)
 
 
 def _coefficients(database: xr.Dataset, result: xr.Dataset | None) -> Iterator[Plot]:

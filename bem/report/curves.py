@@ -118,6 +118,7 @@ def _mark_limits(axes: Axes, part: xr.DataArray, drawn: Boolean, lines: Mapping[
 def plot_sweep(response: xr.Dataset, dim: str) -> Figure:
     """Power against one swept parameter, such as `swept_damping`, with any others at their best."""
     power = merit(response)
+    measure = "electric power" if "electric" in power.long_name else "power"
     if dim not in power.dims:
         raise InputError(f"{dim!r} is not swept. Swept here: {', '.join(map(str, power.dims)) or 'nothing'}.")
     power = power.isel({other: index for other, index in largest(power).items() if other != dim}).sortby(dim)
@@ -128,5 +129,5 @@ def plot_sweep(response: xr.Dataset, dim: str) -> Figure:
     if 0 < 100 * swept[0] <= swept[-1]:
         axes.set_xscale("log")
     axes.set_xlabel(style.axis_label(swept.attrs.get("long_name", dim), swept.attrs.get("units", ""), room=60))
-    axes.set_ylabel(f"Mean power ({unit})")
+    axes.set_ylabel(f"Mean {measure} ({unit})")
     return figure

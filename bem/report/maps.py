@@ -90,10 +90,10 @@ def plot_far_field(response: xr.Dataset, *, period: float | None = None, directi
     return figure
 
 
-def plot_power_matrix(response: xr.Dataset) -> Figure:
+def plot_power_matrix(response: xr.Dataset, name: str = "power_matrix") -> Figure:
     """The mean power in each sea state of a site. The area of each disc is that sea state's share of the time."""
     at = at_best(response)
-    power = variable(at, "power_matrix").transpose("significant_height", "sea_state_period")
+    power = variable(at, name).transpose("significant_height", "sea_state_period")
     heights, periods = (power[dim] for dim in power.dims)
     (figure, (axes,)) = style.column(height=3.1)
     size, unit = style.power_unit(float(power.max()))

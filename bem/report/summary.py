@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bem.database.modes import is_rotation, labels_of
+from bem.report.energy_steps import energy_steps
 from bem.report.remarks import VALIDITY_HEADER, Remark, remarks, validity_rows
 from bem.report.selection import wave_name
 from bem.response.merit import at_best, largest, merit
@@ -22,6 +23,7 @@ _SETTINGS = {
 }
 _AMPLITUDES = (("pressure", "chamber", " pressure"), ("water_level", "chamber", " level"), ("motion", "dof", ""))
 _BASES: dict[str, Basis] = {"site_": "site", "sea_": "sea", "": "wave"}
+_OF_ROTORS = ("speed", "shaft_power", "electric_power")
 _POSITION_HEADINGS = {"position": "y (m)", "spacing": "Spacing (m)", "tip_distance": "From the tip (m)"}
 
 
@@ -97,7 +99,43 @@ def _response_summary(response: xr.Dataset) -> Summary:
     """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point of most mean power."""
     best = at_best(response)
     tables = [_ptos(best), _openings(best), _motions(best), _loads(best)]
-    return Summary(_power(best) + _best_values(response, best), tables)
+    return Summary(_electricity(best) + _power(best) + _best_values(response, best), _to_meter(best) + tables)
+
+
+def _electricity(response: xr.Dataset) -> list[Fact]:
+    if "annual_electricity" in response:
+        detail = f"{scaled(response['site_electric_power'], 'W')} on average, at the meter"
+        energy = scaled(1e3 * response["annual_electricity"], "Wh")
+        return [Fact("Annual electricity", energy, detail, remarks(response, "site"))]
+    if "sea_electric_power" in response:
+        detail = f"from {scaled(response['sea_shaft_power'], 'W')} at the shafts"
+        power = scaled(response["sea_electric_power"], "W")
+        return [Fact("Electric power in the sea state", power, detail, remarks(response, "sea"))]
+    if "electric_power" in response:
+        peak = response.isel(largest(response["electric_power"]))
+        power = scaled(peak["electric_power"], "W")
+        return [Fact(f"Most electric power: {wave_name(peak)}", power, "", remarks(peak, "wave"))]
+    return []
+
+
+def _to_meter(response: xr.Dataset) -> list[Table]:
+    """Each step from the waves to the meter, and each turbine's part."""
+    tables = []
+    for prefix, where, heading, unit in (
+        ("site_", "at the site", "A year", "Wh"),
+        ("sea_", "in the sea state", "Power", "W"),
+    ):
+        rows = [[each.label, scaled(each.left, unit), each.share] for each in energy_steps(response, prefix)]
+        header = ["", heading, "Of the step before"]
+        tables.append(Table(f"From the waves to the meter, {where}", header, rows, leading=True))
+        turbines = []
+        for name in labels_of(response, "rotor") if rows else ():
+            speed, shaft, electric = (response[f"{prefix}rotor_{key}"].sel(rotor=name) for key in _OF_ROTORS)
+            turbines.append(
+                [name, f"{number(speed)} rad/s" if speed else "shut", scaled(shaft, "W"), scaled(electric, "W")]
+            )
+        tables.append(Table(f"Turbines {where}", ["Turbine", "Mean speed", "Shaft power", "Electric power"], turbines))
+    return tables
 
 
 def _power(response: xr.Dataset) -> list[Fact]:
@@ -240,6 +278,10 @@ def _simulation_summary(result: xr.Dataset) -> Summary:
     end = float(result["time"][-1])
     span = f"from {start:,.0f} to {end:,.0f} s"
     facts = [Fact("Mean power", scaled(result["mean_power"], "W"), span, remarks(result, "simulation"))]
+    if "mean_electric_power" in result:
+        detail = f"from {scaled(result['mean_shaft_power'], 'W')} at the shafts"
+        power = scaled(result["mean_electric_power"], "W")
+        facts.append(Fact("Mean electric power", power, detail, remarks(result, "simulation")))
     if "heading" in result:
         facts.append(Fact("Final heading", f"{float(result['heading'][-1, 0]):.1f}°", "from the wind"))
     if "fit_error" in result:
@@ -257,7 +299,7 @@ def _simulation_summary(result: xr.Dataset) -> Summary:
         rotors.append([name, f"{float(own['rotor_diameter']):.3g} m", f"{speed:.0f} rad/s", f"{stalled:.0%}"])
     tables = [
         Table("Machines", ["Machine", "Takes in", "Delivers", "Wastes", "Energy error"], machines, leading=True),
-        Table("Wells rotors", ["Rotor", "Diameter", "Mean speed", "Time stalled"], rotors, leading=True),
+        Table("Rotors", ["Rotor", "Diameter", "Mean speed", "Time stalled"], rotors, leading=True),
         _openings(result),
     ]
     return Summary(facts, tables)

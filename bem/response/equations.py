@@ -21,7 +21,17 @@ from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.rows import at_heading, by_heading, is_row
 from bem.database.schema import VARIABLES
 from bem.errors import InputError
-from bem.response.device.laws import Damper, Law, Locked, Matched, Orifice, Parameter, Turbine, air_compliance
+from bem.response.device.laws import (
+    AirTurbine,
+    Damper,
+    Law,
+    Locked,
+    Matched,
+    Orifice,
+    Parameter,
+    Turbine,
+    air_compliance,
+)
 from bem.response.device.mechanics import Mechanics, assemble
 from bem.response.device.parts import Device
 from bem.response.sweep import Sweep
@@ -293,7 +303,7 @@ def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter
     mechanics = assemble(database, device)
     closed = len(device.closed_plenums)
     for index, (name, law) in enumerate(device.ptos.items()):
-        place, misfits = ("chamber", Damper | Locked) if index < closed else ("dof", Turbine | Orifice)
+        place, misfits = ("chamber", Damper | Locked) if index < closed else ("dof", Turbine | AirTurbine | Orifice)
         if isinstance(law, misfits):
             raise InputError(f"PTO {name!r}: a {type(law).__name__} cannot be on a {place}.")
     laws = (*device.ptos.values(), *device.cross.values())

@@ -7,21 +7,30 @@ from bem.errors import require_known
 
 
 def merit(response: xr.Dataset) -> xr.DataArray:
-    """The mean power at the site, else in the sea state, else over the regular waves, at each point of any sweep."""
-    for name, where in (("site_power", "at the site"), ("sea_power", "in the sea state")):
-        if name in response:
-            return response[name].assign_attrs(units="W", long_name=f"Mean power {where}")
+    """The mean power at the site, else in the sea state, else over the regular waves, at each point of any sweep.
+
+    It is the electric power, if any turbine gives that.
+    """
+    name = _measure(response)
+    for prefix, where in (("site_", "at the site"), ("sea_", "in the sea state")):
+        if prefix + name in response:
+            return response[prefix + name].assign_attrs(units="W", long_name=f"Mean {name.replace('_', ' ')} {where}")
     return _over_regular_waves(response)
+
+
+def _measure(response: xr.Dataset) -> str:
+    return "electric_power" if any(str(name).endswith("electric_power") for name in response.data_vars) else "power"
 
 
 def _over_regular_waves(response: xr.Dataset) -> xr.DataArray:
     """The mean over the directions and over the band, by the trapezoidal rule: adding frequencies does not bias it."""
-    require_known("variable", ["power"], [str(each) for each in response.data_vars])
-    power = response["power"]
+    name = _measure(response)
+    require_known("variable", [name], [str(each) for each in response.data_vars])
+    power = response[name]
     if "omega" in power.dims and (band := np.ptp(power["omega"].values)):
         power = power.sortby("omega").integrate("omega") / band
     power = power.mean([dim for dim in ("omega", "wave_direction") if dim in power.dims])
-    return power.assign_attrs(units="W", long_name="Mean power over the regular waves")
+    return power.assign_attrs(units="W", long_name=f"Mean {name.replace('_', ' ')} over the regular waves")
 
 
 def mean_power(response: xr.Dataset) -> xr.DataArray:

@@ -16,6 +16,7 @@ from bem.response.control.batches import Operation
 from bem.response.control.orifice import SINUSOIDAL
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
+from bem.response.electricity import figures_of, turbine_powers
 from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations, hermitian
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import balance, chamber_widths, dataset, device_width, openings, settings, warn_of_noise
@@ -49,6 +50,8 @@ def regular_response(
     quantities = {name: each._replace(values=_times(each.values, size)) for name, each in oscillations.items()}
     quantities |= _powers(outcome, size) | _settings(outcome, size)
     quantities |= wave_validity(equations, _times(np.abs(equations.level(outcome.flux)), size), size)
+    if operation.turbines.ports:
+        quantities |= turbine_powers(figures_of(outcome.settled.turbines.swapaxes(2, 3)), -2)
     if not brief:
         quantities |= _interaction(outcome, size)
     response = dataset(equations, quantities, waves=True)

@@ -14,6 +14,7 @@ from bem.errors import warn
 from bem.response.device.laws import Matched
 from bem.response.device.losses import opening_areas
 from bem.response.device.parts import Device
+from bem.response.electricity import STEPS, rotors_of
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 from bem.version import __version__
@@ -43,6 +44,8 @@ def dataset(
         "chamber": equations.mechanics.chambers,
         "pto": ptos,
         "turbine": ptos[equations.turbines],
+        "rotor": list(rotors_of(device)),
+        "step": STEPS,
         "damper": ptos[equations.dampers],
         "loss": equations.mechanics.losses.names,
         "joint": [each.name for each in device.joints],
@@ -142,6 +145,12 @@ def _silent_modes(equations: CoupledEquations) -> Integer | int:
     matched = sum(isinstance(law, Matched) and not law.passive for law in equations.laws)
     radiating = radiating_modes(equations.database, equations.sweep.frequencies)
     return np.maximum(matched - equations.sweep.laid(radiating)[:, 0], 0)
+
+
+def mean_width(equations: CoupledEquations, weights: Real) -> Real | None:
+    """(point): that width, over the directions of a sea (omega, direction)."""
+    width = device_width(equations)
+    return None if width is None else np.average(width, axis=-1, weights=weights.sum(axis=0))
 
 
 def warn_of_noise(equations: CoupledEquations, unresolved: Integer) -> None:

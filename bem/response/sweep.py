@@ -12,7 +12,7 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.schema import VARIABLES, described
 from bem.errors import InputError
-from bem.response.device.laws import Parameter
+from bem.response.device.laws import Law, Parameter, Turbine, Wells
 from bem.response.device.parts import Device
 
 _OWN_DIMS = {dim for variable in VARIABLES.values() for dim in variable.dims}
@@ -22,6 +22,8 @@ _SWEPT_UNITS = {
     "air_height": "m",
     "conductance": "m^3/s/Pa",
     "area_ratio": "1",
+    "diameter": "m",
+    "speed": "rad/s",
     "damping": "N s/m, N m s",
     "stiffness": "N/m, N m",
 }
@@ -119,13 +121,21 @@ def can_take(device: Device, key: str) -> list[str]:
     """The PTOs whose laws have the coefficient `key` or, if that is "air_height", the closed plenums."""
     if key == "air_height":
         return [each.name for each in device.closed_plenums]
-    return [name for name, law in device.ptos.items() if hasattr(law, key)]
+    return [name for name, law in device.ptos.items() if hasattr(_bearer(law, key), key)]
+
+
+def _bearer(law: Law, key: str) -> Law:
+    """A Wells rotor is a linear turbine if its conductance is changed, and follows its curves if anything else is."""
+    if not isinstance(law, Wells):
+        return law
+    return Turbine(law.conductance) if key == "conductance" else law.turbine
 
 
 def with_parameter(device: Device, names: Sequence[str], key: str, value: Parameter) -> Device:
     """The device with `value` as the `key` of some of those that `can_take` it."""
     if key != "air_height":
-        return device.with_ptos({name: replace(device.ptos[name], **dict[str, Any]({key: value})) for name in names})
+        change = dict[str, Any]({key: value})
+        return device.with_ptos({name: replace(_bearer(device.ptos[name], key), **change) for name in names})
     plenums = (
         replace(each, air_heights=dict.fromkeys(each.air_heights, value)) if each.name in names else each
         for each in device.plenums

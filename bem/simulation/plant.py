@@ -12,11 +12,13 @@ from bem.arrays import Real
 from bem.database.schema import water_of
 from bem.errors import InputError, naming, require_known, require_unique
 from bem.response import Device
-from bem.response.device.laws import Air, Damper, Law, Orifice, Turbine, Wells
+from bem.response.device.laws import Air, AirTurbine, Damper, Law, Orifice, Turbine, Wells
 from bem.response.device.mechanics import RANK_TOLERANCE, Mechanics, assemble
+from bem.response.turbines.characteristic import SizedCurves
 from bem.simulation.machines.ball_screw import BallScrewDrive
 from bem.simulation.machines.interface import Machine, Mount
 from bem.simulation.machines.simple import LinearLoad, OrificeFlow, QuadraticLoss, Rectifier, TunedTurbine, Valve
+from bem.simulation.machines.turbine import RotorMachine
 from bem.simulation.machines.wells import WellsTurbine
 from bem.simulation.seaway import Seaway
 
@@ -163,8 +165,8 @@ class _Passages:
 
     def machine(self, law: Law, *plenums: str) -> Machine:
         """What obeys `law` in time, drawing on `plenums`."""
-        if isinstance(law, Wells):
-            return WellsTurbine(law.rotor, law.speed, law.generator)
+        if isinstance(law, Wells | AirTurbine):
+            return _rotor(law.turbine if isinstance(law, Wells) else law, self.mechanics.device.air)
         if isinstance(law, Orifice):
             factor, drop = self._hole(law, *plenums)
             return OrificeFlow(factor, LAMINAR * drop * (RIDING if self.mechanics.roofs.any() else 1))
@@ -186,6 +188,16 @@ class _Passages:
             valve = Valve(factor, HALF_OPEN * drop, rectifier.opening_pressure)
             yield Mount(f"{name} to {high}", valve, air=(name, high))
             yield Mount(f"{name} from {low}", valve, air=(low, name))
+
+
+def _rotor(law: AirTurbine, air: Air) -> RotorMachine:
+    """One whose best speed is not yet known takes its greatest."""
+    equipment = law.equipment
+    speed = equipment.max_speed if law.speed is None else float(law.speed)
+    if law.blades:
+        return WellsTurbine(law.blades, speed, equipment.generator, equipment=equipment)
+    rotor = SizedCurves(law.curves, float(law.diameter), air.density)
+    return RotorMachine(rotor, speed, equipment.generator, equipment=equipment)
 
 
 def _stroke(mechanics: Mechanics, row: Real) -> Mapping[str, float]:

@@ -1,12 +1,16 @@
 """The waves of a simulation: what they need of a database, their synthesis, and the PTOs that are matched to them."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
 from bem.database.modes import in_waves
-from bem.errors import InputError
-from bem.response import Device
+from bem.errors import InputError, warn
+from bem.response import Device, regular_response, sea_response
+from bem.response.device.laws import AirTurbine, Law, Turbine
+from bem.response.electricity import rotors_of
 from bem.response.seas.coverage import sea_weights
 from bem.response.tuning import matched_ptos, tuned, tuned_to_waves
 from bem.simulation.engine.driver import check_length
@@ -73,15 +77,42 @@ def require_realisable(device: Device, waves: Seaway | SeaState) -> None:
 def with_constant_ptos(
     database: xr.Dataset, device: Device, waves: Seaway | SeaState, tuned_to: SeaState | Site | None
 ) -> Device:
-    """The device with its matched PTOs fixed: for the seas that they are `tuned_to`, or else for `waves`."""
+    """The device with its matched PTOs fixed: for the seas that they are `tuned_to`, or else for `waves`.
+
+    Turbines take their best speeds for `waves`, or are shut by them.
+    """
     require_realisable(device, waves)
-    if not matched_ptos(device):
+    if matched_ptos(device):
+        if isinstance(waves, SeaState):
+            device = tuned(database, device, tuned_to or waves)
+        elif tuned_to:
+            device = tuned(database, device, tuned_to)
+        else:
+            device = tuned_to_waves(_at_wave(database, waves), device, waves.amplitude, waves.directions[0])
+    device = device.with_ptos({name: after_cut_out(name, law, waves) for name, law in rotors_of(device).items()})
+    free = {name: law for name, law in rotors_of(device).items() if law.speed is None}
+    if not free:
         return device
     if isinstance(waves, SeaState):
-        return tuned(database, device, tuned_to or waves)
-    if tuned_to:
-        return tuned(database, device, tuned_to)
+        speeds = sea_response(database, device, waves)["sea_rotor_speed"]
+    else:
+        nearest = np.cos(database["wave_direction"].values - waves.directions[0]).argmax()
+        at_wave = _at_wave(database.isel(wave_direction=[nearest]), waves)
+        speeds = regular_response(at_wave, device, waves.amplitude, brief=True)["rotor_speed"]
+    return device.with_ptos({name: replace(law, speed=speeds.sel(rotor=name).item()) for name, law in free.items()})
+
+
+def after_cut_out(name: str, law: Law, waves: Seaway | SeaState) -> Law:
+    """A seal in place of a turbine that these waves shut; otherwise the law itself."""
+    if not (isinstance(law, AirTurbine) and isinstance(waves, SeaState)):
+        return law
+    if not law.equipment.is_shut(float(waves.spectrum.significant_height)):
+        return law
+    warn(f"the sea is above the `cut_out_height` of {name!r}, so that is sealed and gives no power.", UserWarning)
+    return Turbine(0.0)
+
+
+def _at_wave(database: xr.Dataset, waves: Seaway) -> xr.Dataset:
     omegas = usable_frequencies(database["omega"].values, *core_band(waves))
     band = database.drop_duplicates("omega").sel(omega=omegas)
-    at_wave = band.interp(omega=np.clip(waves.omega, omegas[0], omegas[-1]), method="cubic")
-    return tuned_to_waves(at_wave, device, waves.amplitude, waves.directions[0])
+    return band.interp(omega=np.clip(waves.omega, omegas[0], omegas[-1]), method="cubic")

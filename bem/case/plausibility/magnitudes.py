@@ -10,8 +10,9 @@ from bem.case.plausibility.hulls import Afloat
 from bem.case.tables.analysis import AirChamber, SweepInput
 from bem.case.tables.case import Case
 from bem.case.tables.environment import AirInput, WaterInput
-from bem.case.tables.machinery import WellsTurbineInput
 from bem.case.tables.section import Section, tables_within
+from bem.case.tables.turbines import RotorInput
+from bem.response.turbines.characteristic import FASTEST_TIP
 from bem.waves import Water
 from bem.waves.breaking import STEEPEST
 from bem.waves.water import has_waves
@@ -20,7 +21,8 @@ _HIGHEST_SEA = 25.0  # m of significant height; buoys have measured up to about 
 _HIGHEST_WAVE = 40.0  # m from crest to trough
 _ABSURDLY_STEEP = 1 / 2  # a regular wave's amplitude may be only a scale for linear results, so it is allowed more
 _LARGEST_MODEL = 1.5  # m in breadth, or in depth at a wall. A smaller device may well be tried in short waves alone
-_FASTEST_TIP = 250.0  # m/s. Shocks form on a Wells rotor's blades below this
+_LEAST_RATING = 200.0  # W for a rotor of 1 m, by Froude's scaling. Mutriku's would have 50,000
+_LEAST_RELIEF = 100.0  # Pa per m of its diameter
 _SEA_OMEGAS = (0.4, 2.5)  # rad/s. A band wholly below these would be a sea's in Hz, and one above them in s
 
 
@@ -44,7 +46,8 @@ _USUAL: dict[tuple[type[Section], str], _Usual] = {
     (AirInput, "density"): _Usual(0.5, 2.5, "kg/m³", _DENSITIES),
     (AirChamber, "air_height"): _AIR_HEIGHT,
     (SweepInput, "air_height"): _AIR_HEIGHT,
-    (WellsTurbineInput, "diameter"): _DIAMETER,
+    (RotorInput, "diameter"): _DIAMETER,
+    (SweepInput, "diameter"): _DIAMETER,
 }
 
 
@@ -54,16 +57,24 @@ def magnitude_doubts(case: Case, water: Water) -> Iterator[str]:
         for (kind, key), usual in _USUAL.items():
             if isinstance(table, kind) and (given := getattr(table, key)) is not None:
                 yield from _unusual(f"{place}.{key}", float(np.max(given)), usual)
-        if isinstance(table, WellsTurbineInput):
-            yield from _tip_doubts(place, table)
+        if isinstance(table, RotorInput):
+            yield from _rotor_doubts(place, table, case.sweep)
     yield from _wave_doubts(case, water)
 
 
-def _tip_doubts(place: str, rotor: WellsTurbineInput) -> Iterator[str]:
-    if rotor.speed and rotor.diameter and rotor.diameter <= _DIAMETER.high:
-        tip = rotor.speed * rotor.diameter / 2
-        if tip > _FASTEST_TIP:
-            yield f"{place}.speed: {rotor.speed:g} rad/s moves the blades' tips at {tip:,.0f} m/s. Is it in rpm?"
+def _rotor_doubts(place: str, rotor: RotorInput, sweep: SweepInput) -> Iterator[str]:
+    if not rotor.diameter or rotor.diameter > _DIAMETER.high:
+        return
+    speeds = {f"{place}.speed": rotor.speed, f"{place}.max_speed": rotor.max_speed}
+    speeds["sweep.speed"] = max(sweep.speed) if sweep.speed and not (sweep.diameter or sweep.ptos) else None
+    for key, speed in speeds.items():
+        if isinstance(speed, float) and (tip := speed * rotor.diameter / 2) > FASTEST_TIP:
+            yield f"{key}: {speed:g} rad/s moves the blades' tips at {tip:,.0f} m/s. Is it in rpm?"
+            break
+    if rotor.rated_power and rotor.rated_power < _LEAST_RATING * rotor.diameter**3.5:
+        yield f"{place}.rated_power: {rotor.rated_power:g} W is very little for this rotor. Is it in kW?"
+    if rotor.relief_pressure and rotor.relief_pressure < _LEAST_RELIEF * rotor.diameter:
+        yield f"{place}.relief_pressure: {rotor.relief_pressure:g} Pa is very little for this rotor. Is it in kPa?"
 
 
 def _unusual(key: str, value: float, usual: _Usual) -> Iterator[str]:

@@ -75,6 +75,10 @@ class SweepInput(Section):
     """Conductances of linear turbines, in m³/s/Pa."""
     area_ratio: Values | None = None
     """Area ratios of orifices."""
+    diameter: Values | None = None
+    """Diameters of turbines that have curves, in m."""
+    speed: Values | None = None
+    """Their fixed speeds, in rad/s."""
     damping: Values | None = None
     """Damping of linear PTOs on dofs and joints."""
     stiffness: Values | None = None
@@ -90,7 +94,7 @@ class SweepInput(Section):
                 raise ValueError(f"`{key}` must be finite, and hold no value twice")
             if key != "stiffness" and min(values) < 0:
                 raise ValueError(f"`{key}` cannot be negative")
-            if key in ("amplitude", "area_ratio") and min(values) == 0:
+            if key in ("amplitude", "area_ratio", "diameter", "speed") and min(values) == 0:
                 raise ValueError(f"`{key}` must be above zero")
         if prod(map(len, self.values.values())) > MOST_SWEPT:
             raise ValueError(f"more than {MOST_SWEPT:,} combinations; sweep fewer values")

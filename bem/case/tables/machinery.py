@@ -1,17 +1,13 @@
 """The tables of the nonlinear machines."""
 
 from math import radians
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section
-from bem.response.device.laws import Air, Wells
 from bem.response.turbines.aerofoil import Aerofoil
-from bem.response.turbines.blade_files import read_aerofoil, read_curves
-from bem.response.turbines.rotor import Generator, Rotor, blade_element_curves
-
-DENSEST = 0.9  # the greatest solidity at the mean radius that blade-element theory is asked for
+from bem.response.turbines.blade_files import read_aerofoil
 
 
 class BladeSection(Section):
@@ -37,81 +33,6 @@ class BladeSection(Section):
         if self.file is None:
             return Aerofoil.analytic(radians(self.stall_angle), self.least_drag)
         return read_aerofoil(self.file, self.reynolds, reach)
-
-
-class GeneratorInput(Section):
-    """A generator whose torque is constant + linear·Ω + quadratic·Ω², on a rotor that is free to change its speed."""
-
-    inertia: Positive
-    """Of all that turns, in kg m²."""
-    constant: NonNegative = 0.0
-    """In N m."""
-    linear: NonNegative = 0.0
-    """In N m s."""
-    quadratic: NonNegative = 0.0
-    """In N m s²."""
-    initial_speed: NonNegative | None = None
-    """In rad/s; 0 starts from rest. By default, the turbine's `speed`."""
-
-
-class WellsTurbineInput(Section):
-    """A Wells turbine. Give its `diameter` and `speed`, or have them sized from `conductance` and `pressure`."""
-
-    kind: Literal["wells"]
-    diameter: Positive | None = None
-    """At the blade tips, in m."""
-    speed: Positive | None = None
-    """In rad/s: held constant unless there is a `generator`. The frequency domain takes the conductance at it."""
-    conductance: Positive | None = None
-    """To size for, in m³/s/Pa."""
-    pressure: Positive | None = None
-    """The greatest pressure amplitude to size for, in Pa."""
-    stall_margin: NonNegative = 0.2
-    """A sized rotor stalls at (1 + `stall_margin`) times `pressure`."""
-    hub_ratio: Annotated[float, Field(ge=0.2, le=0.95)] = 0.7
-    """Hub diameter over tip diameter."""
-    solidity: Annotated[float, Field(ge=0.05, lt=1)] = 0.57
-    """Blades times chord over the circumference at the tips, in one plane."""
-    planes: Annotated[int, Field(ge=1, le=3)] = 1
-    """Rotor planes on the shaft."""
-    guide_vane_angle: Annotated[float, Field(ge=-45, le=45)] = 0.0
-    """The swirl that guide vanes give the air in the rotor's direction, in degrees; 0 for no vanes."""
-    curves: CasePath | None = None
-    """A measured table with the columns alpha (degrees), CT and CA. Without it, blade-element theory gives them."""
-    aerofoil: BladeSection = BladeSection()
-    """The blades' section, for blade-element theory."""
-    generator: GeneratorInput | None = None
-    """The load on a rotor whose speed is free."""
-
-    @property
-    def mean_solidity(self) -> float:
-        return 2 * self.solidity / (1 + self.hub_ratio)
-
-    def _check(self) -> None:
-        given = [each is not None for each in (self.diameter, self.speed, self.conductance, self.pressure)]
-        if given not in ([True, True, False, False], [False, False, True, True]):
-            raise ValueError("give a Wells turbine either `diameter` and `speed`, or `conductance` and `pressure`")
-        if self.curves is not None and self.aerofoil != BladeSection():
-            raise ValueError("give either `curves` or an `aerofoil`")
-        if self.curves is None and self.mean_solidity > DENSEST:
-            most = DENSEST * (1 + self.hub_ratio) / 2
-            raise ValueError(f"the blades all but overlap: keep `solidity` below {most:.3g}, or give `curves`")
-
-    def build(self, air: Air) -> Wells:
-        solidity = self.mean_solidity
-        swirl = radians(self.guide_vane_angle)
-        if self.curves is None:
-            curves = blade_element_curves(self.aerofoil.build(90), solidity, self.planes, swirl)
-        else:
-            curves = read_curves(self.curves, swirl)
-        rotor = Rotor(self.diameter or 1.0, self.hub_ratio, solidity, curves, self.planes, swirl, air.density)
-        speed = self.speed or 0.0
-        if self.conductance and self.pressure:
-            rotor, speed = rotor.sized(self.conductance, self.pressure, self.stall_margin)
-        load = self.generator
-        generator = Generator(load.inertia, load.constant, load.linear, load.quadratic) if load else None
-        start = speed if load is None or load.initial_speed is None else load.initial_speed
-        return Wells(rotor.conductance(speed), rotor=rotor, speed=start, generator=generator)
 
 
 class BallScrewInput(Section):

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from bem.case.tables.machinery import WellsTurbineInput
 from bem.case.tables.section import Finite, Name, NonNegative, Positive, Section
+from bem.case.tables.turbines import CurvesTurbineInput, WellsTurbineInput
 from bem.response import Orifice
 
 Matrix = tuple[tuple[Finite, ...], ...]
@@ -112,6 +112,8 @@ class MatrixPto(Matrices):
     kind: Literal["matrix"]
 
 
-ChamberPto = Annotated[LinearTurbine | OrificeInput | OptimalTurbine | WellsTurbineInput, Field(discriminator="kind")]
+ChamberPto = Annotated[
+    LinearTurbine | OrificeInput | OptimalTurbine | WellsTurbineInput | CurvesTurbineInput, Field(discriminator="kind")
+]
 JointPto = Annotated[LinearDamper | OptimalDamper, Field(discriminator="kind")]
 Pto = Annotated[LinearPto | OptimalPto | MatrixPto, Field(discriminator="kind")]

@@ -5,9 +5,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bem.case.tables.machinery import BallScrewInput, ClosedFormForces, WeathervaneInput, WellsTurbineInput
+from bem.case.tables.machinery import BallScrewInput, ClosedFormForces, WeathervaneInput
 from bem.case.tables.pto import LinearTurbine, OrificeInput
 from bem.case.tables.section import Finite, Name, NonNegative, Positive, Section
+from bem.case.tables.turbines import CurvesTurbineInput, WellsTurbineInput
 from bem.response import Orifice
 
 
@@ -29,10 +30,14 @@ class RectifierInput(Section):
     """The drop at which a valve opens, in Pa: the head of a water valve's seal."""
     duct_volume: Positive
     """The air in each duct, in m³."""
-    pto: Annotated[LinearTurbine | OrificeInput | WellsTurbineInput, Field(discriminator="kind")]
+    pto: Annotated[LinearTurbine | OrificeInput | WellsTurbineInput | CurvesTurbineInput, Field(discriminator="kind")]
     """The turbine between each duct and the atmosphere. An orifice's `area_ratio` is on all the water surfaces."""
 
     def _check(self) -> None:
+        if getattr(self.pto, "speed", None) == "best":
+            raise ValueError(
+                'the frequency domain knows no rectifier, so it has no "best" speed for one. Give a number'
+            )
         if len(set(self.chambers)) < len(self.chambers):
             raise ValueError("`chambers` names one twice")
 

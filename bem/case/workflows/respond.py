@@ -12,6 +12,7 @@ from bem.case.to_device import build_device, in_load_case, swept
 from bem.database.schema import water_of, with_frequencies
 from bem.errors import each_warning_once
 from bem.response.device.mechanics import assemble
+from bem.response.electricity import true_rotors, with_electricity
 from bem.response.equations import build_equations
 from bem.response.seas.coverage import default_direction, sea_weights
 from bem.response.tuning import tuning_seas
@@ -38,6 +39,15 @@ def seas_of(case: Case, database: xr.Dataset) -> tuple[SeaState | None, Site | N
 
 def device_response(database: xr.Dataset, case: Case, device: response.Device, *, brief: bool = False) -> xr.Dataset:
     """`respond` on the case's own database, with another device and no verdict. `brief` is as in `regular_response`."""
+    with each_warning_once():
+        result = _response(database, case, device, brief)
+        if rotors := true_rotors(swept(device, case)[0]):
+            without_loads = case.model_copy(update={"load_case": ()})
+            result = with_electricity(result, _response(database, without_loads, device.with_ptos(rotors), True))
+    return result
+
+
+def _response(database: xr.Dataset, case: Case, device: response.Device, brief: bool) -> xr.Dataset:
     device, amplitude = swept(device, case)
     sea, site = seas_of(case, database)
     every = case.tuning.every

@@ -27,6 +27,7 @@ from bem.simulation import waves_in_time
 from bem.simulation.engine.driver import Timing, run, run_alone, schedule
 from bem.simulation.engine.excursions import with_validity
 from bem.simulation.machines.interface import Mount
+from bem.simulation.machines.simple import Rectifier
 from bem.simulation.plant import Plant, build_plant
 from bem.simulation.radiation import hydrodynamics
 from bem.simulation.radiation.closed_form import ClosedForm, from_closed_forms
@@ -65,7 +66,13 @@ def simulate(database: xr.Dataset, case: Case, *, machines: Sequence[Mount] = ()
     with each_warning_once():
         seaway = waves_in_time.synthesised(waves, database, settings.duration, settings.seed)
         device = waves_in_time.with_constant_ptos(database, build_device(case), waves, tuned_to)
-    plant = build_plant(database, device, seaway, [*extra_machines(case, settings, device.air), *machines])
+    extras = [
+        replace(each, pto=waves_in_time.after_cut_out(each.name, each.pto, waves))
+        if isinstance(each, Rectifier)
+        else each
+        for each in extra_machines(case, settings, device.air)
+    ]
+    plant = build_plant(database, device, seaway, [*extras, *machines])
     if not settings.closed_form:
         result = run(plant, hydrodynamics.from_database(database, seaway, np.diag(plant.mass)), timing)
         return _with_accounts(judged(with_validity(result, database, device, waves)), waves, tuned_to)

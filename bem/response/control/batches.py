@@ -15,12 +15,15 @@ from bem.response.control.noise import port_noise
 from bem.response.control.orifice import Orifices, equivalent_factor
 from bem.response.control.pto_iteration import Problems, Roles, Settled, settle
 from bem.response.control.quadratic_losses import QuadraticLosses
+from bem.response.control.turbine_ports import TurbinePorts
+from bem.response.control.turbine_speeds import settle_turbines
 from bem.response.device.laws import Matched
 from bem.response.device.mechanics import RANK_TOLERANCE
 from bem.response.equations import CoupledEquations
 
 BATCH = 150_000
 """Numbers in each array of a batch: enough to hide Python's overhead, and few enough to stay in the cache."""
+_WITH_TURBINES = 4  # times that, since their laws have more overhead
 Place = Callable[[int], list[str]]  # where a problem is, for a message
 
 
@@ -63,10 +66,21 @@ class Operation:
         return network_of(self.equations, port_noise(self.equations, self.roles.matched))
 
     @cached_property
+    def turbines(self) -> TurbinePorts:
+        return TurbinePorts.of(self.equations)
+
+    def _settle(self, problems: Problems, omega: Real, heights: Real) -> Settled:
+        """In waves of these mean frequencies, and significant heights for a cut-out (problem)."""
+        if not self.turbines.ports:
+            return settle(problems)
+        return settle_turbines(problems, self.turbines[problems.points].in_seas(heights), omega)
+
+    @cached_property
     def is_linear(self) -> bool:
         """Whether the response to a wave depends neither on its amplitude nor on the other waves."""
         roles = self.roles
-        return not (roles.nonlinear.ports or roles.passive or roles.reactive or self.network.limits.shape[-2])
+        nonlinear = roles.nonlinear.ports or self.turbines.ports
+        return not (nonlinear or roles.passive or roles.reactive or self.network.limits.shape[-2])
 
     def orifice_factor(self, settled: Settled, weights: Real) -> Real:
         """(point, port): the factor that would linearise an orifice at each port, in a sea (omega, direction)."""
@@ -83,10 +97,11 @@ class Operation:
         shape = (points, frequencies, directions)
         squares = np.broadcast_to(np.square(amplitude), shape[:2])
 
-        def problems(which: Integer) -> Problems:
+        def settled(which: Integer) -> Settled:
             point, omega, direction = np.unravel_index(which, shape)
             states = squares[point, omega].reshape(-1, 1, 1, 1)
-            return Problems(self.network.waves(point, omega, direction), self.roles, point, states, np.ones(1), False)
+            waves = Problems(self.network.waves(point, omega, direction), self.roles, point, states, np.ones(1), False)
+            return self._settle(waves, self.equations.omega[omega], np.zeros(len(which)))
 
         def place(problem: int) -> list[str]:
             point, omega, direction = np.unravel_index(problem, shape)
@@ -95,43 +110,55 @@ class Operation:
             wave.append(f"direction = {np.degrees(self.equations.directions[direction]):.4g}°")
             return wave + self.equations.sweep.describe(int(point))
 
-        each = _concatenated(list(self._batches(int(np.prod(shape)), 1, 1, problems, place)))
+        each = _concatenated(list(self._batches(int(np.prod(shape)), 1, 1, settled, place)))
         values, reaction, impedance = (array.reshape(*shape, ports).mT for array in each[:3])
         unresolved = each.unresolved.reshape(shape).max(axis=-1)
-        return Settled(values, reaction, impedance, unresolved, each.diverged, each.over_limit)
+        turbines = each.turbines.reshape(*shape, *each.turbines.shape[1:])
+        return Settled(values, reaction, impedance, unresolved, each.diverged, each.over_limit, turbines)
 
-    def in_sea(self, weights: Real, shares: Real | None = None) -> Settled:
+    def in_sea(self, weights: Real, shares: Real | None = None, heights: Real | None = None) -> Settled:
         """Arrays (point, omega, port, direction), for one setting of the PTOs in seas (state, omega, direction)."""
-        return _concatenated(list(self.in_seas(weights[None], shares)))
+        return _concatenated(list(self.in_seas(weights[None], shares, heights=heights)))
 
-    def in_seas(self, weights: Real, shares: Real | None = None, irregular: bool = True) -> Iterator[Settled]:
-        """Batches of the problems (point, setting), for squared amplitudes (setting, state, omega, direction)."""
+    def in_seas(
+        self, weights: Real, shares: Real | None = None, irregular: bool = True, heights: Real | None = None
+    ) -> Iterator[Settled]:
+        """Batches of the problems (point, setting), for squared amplitudes (setting, state, omega, direction).
+
+        A cut-out goes by the significant `heights` (setting); by default, by that of the least of the states.
+        """
         shape = (len(self.network), len(weights))
         shares = np.ones(1) if shares is None else shares
         # A significant amplitude is √2 times that of the regular wave with the same variance.
         limits = {name: np.sqrt(2) * getattr(self.network, name) for name in ("limits", "limit_mobility")}
         network = replace(self.network, **limits)
 
-        def problems(which: Integer) -> Problems:
+        significant = np.sqrt(8 * weights.sum(axis=(2, 3)).min(axis=1)) if heights is None else heights
+        spectra = np.einsum("bsfd,s->bf", weights, shares) + 1e-300
+        omega = spectra @ self.equations.omega / spectra.sum(axis=1)
+
+        def settled(which: Integer) -> Settled:
             point, setting = np.unravel_index(which, shape)
-            return Problems(network[point], self.roles, point, weights[setting], shares, irregular)
+            problems = Problems(network[point], self.roles, point, weights[setting], shares, irregular)
+            return self._settle(problems, omega[setting], significant[setting])
 
         def place(problem: int) -> list[str]:
             point, setting = np.unravel_index(problem, shape)
             height = np.sqrt(8 * weights[setting].sum(axis=(1, 2)).max())
             return [f"the sea of significant height {height:.3g} m", *self.equations.sweep.describe(int(point))]
 
-        return self._batches(shape[0] * shape[1], weights.shape[2], weights.shape[3] * len(shares), problems, place)
+        return self._batches(shape[0] * shape[1], weights.shape[2], weights.shape[3] * len(shares), settled, place)
 
     def _batches(
-        self, count: int, frequencies: int, columns: int, problems: Callable[[Integer], Problems], place: Place
+        self, count: int, frequencies: int, columns: int, solve: Callable[[Integer], Settled], place: Place
     ) -> Iterator[Settled]:
         ports = len(self.equations.ports) + 1
-        size = max(1, BATCH // (frequencies * ports * (ports + columns)))
+        batch = BATCH * (_WITH_TURBINES if self.turbines.ports and frequencies > 1 else 1)
+        size = max(1, batch // (frequencies * ports * (ports + columns)))
         starts = range(0, count, size)
         over_limit = []
         for start in track(starts, "Settling the PTOs") if len(starts) > 4 else starts:
-            settled = settle(problems(np.arange(start, min(start + size, count))))
+            settled = solve(np.arange(start, min(start + size, count)))
             if settled.diverged.any():
                 raise InputError(
                     f"the equivalent linearisation of the nonlinear PTOs and losses did not converge at "

@@ -97,7 +97,7 @@ def first_guess(laws: NonlinearLaw, points: Integer, wave_squares: Real, irregul
 
 
 def linearise(
-    response: Response, laws: NonlinearLaw, points: Integer, start: Real, irregular: bool
+    response: Response, laws: NonlinearLaw, points: Integer, start: Real, irregular: bool, tolerance: float = TOLERANCE
 ) -> tuple[Real, Boolean]:
     """The impedances (problem, port) that agree with the amplitudes they give, and which problems failed to.
 
@@ -126,10 +126,11 @@ def linearise(
         last[active] = error
         exponent = wanted.exponent * squares / (squares + LEAST_SQUARE)
         step = np.linalg.solve(np.eye(size) + exponent[..., None] * slopes, residual[..., None])[..., 0]
-        step = np.where(pace[active, None] < _LEAST_PACE, residual / 2, pace[active, None] * step)
+        substituted = residual / (1 + np.maximum(exponent, 1))
+        step = np.where(pace[active, None] < _LEAST_PACE, substituted, pace[active, None] * step)
         steps[active] = np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
         logarithm[active] -= steps[active]
-        active = active[~(error < TOLERANCE)]
+        active = active[~(error < tolerance)]
         if not len(active):
             break
     return np.exp(logarithm), np.isin(np.arange(count), active)

@@ -14,7 +14,7 @@ import numpy as np
 from bem.arrays import Boolean, Complex, Integer, Real
 from bem.response.control.conjugate import conjugate_match
 from bem.response.control.constant import pose, tune
-from bem.response.control.linearisation import NonlinearLaws, first_guess, linearise
+from bem.response.control.linearisation import TOLERANCE, NonlinearLaws, first_guess, linearise
 from bem.response.control.network import Network, covariance, mean_square, slopes_of
 
 LIMIT_TOLERANCE = 1e-3  # the share by which a motion may pass its limit, and still count as held to it
@@ -51,6 +51,8 @@ class Settled(NamedTuple):
     """(problem, omega)."""
     diverged: Boolean
     over_limit: Boolean
+    turbines: Real
+    """(problem, turbine, figure): the `Figures` of the turbines that follow their curves."""
 
 
 class Linearised(NamedTuple):
@@ -73,6 +75,9 @@ class Problems:
     states: Real
     shares: Real
     irregular: bool
+    guess: Real | None = None
+    """(problem, port): impedances near to those of the nonlinear ports, from a like problem."""
+    tolerance: float = TOLERANCE
 
     @cached_property
     def weights(self) -> Real:
@@ -101,7 +106,9 @@ def settle(problems: Problems) -> Settled:
         impedance[..., roles.matched, :] = _ratio(further, values[..., roles.matched, :], matrix)
     limits = network.limits - network.limit_mobility @ reaction
     over_limit = (np.einsum("bfkd,bsfd->bsk", np.abs(limits) ** 2, problems.states) > 1 + LIMIT_TOLERANCE).any((1, 2))
-    settled = Settled(values, reaction, impedance, unresolved, linear.diverged, over_limit)
+    settled = Settled(
+        values, reaction, impedance, unresolved, linear.diverged, over_limit, np.zeros((len(network), 0, 0))
+    )
     return _faulted(problems, settled, linear) if roles.without_damper or roles.without_spring else settled
 
 
@@ -116,7 +123,9 @@ def _ratio(reaction: Complex, values: Complex, matrix: Complex) -> Complex:
 def _guessed(problems: Problems) -> Linearised:
     laws = problems.roles.nonlinear
     impedance = np.zeros((len(problems.network), 1, problems.network.free.shape[-2]))
-    if laws.ports:
+    if problems.guess is not None:
+        impedance[:, 0, laws.ports] = problems.guess[:, laws.ports]
+    elif laws.ports:
         wave_squares = problems.weights.sum(axis=(1, 2))
         impedance[:, 0, laws.ports] = first_guess(laws, problems.points, wave_squares, problems.irregular)
     worth = np.ones_like(impedance)
@@ -205,7 +214,8 @@ def _linearised(problems: Problems, network: Network, start: Linearised, matched
             values = among_them.values(own, which)
         return _typical_squares(values, problems.states[which], problems.shares, wasteful), slopes
 
-    impedance, diverged = linearise(response, laws, problems.points, start.impedance[:, 0, ports], problems.irregular)
+    first = start.impedance[:, 0, ports]
+    impedance, diverged = linearise(response, laws, problems.points, first, problems.irregular, problems.tolerance)
     return Linearised((impedance @ place)[:, None], start.worth, diverged)
 
 

@@ -10,7 +10,9 @@ from typing import Literal, TypeVar
 import xarray as xr
 
 from bem.arrays import Real
-from bem.response.turbines.rotor import Generator, Rotor
+from bem.response.turbines.characteristic import Characteristic
+from bem.response.turbines.equipment import Equipment
+from bem.response.turbines.rotor import Rotor
 
 Parameter = float | xr.DataArray
 Volume = TypeVar("Volume", float, Real)
@@ -80,13 +82,25 @@ class Turbine:
     compliance: Parameter = 0.0
 
 
+@dataclass(frozen=True)
+class AirTurbine:
+    """A turbine that follows its curves, with a `diameter` in m. A Wells rotor has its `blades` too.
+
+    `speed`, in rad/s, is held; or with a generator is that at which a simulation starts. None asks for the best.
+    """
+
+    curves: Characteristic
+    diameter: Parameter
+    speed: Parameter | None
+    equipment: Equipment = Equipment()  # noqa: RUF009 - it is frozen
+    blades: Rotor | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Wells(Turbine):
-    """A Wells rotor, which the frequency domain takes as a linear turbine. In time it starts at `speed`, in rad/s."""
+    """A Wells rotor that stands as a linear turbine, but for its shaft's power and in time."""
 
-    rotor: Rotor
-    speed: float
-    generator: Generator | None = None
+    turbine: AirTurbine
 
 
 @dataclass(frozen=True)
@@ -129,4 +143,4 @@ class Matched:
     lost: Literal["damper", "spring"] | None = None
 
 
-Law = Turbine | Orifice | Damper | Locked | Matched
+Law = Turbine | AirTurbine | Orifice | Damper | Locked | Matched

@@ -21,10 +21,15 @@ class InSeas(NamedTuple):
     """In m²."""
     level_rate_variance: Real
     """Of the level's speed, in m²/s²."""
+    turbines: Real = np.zeros((0, 0, 0, 0))
+    """(point, sea, turbine, figure), as in `Settled`."""
 
 
-def in_each_sea(operation: Operation, typical: Outcome, weights: Real) -> InSeas:
-    """The device settled in each of the seas (sea, omega, direction). A linear one is as it is in the `typical` sea."""
+def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: Real | None = None) -> InSeas:
+    """The device settled in each of the seas (sea, omega, direction). A linear one is as it is in the `typical` sea.
+
+    A cut-out goes by their significant `heights`.
+    """
     equations = operation.equations
     omega = equations.omega
     if operation.is_linear:
@@ -41,20 +46,20 @@ def in_each_sea(operation: Operation, typical: Outcome, weights: Real) -> InSeas
     free, fall = (np.broadcast_to(each, (*lead, *each.shape[2:])) for each in parts)
     batches = []
     done = 0
-    for settled in operation.in_seas(weights[:, None]):
+    for settled in operation.in_seas(weights[:, None], heights=None if heights is None else heights[first]):
         point, sea = np.divmod(done + np.arange(len(settled.values)), len(weights))
         at = point if len(network) > 1 else slice(None)
         reaction = settled.reaction + network.impedance[at] @ settled.values
         velocity, level = np.split(free[at] - fall[at] @ settled.reaction, [equations.dofs.stop], axis=-2)
         spent = joined([(reaction * settled.values.conj()).real / 2, equations.friction_power(velocity)], -2)
         squares = _per_wave(spent, settled.values, level, omega)
-        batches.append([np.einsum("bfkd,bfd->bk", each, weights[sea]) for each in squares])
+        batches.append([np.einsum("bfkd,bfd->bk", each, weights[sea]) for each in squares] + [settled.turbines])
         done += len(point)
     whole = (np.concatenate(each) for each in zip(*batches, strict=True))
-    return InSeas(*(each.reshape(len(network), len(weights), each.shape[-1])[:, repeats.ravel()] for each in whole))
+    return InSeas(*(each.reshape(len(network), len(weights), *each.shape[1:])[:, repeats.ravel()] for each in whole))
 
 
-def _per_wave(spent: Real, values: Complex, level: Complex, omega: Real) -> InSeas:
+def _per_wave(spent: Real, values: Complex, level: Complex, omega: Real) -> tuple[Real, ...]:
     """The same figures per unit squared amplitude, as arrays (problem, omega, row, direction)."""
     level_variance = np.abs(level) ** 2 / 2
-    return InSeas(spent, np.abs(values) ** 2 / 2, level_variance, level_variance * omega[:, None, None] ** 2)
+    return spent, np.abs(values) ** 2 / 2, level_variance, level_variance * omega[:, None, None] ** 2

@@ -13,9 +13,10 @@ from bem.response.control.batches import Operation
 from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.quantities import Outcome, Quantity
-from bem.response.results import Plain, balance, dataset, device_width, settings, warn_of_noise
+from bem.response.results import Plain, balance, dataset, mean_width, settings, warn_of_noise
 from bem.response.seas.coverage import remainder_weights, warn_of_ignored_directions, warn_of_resonance, weights_in
 from bem.response.seas.invalid_seas import site_validity
+from bem.response.seas.metering import sea_electricity, site_electricity
 from bem.response.seas.states import in_each_sea
 from bem.response.validity import sea_validity
 from bem.waves import SeaState, Site
@@ -33,12 +34,13 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
     equations = build_equations(database, device)
     weights = weights_in(equations, sea)[0]
     operation = Operation(equations, constant)
-    outcome = Outcome(equations, operation.in_sea(weights[None]))
+    outcome = Outcome(equations, operation.in_sea(weights[None], heights=np.ravel(sea.spectrum.significant_height)))
     warn_of_noise(equations, outcome.settled.unresolved)
     warn_of_resonance(outcome, weights)
     flux = float(sea.spectrum.energy_flux(water_of(database)))
     quantities = _powers(equations, _summed(outcome.spent, weights), flux, weights)
     quantities |= _settings(operation, outcome, weights)
+    quantities |= sea_electricity(equations, outcome.settled.turbines, _summed(outcome.spent, weights), flux, weights)
     quantities["chamber_power"] = Quantity(_summed(outcome.chamber_power, weights), ("chamber",), "W", "Mean air power")
     quantities = _renamed(quantities, "sea", "in the sea state")
     for name, (values, dims, units, long_name) in outcome.oscillations().items():
@@ -76,13 +78,15 @@ def site_response(
     occurs = site.probability > 0
     count = np.count_nonzero(occurs)
     cells = _cell_weights(equations, site) if matrix else weights[:0]
-    in_seas = in_each_sea(operation, typical, np.concatenate([weights[occurs], cells]))
+    heights = np.r_[site.states.spectrum.significant_height[occurs], site.cells.significant_height.flat[: len(cells)]]
+    in_seas = in_each_sea(operation, typical, np.concatenate([weights[occurs], cells]), heights)
     power = site.probability[occurs] @ in_seas.power[:, :count] + _of_remainder(operation, typical, site, weights)
     flux = site.energy_flux(water_of(database))
     quantities = _powers(equations, power, flux, mean) | _settings(operation, typical, mean)
     energy = quantities["power"].values * HOURS_A_YEAR / 1e3
     quantities = _renamed(quantities, "site", "at the site")
     quantities["annual_energy"] = Quantity(energy, (), "kWh", "Annual energy")
+    quantities |= site_electricity(operation, site, weights, in_seas, power)
     plain: Plain = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
     shares, limits = site_validity(equations, site, in_seas, quantities["site_power"].values)
     quantities |= shares
@@ -141,9 +145,8 @@ def _powers(equations: CoupledEquations, spent: Real, flux: float, weights: Real
         "capture_width": Quantity(power / flux, (), "m", "Capture width"),
         **balance(power, spent[:, equations.ptos.stop : -1], spent[:, -1], -1),
     }
-    if (width := device_width(equations)) is not None:
-        mean_width = np.average(width, axis=-1, weights=weights.sum(axis=0))
-        quantities["efficiency"] = Quantity(power / (flux * mean_width), (), "1", "Efficiency")
+    if (width := mean_width(equations, weights)) is not None:
+        quantities["efficiency"] = Quantity(power / (flux * width), (), "1", "Efficiency")
     return quantities
 
 

@@ -11,6 +11,7 @@ from bem.errors import InputError
 from bem.response.turbines.aerofoil import Aerofoil
 from bem.response.turbines.rotor import Curves
 
+LARGEST_FILE = 2**22  # bytes
 _SPELLINGS = {
     "alpha": r"(alpha|α|angle|aoa).*",
     "Re": r"re(ynolds.*)?",
@@ -18,12 +19,15 @@ _SPELLINGS = {
     "CD": r"cd|drag.*",
     "CT": r"ct|torque.*",
     "CA": r"ca|input.*",
+    "phi": r"phi|φ|ϕ|flowcoef.*",
+    "psi": r"psi|ψ|(pressure|head)coef.*",
+    "efficiency": r"eff(iciency)?(percent|pct)?|eta|η",
 }
 
 
-def _columns(path: Path, needed: tuple[str, ...], optional: tuple[str, ...] = ()) -> dict[str, Real]:
+def named_columns(path: Path, needed: tuple[str, ...], optional: tuple[str, ...] = ()) -> dict[str, Real]:
     """Named columns, and `line`, from under the first row that names all the `needed` ones."""
-    table = read_table(path, 2**22)
+    table = read_table(path, LARGEST_FILE)
     for index, header in enumerate(table.rows):
         # Units in brackets are not part of a name. Where spaces separate cells, neither they nor a comment mark are
         # a cell.
@@ -43,7 +47,7 @@ def _columns(path: Path, needed: tuple[str, ...], optional: tuple[str, ...] = ()
         if not rows:
             raise table.error(header, "there are no rows of numbers under this header.")
         words = " ".join(row.text for row in table.rows[index:] if row.line < rows[0].line)
-        if re.search(r"(?<![a-z])rad(?:ians?)?(?![a-z/])", words.lower()):
+        if "alpha" in needed and re.search(r"(?<![a-z])rad(?:ians?)?(?![a-z/])", words.lower()):
             raise table.error(header, "angles must be in degrees, not radians.")
         for row in rows:
             if len(row.cells) > len(cells):
@@ -74,7 +78,7 @@ def _by_angle(path: Path, columns: dict[str, Real], rows: Boolean, reach: float,
 
 def read_aerofoil(path: Path, reynolds: float | None, reach: float) -> Aerofoil:
     """A section that reaches `reach` degrees. Several Reynolds numbers are interpolated in their logarithm."""
-    columns = _columns(path, ("alpha", "CL", "CD"), ("Re",))
+    columns = named_columns(path, ("alpha", "CL", "CD"), ("Re",))
     if (negative := columns["CD"] < 0).any():
         raise InputError(f"{path}, line {columns['line'][negative][0]}: CD cannot be negative. Check the columns.")
     given = columns.setdefault("Re", np.full(len(columns["line"]), reynolds or 1.0))
@@ -95,7 +99,7 @@ def read_aerofoil(path: Path, reynolds: float | None, reach: float) -> Aerofoil:
 
 def read_curves(path: Path, swirl: float) -> Curves:
     """A Wells turbine's curves, measured behind guide vanes of this `swirl` in radians."""
-    columns = _columns(path, ("alpha", "CT", "CA"))
+    columns = named_columns(path, ("alpha", "CT", "CA"))
     part = _by_angle(path, columns, np.isfinite(columns["alpha"]), 90, "CA")
     angle, torque, thrust = part["alpha"], part["CT"], part["CA"]
     beyond = torque * (np.cos(angle) + np.sin(angle) * np.tan(swirl)) > thrust * np.sin(angle)

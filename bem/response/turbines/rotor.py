@@ -9,13 +9,15 @@ the speed w, where β is the guide vanes' pre-swirl. With S the blade area of al
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import atan2, hypot, pi, sqrt, tan
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Real
 from bem.response.turbines.aerofoil import Aerofoil, along_chord, attached_share
+
+Speed = TypeVar("Speed", float, Real)
 
 INTERVALS = 2048  # of the inverse table: straight lines between them must not blunt the stall
 LEAST_BLADE_SPEED = 0.5
@@ -25,6 +27,11 @@ LEAST_SLOPE = 0.2
 """The least d(ln drop)/d(ln flux). A drop that fell at stall would leave the flux undecided by the pressure."""
 
 _SWIRL_ROUNDS, _RELAXATION = 60, 0.3  # lift and swirl set each other, and full steps would overshoot
+
+
+def rising(flow: Real, drop: Real) -> Real:
+    """Pressure drops at ascending flows, with any fall bridged at `LEAST_SLOPE`."""
+    return np.maximum.accumulate(drop / flow**LEAST_SLOPE) * flow**LEAST_SLOPE
 
 
 class Curves(NamedTuple):
@@ -138,7 +145,7 @@ class Rotor:
         """Velocity and torque round the unit circle of blade speed and √(2·drop/ρ). Both are homogeneous in those."""
         flow = np.geomspace(1e-6, 1e5, 8000)
         drop, torque = self.steady(flow, 1 / self.radius)
-        drop = np.maximum.accumulate(drop / flow**LEAST_SLOPE) * flow**LEAST_SLOPE
+        drop = rising(flow, drop)
         jet = np.sqrt(2 * drop / self.air_density)
         around = np.arange(INTERVALS + 2) * pi / 2 / INTERVALS
         size = np.hypot(jet, 1)
@@ -148,9 +155,16 @@ class Rotor:
 
 @dataclass(frozen=True)
 class Generator:
-    """A load torque of constant + linear·Ω + quadratic·Ω², in N m, on a shaft of this `inertia` in kg m²."""
+    """A load of constant + linear·Ω + quadratic·Ω² + coefficient·Ω^exponent, in N m, on an `inertia` in kg m²."""
 
     inertia: float
     constant: float = 0.0
     linear: float = 0.0
     quadratic: float = 0.0
+    coefficient: float = 0.0
+    exponent: float = 2.0
+
+    def torque(self, speed: Speed) -> Speed:
+        """In N m, at a speed in rad/s."""
+        polynomial = self.constant + speed * (self.linear + speed * self.quadratic)
+        return polynomial + self.coefficient * speed**self.exponent

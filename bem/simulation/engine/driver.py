@@ -15,7 +15,7 @@ from bem.simulation.engine.cummins import CumminsEquations
 from bem.simulation.engine.record import Sample, record, take_sample
 from bem.simulation.engine.stepping import Stepper
 from bem.simulation.machines.interface import Mount
-from bem.simulation.machines.wells import WellsTurbine
+from bem.simulation.machines.turbine import RotorMachine
 from bem.simulation.plant import Plant
 from bem.simulation.radiation.hydrodynamics import Hydrodynamics
 from bem.simulation.radiation.state_space import Memory
@@ -104,10 +104,16 @@ def run(plant: Plant, hydrodynamics: Hydrodynamics, timing: Timing) -> xr.Datase
     elevation = seaway.signal(np.ones((len(seaway.harmonics), 1), dtype=complex), ramp)
     values = [elevation(time)[0] for time in result["time"].values]
     result["elevation"] = described("time", values, "m", "Incident elevation at the origin")
-    if rotors := {each.name: each.machine.rotor for each in plant.mounts if isinstance(each.machine, WellsTurbine)}:
+    if rotors := {each.name: each.machine.rotor for each in plant.mounts if isinstance(each.machine, RotorMachine)}:
         diameters = [each.diameter for each in rotors.values()]
-        result["rotor_diameter"] = described("rotor", diameters, "m", "Diameter of each Wells rotor")
+        result["rotor_diameter"] = described("rotor", diameters, "m", "Diameter of each rotor")
         result["rotor"] = list(rotors)
+        shaft = result["mean_machine_power"].sel(machine=list(rotors)).sum()
+        electric = result["electric_power"].sel(electric_power_of=list(rotors))[settled:-1].mean("time").sum()
+        result["mean_shaft_power"] = described("", shaft, "W", "Mean shaft power of all turbines, once settled")
+        result["mean_electric_power"] = described(
+            "", electric, "W", "Mean electric power of all turbines, once settled"
+        )
     first, last = samples.taken[settled], samples.taken[-1]
     growth = abs(last.stored.sum() - first.stored.sum()) / (last.time - first.time)
     if not regular and timing.settling is None and growth > STILL_GROWING * float(result["mean_intake"].sum()) > 0:

@@ -4,52 +4,30 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import atan2, copysign, degrees, pi, tan
 
-from bem.response.turbines.rotor import Generator, Rotor
-from bem.simulation.machines.interface import Action, Machine, Reading
+from bem.response.turbines.rotor import Rotor
+from bem.simulation.machines.interface import Reading
+from bem.simulation.machines.turbine import Airflow, RotorMachine
 from bem.simulation.seaway import Seaway
 from bem.waves import Spectrum
 
-CREEP = 0.1  # the speed, in rad/s, below which a rotor counts as at rest
-
 
 @dataclass(frozen=True)
-class WellsTurbine(Machine):
+class WellsTurbine(RotorMachine):
     """A rotor that is held at `speed`, in rad/s; or that starts at it, if it has a `generator`."""
 
     rotor: Rotor
-    speed: float
-    generator: Generator | None = None
-    signals = {"rotor_speed": "rad/s", "attack_angle": "deg", "stalled": "1"}  # noqa: RUF012
+    signals = {"rotor_speed": "rad/s", "attack_angle": "deg", "stalled": "1", "electric_power": "W"}  # noqa: RUF012
 
-    def start(self) -> tuple[float, ...]:
-        return (self.speed,) if self.generator else ()
+    def _flow(self, now: Reading, speed: float) -> Airflow:
+        velocity, torque = self.rotor.driven(abs(now.drive) / now.density, speed)
+        flux = copysign(now.density * self.rotor.area * velocity, now.drive)
+        return Airflow(flux, now.density * torque, self._incidence(velocity, speed))
 
-    def stored(self, now: Reading) -> float:
-        return self.generator.inertia * now.state[0] ** 2 / 2 if self.generator else 0.0
-
-    def act(self, now: Reading) -> Action:
+    def _incidence(self, velocity: float, speed: float) -> tuple[float, float]:
+        """The angle of attack in degrees, and 1 if the blades have stalled."""
         rotor = self.rotor
-        law = self.generator
-        rates = []
-        speed = max(now.state[0], 0.0) if law else self.speed
-        flux, velocity, torque, supply = self._flow(now, speed)
-        load = torque
-        if law:
-            # Drag and a constant load can stop a rotor, but cannot turn it backward.
-            moving = 1.0 if speed > CREEP else speed / CREEP
-            torque = torque if torque > 0 else torque * moving
-            load = law.constant * moving + speed * (law.linear + speed * law.quadratic)
-            rates = [(torque - load) / law.inertia]
         blade = rotor.radius * speed
-        attack = degrees(atan2(velocity, blade - velocity * tan(rotor.swirl)))
-        signals = (speed, attack, float(velocity > rotor.stall * blade))
-        return Action(flux, load * speed, flux * now.drive + supply - torque * speed, rates, signals, supply)
-
-    def _flow(self, now: Reading, speed: float) -> tuple[float, float, float, float]:
-        """The flux through the mount, the axial speed, the torque, and any air power that comes from elsewhere."""
-        density, drop = now.density, now.drive
-        velocity, torque = self.rotor.driven(abs(drop) / density, speed)
-        return copysign(density * self.rotor.area * velocity, drop), velocity, density * torque, 0.0
+        return degrees(atan2(velocity, blade - velocity * tan(rotor.swirl))), float(velocity > rotor.stall * blade)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,10 +36,10 @@ class Rig(WellsTurbine):
 
     velocity: Callable[[float], float]
 
-    def _flow(self, now: Reading, speed: float) -> tuple[float, float, float, float]:
+    def _flow(self, now: Reading, speed: float) -> Airflow:
         velocity = abs(self.velocity(now.time))
         drop, torque = map(float, self.rotor.steady(velocity, speed))
-        return 0.0, velocity, torque, drop * velocity * self.rotor.area
+        return Airflow(0.0, torque, self._incidence(velocity, speed), drop * velocity * self.rotor.area)
 
 
 def flow_of(level: Spectrum, area_ratio: float, duration: float, seed: int = 0) -> Callable[[float], float]:
