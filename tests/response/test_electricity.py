@@ -39,7 +39,7 @@ def written(folder, rows, header="phi,psi,efficiency"):
 
 
 def plant(first, second=None, loss=0.0, **tables):
-    own = CHAMBER | {"loss_coefficient": loss, "opening_area": 42}
+    own = CHAMBER | {"loss_coefficient": loss}
     chambers = [own | {"pto": first}, own | {"name": "d", "y": 7, "length": 5, "pto": second}]
     tables = {"water": {"depth": 10}, "waves": {"omegas": OMEGAS}} | tables
     return bem.Case(breakwater={"extent": [-inf, inf], "chamber": chambers}, **tables)

@@ -35,7 +35,7 @@ RATED = {"generator_efficiency": 0.9, "rated_power": 30e3}
 
 
 def case(pto: dict[str, Any], loss: float = 0.0, **tables: Any) -> bem.Case:
-    wall = {"extent": [-inf, inf], "chamber": [CHAMBER | {"pto": pto, "loss_coefficient": loss, "opening_area": 42}]}
+    wall = {"extent": [-inf, inf], "chamber": [CHAMBER | {"pto": pto, "loss_coefficient": loss}]}
     return bem.Case(**{"water": {"depth": 10}, "waves": {"omegas": OMEGAS}, "breakwater": wall} | tables)
 
 

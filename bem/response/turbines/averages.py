@@ -129,6 +129,18 @@ class Averages:
         )
 
     @cached_property
+    def unfolded(self) -> "Averages":
+        """Those over the `unfolded` curves, at the same air power. A regular wave's are left as they are."""
+        curves = self.curves.unfolded
+        if curves is self.curves or not self.irregular:
+            return self
+        psi = self.curves.arrays[0]
+        leap = curves.arrays[0] - psi
+        reached = np.interp(self.setting, psi, leap)
+        stretch = _unfolding(self.curves)(np.log(self._within)) * reached / leap[-1]
+        return Averages(curves, self.swing * np.exp(stretch), self.setting + reached, self.squeeze, True)
+
+    @cached_property
     def shaft(self) -> Real:
         power = self.mean(self.curves.arrays[2])
         return np.where(power > 0, power * np.minimum(self.swing / self._within, 1) ** 2, power)
@@ -152,11 +164,26 @@ def _reach(curves: Characteristic) -> tuple[float, float]:
     return curves.psi[1] * _MARGIN, curves.psi[-1] / _MARGIN
 
 
+def _without_valve(curves: Characteristic, irregular: bool) -> Averages:
+    """At every swing of a table."""
+    low, high = _reach(curves)
+    swing = np.geomspace(low, high, int(log(high / low) / _TABLE_STEP))
+    return Averages(curves, swing, np.full_like(swing, np.inf), np.ones_like(swing), irregular)
+
+
 @lru_cache(64)
 def _air_table(curves: Characteristic, irregular: bool) -> CubicSpline:
     """ln(air power/swing²) against ln(swing), without a valve: each step of a linearisation asks for it."""
-    low, high = _reach(curves)
-    swing = np.geomspace(low, high, int(log(high / low) / _TABLE_STEP))
     psi, phi, _ = curves.arrays
-    air = Averages(curves, swing, np.full_like(swing, np.inf), np.ones_like(swing), irregular).mean(psi * phi)
-    return CubicSpline(np.log(swing), np.log(air / swing**2))
+    table = _without_valve(curves, irregular)
+    return CubicSpline(np.log(table.swing), np.log(table.mean(psi * phi) / table.swing**2))
+
+
+@lru_cache(64)
+def _unfolding(curves: Characteristic) -> CubicSpline:
+    """ln(swing over the unfolded curves/swing) against ln(swing), for the same air power in a sea."""
+    psi, phi, _ = curves.arrays
+    plain = _without_valve(curves, True)
+    unfolded = _without_valve(curves.unfolded, True)
+    swing = CubicSpline(np.log(unfolded.mean(psi * phi)), np.log(unfolded.swing))(np.log(plain.mean(psi * phi)))
+    return CubicSpline(np.log(plain.swing), swing - np.log(plain.swing))

@@ -4,7 +4,7 @@ psi = pressure/(ρΩ²D²)        phi = flux/(ΩD³)        power = shaft power/
 """
 
 from bisect import bisect_right
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import pairwise
 from math import inf, log
@@ -95,6 +95,21 @@ class Characteristic:
     def arrays(self) -> tuple[Real, Real, Real]:
         """psi, phi and power."""
         return np.array(self.psi), np.array(self.phi), np.array(self.power)
+
+    @cached_property
+    def unfolded(self) -> Self:
+        """The curves against the psi that there would be if the flux did not leap at stall.
+
+        Blade elements' flux does, which holds the pressure there as a valve would. What it gains beyond a linear
+        turbine's is taken to draw on a matched turbine's admittance and the water's. Published curves are left alone.
+        """
+        psi, phi, _ = (each[1:] for each in self.arrays)
+        leaps = (
+            np.diff(psi) * np.maximum(np.diff(np.log(phi)) / np.diff(np.log(psi)) - 1, 0) * (psi[:-1] > self.stall / 2)
+        )
+        if self.known_to < inf or not leaps.any():
+            return self
+        return replace(self, psi=(0.0, *(psi + np.r_[0, leaps.cumsum()] / 2).tolist()))
 
     @cached_property
     def stall(self) -> float:

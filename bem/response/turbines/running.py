@@ -97,13 +97,13 @@ class Running:
     def figures(self, omega: Real) -> Figures:
         """In waves of mean frequency `omega`. A turbine that would draw power on average is taken off the grid."""
         equipment = self.design.equipment
-        shaft = np.maximum(self.unit * self.averages.shaft, 0)
+        shaft = np.maximum(self.unit * self.averages.unfolded.shaft, 0)
         kept = shaft
         if isfinite(equipment.rated_power):
             ripple = self._ripple(shaft, omega)
             rating = equipment.rated_power / equipment.generator_efficiency
             cap = shaft + (rating - shaft) / ripple
-            kept = shaft - ripple * self.unit * self.averages.above(cap / self.unit)
+            kept = shaft - ripple * self.unit * self.averages.unfolded.above(cap / self.unit)
             kept = kept.clip(0, np.minimum(shaft, rating))  # against rounding
         too_fast = (self.speed * self.diameter / 2 > FASTEST_TIP) & (equipment.generator is not None)
         generated, electric = (equipment.generator_efficiency * each for each in (shaft, kept))
@@ -153,7 +153,7 @@ def _speeds(design: Design, diameter: float, irregular: bool) -> PchipInterpolat
         speed = np.exp(logarithm)
         squeeze = np.full_like(speed, _USUAL_SQUEEZE)
         running = Running(design, _SWINGS, _SWINGS, squeeze, np.full_like(speed, diameter), speed, irregular)
-        return running.unit * running.averages.shaft > generator.torque(speed) * speed
+        return running.unit * running.averages.unfolded.shaft > generator.torque(speed) * speed
 
     limits = np.clip(2 * np.array(_TIPS) / diameter, equipment.min_speed, equipment.max_speed)
     scanned = np.log(np.geomspace(limits[0], limits[1], _SCANNED))
