@@ -4,8 +4,10 @@ import inspect
 import json
 import tomllib
 import warnings
+from collections import ChainMap
 from collections.abc import Iterator
 from importlib import import_module
+from itertools import takewhile
 from math import inf
 from pathlib import Path
 
@@ -106,11 +108,17 @@ def _python() -> Iterator[str]:
                 yield from signature_lines(name, thing)
             elif inspect.isclass(thing) and not issubclass(thing, Exception | BaseModel):
                 yield from signature_lines(name, thing)
-                for member, value in vars(thing).items():
+                for member, value in _members(thing, package.__all__).items():
                     if not member.startswith("_"):
                         yield f"{name}.{member}"
                         if inspect.isfunction(value) or isinstance(value, classmethod | staticmethod):
                             yield from signature_lines(f"{name}.{member}", getattr(thing, member))
+
+
+def _members(thing: type, public: list[str]) -> dict:
+    """A class's own, and those that it has from bases of ours which are not public themselves."""
+    bases = takewhile(lambda base: base.__module__.startswith("bem") and base.__name__ not in public, thing.__mro__[1:])
+    return dict(ChainMap(*(dict(vars(each)) for each in (thing, *bases))))
 
 
 def _commands() -> Iterator[str]:

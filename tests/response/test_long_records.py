@@ -10,6 +10,9 @@ from bem.case.tables import sea_states
 from bem.database import save_database
 from bem.report.summary import summarise
 from bem.response import Device, Matched, Orifice, Plenum, Turbine, site_response, tuned
+from bem.response.device.laws import AirTurbine
+from bem.response.turbines.characteristic import built_in
+from bem.response.turbines.equipment import Equipment
 from bem.waves import SeaState, Site, Water, climate, jonswap, site_of
 from bem.waves.seas import Records
 from validation.databases import tube
@@ -47,6 +50,13 @@ def test_a_sample_gives_the_sum_over_every_record(law, tolerance):
     assert np.count_nonzero(site.probability) <= 500
     energy = site_response(LOPSIDED, alone(law), site)["annual_energy"].item()
     assert energy == pytest.approx(record_by_record(LOPSIDED, alone(law), RECORDS), rel=tolerance)
+
+
+def test_a_sample_s_remainder_does_not_lift_a_turbine_above_its_rating():
+    turbine = AirTurbine(built_in("impulse"), 1.0, 20.0, Equipment(rated_power=50.0))
+    response = site_response(LOPSIDED, alone(turbine), sampled(), matrix=False)
+    assert 0 < response["site_electric_power"] <= 50
+    assert response["site_step_power"].sel(step="losses") == response["site_power"]
 
 
 def test_a_sample_has_the_records_time_height_and_power():

@@ -78,7 +78,8 @@ def site_response(
     occurs = site.probability > 0
     count = np.count_nonzero(occurs)
     cells = _cell_weights(equations, site) if matrix else weights[:0]
-    heights = np.r_[site.states.spectrum.significant_height[occurs], site.cells.significant_height.flat[: len(cells)]]
+    cell_heights = site.cells.significant_height.ravel() if matrix else np.zeros(0)
+    heights = np.r_[site.states.spectrum.significant_height[occurs], cell_heights]
     in_seas = in_each_sea(operation, typical, np.concatenate([weights[occurs], cells]), heights)
     power = site.probability[occurs] @ in_seas.power[:, :count] + _of_remainder(operation, typical, site, weights)
     flux = site.energy_flux(water_of(database))
