@@ -16,6 +16,12 @@ def tell(text: str) -> None:
     console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
+def tell_of_step(text: str) -> None:
+    """Print a line about work in hand, where there is a terminal or a notebook to show one."""
+    if console.is_terminal or console.is_jupyter:
+        tell(text)
+
+
 def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
     """Yield `items` under a progress bar, where there is a terminal or a notebook to show one."""
     if not (console.is_terminal or console.is_jupyter):

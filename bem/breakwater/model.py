@@ -55,6 +55,7 @@ class BreakwaterModel:
     grid: tuple[Real, Real] | None = None
     radiated: bool = False
     rears: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    given_angles: Real | None = None
 
     @cached_property
     def _spans(self) -> list[Span]:
@@ -64,6 +65,8 @@ class BreakwaterModel:
     @cached_property
     def angles(self) -> Real:
         """The directions of the far field."""
+        if self.given_angles is not None:
+            return self.given_angles
         return self.exterior.far_field_angles(self._spans, self.resolution.wavenumber)
 
     def allowed_spans(self, name: str, whole: bool = True) -> list[Span]:
@@ -74,6 +77,10 @@ class BreakwaterModel:
     def rough(self, layouts: Real) -> Self:
         """The model of these layouts with coarse chambers, for a search."""
         return replace(self, centers=layouts, resolution=replace(self.resolution, refinement=_ROUGH))
+
+    def with_far_field(self, angles: Real) -> Self:
+        has_none = self.centers.ndim > 1 and not self.radiated
+        return self if has_none or np.array_equal(angles, self.angles) else replace(self, given_angles=angles)
 
     def paired_with(self, coarse: Self, ratio: float) -> tuple[Self, float]:
         return self, ratio

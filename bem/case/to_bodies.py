@@ -37,7 +37,7 @@ def rigid_body(
         hull = wetted_shape(partial(body.shape.wetted, z, depth), wanted, source)
         hull = hull.rotated(radians(body.rotation)).translated((x, y, 0))
     else:
-        mesh, height = _user_mesh(body, case, source)
+        mesh, height = user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
         placed = mesh.rotated(radians(body.rotation)).translated((x, y, height))
         hull = solved_panels(placed, case, refinement, source, check_size)
@@ -59,7 +59,7 @@ def given_mass(table: Body | BodyCut) -> Mass:
     return Mass(table.mass, table.center_of_mass, None if table.inertia is None else np.array(table.inertia))
 
 
-def _user_mesh(body: Body, case: Case, source: str) -> tuple[Mesh, float]:
+def user_mesh(body: Body, case: Case, source: str) -> tuple[Mesh, float]:
     """A body's mesh in its own coordinates, and the z at which its origin goes."""
     mesh = body.mesh if isinstance(body.mesh, Mesh) else read_file(str(body.mesh), body.mesh_options())
     if not (len(mesh) and np.isfinite(mesh.vertices).all()):

@@ -63,7 +63,7 @@ def caisson_shapes(table: Breakwater, detail: ChamberResolution) -> dict[str, Ch
     shapes: dict[str, ChamberShape] = {}
     for row in table.chamber:
         shared = shape(row)
-        if not shared.entrances[0].lip_draft:
+        if row.needs_seal and not shared.entrances[0].lip_draft:
             raise InputError(
                 f"chamber {row.name!r}: no wall stands between its water surface and the sea, so it holds no air. Draw "
                 "the front wall, or give `lip_draft` for a thin one on the face."

@@ -97,6 +97,7 @@ def export(
     """Write a database for OpenFAST, WEC-Sim, WecOptTool, Capytaine or a spreadsheet."""
     from bem import database as files
     from bem.database.modes import labels_of
+    from bem.database.tide_levels import dry_chambers
 
     folder = output or Path(to.lower())
     (database,) = opened([file], reading)
@@ -111,7 +112,8 @@ def export(
         database = files.froude_scale(database, scale)
     written = files.export(database, to, folder, estimate_limits=estimate_limits)
 
-    if (chambers := labels_of(database, "chamber")) and to.lower() != "csv":
+    chambers = [name for name in labels_of(database, "chamber") if name not in dry_chambers(database)]
+    if chambers and to.lower() != "csv":
         say(f"Each chamber is a massless piston, after the bodies, that heaves: {', '.join(chambers)}.")
     for path in written:
         say(f"Wrote {path}")

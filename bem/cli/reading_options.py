@@ -21,6 +21,7 @@ def _option(help: str, *flags: str, metavar: str | None = None) -> Any:
 
 _OPTIONS = {
     "density": Annotated[float | None, _option("Give coefficients for water of this density, in kg/m³.")],
+    "tide": Annotated[float | None, typer.Option(help="Of a database with a tide, take this level, in m.")],
     "depth": Annotated[float | None, _option("Water depth in m, or inf.")],
     "gravity": Annotated[float | None, _option("Gravity in m/s².")],
     "length_scale": Annotated[float | None, _option("ULEN in m.")],
@@ -49,14 +50,24 @@ def reads_databases(command: Callable[..., None]) -> Callable[..., None]:
 def opened(files: list[Path], reading: dict[str, Any]) -> list["xr.Dataset"]:
     """The databases in `files`, with a line on what was taken from each of another program's."""
     from bem.database.formats.importing.findings import ReadingOptions
+    from bem.database.schema import is_tidal
     from bem.database.storage import open_each, require_database
+    from bem.database.tide_levels import at_level
 
     centers = dict(named_point("--solved-about", text) for text in reading["solved_about"] or ())
     if "" in centers and len(reading["solved_about"]) > 1:
         raise InputError("--solved-about: give one point for all bodies, or name the body of each, as in float=0,0,-2.")
     chambers = [_numbers("--chamber", text, (1, 3), "12.5 or 12.5,0,0") for text in reading["chambers"] or ()]
     parsed: dict[str, Any] = {"solved_about": centers.get("", centers) or None, "chambers": chambers or None}
-    databases = open_each(files, ReadingOptions(**reading | parsed))
+    options = {key: value for key, value in reading.items() if key != "tide"}
+    databases = open_each(files, ReadingOptions(**options | parsed))
+    if (level := reading.get("tide")) is not None:
+        # A file without a tide may be of that level, drawn by hand.
+        tidal = [is_tidal(each) for each in databases]
+        databases = [
+            at_level(each, level, f"{file}: --tide") if has_tide or not any(tidal) else each
+            for file, each, has_tide in zip(files, databases, tidal, strict=True)
+        ]
     for file, database in zip(files, databases, strict=True):
         if "reading" in require_database(database, file).attrs:
             say(f"Read {file}: {database.attrs['reading']}.")

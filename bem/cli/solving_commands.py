@@ -86,6 +86,8 @@ def simulate(
     from bem.database.formats.csv import write_table
     from bem.solver.run.frequencies import executing
 
+    if database is None and reading["tide"] is not None:
+        raise InputError("--tide is for a --database. Give the level to solve as `tide` in [simulation].")
     if database is None and any(value not in (None, []) for value in reading.values()):
         raise InputError("the options for reading are for a --database. Give the case's own water under [water].")
     loaded = bem.load_case(case)

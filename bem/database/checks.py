@@ -3,8 +3,8 @@
 Residuals are percentages of the peak of the modes they belong to, which puts forces, moments and fluxes on one scale.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,8 @@ from bem.arrays import Array, Real
 from bem.database.impedance import coefficient, radiation_impedance, reciprocal_part
 from bem.database.modes import labels_of
 from bem.database.rows import is_row, mirrored_headings, outgoing_waves, reflected_conductance
-from bem.database.schema import RIGID_DOFS, split_dof, water_of
+from bem.database.schema import RIGID_DOFS, has_levels, split_dof, water_of
+from bem.database.tide_levels import each_level
 from bem.errors import warn
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH
 from bem.waves.water import has_waves
@@ -54,7 +55,9 @@ class Check:
 
 
 def check_database(database: xr.Dataset) -> tuple[Check, ...]:
-    """Every check that the database holds the variables for."""
+    """Every check that the database holds the variables for, each at its worst level of any tide."""
+    if has_levels(database):
+        return _at_worst_level(database)
     faults = {
         str(name): count
         for name, array in database.data_vars.items()
@@ -65,6 +68,21 @@ def check_database(database: xr.Dataset) -> tuple[Check, ...]:
     clean = database.assign({name: database[name].where(np.isfinite(database[name]), 0) for name in faults})
     residuals = _row_residuals(clean) if is_row(database) else _residuals(clean)
     return (finite, *residuals, *_resolution(database))
+
+
+def _at_worst_level(database: xr.Dataset) -> tuple[Check, ...]:
+    checks = [
+        replace(check, where=f"{check.where}, tide {float(level['tide']):g} m" if check.where else "")
+        for level in each_level(database)
+        for check in check_database(level)
+    ]
+    return worst_of(checks)
+
+
+def worst_of(checks: Sequence[Check]) -> tuple[Check, ...]:
+    """Of the checks of each name, the worst."""
+    by_margin = sorted(checks, key=lambda each: -each.value if each.at_least else each.value)
+    return tuple(({each.name: each for each in checks} | {each.name: each for each in by_margin}).values())
 
 
 def warn_if_poor(database: xr.Dataset) -> tuple[Check, ...]:

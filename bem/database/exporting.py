@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from bem._io.publishing import publish
+from bem.database.dry_parts import without_dry_chambers
 from bem.database.formats.capytaine import write_capytaine, write_wecopttool
 from bem.database.formats.csv import write_csv
 from bem.database.formats.nemoh_results import write_nemoh
@@ -105,7 +106,7 @@ def _prepared(database: xr.Dataset, name: str, estimate_limits: bool) -> xr.Data
     if format.knows_chambers:
         return database
     require_one_placement(database)
-    database = as_reciprocal(database, f"the {name} format")
+    database = as_reciprocal(without_dry_chambers(database), f"the {name} format")
     if "added_mass" not in database and "radiation_admittance" not in database:
         raise InputError(f"Nothing moves, so there are no coefficients for {name}. Give a body `dofs`, or a chamber.")
     if not in_waves(database).sizes["omega"]:

@@ -7,10 +7,12 @@ from bem.arrays import Real
 from bem.database.schema import VARIABLES, with_variables
 from bem.mesh import Mesh
 
+NO_PANEL = -2  # in `panel_chamber`, at a level of the tide whose mesh is smaller than another's
+
 
 def walls_of(database: xr.Dataset) -> Mesh:
     """The wetted surfaces of the bodies and the breakwater."""
-    return Mesh.from_corners(database["panel_corners"].values[database["panel_chamber"].values < 0])
+    return Mesh.from_corners(database["panel_corners"].values[database["panel_chamber"].values == -1])
 
 
 def chamber_surfaces(database: xr.Dataset) -> list[Mesh]:

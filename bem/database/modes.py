@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Boolean, Real
-from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, split_dof, water_of
+from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, require_one_level, split_dof, water_of
 from bem.errors import InputError
 from bem.waves.water import has_waves
 
@@ -55,6 +55,7 @@ def typical_levers(database: xr.Dataset) -> Real:
 
 def in_schema_order(database: xr.Dataset) -> xr.Dataset:
     """The database with ascending frequencies, and with axes and labels as the schema has them, whatever a user did."""
+    require_one_level(database)
     for kind in ("dof", "chamber"):
         influenced, radiating = (labels_of(database, f"{role}_{kind}") for role in ("influenced", "radiating"))
         if sorted(influenced) != sorted(radiating):

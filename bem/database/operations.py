@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from bem.database.modes import in_new_basis, in_schema_order, labels_of, rotation_count, with_stiffness_added
 from bem.database.schema import water_of
+from bem.database.tide_levels import nearest_drawn
 from bem.errors import InputError, require_known
 from bem.mesh.hydrostatics import rigid_motion, weight_stiffness
 
@@ -68,7 +69,7 @@ def froude_scale(database: xr.Dataset, scale: float, *, density: float | None = 
     for name, value in (("scale", scale), ("density", density)):
         if value is not None and not 1e-6 <= value <= 1e6:
             raise InputError(f"The {name} must be a positive number, from 1e-6 to 1e6, not {value}.")
-    ratio = 1.0 if density is None else density / water_of(database).density
+    ratio = 1.0 if density is None else density / water_of(nearest_drawn(database)).density
 
     def scaled(name: object, array: xr.DataArray) -> xr.Variable:
         if array.dtype.kind not in "fc":

@@ -16,10 +16,19 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
+from bem.database.dry_parts import without_dry_chambers
 from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, in_waves, labels_of
 from bem.database.rows import as_reciprocal
-from bem.database.schema import VARIABLES, dof_label, empty_database, water_of, with_frequencies, with_variables
+from bem.database.schema import (
+    VARIABLES,
+    dof_label,
+    empty_database,
+    require_one_level,
+    water_of,
+    with_frequencies,
+    with_variables,
+)
 from bem.database.time_domain.added_mass_limits import fitted_limit, mass_of_damping
 from bem.database.time_domain.far_field_damping import with_radiated_damping
 from bem.database.time_domain.sharp_resonances import with_broad_resonances
@@ -35,10 +44,13 @@ def piston_modes(database: xr.Dataset) -> xr.Dataset:
 
     The bodies' own coefficients change too: they become those with the pistons held still. Fields and cuts are dropped.
     """
+    if not labels_of(database, "chamber"):
+        return database
+    require_one_placement(database)
+    database = without_dry_chambers(database)
     chambers = labels_of(database, "chamber")
     if not chambers:
         return database
-    require_one_placement(database)
     database = as_reciprocal(database, "piston modes")
     database = in_schema_order(database)
     if not in_waves(database).sizes["omega"]:
@@ -59,7 +71,8 @@ def piston_modes(database: xr.Dataset) -> xr.Dataset:
 
 
 def require_one_placement(database: xr.Dataset) -> None:
-    """Refuse a database of many placements."""
+    """Refuse a database of many placements, or of many levels of the tide."""
+    require_one_level(database)
     if "position" in database.dims:
         raise InputError(
             "The database holds several placements, and this needs one. Put the chambers where you want them and use "

@@ -20,7 +20,9 @@ from bem.errors import InputError
 from bem.version import __version__
 from bem.waves import Water
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+WITHOUT_TIDE = 1  # the format version of all that has no tide, which earlier versions of owcbem can read
+TIDE_LEVEL = "Level of the tide, above that at which the case is drawn"
 TIME_CONVENTION = "exp(-i omega t)"
 RIGID_DOFS = ("Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw")
 
@@ -73,6 +75,10 @@ VARIABLES = {
     "chamber_opening_area": _variable("chamber", "m^2", "Area of the opening that leads into the chamber"),
     "chamber_behind": _variable("chamber", "1", "Chamber whose opening its water passes first; empty for none"),
     "chamber_body": _variable("chamber", "1", "Body that carries the chamber; empty for a breakwater"),
+    # What a level of the tide has done to the chambers
+    "chamber_dry": _variable("chamber", "1", "Whether the lip or the mouth is dry, so that it holds no pressure"),
+    "chamber_tide_rise": _variable("chamber", "m", "Air that the tide has displaced, over the water surface's area"),
+    "chamber_drawn_area": _variable("chamber", "m^2", "Area of the chamber's water surface at level 0"),
     # An endless row of chambers
     "row_pitch": _variable("", "m", "Distance at which an endless row's chambers recur"),
     "row_crest_width": _variable("wave_direction", "m", "Width of wave crest that meets one cell of an endless row"),
@@ -102,7 +108,9 @@ VARIABLES = {
     "chamber_far_field": _variable("omega theta radiating_chamber", "m/Pa", "Far field per unit chamber pressure"),
     # The mesh
     "panel_corners": _variable("panel corner space_coordinate", "m", "Corners of the panels"),
-    "panel_chamber": _variable("panel", "1", "Index of the chamber whose water surface the panel is; -1 on a wall"),
+    "panel_chamber": _variable(
+        "panel", "1", "Index of the chamber whose water surface the panel is; -1 on a wall, -2 for none"
+    ),
     "panel_size": _variable("", "m", "Panel size that limits the shortest wave"),
 }
 BY_HEADING = ("radiation_admittance", "chamber_pressure", "chamber_elevation")
@@ -143,8 +151,29 @@ def split_dof(database: xr.Dataset, label: str) -> tuple[str, str]:
     return (body, dof) if separator else (str(database["body"].values.flat[0]), dof)
 
 
+def is_tidal(dataset: xr.Dataset) -> bool:
+    """Whether a dataset is of a `[tide]`, at one level or several. A user's own stack of cases may use the name too."""
+    return "tide" in dataset.variables and dataset.variables["tide"].attrs.get("long_name") == TIDE_LEVEL
+
+
+def has_levels(dataset: xr.Dataset) -> bool:
+    """Whether a dataset holds the levels of a tide."""
+    return "tide" in dataset.dims and is_tidal(dataset)
+
+
+def require_one_level(dataset: xr.Dataset) -> None:
+    """Refuse a dataset that holds the levels of a tide."""
+    if has_levels(dataset):
+        levels = ", ".join(f"{level:g}" for level in dataset["tide"].values)
+        raise InputError(
+            f"the database holds the tide's levels {levels} m, and this needs one. Choose it with --tide, or in Python "
+            "with `database.sel(tide=...)`."
+        )
+
+
 def water_of(dataset: xr.Dataset) -> Water:
     """The water that a database or a response was computed in."""
+    require_one_level(dataset)
     for name in ("water_depth", "rho", "g"):
         if dataset.variables[name].ndim:
             raise InputError(
@@ -179,7 +208,7 @@ def empty_database(
     scalars = {"g": water.gravity, "rho": water.density, "water_depth": water.depth, "forward_speed": 0.0}
     database = xr.Dataset(
         coords={"wave_direction": np.asarray(directions, dtype=float), **coordinates, **scalars},
-        attrs={"format_version": FORMAT_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__},
+        attrs={"format_version": WITHOUT_TIDE, "time_convention": TIME_CONVENTION, "owcbem_version": __version__},
     )
     return _with_coordinate_units(database)
 

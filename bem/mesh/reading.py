@@ -49,6 +49,8 @@ class MeshOptions:
     mirror: str | None = None
     part: str | int | None = None
     any_size: bool = False
+    lowered: float = 0.0
+    """How far to move it down, in m, once it is upright."""
 
 
 def _choice(kind: str, word: str | None, known: Collection[str]) -> str | None:
@@ -161,7 +163,8 @@ def from_capytaine(thing: Any, *, units: str | None = None) -> Mesh:
 
 
 def read_file(path: str | PathLike[str], options: MeshOptions) -> Mesh:
-    return _whole_body(read_listing(Path(path), options.part), options, str(path))
+    mesh = _whole_body(read_listing(Path(path), options.part), options, str(path))
+    return mesh.translated((0, 0, -options.lowered)) if options.lowered else mesh
 
 
 def read_mesh(

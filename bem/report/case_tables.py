@@ -5,8 +5,10 @@ import json
 import numpy as np
 import xarray as xr
 
-from bem.database.checks import Check, check_database
+from bem.database.checks import Check, check_database, worst_of
 from bem.database.modes import in_waves, is_rotation, labels_of
+from bem.database.schema import is_tidal
+from bem.database.tide_levels import in_drawn_water, in_words
 from bem.report.summary import Table, number
 from bem.simulation.engine.record import BALANCE
 
@@ -20,11 +22,7 @@ def quality_checks(
     checks = [] if database is None else list(check_database(database))
     if placement is not None:
         kept = [Check(**each) for each in json.loads(placement.attrs.get("checks", "[]"))]
-        # Where both have a check, the worse one stands.
-        by_margin = sorted([*checks, *kept], key=lambda each: -each.value if each.at_least else each.value)
-        checks = list(
-            ({each.name: each for each in [*checks, *kept]} | {each.name: each for each in by_margin}).values()
-        )
+        checks = list(worst_of([*checks, *kept]))
     if simulation is not None:
         errors = dict(zip(labels_of(simulation, "machine"), simulation["energy_error"].values, strict=True))
         errors["bodies and air"] = simulation["plant_energy_error"].item()
@@ -38,7 +36,7 @@ def quality_checks(
 
 def description(dataset: xr.Dataset) -> str:
     """The water, the modes and the waves of a database or a response, in a line."""
-    depth = float(dataset["water_depth"])
+    depth = float(in_drawn_water(dataset)["water_depth"])
     periods = in_waves(dataset)["omega"].values ** -1 * 2 * np.pi
     counts = {
         "dof": dataset.sizes.get("radiating_dof", dataset.sizes.get("dof", 0)),
@@ -48,6 +46,8 @@ def description(dataset: xr.Dataset) -> str:
         "period": len(periods),
     }
     parts = [f"{depth:g} m of water" if np.isfinite(depth) else "Deep water"]
+    if is_tidal(dataset):
+        parts.append(f"tide at {in_words(np.atleast_1d(dataset['tide']).tolist())}")
     parts += [f"{count:,} {word}{'s' * (count > 1)}" for word, count in counts.items() if count]
     if len(periods):
         parts[-1] += f" ({' to '.join(f'{each:.3g}' for each in np.unique([periods.min(), periods.max()]))} s)"

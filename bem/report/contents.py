@@ -9,8 +9,10 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from bem.database.modes import in_waves
+from bem.database.schema import has_levels
+from bem.database.tide_levels import in_words, level_of
 from bem.report import maps
-from bem.report.curves import plot_curves, plot_sweep
+from bem.report.curves import plot_curves, plot_levels, plot_sweep
 from bem.report.drawings import plot_geometry, plot_plan
 from bem.report.placement_plots import plot_placement, plot_placement_map, plot_tip_effect
 from bem.report.selection import best_wave
@@ -41,6 +43,7 @@ _RESPONSES = {
     "efficiency": "Power over that of the wave crest as wide as the device. It passes 100 % where the device draws "
     "on more of the crest.",
 }
+_OVER_TIDE = " Over the tide, power is the mean and an amplitude the largest."
 
 
 def contents(
@@ -49,7 +52,27 @@ def contents(
     placement: xr.Dataset | None,
     simulation: xr.Dataset | None,
 ) -> Iterator[Plot]:
-    """Every plot that the datasets have the variables for. Nothing is drawn yet."""
+    """Every plot that the datasets have the variables for. Nothing is drawn yet. `database` is of one level."""
+    result = response if response is not None else placement
+    level = None if database is None else level_of(database)
+    of_tide = (
+        {} if level is None else dict.fromkeys(("Geometry", "Coefficients"), f" The tide is at {in_words([level])}.")
+    )
+    if result is not None and has_levels(result):
+        of_tide |= dict.fromkeys(("Response", "Response at the best position", "Power matrix"), _OVER_TIDE)
+        of_tide["Wave field"] = " The tide is at its commonest level."
+    for plot in _plots(database, response, placement, simulation):
+        yield plot._replace(caption=plot.caption + of_tide.get(plot.section, ""))
+    if result is not None and has_levels(result) and result["power"].any():
+        yield Plot("Tide", "Mean power in regular waves at each level.", partial(plot_levels, result))
+
+
+def _plots(
+    database: xr.Dataset | None,
+    response: xr.Dataset | None,
+    placement: xr.Dataset | None,
+    simulation: xr.Dataset | None,
+) -> Iterator[Plot]:
     drawing = next((each for each in (database, placement) if each is not None and "panel_corners" in each), None)
     if drawing is not None:
         where = " at the best position" if drawing is placement else ""

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from bem.arrays import Boolean
+from bem.database.tide_levels import in_words
 from bem.errors import InputError
 from bem.report import style
 from bem.report.selection import best_wave, heading, toward, variable
-from bem.response.merit import at_best, largest, merit
+from bem.response.merit import at_best, best_point, largest, merit
 
 _TITLES = {"radiation_admittance": ("Conductance, Re Y", "Susceptance, Im Y")}
 _MOST_DIRECTIONS = 37  # every 10° of a circle. More only fill the plot with grey, and the report with megabytes
@@ -113,6 +114,14 @@ def _mark_limits(axes: Axes, part: xr.DataArray, drawn: Boolean, lines: Mapping[
             axes.fill_between(omega[drawn], (values - error)[drawn], (values + error)[drawn], fc=colour, alpha=0.2)
         if part.name == "added_mass" and np.isinf(omega[-1]):
             axes.axhline(values[-1], color=colour, linestyle=":", linewidth=0.8)
+
+
+def plot_levels(response: xr.Dataset) -> Figure:
+    """Power against frequency at each level of the tide, in the direction of most power."""
+    power = toward(response["power"].isel(best_point(response)), best_wave(response)[1])
+    labels = [f"Tide {in_words([level])}" for level in power["tide"].values.tolist()]
+    curves = power.reset_coords(drop=True).rename(tide="level").assign_coords(level=labels)
+    return plot_curves(xr.Dataset({"level_power": curves}), "level_power")
 
 
 def plot_sweep(response: xr.Dataset, dim: str) -> Figure:

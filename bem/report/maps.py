@@ -21,7 +21,7 @@ def plot_coupling(database: xr.Dataset, *, period: float | None = None) -> Figur
     """The flux in each chamber from pressure in another, |Yᵢⱼ|/√|YᵢᵢYⱼⱼ|, at the period nearest to one in s."""
     admittance = variable(in_wave(database, period, None), "radiation_admittance")
     size = np.abs(admittance.values)
-    coupling = 100 * size / np.sqrt(np.outer(size.diagonal(), size.diagonal()))
+    coupling = 100 * size / np.sqrt(np.outer(size.diagonal(), size.diagonal()) + 1e-300)  # a dry chamber has none
     places = np.arange(len(size), dtype=float)
     names = [style.shown(each, 12) for each in database["chamber"].values]
     figure, (axes,) = style.column(height=3.1)

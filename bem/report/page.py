@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from bem._io.atomic import replacing
 from bem.database.storage import require_database
+from bem.database.tide_levels import at_level, level_of, nearest_drawn
 from bem.errors import InputError, warn
 from bem.report.case_tables import database_tables, description, quality_checks
 from bem.report.contents import Plot, contents
@@ -50,11 +51,14 @@ def write_report(
     """
     _check_kinds(database, response=response, placement=placement, simulation=simulation)
     checks = quality_checks(database, placement, simulation)
+    described = next((each for each in (database, response, placement) if each is not None), None)
+    if database is not None:
+        shown = None if simulation is None else level_of(simulation)
+        database = nearest_drawn(database) if shown is None else at_level(database, shown, "simulation")
     sections = dict[str, list[_Picture]]()
     with matplotlib.style.context(["default", _DRAWING]):
         for plot in contents(database, response, placement, simulation):
             sections.setdefault(plot.section, []).append(_picture(plot))
-    described = next((each for each in (database, response, placement) if each is not None), None)
     advice = [each.advice for each in checks if not each.passed]
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("bem.report", "."),

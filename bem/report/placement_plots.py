@@ -10,6 +10,7 @@ from bem.errors import InputError
 from bem.report import style
 from bem.report.selection import best_wave, heading, toward, variable
 from bem.response.merit import best_point, largest
+from bem.response.over_tide import over_tide
 
 
 def plot_placement(placement: xr.Dataset) -> Figure:
@@ -41,6 +42,7 @@ def plot_placement_map(placement: xr.Dataset, *, direction: float | None = None)
 
 def plot_tip_effect(placement: xr.Dataset, *, direction: float | None = None) -> Figure:
     """Efficiency against the distance from the breakwater's tip in wavelengths, at periods round that of most power."""
+    placement = over_tide(placement)
     distance, efficiency = map(_with_gaps, (variable(placement, "tip_wavelengths"), _efficiency(placement, direction)))
     mean = efficiency.mean("position").values
     periods = efficiency["period"].values
@@ -65,6 +67,7 @@ def _efficiency(placement: xr.Dataset, direction: float | None) -> xr.DataArray:
     """(omega, position), in per cent."""
     if "position" not in variable(placement, "mean_power").dims:
         raise InputError("the placement is of one position. Give all that `bem place` writes.")
+    placement = over_tide(placement)
     others = {dim: index for dim, index in best_point(placement).items() if dim != "position"}
     efficiency = 100 * variable(placement, "efficiency").isel(others, missing_dims="ignore")
     direction = best_wave(placement)[1] if direction is None else direction

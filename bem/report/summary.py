@@ -8,10 +8,12 @@ import numpy as np
 import xarray as xr
 
 from bem.database.modes import is_rotation, labels_of
+from bem.database.schema import has_levels
+from bem.database.tide_levels import dry_chambers, each_level, in_words
 from bem.report.energy_steps import energy_steps
 from bem.report.remarks import VALIDITY_HEADER, Remark, remarks, validity_rows
 from bem.report.selection import wave_name
-from bem.response.merit import at_best, largest, merit
+from bem.response.merit import at_best, best_point, largest, merit
 from bem.response.placement.domain import peaks
 from bem.response.verdicts import Basis, main_basis
 from bem.waves.account import ACCOUNT
@@ -99,6 +101,10 @@ def _response_summary(response: xr.Dataset) -> Summary:
     """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point of most mean power."""
     best = at_best(response)
     tables = [_ptos(best), _openings(best), _motions(best), _loads(best)]
+    if has_levels(response):
+        notes = ["mean over the tide"] * 2 + ["at the worst level of the tide"] * 2
+        tables = [table._replace(title=f"{table.title}, {note}") for table, note in zip(tables, notes, strict=True)]
+        tables.insert(0, _levels(response.isel(best_point(response))))
     return Summary(_electricity(best) + _power(best) + _best_values(response, best), _to_meter(best) + tables)
 
 
@@ -136,6 +142,22 @@ def _to_meter(response: xr.Dataset) -> list[Table]:
             )
         tables.append(Table(f"Turbines {where}", ["Turbine", "Mean speed", "Shaft power", "Electric power"], turbines))
     return tables
+
+
+def _levels(response: xr.Dataset) -> Table:
+    """Each level of the tide, at one point of any sweep."""
+    levels = each_level(response)
+    rows = []
+    for level in levels:
+        depth = float(level["water_depth"])
+        cells = [
+            f"{float(level['tide_share']):.1%}",
+            number(depth) if depth < np.inf else "deep",
+            scaled(merit(level), "W"),
+        ]
+        rows.append([in_words([float(level["tide"])]), *cells, ", ".join(dry_chambers(level)) or "none"])
+    header = ["Level", "Share of the time", "Depth (m)", merit(levels[0]).long_name, "Dry lips"]
+    return Table(f"Levels of the tide (shares {response['tide_share'].attrs['source']})", header, rows, leading=True)
 
 
 def _power(response: xr.Dataset) -> list[Fact]:
@@ -192,7 +214,7 @@ def _openings(result: xr.Dataset) -> Table:
     rows = []
     for name in labels_of(result, "chamber") if "opening_area" in result else ():
         own = result.sel(chamber=name)
-        if own["loss_coefficient"].any():
+        if own["opening_area"].any():
             lost = means[0] if means else result.isel(largest(result["power"]))["loss_power"]
             power = scaled(lost.loc[f"{name} opening"], "W")
             rows.append([name, number(own["loss_coefficient"]), f"{number(own['opening_area'])} m²", power])

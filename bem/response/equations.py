@@ -310,6 +310,8 @@ def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter
     values = (
         *(database.get(name) for name in _COEFFICIENTS),
         *(value for law in laws for value in vars(law).values()),
+        # A dry lip vents its plenum, but the results still have the dimensions of its air.
+        *(height for plenum in device.closed_plenums for height in plenum.air_heights.values()),
         *mechanics.volumes,
         *mechanics.losses.coefficients,
         *parameters,

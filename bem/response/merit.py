@@ -3,18 +3,21 @@
 import numpy as np
 import xarray as xr
 
+from bem.database.tide_levels import nearest_drawn
 from bem.errors import require_known
+from bem.response.over_tide import over_tide, tidal_mean
 
 
 def merit(response: xr.Dataset) -> xr.DataArray:
     """The mean power at the site, else in the sea state, else over the regular waves, at each point of any sweep.
 
-    It is the electric power, if any turbine gives that.
+    It is the electric power, if any turbine gives that. With a tide, it is the mean over the levels.
     """
     name = _measure(response)
     for prefix, where in (("site_", "at the site"), ("sea_", "in the sea state")):
         if prefix + name in response:
-            return response[prefix + name].assign_attrs(units="W", long_name=f"Mean {name.replace('_', ' ')} {where}")
+            power = tidal_mean(response, response[prefix + name])
+            return power.assign_attrs(units="W", long_name=f"Mean {name.replace('_', ' ')} {where}")
     return _over_regular_waves(response)
 
 
@@ -26,7 +29,7 @@ def _over_regular_waves(response: xr.Dataset) -> xr.DataArray:
     """The mean over the directions and over the band, by the trapezoidal rule: adding frequencies does not bias it."""
     name = _measure(response)
     require_known("variable", [name], [str(each) for each in response.data_vars])
-    power = response[name]
+    power = tidal_mean(response, response[name])
     if "omega" in power.dims and (band := np.ptp(power["omega"].values)):
         power = power.sortby("omega").integrate("omega") / band
     power = power.mean([dim for dim in ("omega", "wave_direction") if dim in power.dims])
@@ -54,5 +57,5 @@ def best_point(response: xr.Dataset) -> dict[str, int]:
 
 
 def at_best(dataset: xr.Dataset) -> xr.Dataset:
-    """A response or a placement at its `best_point`. A database is left as it is."""
-    return dataset.isel(best_point(dataset)) if "power" in dataset else dataset
+    """A response or a placement at its `best_point`, over any tide. A database is at the level nearest to 0."""
+    return over_tide(dataset.isel(best_point(dataset))) if "power" in dataset else nearest_drawn(dataset)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from bem.arrays import Array, Integer, Real
 from bem.database.modes import labels_of
 from bem.database.rows import is_row, radiating_modes
-from bem.database.schema import FORMAT_VERSION, RIGID_DOFS, TIME_CONVENTION, described, with_variables
+from bem.database.schema import RIGID_DOFS, TIME_CONVENTION, WITHOUT_TIDE, described, with_variables
 from bem.errors import warn
 from bem.response.device.laws import Matched
 from bem.response.device.losses import opening_areas
@@ -62,7 +62,7 @@ def dataset(
         turns = [each.dof.lower().endswith(("roll", "pitch", "yaw")) for each in device.takeoffs]
         turns += [each.kind == "hinge" for each in device.moving_joints]
         inherited["stroke_units"] = xr.Variable("damper", np.where(turns, "rad", "m"))
-    attributes = {"format_version": FORMAT_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
+    attributes = {"format_version": WITHOUT_TIDE, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
     return with_variables(xr.Dataset(variables, {**equations.sweep.coords, **inherited, **own}, attributes), {})
 
 
@@ -100,6 +100,8 @@ def openings(database: xr.Dataset, device: Device) -> dict[str, xr.Variable]:
     if not values:
         return {}
     variables = {"loss_coefficient": described("chamber", values, "1", "Loss coefficient of the opening")}
+    if "chamber_dry" in database:
+        variables["chamber_dry"] = database["chamber_dry"].variable
     if areas := opening_areas(database, device):
         each = [xr.DataArray(areas.get(name, 0.0)).variable for name in chambers]
         sizes = {dim: size for area in each for dim, size in area.sizes.items()}

@@ -9,6 +9,7 @@ import xarray as xr
 from bem.database.modes import labels_of
 from bem.errors import ValidityWarning, warn
 from bem.response.merit import at_best, largest
+from bem.response.over_tide import over_tide
 from bem.response.validity import ANY
 
 TOLERATED = 0.1  # of a site's time or energy. Every site has storms past the limits, so some share must be allowed
@@ -72,6 +73,7 @@ def limit_ratios(response: xr.Dataset) -> xr.DataArray:
 
     At a site it is the greater of the invalid shares of time and of energy, over the share that is `TOLERATED`.
     """
+    response = over_tide(response)
     basis = main_basis(response)
     if basis == "site":
         return xr.apply_ufunc(np.fmax, response["site_invalid_time"], _energy_share(response)) / TOLERATED

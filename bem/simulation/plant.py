@@ -10,6 +10,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.database.schema import water_of
+from bem.database.tide_levels import dry_chambers
 from bem.errors import InputError, naming, require_known, require_unique
 from bem.response import Device
 from bem.response.device.laws import Air, AirTurbine, Damper, Law, Orifice, Turbine, Wells
@@ -103,6 +104,7 @@ def build_plant(
 ) -> Plant:
     """`device` has no matched PTOs. A machine among `extras` closes any open chamber that it is on."""
     mechanics = assemble(database, device)
+    device = mechanics.device
     passages = _Passages(mechanics, seaway)
     mounts = [
         Mount(each.name, passages.machine(device.ptos[each.name], each.name), air=(each.name, None))
@@ -179,6 +181,12 @@ class _Passages:
     def rectifier(self, rectifier: Rectifier) -> Iterator[Mount]:
         known = [each.name for each in self.mechanics.device.plenums]
         require_known("chamber or plenum", rectifier.chambers, known, "simulation.rectifier")
+        dry = set(dry_chambers(self.mechanics.kinematics.database))
+        for each in self.mechanics.device.plenums:
+            if each.name in rectifier.chambers and dry & set(each.air_heights):
+                raise InputError(
+                    f"simulation.rectifier: {each.name!r} is dry at this tide. Leave it out of `chambers`."
+                )
         high, low = rectifier.ducts
         turbine = self.machine(rectifier.pto, *rectifier.chambers)
         yield Mount(high, turbine, air=(high, None))

@@ -42,6 +42,11 @@ class PanelModel:
         # Counts of panels are rounded, so the meshes tell the ratio better than the request does.
         return replace(self, scene=scene, labels=labels), sqrt(len(scene.hull) / len(coarse.scene.hull))
 
+    def with_far_field(self, angles: Real) -> Self:
+        if self.scene.wall or np.array_equal(angles, self._thetas):
+            return self
+        return replace(self, labels=self.labels.assign_coords(theta=angles))
+
     def toward(self, directions: Real) -> Self:
         """This model in waves of other `directions`, in radians. The two share their equations."""
         model = replace(self, labels=self.labels.drop_dims("wave_direction").assign_coords(wave_direction=directions))

@@ -6,7 +6,7 @@ from math import pi
 
 import numpy as np
 
-from bem.arrays import Array, Integer, Real
+from bem.arrays import Array, Boolean, Integer, Real
 from bem.errors import InputError
 from bem.waves.sampling import DIRECTION_STEP, PERIOD_STEP, sample_of
 from bem.waves.seas import Records, Scatter, SeaState, Site, Source, SpectralRecords
@@ -44,8 +44,11 @@ def site_of(
         weights = np.ones(len(source.spectra.density))
         scatter = _binned(source.spectra.significant_height, source.spectra.period("energy"), "energy", weights)
     elif isinstance(source, Records):
+        every = source
         source = _usable(source, bearing)
-        scatter = _binned(source.heights, source.periods, source.kind, source.weights)
+        # The parts of one set of records keep its bins, so that their tables can be laid together.
+        binned = source if every.tides is None else every
+        scatter = _binned(binned.heights, binned.periods, binned.kind, binned.weights)
         toward = np.zeros(len(source.heights))
         if bearing is not None:
             toward = np.radians(bearing - source.bearings + 180) % (2 * pi)
@@ -77,6 +80,11 @@ def site_of(
     return Site(
         replace(states, spreading=spreading), weights / weights.sum(), scatter, cells, remainder, classes=classes
     )
+
+
+def part_of(records: Records, chosen: Boolean) -> Records:
+    """The records with no weight but on those that are `chosen`."""
+    return replace(records, weights=records.weights * chosen)
 
 
 def partly_calm(site: Site, share: float) -> Site:

@@ -97,6 +97,7 @@ class Records:
     """Sea states by significant height and period, each with a weight.
 
     `bearings` are where the waves come from, in degrees clockwise from north; NaN where that was not measured.
+    `tides` are the water's levels in m, if they were asked for.
     """
 
     heights: Real
@@ -104,6 +105,7 @@ class Records:
     kind: PeriodKind
     weights: Real
     bearings: Real
+    tides: Real | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,12 @@ from bem.case.tables.analysis import AirChamber, SweepInput
 from bem.case.tables.case import Case
 from bem.case.tables.environment import AirInput, WaterInput
 from bem.case.tables.section import Section, tables_within
+from bem.case.tables.tide import TideInput
 from bem.case.tables.turbines import RotorInput
 from bem.response.turbines.characteristic import FASTEST_TIP
 from bem.waves import Water
 from bem.waves.breaking import STEEPEST
+from bem.waves.tides import WIDEST_RANGE
 from bem.waves.water import has_waves
 
 _HIGHEST_SEA = 25.0  # m of significant height; buoys have measured up to about 19
@@ -48,6 +50,7 @@ _USUAL: dict[tuple[type[Section], str], _Usual] = {
     (SweepInput, "air_height"): _AIR_HEIGHT,
     (RotorInput, "diameter"): _DIAMETER,
     (SweepInput, "diameter"): _DIAMETER,
+    (TideInput, "levels"): _Usual(-WIDEST_RANGE, WIDEST_RANGE, "m", _SMALL_LENGTHS),
 }
 
 

@@ -4,7 +4,7 @@ from math import inf
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from bem.arrays import Complex
 from bem.breakwater.interior.cross_section import MOST_CORNERS, CrossSection
@@ -76,6 +76,18 @@ class BreakwaterChamber(MeshFile, AirChamber):
     surfaces: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     """For each water surface of a `section` or a `mesh`, from the face backward: the name of the chamber over it, or
     "open". By default, water that is seaward of every wall is open, and the chambers follow in order."""
+
+    _without_air: bool = PrivateAttr(False)
+
+    def without_air(self) -> Self:
+        """The caisson at a low tide, at which its first chamber need not be sealed."""
+        table = self.model_copy()
+        table._without_air = True
+        return table
+
+    @property
+    def needs_seal(self) -> bool:
+        return not self._without_air
 
     @property
     def chambers(self) -> tuple[Self | RearChamber, ...]:

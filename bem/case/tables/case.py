@@ -16,6 +16,7 @@ from bem.case.tables.pto import Pto
 from bem.case.tables.sea_states import SeaInput, SiteInput
 from bem.case.tables.section import Section
 from bem.case.tables.simulation import Simulation
+from bem.case.tables.tide import TideInput
 from bem.errors import InputError, require_unique
 
 
@@ -30,6 +31,7 @@ class Case(Section):
     matrix: tuple[ExtraMatrices, ...] = ()
     sea: SeaInput | None = None
     site: SiteInput | None = None
+    tide: TideInput | None = None
     tuning: Tuning = Tuning()
     sweep: SweepInput = SweepInput()
     load_case: tuple[LoadCase, ...] = ()
@@ -50,6 +52,8 @@ class Case(Section):
             raise ValueError('[tuning] every = "site" needs a [site]')
         if self.tuning.every == "sea" and self.sea is None and self.site is None:
             raise ValueError('[tuning] every = "sea" needs a [sea] or a [site]')
+        if self.simulation and self.simulation.tide and self.tide is None:
+            raise ValueError("[simulation] `tide` needs a [tide], with that among its `levels`")
         require_unique("load cases", (each.name for each in self.load_case))
         require_unique("bodies", (each.name for each in self.body))
         rows = [row for row in self._written if row.count]

@@ -1,5 +1,6 @@
 """The tables `[sea]` and `[site]`."""
 
+from copy import deepcopy
 from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
@@ -15,7 +16,7 @@ from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positiv
 from bem.errors import InputError, naming
 from bem.waves.account import Account
 from bem.waves.climate import partly_calm
-from bem.waves.formats.choices import Choices
+from bem.waves.formats.choices import Choices, TideUse
 from bem.waves.formats.record_times import say_seasons
 from bem.waves.formats.sea_checks import doubt_heights, share_of_year
 from bem.waves.formats.sea_files import SeaReading, read_sea_file
@@ -132,6 +133,8 @@ class SiteColumns(Section):
     """Wave direction, for use with `bearing`."""
     weight: ColumnName | None = None
     """How often each sea state occurs."""
+    tide: ColumnName | None = None
+    """Level of the water, for use with `[tide]`."""
 
 
 class SiteInput(Seas):
@@ -179,11 +182,17 @@ class SiteInput(Seas):
                 raise ValueError("`columns`, `sheet` and `location` are for a `file`")
             self._reading()
 
-    def _reading(self) -> SeaReading:
+    def reading(self, tides: TideUse = "unused") -> SeaReading:
+        """What the file or the table holds. Its account is the caller's own."""
+        stamp = self.stamp()
+        reading = _kept_reading(self, tides, stamp) if stamp else self._reading(tides)
+        return reading._replace(account=deepcopy(reading.account))
+
+    def _reading(self, tides: TideUse = "unused") -> SeaReading:
         if self.file is not None:
             columns = self.columns.model_dump(exclude_none=True) if self.columns else {}
             has_bearing = self.bearing is not None
-            choices = Choices(self.period, columns, self.sheet, self.location, self.whole_year, has_bearing)
+            choices = Choices(self.period, columns, self.sheet, self.location, self.whole_year, has_bearing, tides)
             return read_sea_file(self.file, choices)
         heights, periods, counts = map(np.array, (self.heights, self.periods, self.occurrence))
         scatter = Scatter.of(heights, periods, self.period or "energy", counts)
@@ -193,13 +202,17 @@ class SiteInput(Seas):
 
     def build(self, water: waves.Water, default_direction: float) -> waves.Site:
         """The site. `default_direction` is in radians."""
-        stamp = self._stamp()
-        site = _kept_site(self, water, default_direction, stamp) if stamp else _site(self, water, default_direction)
+        stamp = self.stamp()
+        site = (
+            _kept_site(self, water, default_direction, stamp)
+            if stamp
+            else site_from(self, self._reading(), water, default_direction)
+        )
         if site.account:
             site.account.give_warnings()
         return site
 
-    def _stamp(self) -> tuple[int, ...] | None:
+    def stamp(self) -> tuple[int, ...] | None:
         """What tells one state of a large file from another."""
         try:
             status = self.file.stat() if self.file else None
@@ -213,11 +226,18 @@ class SiteInput(Seas):
 @lru_cache(maxsize=1)
 def _kept_site(table: SiteInput, water: waves.Water, default_direction: float, stamp: tuple[int, ...]) -> waves.Site:
     """A run asks for its site before the long work and again after it, and a search at every step."""
-    return _site(table, water, default_direction)
+    return site_from(table, table._reading(), water, default_direction)
 
 
-def _site(table: SiteInput, water: waves.Water, default_direction: float) -> waves.Site:
-    source, share, account = table._reading()
+@lru_cache(maxsize=1)
+def _kept_reading(table: SiteInput, tides: TideUse, stamp: tuple[int, ...]) -> SeaReading:
+    """A tide's levels may be chosen from the records for the solve, before the site is asked for."""
+    return table._reading(tides)
+
+
+def site_from(table: SiteInput, reading: SeaReading, water: waves.Water, default_direction: float) -> waves.Site:
+    """The site of what was read, whose account it adds to."""
+    source, share, account = reading
     directions = np.radians(table.directions) if table.directions else [default_direction]
     rose = list(zip(directions, table.shares or [1.0] * len(directions), strict=True))
     with naming(table.file or "site"):

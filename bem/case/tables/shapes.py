@@ -215,12 +215,12 @@ class Revolved(Solid):
     flat face; if neither is, they are joined to each other and the body is a ring."""
 
     @property
-    def _section(self) -> list[tuple[float, float]]:
+    def section(self) -> list[tuple[float, float]]:
         first, last = self.profile[0], self.profile[-1]
         return [*self.profile, (0.0, last[1]), (0.0, first[1])] if first[0] * last[0] == 0 else list(self.profile)
 
     def _check(self) -> None:
-        section = np.array(self._section)
+        section = np.array(self.section)
         if crossed(sides_of(section)).any():
             raise ValueError("`profile` crosses itself; give its points [r, z] in order round the section")
         if abs(signed_area(section)) <= 1e-9 * np.ptp(section) ** 2:
@@ -231,7 +231,7 @@ class Revolved(Solid):
         return min(z for _, z in self.profile)
 
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
-        return revolved(np.add(self._section, (0.0, height)), resolution, depth)
+        return revolved(np.add(self.section, (0.0, height)), resolution, depth)
 
 
 Shape = Annotated[

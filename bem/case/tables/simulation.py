@@ -51,6 +51,8 @@ class Simulation(Section):
     """Its period in s, instead of `omega`."""
     direction: Finite | None = None
     """Its direction in degrees, where `[waves]` has several."""
+    tide: Finite | None = None
+    """The level of the tide in m, where `[tide]` has several. It stays the same throughout."""
     duration: Positive | None = None
     """The time over which means are taken, in s, after settling. By default, 10 periods or 200 peak periods."""
     settling: NonNegative | None = None

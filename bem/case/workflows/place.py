@@ -14,29 +14,34 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.breakwater.model import BreakwaterModel
+from bem.case.tables.analysis import SweepInput
 from bem.case.tables.breakwater import FACE, Breakwater, Placement
 from bem.case.tables.case import Case, at_frequencies
 from bem.case.tables.environment import WaveField
 from bem.case.to_breakwater_model import breakwater_model
 from bem.case.to_device import build_device
-from bem.case.workflows.respond import check_response, device_response, seas_of
+from bem.case.to_levels import conditions_of, held_for
+from bem.case.to_tide import levels_of
+from bem.case.workflows.respond import check_response, device_response
 from bem.case.workflows.solve import solve_models
 from bem.database.checks import warn_if_poor
+from bem.database.tide_levels import nearest_drawn
 from bem.errors import AccuracyWarning, InputError, require_known
-from bem.response import Device
+from bem.response.device.laws import Law
 from bem.response.equations import require_small_sweep
 from bem.response.merit import mean_power
 from bem.response.placement.domain import PlacementDomain, group_sweep, on_grid, with_tip
 from bem.response.placement.search import even_spread, ranking, search
 from bem.response.seas.coverage import default_direction
-from bem.response.tuning import matched_ptos, tuned, tuned_to_waves
+from bem.response.tuning import matched_ptos, tuned_to_waves, tuned_to_waves_over_tide
 from bem.response.verdicts import judged
 from bem.solver.run.frequencies import Execution, executing, sweep
 
 MOST_RESULTS = 20_000_000  # layouts × frequencies × chambers × (directions + chambers)
 MOST_SEARCHED = 1000
 
-Builder = Callable[[float], BreakwaterModel]
+Builder = Callable[[Case, float], BreakwaterModel]
+Laws = dict[str, Law]
 
 
 def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: Any = None) -> xr.Dataset:
@@ -46,9 +51,9 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
     """
     wall, table = _tables(case)
     case = case.model_copy(update={"field": WaveField()})
-    build = cache(partial(breakwater_model, case))
-    check_response(build(1.0).statics(), case)
-    domain = _domain(build(1.0), table, case.members(table.chambers), wall.repeat)
+    build = _builder(case)
+    check_response(build(case, 1.0).statics(), case)
+    domain = _domain(build(case, 1.0), table, case.members(table.chambers), wall.repeat)
     candidates = np.unique(table.y)
     spacings = None if table.spacing is None else np.unique(table.spacing)
     even = even_spread(domain, candidates) if table.search else None
@@ -60,41 +65,62 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
         database = _database(case, build, layouts, execution)
         # Whatever frequencies the sweep chose, the rest of the work keeps to them.
         case = at_frequencies(case, database["omega"].values, adaptive=False)
-        device = build_device(case) if table.rematch else _held(_database(case, build, domain.home, execution), case)
-        result = with_tip(_placement(database, positions, spacings, case, device), _free_ends(wall, domain))
+        fixed = {} if table.rematch else _held(_database(case, build, domain.home, execution), case)
+        result = with_tip(_placement(database, positions, spacings, case, fixed), _free_ends(wall, domain))
         if even is not None:
             starts = np.array([even, layouts[result["mean_power"].values.argmax()]])
-            result = result.merge(_search(case, build, device, domain, starts, execution), combine_attrs="override")
+            result = result.merge(_search(case, build, fixed, domain, starts, execution), combine_attrs="override")
     return judged(result, case.states_amplitude)
 
 
-def _database(case: Case, build: Builder, centers: Real, execution: Execution) -> xr.Dataset:
-    def placed(refinement: float) -> BreakwaterModel:
-        model = replace(build(refinement), centers=centers)
+def _builder(case: Case) -> Builder:
+    """Each level of the tide is built once at each refinement, for the frequencies that the `case` has at first."""
+    build = cache(breakwater_model)
+    return lambda own, refinement: build(own.model_copy(update={"waves": case.waves, "mesh": case.mesh}), refinement)
+
+
+def _database(case: Case, build: Builder, centers: Real, execution: Execution, rough: bool = False) -> xr.Dataset:
+    caissons = _tables(case)[0].caissons
+    columns = {chamber.name: index for index, each in enumerate(caissons) for chamber in each.chambers}
+
+    def placed(own: Case, refinement: float) -> BreakwaterModel:
+        model = build(own, refinement)
+        # At a low tide, some caissons may be a plain wall.
+        model = replace(model, centers=centers[..., [columns[name] for name in model.chambers]])
+        if rough:
+            return model.rough(model.centers)
         # Far fields let a joint match tell the weak radiation of close chambers from noise, as it does in `respond`.
         joint = sum(not law.passive for law in matched_ptos(build_device(case)).values()) > 1
         numbers = centers.size * len(case.waves.frequencies) * len(model.angles)
         return replace(model, radiated=joint and numbers <= MOST_RESULTS / 4)
 
-    return solve_models(case, placed, execution)
+    if rough and case.tide is None:
+        return sweep(placed(case, 1.0), case.waves.frequencies, execution)
+    if rough:
+        case = case.model_copy(update={"mesh": case.mesh.model_copy(update={"extrapolate": False})})
+    return solve_models(case, partial(placed, case), execution, placed)
 
 
-def _placement(database: xr.Dataset, positions: Real, spacings: Real | None, case: Case, device: Device) -> xr.Dataset:
+def _placement(database: xr.Dataset, positions: Real, spacings: Real | None, case: Case, fixed: Laws) -> xr.Dataset:
     """The response at each layout, with what a report needs of the database."""
     checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
     database = on_grid(database, positions, spacings)
-    result = device_response(database, case, device, brief=True)
+    result = device_response(database, case, fixed, brief=True)
+    drawing = nearest_drawn(database)
     kept = ("chamber_center", "chamber_width", "panel_corners", "panel_chamber", "space_coordinate")
-    result = result.assign({name: database[name].variable for name in kept} | {"mean_power": mean_power(result)})
+    result = result.assign({name: drawing[name].variable for name in kept} | {"mean_power": mean_power(result)})
     return result.assign_attrs(case=database.attrs["case"], checks=checks)
 
 
-def _held(home: xr.Dataset, case: Case) -> Device:
-    """The device with its matched PTOs fixed as they are in the database of the chambers' own positions."""
-    sea, site = seas_of(case, home)
-    if seas := site or sea:
-        return tuned(home, build_device(case), seas)
-    return tuned_to_waves(home, build_device(case), case.waves.amplitude, default_direction(home))
+def _held(home: xr.Dataset, case: Case) -> Laws:
+    """The matched PTOs, as they are best at the chambers' own positions, over all the levels of any tide."""
+    tide, levels, _ = conditions_of(home, case.model_copy(update={"sweep": SweepInput()}), {})
+    if case.site or case.sea:
+        return held_for(levels, [each.site or each.sea for each in levels], tide)
+    waves = case.waves.amplitude, default_direction(home)
+    if tide:
+        return tuned_to_waves_over_tide([(each.database, each.device) for each in levels], tide.shares, *waves)
+    return tuned_to_waves(home, levels[0].device, *waves).ptos
 
 
 def _free_ends(wall: Breakwater, domain: PlacementDomain) -> Real:
@@ -104,11 +130,10 @@ def _free_ends(wall: Breakwater, domain: PlacementDomain) -> Real:
 
 
 def _search(
-    case: Case, build: Builder, device: Device, domain: PlacementDomain, starts: Real, execution: Execution
+    case: Case, build: Builder, fixed: Laws, domain: PlacementDomain, starts: Real, execution: Execution
 ) -> xr.Dataset:
     """The ranking of a search from `starts`, the first of which is the even spread."""
     wall, table = _tables(case)
-    omegas = case.waves.frequencies
     candidates = np.unique(table.y)
     # Other tables may name a chamber, and so tell it from its twins.
     named = case.plenum or case.load_case or case.sweep.ptos or not table.rematch
@@ -117,10 +142,11 @@ def _search(
 
     def responding(database: xr.Dataset) -> xr.Dataset:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # the sweep has given them
-            return device_response(database, case, device, brief=True)
+            return device_response(database, case, fixed, brief=True)
 
     def rough_power(layouts: Real) -> Real:
-        return mean_power(responding(sweep(build(1.0).rough(layouts), omegas, execution))).values
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            return mean_power(responding(_database(case, build, layouts, execution, rough=True))).values
 
     best = search(domain, candidates, domain.moved if named else kinds, starts, rough_power)
     return ranking(domain.names, best, starts[0], lambda each: responding(_database(case, build, each, execution)))
@@ -153,6 +179,7 @@ def _check_size(case: Case, table: Placement, layouts: Real) -> None:
     chambers = sum(len(each.chambers) for each in wall.caissons)
     admittances = len(case.directions) if wall.repeat else 1
     results = len(layouts) * chambers * len(case.waves.frequencies) * (len(case.directions) + admittances * chambers)
+    results *= len(levels_of(case)) if case.tide else 1
     if results > MOST_RESULTS:
         raise InputError(
             f"placement: the sweep would give {results:,} coefficients, too many for memory; the limit is "

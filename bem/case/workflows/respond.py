@@ -6,68 +6,82 @@ import xarray as xr
 
 from bem import response
 from bem.case.plausibility import warn_if_implausible
-from bem.case.statics import with_statics
 from bem.case.tables.case import Case
 from bem.case.to_device import build_device, in_load_case, swept
-from bem.database.schema import water_of, with_frequencies
+from bem.case.to_levels import Conditions, as_drawn_by, conditions_of, held_for, seas_of, with_statics_at
+from bem.database.schema import has_levels, with_frequencies
+from bem.database.tide_levels import level_of
 from bem.errors import each_warning_once
+from bem.progress import track
+from bem.response.device.laws import Law, Parameter
 from bem.response.device.mechanics import assemble
 from bem.response.electricity import true_rotors, with_electricity
 from bem.response.equations import build_equations
-from bem.response.seas.coverage import default_direction, sea_weights
-from bem.response.tuning import tuning_seas
+from bem.response.over_tide import along_tide
+from bem.response.seas.coverage import sea_weights
+from bem.response.tidal_device import with_dry_turbines
 from bem.response.verdicts import judged
-from bem.waves import SeaState, Site
 from bem.waves.water import has_waves
 
 
 def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
     """What the case's device does in the database's waves, and in the case's sea state, site and load cases.
 
-    The water, frequencies and directions are the database's, and any extra dimensions of it are kept.
+    The water, frequencies and directions are the database's, and any extra dimensions of it are kept. With a tide, the
+    response is along `tide` too, but for the year's totals.
     """
-    database = with_statics(database, case)
-    warn_if_implausible(case, database)
-    return judged(device_response(database, case, build_device(case)), case.states_amplitude)
+    database = with_statics_at(database, case)
+    warn_if_implausible(case, as_drawn_by(database, case))
+    return judged(device_response(database, case), case.states_amplitude)
 
 
-def seas_of(case: Case, database: xr.Dataset) -> tuple[SeaState | None, Site | None]:
-    """The case's sea state and site, in a database's water."""
-    where = water_of(database), default_direction(database)
-    return case.sea.build(*where) if case.sea else None, case.site.build(*where) if case.site else None
-
-
-def device_response(database: xr.Dataset, case: Case, device: response.Device, *, brief: bool = False) -> xr.Dataset:
-    """`respond` on the case's own database, with another device and no verdict. `brief` is as in `regular_response`."""
+def device_response(
+    database: xr.Dataset, case: Case, fixed: dict[str, Law] | None = None, *, brief: bool = False
+) -> xr.Dataset:
+    """`respond` with no verdict, and with some PTOs `fixed` otherwise. `brief` is as in `regular_response`."""
     with each_warning_once():
-        result = _response(database, case, device, brief)
-        if rotors := true_rotors(swept(device, case)[0]):
+        result = _response(database, case, fixed or {}, brief)
+        if rotors := true_rotors(swept(build_device(case), case)[0]):
             without_loads = case.model_copy(update={"load_case": ()})
-            result = with_electricity(result, _response(database, without_loads, device.with_ptos(rotors), True))
+            result = with_electricity(result, _response(database, without_loads, (fixed or {}) | rotors, True))
     return result
 
 
-def _response(database: xr.Dataset, case: Case, device: response.Device, brief: bool) -> xr.Dataset:
-    device, amplitude = swept(device, case)
-    sea, site = seas_of(case, database)
-    every = case.tuning.every
+def _response(database: xr.Dataset, case: Case, fixed: dict[str, Law], brief: bool) -> xr.Dataset:
     with each_warning_once():
-        tuned_to = tuning_seas(every, sea, site)
-        held = response.tuned(database, device, tuned_to) if tuned_to else device
-        parts = [response.regular_response(database, held, amplitude, brief=brief)]
-        if sea:
-            parts.append(response.sea_response(database, held, sea))
-        if site:
-            at_site = held if every == "site" else device
-            parts.append(response.site_response(database, at_site, site, constant=every != "wave"))
-        if case.load_case:
-            devices = {table.name: in_load_case(held, table, case) for table in case.load_case}
-            parts.append(response.load_cases(database, devices, sea or amplitude))
-    return xr.merge(parts, compat="override", join="exact", combine_attrs="override")
+        tide, levels, amplitude = conditions_of(database, case, fixed)
+        every = case.tuning.every
+        for_site = held_for(levels, [each.site for each in levels], tide) if every == "site" else None
+        steps = track(levels, "Levels of the tide") if len(levels) > 1 else levels
+        responses = [_at_level(each, case, amplitude, for_site, brief) for each in steps]
+    if tide and has_levels(database):
+        return along_tide(responses, tide)
+    return responses[0] if level_of(database) is None else responses[0].assign_coords(tide=database["tide"].variable)
+
+
+def _at_level(
+    level: Conditions, case: Case, amplitude: Parameter, for_site: dict[str, Law] | None, brief: bool
+) -> xr.Dataset:
+    database, device, sea, site = level
+    every = case.tuning.every
+    held = device.with_ptos(for_site) if for_site else device
+    if every == "sea" and sea:
+        held = device.with_ptos(held_for([level], [sea], None))
+    parts = [response.regular_response(database, held, amplitude, brief=brief)]
+    if sea:
+        parts.append(response.sea_response(database, held, sea))
+    if site:
+        at_site = held if every == "site" else device
+        parts.append(response.site_response(database, at_site, site, constant=every != "wave"))
+    if case.load_case:
+        devices = {table.name: in_load_case(held, table, case) for table in case.load_case}
+        parts.append(response.load_cases(database, devices, sea or amplitude))
+    result = xr.merge(parts, compat="override", join="exact", combine_attrs="override")
+    return with_dry_turbines(result, database, device, {"sea_": sea, "site_": site})
 
 
 def check_response(labelled: xr.Dataset, case: Case) -> None:
-    """Raise now whatever `respond` would about the case, given a database's labels and statics."""
+    """Raise now whatever `respond` would about the case, given the labels and statics of a database at level 0."""
     device, amplitude = swept(build_device(case), case)
     for each in (device, *(in_load_case(device, table, case) for table in case.load_case)):
         assemble(labelled, each)

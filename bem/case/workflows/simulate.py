@@ -11,15 +11,20 @@ import numpy as np
 import xarray as xr
 
 from bem.case.plausibility import warn_if_implausible
-from bem.case.statics import with_statics
+from bem.case.tables.analysis import SweepInput
 from bem.case.tables.case import Case, at_frequencies
 from bem.case.tables.simulation import ClosedFormForces, Simulation
+from bem.case.tables.tide import TideInput
 from bem.case.to_device import build_device
+from bem.case.to_levels import as_drawn_by, conditions_of, device_at, held_for, seas_of, with_statics_at
 from bem.case.to_machines import build_weathervane, closed_forms, extra_machines
-from bem.case.workflows.respond import seas_of
+from bem.case.to_tide import levels_of
 from bem.database.rows import is_row
-from bem.database.schema import empty_database, water_of, with_frequencies
+from bem.database.schema import empty_database, is_tidal, water_of, with_frequencies
+from bem.database.storage import require_database
+from bem.database.tide_levels import SAME_LEVEL, at_level, in_words
 from bem.errors import InputError, each_warning_once
+from bem.response.device.laws import Law
 from bem.response.equations import in_working_order
 from bem.response.tuning import matched_ptos, tuning_seas
 from bem.response.verdicts import judged
@@ -48,11 +53,13 @@ def simulate(database: xr.Dataset, case: Case, *, machines: Sequence[Mount] = ()
     The waves are the regular wave of `[simulation]`, or else the case's `[sea]`, or else its one frequency and
     direction. The database needs a band of frequencies about them. `machines` are added to the case's own.
     """
-    database = in_working_order(with_statics(database, case))
     settings = case.simulation or Simulation()
+    case = case.model_copy(update={"sweep": SweepInput()})
+    database, fixed = _at_one_level(require_database(database), case)
+    database = in_working_order(with_statics_at(database, case))
     if "position" in database.dims:
         raise InputError("the database holds several positions. Choose one, with `database.isel(position=...)`.")
-    warn_if_implausible(case, database)
+    warn_if_implausible(case, as_drawn_by(database, case))
     timing = _timing(settings)
     if settings.weathervane:
         if machines:
@@ -65,7 +72,7 @@ def simulate(database: xr.Dataset, case: Case, *, machines: Sequence[Mount] = ()
         hydrodynamics.usable_frequencies(database["omega"].values, *waves_in_time.core_band(waves))
     with each_warning_once():
         seaway = waves_in_time.synthesised(waves, database, settings.duration, settings.seed)
-        device = waves_in_time.with_constant_ptos(database, build_device(case), waves, tuned_to)
+        device = waves_in_time.with_constant_ptos(database, device_at(database, case, fixed)[0], waves, tuned_to)
     extras = [
         replace(each, pto=waves_in_time.after_cut_out(each.name, each.pto, waves))
         if isinstance(each, Rectifier)
@@ -75,12 +82,36 @@ def simulate(database: xr.Dataset, case: Case, *, machines: Sequence[Mount] = ()
     plant = build_plant(database, device, seaway, [*extras, *machines])
     if not settings.closed_form:
         result = run(plant, hydrodynamics.from_database(database, seaway, np.diag(plant.mass)), timing)
-        return _with_accounts(judged(with_validity(result, database, device, waves)), waves, tuned_to)
+        return _with_accounts(judged(with_validity(result, database, device, waves)), database, waves, tuned_to)
     forms = _forms_of(plant, case, settings.closed_form)
     water, stiffness = from_closed_forms(forms, water_of(database), seaway)
     stiffness = plant.stiffness - database["hydrostatic_stiffness"].values + stiffness
     result = run(replace(plant, stiffness=stiffness), water, timing)
-    return _with_accounts(judged(with_validity(result, database, device, waves)), tuned_to)
+    return _with_accounts(judged(with_validity(result, database, device, waves)), database, tuned_to)
+
+
+def _level(case: Case, levels: Sequence[float]) -> float:
+    """Which of the tide's `levels` to simulate, in m."""
+    chosen = case.simulation.tide if case.simulation else None
+    if chosen is None and len(levels) > 1:
+        raise InputError(f"the tide has the levels {in_words(levels)}. Choose one with `tide` in [simulation].")
+    return levels[0] if chosen is None else chosen
+
+
+def _is_tuned_to_tide(case: Case) -> bool:
+    return case.tide is not None and case.tuning.every == "site" and bool(matched_ptos(build_device(case)))
+
+
+def _at_one_level(database: xr.Dataset, case: Case) -> tuple[xr.Dataset, dict[str, Law]]:
+    """The database at the level to simulate, and any PTOs that are set once for all the levels."""
+    if not is_tidal(database):
+        return at_level(database, _level(case, [0.0]), "simulation.tide"), {}
+    chosen = at_level(database, _level(case, np.atleast_1d(database["tide"]).tolist()), "simulation.tide")
+    if not _is_tuned_to_tide(case):
+        return chosen, {}
+    with each_warning_once():
+        tide, levels, _ = conditions_of(with_statics_at(database, case), case, {})
+        return chosen, held_for(levels, [each.site for each in levels], tide)
 
 
 def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
@@ -89,9 +120,16 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
 
     settings = case.simulation or Simulation()
     omegas = case.waves.frequencies
+    whole = case
+    if case.tide:
+        level = _level(case, levels := levels_of(case).tolist())
+        if np.abs(np.subtract(levels, level)).min() > SAME_LEVEL:
+            raise InputError(f"simulation.tide: {level:g} m is not among the tide's levels, {in_words(levels)}.")
+        if not _is_tuned_to_tide(case):
+            case = case.model_copy(update={"tide": TideInput(levels=(level,))})
     if settings.weathervane:
         return solve_models(case, partial(build_model, case), execution)
-    waves, tuned_to = _waves(case, empty_database(case.water.build(), case.directions))
+    waves, tuned_to = _waves(whole, empty_database(case.water.build(), case.directions))
     automatic = has_waves(omegas).sum() <= 1 and not settings.closed_form
     if automatic:
         case = at_frequencies(case, waves_in_time.frequencies_for(waves, tuned_to), case.waves.adaptive)
@@ -120,7 +158,9 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
     for _ in range(REFINEMENTS if automatic else 0):
         try:
             with warnings.catch_warnings(action="ignore"):
-                hydrodynamics.from_database(database, seaway, mass, hydrodynamics.WARN_ABOVE)
+                hydrodynamics.from_database(
+                    at_level(database, level, "") if case.tide else database, seaway, mass, hydrodynamics.WARN_ABOVE
+                )
             break
         except hydrodynamics.MissingFrequencies as missing:
             finer = at_frequencies(case, np.union1d(database["omega"], missing.omegas), case.waves.adaptive)
@@ -128,8 +168,10 @@ def solve_for_simulation(case: Case, execution: "Execution") -> xr.Dataset:
     return database
 
 
-def _with_accounts(result: xr.Dataset, *used: Seaway | SeaState | Site | None) -> xr.Dataset:
+def _with_accounts(result: xr.Dataset, database: xr.Dataset, *used: Seaway | SeaState | Site | None) -> xr.Dataset:
     """The result with what was read of the sea, and of any site that its PTOs, and so its power, were tuned to."""
+    if is_tidal(database):
+        result = result.assign_coords(tide=database["tide"].variable)
     for seas in used:
         if isinstance(seas, SeaState):
             result.attrs |= stored_account(seas.account)

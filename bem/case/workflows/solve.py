@@ -8,11 +8,12 @@ from typing import Any
 
 import xarray as xr
 
-from bem.arrays import Real
 from bem.case.plausibility import warn_if_implausible
 from bem.case.plausibility.staleness import record_of
 from bem.case.tables.case import Case
-from bem.errors import InputError
+from bem.case.workflows.tidal_models import Builder, tide_levels
+from bem.case.workflows.tidal_solve import Solver, solved_levels
+from bem.errors import InputError, each_warning_once
 from bem.solver.formulation.capytaine_backend import check_frequencies
 from bem.solver.run.adaptive import adapted, check_adaptable
 from bem.solver.run.extrapolation import Convergence, extrapolating
@@ -35,7 +36,7 @@ def build_model(case: Case, refinement: float) -> Model:
 
 
 def solve(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: Any = None) -> xr.Dataset:
-    """The hydrodynamic database of a case.
+    """The hydrodynamic database of a case, along a dimension `tide` if it has one.
 
     `checkpoint` is a folder in which to keep each finished frequency, and to look for it next time. `client` is a Dask
     client, or a scheduler's address, over whose workers to spread the frequencies. Neither changes the result.
@@ -44,19 +45,35 @@ def solve(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
         return solve_models(case, partial(build_model, case), execution)
 
 
-def solve_models(case: Case, build: Callable[[float], Model], execution: Execution) -> xr.Dataset:
-    """The database of the models that `build` makes of a refinement, at the frequencies that the case asks for."""
+def solve_models(
+    case: Case, build: Callable[[float], Model], execution: Execution, build_redrawn: Builder = build_model
+) -> xr.Dataset:
+    """The database of the models that `build` makes of a refinement, at the frequencies that the case asks for.
+
+    With a tide those are the case as it is drawn, and `build_redrawn` makes the models that are solved.
+    """
     omegas = case.waves.frequencies
     if case.backend == "capytaine":
         check_frequencies(case.water.build(), omegas)
     model = build(1.0)
     doubts = warn_if_implausible(case, model.statics())
-    at: Callable[[Real], xr.Dataset] = partial(sweep, model, execution=execution)
-    if case.mesh.extrapolate:
-        at = extrapolating(model, build, _convergence(case), len(omegas), execution)
     if case.waves.adaptive:
         check_adaptable(omegas, model.statics())
-    database = adapted(at, omegas, case.waves.tolerance) if case.waves.adaptive else at(omegas)
+
+    def solver(own: Case, model: Model, build: Callable[[float], Model]) -> Solver:
+        if case.backend == "capytaine":
+            check_frequencies(own.water.build(), omegas)
+        if case.mesh.extrapolate:
+            return extrapolating(model, build, _convergence(own), len(omegas), execution)
+        return partial(sweep, model, execution=execution)
+
+    if case.tide is None:
+        at = solver(case, model, build)
+        database = adapted(at, omegas, case.waves.tolerance) if case.waves.adaptive else at(omegas)
+    else:
+        with each_warning_once():
+            levels = tide_levels(case, model.statics(), build_redrawn)
+        database = solved_levels(levels, model.statics(), build_redrawn, solver)
     return database.assign_attrs(record_of(case), doubts=json.dumps(doubts))
 
 

@@ -12,6 +12,7 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.modes import labels_of
 from bem.database.schema import water_of
+from bem.database.tide_levels import dry_chambers
 from bem.errors import InputError, naming, require_known, require_unique
 from bem.response.device.kinematics import Kinematics, Link
 from bem.response.device.laws import Parameter, by_chamber
@@ -36,14 +37,14 @@ def losses_of(device: Device, kinematics: Kinematics) -> Losses:
     chambers = labels_of(database, "influenced_chamber")
     require_known("chamber", [each.chamber for each in device.opening_losses], chambers)
     require_unique("losses at openings", (each.chamber for each in device.opening_losses))
+    areas = opening_areas(database, device)
     drags = [each for each in device.frictions if each.quadratic_damping]
-    lossy = [each for each in device.opening_losses if each.coefficient]
+    lossy = [each for each in device.opening_losses if each.chamber in areas]
     with naming("friction"):
         links = tuple(kinematics.dof_link(each.dof, each.relative_to) for each in drags)
     names = [f"drag on {' from '.join(filter(None, (each.dof, each.relative_to)))}" for each in drags]
     names += [f"{each.chamber} opening" for each in lossy]
     coefficients: list[Parameter] = [each.quadratic_damping for each in drags]
-    areas = opening_areas(database, device)
     coefficients += [each.coefficient * water_of(database).density / 2 / areas[each.chamber] ** 2 for each in lossy]
     behind = _behind(database)
     routes = [_route(name, behind) for name in chambers]
@@ -58,8 +59,9 @@ def _numbered(names: list[str]) -> tuple[str, ...]:
 
 
 def opening_areas(database: xr.Dataset, device: Device) -> dict[str, Parameter]:
-    """The area in m² on which each loss at an opening is based, by chamber."""
-    lossy = [each for each in device.opening_losses if each.coefficient]
+    """The area in m² on which each loss at an opening is based, by chamber. A dry one loses nothing."""
+    dry = dry_chambers(database)
+    lossy = [each for each in device.opening_losses if each.coefficient and each.chamber not in dry]
     stored = by_chamber(database["chamber_opening_area"]) if lossy and "chamber_opening_area" in database else {}
     return {each.chamber: _area(each, stored) for each in lossy}
 

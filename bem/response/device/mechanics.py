@@ -12,6 +12,7 @@ from scipy.linalg import null_space, qr
 from bem.arrays import Boolean, Real
 from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.schema import water_of
+from bem.database.tide_levels import dry_chambers
 from bem.errors import InputError, naming, require_known, require_unique, warn
 from bem.response.device.kinematics import Kinematics, Link, PointLoad
 from bem.response.device.laws import Damper, Locked, Parameter, by_chamber
@@ -225,6 +226,8 @@ def assemble(database: xr.Dataset, device: Device) -> Mechanics:
     """Attach a device to the bodies and chambers of a database."""
     kinematics = Kinematics(database)
     _check_names(device, labels_of(database, "influenced_chamber"))
+    if dry := dry_chambers(database):
+        device = device.with_dry(dry)
     strokes = []
     elements = []
     joints = {}

@@ -1,6 +1,6 @@
 """What is attached to the bodies and chambers of a database: air, power take-offs, joints and moorings."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 from typing import Literal, Self
@@ -147,6 +147,14 @@ class Device:
     def ptos(self) -> dict[str, Law]:
         """Every PTO by name: those of plenums, then of dofs, then of sliders and hinges."""
         return {name: law for name, law in self.mounts.items() if law is not None}
+
+    def vented_by(self, dry: Collection[str]) -> tuple[Plenum, ...]:
+        """The closed plenums whose air escapes under the lips of the chambers that are `dry`."""
+        return tuple(each for each in self.closed_plenums if any(name in dry for name in each.air_heights))
+
+    def with_dry(self, dry: Collection[str]) -> Self:
+        """The device when some chambers are `dry`, which opens their plenums."""
+        return self.with_ptos({each.name: None for each in self.vented_by(dry)})
 
     def with_ptos(self, laws: Mapping[str, Law | None]) -> Self:
         """The same device with the named PTOs replaced. None opens a plenum, and frees a dof or a joint."""

@@ -133,7 +133,8 @@ def _stepped_over(impedance: Complex, response: Complex) -> Real:
     """
     if not impedance.size:
         return np.zeros(impedance.shape[1] - 1)
-    scale = 1 / np.sqrt(np.abs(np.diagonal(impedance, axis1=-2, axis2=-1)).mean(axis=1))[:, None, :, None]
+    sizes = np.abs(np.diagonal(impedance, axis1=-2, axis2=-1)).mean(axis=1)
+    scale = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))[:, None, :, None]  # a dry chamber has no impedance
     impedance = scale * impedance * scale.mT
     response = response / scale
     factors, modes = np.linalg.eig(np.linalg.pinv(impedance[:, :-1]) @ impedance[:, 1:])

@@ -123,7 +123,7 @@ def with_field(
     labels = labels.assign_coords(x=np.unique(grid[0]), y=np.unique(grid[1]))
     nodes = _grid_nodes(labels)
     flat = nodes.reshape(-1, 3)
-    dry = np.any([holds(flat) for holds in solids.values()], axis=0)
+    dry = np.any([np.zeros(len(flat), bool), *(holds(flat) for holds in solids.values())], axis=0)
     wet = np.any([~dry, *(covers(surface, flat) for surface in pools)], axis=0)
     return with_variables(labels, {"wet": wet.reshape(nodes.shape[:2])})
 

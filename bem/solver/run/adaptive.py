@@ -49,8 +49,7 @@ def adapted(solve: Callable[[Real], xr.Dataset], omegas: Real, tolerance: float)
         added = cuts[open_errors > max(tolerance, open_errors.max() / 8)]
         if not len(added) or database.sizes["omega"] + len(added) > most:
             break
-        parts = [database, solve(added)]
-        database = xr.concat(parts, "omega", "minimal", "minimal", compat="override", join="exact").sortby("omega")
+        database = with_more_frequencies(database, solve(added))
     if errors.max() > tolerance:
         reason = f"no more than {MOST_ADDED:,} are added" if len(added) else "the curve is too sharp or noisy there"
         warn(
@@ -58,6 +57,11 @@ def adapted(solve: Callable[[Real], xr.Dataset], omegas: Real, tolerance: float)
             f"{errors.max():.2%} of the peak out, since {reason}. Raise `tolerance` in [waves], or narrow the band."
         )
     return database
+
+
+def with_more_frequencies(database: xr.Dataset, more: xr.Dataset) -> xr.Dataset:
+    """Two databases of one model as one, in order of frequency."""
+    return xr.concat([database, more], "omega", "minimal", "minimal", compat="override", join="exact").sortby("omega")
 
 
 def _seeded(omegas: Real) -> Real:

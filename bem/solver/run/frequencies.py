@@ -13,7 +13,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Array
+from bem.arrays import Array, Real
 from bem.database.rows import is_row
 from bem.database.schema import BY_HEADING, VARIABLES, with_frequencies, with_variables
 from bem.errors import InputError
@@ -37,6 +37,9 @@ class Model(Protocol):
 
     def solve(self, omega: float) -> dict[str, Array]:
         """The other variables at one frequency, by their names in the schema, without the `omega` axis."""
+
+    def with_far_field(self, angles: Real) -> Self:
+        """This model with its far field, if it has one, in these directions, in radians."""
 
     def paired_with(self, coarse: Self, ratio: float) -> tuple[Self, float]:
         """This model, made fit to extrapolate from `coarse`, and how much finer it is. `ratio` was asked for."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from bem.waves.spectra import PeriodKind, period_name
 
 EARTH_RADIUS = 6371.0  # km
 FARTHEST = 100.0  # km: a nearest point beyond this is further off than the spacing of global hindcasts explains
+
+TideUse = Literal["unused", "used", "needed"]
+"""What a case does with a column of tides: "used" takes one if there is one."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Choices:
     location: tuple[float, float] | None = None
     whole_year: float | None = None
     needs_directions: bool = False
+    tides: TideUse = "unused"
 
     def period_kind(self, stated: PeriodKind | None, account: Account) -> PeriodKind | None:
         """The case's kind of period, or else the one that the file has `stated`."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bem._io.delimited import is_number
 from bem.errors import InputError
 from bem.waves.account import Account, listed, quoted
 from bem.waves.formats.choices import Choices
@@ -15,6 +16,7 @@ SHORTEST = 0.05  # s: a period below those of a model basin
 SAME_SHARES = 1e-3  # how closely counts and their rounded percentages agree
 CLOCK_STEPS = (0.5, 1, 2, 3, 4, 6, 12)  # hours between records
 _WANTED = {"height": "significant wave height", "period": "wave period", "direction": "direction", "weight": "weight"}
+_WANTED |= {"tide": "tide"}
 _KINDS: dict[str, PeriodKind] = {
     "energy": "energy",
     "peak": "peak",
@@ -144,6 +146,18 @@ def direction_column(table: NamedColumns, choices: Choices) -> Column | None:
     if not columns and choices.needs_directions:
         raise _lacking(table, "direction", "waves' direction, which `bearing` needs")
     return _only(columns, "direction") if columns else None
+
+
+def tide_column(table: NamedColumns, choices: Choices) -> Column | None:
+    """That of the water's level, if the case uses one."""
+    if choices.tides == "unused":
+        return None
+    if named := named_column(table, "tide", choices):
+        return named
+    columns = [each for each in _candidates(table, "tide", choices) if any(map(is_number, each.glance))]
+    if not columns and choices.tides == "needed":
+        raise _lacking(table, "tide", "tide, which [tide] needs")
+    return _only(columns, "tide") if columns else None
 
 
 def weight_column(table: NamedColumns, choices: Choices) -> Column | None:

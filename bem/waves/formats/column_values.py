@@ -20,6 +20,7 @@ STORM = 9.0  # m: a height of nines above this is a mark if it stands alone, tho
 ALONE = 1.5  # times every other height
 FEWEST_TO_JUDGE = 4  # directions that must all be small before that is suspicious
 DIMENSIONS = {"height": ("length",), "period": ("time",), "direction": ("angle",), "weight": ("share", "time")}
+DIMENSIONS |= {"tide": ("length",)}
 
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS)}
@@ -47,6 +48,22 @@ def heights_in(column: Column, table: NamedColumns, account: Account) -> Measure
     others = np.nanmax(values[~suspect], initial=0)
     values = np.where(suspect & (values > ALONE * others) & (others > 0), np.nan, values)
     return Measured(values * unit.size, how)
+
+
+def tides_in(column: Column, table: NamedColumns) -> Measured:
+    """In m. A title's unit is that of the waves, so only the column's own counts, and a level may well be negative."""
+    unit, how = _unit(column, METRE, replace(table, titles=[]), Account(""))
+    values = column.values
+    marks = (
+        is_mark(values)
+        | np.isin(np.abs(values).round(3), (9.99, 9.999))
+        | np.isin(values, declared_marks(table.titles))
+    )
+    low, high = np.percentile(np.append(values[np.isfinite(values) & ~marks], 0), [0, 100])
+    # 99 cm is a level, if the others come near it.
+    margin = (high - low) * (ALONE - 1) / 2
+    marks &= (values < low - margin) | (values > high + margin)
+    return Measured(np.where(marks | np.isinf(values), np.nan, values) * unit.size, how)
 
 
 def periods_in(column: Column, table: NamedColumns, account: Account) -> Measured:

@@ -10,7 +10,7 @@ from bem.errors import InputError, RepairWarning
 from bem.waves.account import Account, listed, quoted
 from bem.waves.formats import column_choice
 from bem.waves.formats.choices import Choices
-from bem.waves.formats.column_values import bearings_in, heights_in, periods_in
+from bem.waves.formats.column_values import bearings_in, heights_in, periods_in, tides_in
 from bem.waves.formats.named_columns import Column, NamedColumns
 from bem.waves.formats.record_times import days_in, say_seasons
 from bem.waves.formats.sea_checks import doubt_steepness, is_mark, marked_occurrences, share_of_year
@@ -56,7 +56,8 @@ def read_records(table: NamedColumns, choices: Choices, account: Account) -> tup
     periods, how = periods_in(period, table, account)
     account.say("Period", f"{how}: the {period_name(kind)}")
     direction, bearings = _bearings(table, choices, account)
-    used = [height, period, weight, direction]
+    tide = column_choice.tide_column(table, choices)
+    used = [height, period, weight, direction, tide]
 
     tally = Tally(np.ones(len(heights), dtype=bool))
     _keep_one_place(table, choices, tally, account)
@@ -78,12 +79,20 @@ def read_records(table: NamedColumns, choices: Choices, account: Account) -> tup
             used.append(flag)
     if choices.needs_directions:
         tally.drop(np.isnan(bearings), "with no direction")
+    tides = None
+    if tide is not None:
+        tides, how = tides_in(tide, table)
+        account.say("Tide", how)
+        for flag, flagged in _flags(table, [tide], account):
+            tides = np.where(flagged, np.nan, tides)
+            used.append(flag)
+        tally.drop(np.isnan(tides), "with no tide")
     if not tally.kept.any():
         land = " Is the point on land?" if table.lines is None else ""
         raise InputError(f"no record has both a height and a {period_name(kind)} that can be used ({tally}).{land}")
     account.say("Records", str(tally))
     _doubt_bias(heights, weights, before & (heights <= HIGHEST), tally, account)
-    _account_for_others(table, used, weight is not None, account)
+    _account_for_others(table, used, weight is not None, tide is not None, account)
 
     kept = tally.kept
     if weight is None and choices.whole_year is None:
@@ -94,7 +103,8 @@ def read_records(table: NamedColumns, choices: Choices, account: Account) -> tup
             "other rows are scaled up to replace them. Give a calm a height of 0."
         )
     doubt_steepness(heights[kept], periods[kept], weights[kept], account)
-    return Records(heights[kept], periods[kept], kind, weights[kept], bearings[kept]), share
+    tides = None if tides is None else tides[kept]
+    return Records(heights[kept], periods[kept], kind, weights[kept], bearings[kept], tides), share
 
 
 def _bearings(table: NamedColumns, choices: Choices, account: Account) -> tuple[Column | None, Real]:
@@ -202,7 +212,9 @@ def _doubt_bias(heights: Real, weights: Real, measured: Boolean, tally: Tally, a
         )
 
 
-def _account_for_others(table: NamedColumns, used: list[Column | None], is_weighted: bool, account: Account) -> None:
+def _account_for_others(
+    table: NamedColumns, used: list[Column | None], is_weighted: bool, uses_tide: bool, account: Account
+) -> None:
     others = [each for each in table.columns if each not in used and (each.name or each.glance)]
     is_series = column_choice.has_times(table)
     clocks = [each for each in others if is_series and (each.role == "time" or each.holds_dates)]
@@ -213,9 +225,12 @@ def _account_for_others(table: NamedColumns, used: list[Column | None], is_weigh
     if others:
         account.say("Columns not used", listed(each.name for each in others))
     numeric = [each for each in others if each.holds_numbers]
-    for tide in (each for each in numeric if each.role == "tide"):
+    for tide in (each for each in numeric if each.role == "tide" and not uses_tide):
         if np.any(~is_mark(tide.values) & (np.abs(tide.values) > 0)):
-            account.doubt(f"the tide in {quoted(tide.name)} is not used: every sea is taken at the case's water depth.")
+            account.doubt(
+                f"the tide in {quoted(tide.name)} is not used: every sea is taken at the case's water depth, or at all "
+                "its levels alike. To use it, give [tide] a `count`, or `levels` with no `shares`."
+            )
     names = [each.name for each in numeric if not is_weighted and _could_weigh(each, is_series)]
     if names:
         account.doubt(

@@ -87,7 +87,12 @@ MEASURES = (
     Measure("place", "longitude", r"lon|long|longitude?"),
     Measure("place", "station", r"(?:station|site|buoy|platform)(?:id|name|code)?"),
     Measure("flag", "", r"qc|qcflag|flag|flagprimary|quality(?:control|flag)?"),
-    Measure("tide", "", r"tides?|tidallevel|tide(?:level|height)|(?:water|sea)level|marea|潮位"),
+    Measure(
+        "tide",
+        "",
+        r"tides?|tid(?:e|al)(?:level|height|elevation)|(?:still)?(?:water|sea)level|swl|(?:nivel|altura)?marea|nivelmar"
+        r"|maree|wasserstand|潮位",
+    ),
     # Look-alikes, and other columns that are known not to weigh the records.
     Measure(
         "other",

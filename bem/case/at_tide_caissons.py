@@ -1,0 +1,124 @@
+"""A breakwater's caissons, redrawn for a still surface that is `level` m higher."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from bem.breakwater.interior.prism import Prism
+from bem.breakwater.interior.sloshing import ChamberShape
+from bem.breakwater.opening import ChamberResolution
+from bem.case.at_tide_shapes import AWASH, FLUSH, lowered_mesh_file, require_freeboard, with_walls_raised
+from bem.case.tables.breakwater import Breakwater
+from bem.case.tables.caisson import OPEN, BreakwaterChamber
+from bem.case.to_caissons import caisson_shapes
+from bem.errors import InputError
+
+Shapes = dict[str, ChamberShape]
+
+
+def drawn_shapes(wall: Breakwater, depth: float) -> Shapes:
+    """The caissons at level 0, in water `depth` m deep."""
+    return caisson_shapes(wall, ChamberResolution(depth, 0.0))
+
+
+def breakwater_at(wall: Breakwater, shapes: Shapes, depth: float, level: float) -> tuple[Breakwater, list[str]]:
+    """The breakwater at a level, and its chambers that are dry there. `shapes` and `depth` are those at level 0."""
+    caissons = []
+    dry = []
+    for table in wall.chamber:
+        shape = shapes[table.numbered(table.name)[0]]
+        caisson, names = _caisson_at(table, shape, depth, level, wall.method == "panels")
+        caissons += [caisson] if caisson else []
+        dry += [member for name in names for member in table.numbered(name)]
+    changes: dict[str, Any] = {"chamber": tuple(caissons)}
+    if wall.repeat and not caissons:
+        changes |= {"repeat": None, "extent": (-np.inf, np.inf)}
+    return lowered_mesh_file(wall.model_copy(update=changes), level, "the breakwater"), dry
+
+
+def _caisson_at(
+    table: BreakwaterChamber, shape: ChamberShape, depth: float, level: float, in_panels: bool
+) -> tuple[BreakwaterChamber | None, list[str]]:
+    """The caisson, or None for a plain wall, and those of its chambers that are dry."""
+    names = [each.name for each in table.chambers]
+    sill = -shape.opening(ChamberResolution(depth, 0.0)).down.low
+    awash = AWASH * sill
+    if level < 0 and sill + level <= AWASH * depth:
+        return None, names
+    dry = [name for name, way in zip(names, shape.entrances, strict=True) if way.lip_draft + level <= awash]
+    if level >= 0 or not dry:
+        return _lowered(table, level), []
+    if isinstance(shape, Prism) and not in_panels:
+        return _opened(table, shape, level, awash), dry
+    if len(names) > 1:
+        raise InputError(
+            f"the lip of chamber {dry[0]!r} is dry, in a `mesh` with several chambers. Give a `section` instead, or "
+            "leave out this level."
+        )
+    return None, dry
+
+
+def _deeper(table: Any, level: float, *keys: str) -> dict[str, Any]:
+    """Those of the depths `keys` that a table gives. A lip of 0 is an opening up to the surface, and stays one."""
+    changes: dict[str, Any] = {}
+    for key in keys:
+        if isinstance(depth := getattr(table, key), tuple):
+            changes[key] = tuple(each + level for each in depth)
+        elif depth:
+            changes[key] = max(depth + level, 0.0)
+    return changes
+
+
+def _lowered(table: BreakwaterChamber, level: float) -> BreakwaterChamber:
+    who = f"chamber {table.name!r}"
+    changes = _deeper(table, level, "lip_draft", "sill_depth", "floor_depth")
+    if np.min(changes.get("floor_depth", 1.0)) <= 0:
+        raise InputError(f"{who}: some of its floor is dry. Draw it as a `section`, which may have a beach.")
+    changes["rear"] = tuple(each.model_copy(update=_deeper(each, level, "lip_draft")) for each in table.rear)
+    if table.duct:
+        changes["duct"] = table.duct.model_copy(update=_deeper(table.duct, level, "mouth_depth"))
+    if table.section:
+        corners = np.array(with_walls_raised(f"the `section` of {who}", table.section, level))
+        for part in (corners, corners[corners[:, 0] > -FLUSH]):
+            require_freeboard(f"the `section` of {who}", part[:, 1].max(), level)
+        changes["section"] = tuple((x, z - level) for x, z in corners.tolist())
+    return lowered_mesh_file(table.model_copy(update=changes), level, who)
+
+
+def _opened(table: BreakwaterChamber, shape: Prism, level: float, awash: float) -> BreakwaterChamber:
+    """A caisson with a dry lip, as a section. The water behind that lip is open to the air, and still makes waves."""
+    section = shape.section
+    surfaces = _surfaces(table, shape.roofs, [draft + level > awash for draft in section.drafts])
+    wet = [each for each in table.chambers if each.name in surfaces]
+    corners = np.array(section.corners) - 1j * level
+    heights = np.where(np.abs(corners.imag) <= awash, 0.0, corners.imag)
+    changes = {
+        "name": wet[0].name if wet else table.name,
+        "rear": tuple(wet[1:]),
+        # A caisson needs a chamber, so one with none left keeps its name over water that holds no air.
+        "surfaces": tuple(surfaces if wet else [table.name, *surfaces[1:]]),
+        "section": tuple(zip(corners.real.tolist(), heights.tolist(), strict=True)),
+        "lip_draft": float(max(-heights[-1], 0.0)),
+        "sill_depth": section.sill + level,
+    }
+    return table.model_copy(update=changes).without_air()
+
+
+def _surfaces(table: BreakwaterChamber, roofs: Sequence[int | None], sealing: list[bool]) -> list[str]:
+    """What is over each water surface, when only the walls that are `sealing` still divide the drawn ones."""
+    names = [each.name for each in table.chambers]
+    groups = list(accumulate(map(int, sealing)))  # group 0 is joined to the sea's own air
+    airs = {group: {roof for roof, own in zip(roofs, groups, strict=True) if own == group} for group in groups}
+    vented = {roof for group, own in airs.items() if group == 0 or None in own for roof in own}
+    surfaces = []
+    for own in airs.values():
+        sharing = [names[roof] for roof in sorted(roof for roof in own - vented if roof is not None)]
+        if len(own) > 1 and sharing:
+            raise InputError(
+                f"a wall beside chamber {sharing[0]!r} is dry while the front lip is not, so two chambers would share "
+                "their air. Deepen that wall, or solve this level as a case of its own, with one chamber."
+            )
+        surfaces.append(sharing[0] if sharing else OPEN)
+    return surfaces

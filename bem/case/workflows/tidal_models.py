@@ -1,0 +1,130 @@
+"""The model of a case at each level of its tide."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Real
+from bem.case.at_tide import check_bodies, redrawn, rides
+from bem.case.at_tide_caissons import Shapes, breakwater_at, drawn_shapes
+from bem.case.at_tide_shapes import AWASH
+from bem.case.tables.case import Case
+from bem.case.to_device import build_device, swept
+from bem.case.to_tide import levels_of
+from bem.database.modes import labels_of
+from bem.database.schema import empty_database, with_variables
+from bem.database.tide_levels import at_the_level
+from bem.errors import naming
+from bem.response.tidal_device import warn_of_dry, with_air_at
+from bem.solver.open_sea import OpenSea
+from bem.solver.outputs.fields import with_field
+from bem.solver.run.frequencies import Model, check_result_size
+
+_SAME_AREA = 0.002  # a water surface that changes by less does so by its meshing, and has upright walls
+_GAUSS_POINTS = 6  # heights at which the area of any other is found, for the air that the tide displaces
+
+Builder = Callable[[Case, float], Model]
+"""Makes the model of a case that has no tide, at a refinement."""
+
+
+@dataclass(frozen=True, eq=False)
+class TideLevel:
+    """A `height` in m, the case as it is redrawn there, its model, and the variables that say what the tide did."""
+
+    height: float
+    case: Case
+    model: Model
+    variables: dict[str, Array]
+
+
+def model_of(build: Builder, case: Case, refinement: float) -> Model:
+    """The model of a redrawn case, which may have nothing left in the water."""
+    if case.body or case.breakwater:
+        return build(case, refinement)
+    labels = empty_database(case.water.build(), case.directions)
+    return OpenSea(with_field(labels, {}, case.field.points, case.field.grid))
+
+
+def tide_levels(case: Case, drawn: xr.Dataset, build: Builder) -> list[TideLevel]:
+    """Every level of the case's tide, checked before any is solved. `drawn` is the statics of the case at level 0."""
+    check_bodies(case, drawn)
+    device = swept(build_device(case), case)[0]
+    heights = levels_of(case).tolist()
+    check_result_size(drawn, len(heights) * len(case.waves.frequencies))
+    drawing = _Drawing(case, drawn, build)
+    levels = []
+    for height in heights:
+        with naming(at_the_level(height)):
+            levels.append(drawing.level(height))
+            labels = with_variables(drawn, levels[-1].variables | {"chamber_area": drawing.areas(levels[-1].model)})
+            with_air_at(device, labels)
+        warn_of_dry(device, labels, height)
+    return levels
+
+
+@dataclass(frozen=True, eq=False)
+class _Drawing:
+    """A case as it is drawn, with its `statics` there."""
+
+    case: Case
+    statics: xr.Dataset
+    build: Builder
+
+    @cached_property
+    def chambers(self) -> list[str]:
+        return labels_of(self.statics, "chamber")
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        return drawn_shapes(self.case.breakwater, self.case.water.depth) if self.case.breakwater else {}
+
+    def level(self, height: float) -> TideLevel:
+        riding = [each.name for body in self.case.body if rides(body) for each in body.chamber]
+        rise = np.where(np.isin(self.chambers, riding), 0.0, height)
+        case, model, dry_names = self.at(height)
+        dry = np.isin(self.chambers, dry_names)
+        drawn = self.areas(None)
+        areas = np.where(dry, drawn, self.areas(model))
+        sloping = (np.abs(areas / drawn - 1) > _SAME_AREA) & (rise != 0)
+        if sloping.any():
+            nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+            between = [self.areas(self.at(height * (node + 1) / 2)[1]) for node in nodes.tolist()]
+            rise = np.where(sloping, rise * (weights / 2 @ between) / areas, rise)
+        variables = {
+            "chamber_dry": dry,
+            "chamber_tide_rise": rise,
+            "chamber_drawn_area": np.where(sloping, drawn, areas),
+        }
+        return TideLevel(height, case, model, variables)
+
+    def at(self, height: float) -> tuple[Case, Model, list[str]]:
+        """The case at a level, its model, and the chambers that are dry."""
+        dry = self.dry_in_bodies(height)
+        case = redrawn(self.case, height, dry)
+        if self.case.breakwater:
+            wall, in_wall = breakwater_at(self.case.breakwater, self.shapes, self.case.water.depth, height)
+            case = case.model_copy(update={"breakwater": wall})
+            dry += in_wall
+        return case, model_of(self.build, case, 1.0), dry
+
+    def dry_in_bodies(self, height: float) -> list[str]:
+        dry = []
+        for body in (body for body in self.case.body if height < 0 and not rides(body)):
+            keel = -float(self.statics["hull_lower_corner"].sel(body=body.name)[2])
+            for each in body.chamber:
+                lip = keel
+                if "chamber_lip_draft" in self.statics:
+                    lip = np.fmin(keel, float(self.statics["chamber_lip_draft"].sel(chamber=each.name)))
+                dry += [each.name] if lip + height <= AWASH * keel else []
+        return dry
+
+    def areas(self, model: Model | None) -> Real:
+        """Of each chamber's water surface in a model, or as it is drawn if the model lacks it."""
+        areas: dict[str, float] = {}
+        for statics in (self.statics, *([model.statics()] if model else [])):
+            if "chamber_area" in statics:
+                areas |= zip(labels_of(statics, "chamber"), statics["chamber_area"].values, strict=True)
+        return np.array([areas[name] for name in self.chambers])

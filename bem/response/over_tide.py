@@ -1,0 +1,84 @@
+"""A response over the whole tide: means by the levels' shares of the time, and extremes at the worst level."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from bem.database.schema import described, water_of
+from bem.database.tide_levels import each_level, stacked
+from bem.waves.tides import Tide
+
+_WORST = ("extreme_", "significant_", "peak_load", "load_amplitude")
+_NEAREST_LIMIT = ("_ratio", "lip_share", "roof_share")  # of validity in a wave or a sea, which may come at any level
+_SETTINGS = ("conductance", "compliance", "orifice_area", "damping", "stiffness", "speed", "opening_area")
+_PER_FLUX = ("capture_width", "efficiency")
+_FIELDS = ("x", "theta")  # a map is of one sea, so it is that of the commonest level
+
+
+def along_tide(responses: Sequence[xr.Dataset], tide: Tide) -> xr.Dataset:
+    """The responses at each level as one. The year's totals are over all the levels, so they have no `tide`."""
+    response = stacked(responses, tide.levels.tolist())
+    response["tide_share"] = described("tide", tide.shares, "1", "Share of the time at the level")
+    response["tide_share"].attrs["source"] = tide.source
+    totals = [name for name in response.data_vars if str(name).startswith("annual_")]
+    return response.assign({name: tidal_mean(response, response[name]) for name in totals})
+
+
+def tidal_mean(response: xr.Dataset, values: xr.DataArray, weights: xr.DataArray | float = 1.0) -> xr.DataArray:
+    """The mean of some of a response's `values` over its levels, by their shares of the time and any more `weights`."""
+    if "tide" not in values.dims or "tide_share" not in response:
+        return values
+    shares = response["tide_share"].variable * xr.DataArray(weights).variable
+    total = shares.sum("tide")
+    mean = (values.variable * shares).sum("tide", skipna=False) / total.where(total != 0, 1)
+    coords = {name: each.variable for name, each in values.coords.items() if "tide" not in each.dims}
+    return xr.DataArray(mean, coords, name=values.name, attrs=values.attrs)
+
+
+def over_tide(response: xr.Dataset) -> xr.Dataset:
+    """A response without its dimension `tide`, if it has one.
+
+    Powers are means. Amplitudes, loads and ratios to limits are each at their worst level, a PTO's setting is its mean while it works,
+    and the wave field and the water are those of the commonest level.
+    """
+    if "tide_share" not in response or "tide" not in response.dims:
+        return response
+    commonest = response.isel(tide=int(response["tide_share"].values.argmax()), drop=True)
+    reduced = {}
+    for name, values in response.data_vars.items():
+        if "tide" in values.dims and not set(values.dims) & set(_FIELDS):
+            reduced[name] = _reduced(response, str(name), values)
+    return commonest.assign({name: each.variable for name, each in reduced.items() if each is not None})
+
+
+def _reduced(response: xr.Dataset, name: str, values: xr.DataArray) -> xr.DataArray | None:
+    if name == "governing_case":
+        return _at_largest(values, response["peak_load"].max("load_case"))
+    if values.dtype.kind == "c" or name.startswith(_WORST) or name.endswith(_NEAREST_LIMIT):
+        return _at_largest(values, abs(values))
+    if values.dtype.kind != "f":
+        return None
+    if name.endswith(_SETTINGS):
+        return tidal_mean(response, values, values != 0)
+    if name.endswith(_PER_FLUX):
+        return tidal_mean(response, values, _flux(response, name))
+    if name.endswith("power_matrix"):
+        occurrence = response["occurrence"]
+        return tidal_mean(response, values, occurrence + (occurrence.sum("tide") == 0))
+    return tidal_mean(response, values)
+
+
+def _flux(response: xr.Dataset, name: str) -> xr.DataArray:
+    """What is in proportion to the waves' power at each level, for a variable that is measured against it."""
+    if name.startswith(("sea_", "site_")):
+        return response[f"{name.partition('_')[0]}_energy_flux"]
+    waters = (water_of(level) for level in each_level(response[["water_depth"]]))
+    return xr.DataArray([water.energy_flux(response["omega"].values) for water in waters], dims=("tide", "omega"))
+
+
+def _at_largest(values: xr.DataArray, sizes: xr.DataArray) -> xr.DataArray:
+    """Each of `values` at the level where its entry of `sizes` is greatest."""
+    values = values.transpose("tide", ...)
+    levels = sizes.transpose(*values.dims).values.argmax(axis=0)
+    return xr.DataArray(np.take_along_axis(values.values, levels[None], 0)[0], dims=values.dims[1:], attrs=values.attrs)
