@@ -13,7 +13,8 @@ from bem.case.at_tide_shapes import AWASH, FLUSH, lowered_mesh_file, require_fre
 from bem.case.tables.breakwater import Breakwater
 from bem.case.tables.caisson import OPEN, BreakwaterChamber
 from bem.case.to_caissons import caisson_shapes
-from bem.errors import InputError
+from bem.database.tide_levels import at_the_level
+from bem.errors import InputError, warn
 
 Shapes = dict[str, ChamberShape]
 
@@ -27,15 +28,31 @@ def breakwater_at(wall: Breakwater, shapes: Shapes, depth: float, level: float) 
     """The breakwater at a level, and its chambers that are dry there. `shapes` and `depth` are those at level 0."""
     caissons = []
     dry = []
+    walled = []
     for table in wall.chamber:
         shape = shapes[table.numbered(table.name)[0]]
         caisson, names = _caisson_at(table, shape, depth, level, wall.method == "panels")
         caissons += [caisson] if caisson else []
+        if caisson is None and _has_wet_opening(shape, depth, level):
+            walled.append(repr(table.name))
         dry += [member for name in names for member in table.numbered(name)]
+    if walled and caissons:
+        warn(
+            f"{at_the_level(level)}, chamber {', '.join(walled)} is solved as a plain wall, though the sea enters under "
+            'its dry lip, so its neighbours\' power is rough. Without a `mesh` or method "panels", it would be a recess.'
+        )
     changes: dict[str, Any] = {"chamber": tuple(caissons)}
     if wall.repeat and not caissons:
         changes |= {"repeat": None, "extent": (-np.inf, np.inf)}
     return lowered_mesh_file(wall.model_copy(update=changes), level, "the breakwater"), dry
+
+
+def _sill(shape: ChamberShape, depth: float) -> float:
+    return -shape.opening(ChamberResolution(depth, 0.0)).down.low
+
+
+def _has_wet_opening(shape: ChamberShape, depth: float, level: float) -> bool:
+    return level >= 0 or _sill(shape, depth) + level > AWASH * depth
 
 
 def _caisson_at(
@@ -43,9 +60,8 @@ def _caisson_at(
 ) -> tuple[BreakwaterChamber | None, list[str]]:
     """The caisson, or None for a plain wall, and those of its chambers that are dry."""
     names = [each.name for each in table.chambers]
-    sill = -shape.opening(ChamberResolution(depth, 0.0)).down.low
-    awash = AWASH * sill
-    if level < 0 and sill + level <= AWASH * depth:
+    awash = AWASH * _sill(shape, depth)
+    if not _has_wet_opening(shape, depth, level):
         return None, names
     dry = [name for name, way in zip(names, shape.entrances, strict=True) if way.lip_draft + level <= awash]
     if level >= 0 or not dry:

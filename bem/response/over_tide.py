@@ -39,8 +39,8 @@ def tidal_mean(response: xr.Dataset, values: xr.DataArray, weights: xr.DataArray
 def over_tide(response: xr.Dataset) -> xr.Dataset:
     """A response without its dimension `tide`, if it has one.
 
-    Powers are means. Amplitudes, loads and ratios to limits are each at their worst level, a PTO's setting is its mean while it works,
-    and the wave field and the water are those of the commonest level.
+    Powers are means. Amplitudes, loads and ratios to limits are each at their worst level, a PTO's setting is its mean
+    while it works, and the wave field and the water are those of the commonest level.
     """
     if "tide_share" not in response or "tide" not in response.dims:
         return response

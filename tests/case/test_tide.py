@@ -12,7 +12,7 @@ from bem.report.summary import summarise
 from bem.response.merit import merit
 from validation.studies.tide import SITE, TURBINE, caissons, wall
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(dry or awash|step over a resonance|miss .* of the sea)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(dry or awash|not valid|step over a resonance|miss .* of the sea)")
 
 COARSE = {"mesh": {"refinement": 0.3}, "waves": {"omegas": [0.7, 1.3]}}
 BAND = {"mesh": {"refinement": 0.3}, "waves": {"omegas": np.linspace(0.35, 1.9, 12)}}
