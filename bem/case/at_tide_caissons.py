@@ -38,8 +38,8 @@ def breakwater_at(wall: Breakwater, shapes: Shapes, depth: float, level: float) 
         dry += [member for name in names for member in table.numbered(name)]
     if walled and caissons:
         warn(
-            f"{at_the_level(level)}, chamber {', '.join(walled)} is solved as a plain wall, though the sea enters under "
-            'its dry lip, so its neighbours\' power is rough. Without a `mesh` or method "panels", it would be a recess.'
+            f"{at_the_level(level)}, chamber {', '.join(walled)} is solved as a plain wall, though the sea enters "
+            'under its dry lip. The power of its neighbours is then rough. Give it a `section`, and use method "auto".'
         )
     changes: dict[str, Any] = {"chamber": tuple(caissons)}
     if wall.repeat and not caissons:

@@ -1,6 +1,8 @@
 """What a level of the tide does to a device: the water displaces its air, and a dry lip lets that air out."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from warnings import catch_warnings
 
 import numpy as np
 import xarray as xr
@@ -9,6 +11,11 @@ from bem.database.tide_levels import at_the_level, dry_chambers
 from bem.errors import InputError, warn
 from bem.response.device.laws import Parameter, by_chamber
 from bem.response.device.parts import Device
+from bem.response.electricity import STEPS, rotors_of
+from bem.response.equations import build_equations
+from bem.response.results import mean_width
+from bem.response.seas.coverage import weights_in
+from bem.waves.seas import SeaState, Site, states_of
 
 
 def with_air_at(device: Device, database: xr.Dataset) -> Device:
@@ -35,6 +42,32 @@ def with_air_at(device: Device, database: xr.Dataset) -> Device:
         for plenum in device.plenums
     )
     return replace(device, plenums=tuple(plenums))
+
+
+def with_dry_turbines(
+    response: xr.Dataset, database: xr.Dataset, device: Device, seas: Mapping[str, SeaState | Site | None]
+) -> xr.Dataset:
+    """A level's response with its electricity, which is none, if all its turbines are dry. `seas` are by prefix."""
+    if "electric_power" in response or not rotors_of(device):
+        return response
+    equations = build_equations(database, device)
+    added = {}
+    for prefix, own in {"": None, **{prefix: own for prefix, own in seas.items() if own}}.items():
+        power = response[f"{prefix}power"]
+        for name in ("shaft", "electric"):
+            added[f"{prefix}{name}_power"] = (0 * power).assign_attrs(long_name=f"Mean {name} power of all turbines")
+        if own is None:
+            continue
+        with catch_warnings(action="ignore"):  # the response has given them
+            width = mean_width(equations, np.tensordot(states_of(own)[1], weights_in(equations, own), 1))
+        waves = response[f"{prefix}energy_flux"] * (np.nan if width is None else width[0]) + 0 * power
+        left = [waves, waves, response[f"{prefix}absorbed_power"], power]
+        left += [0 * power] * (len(STEPS) - len(left))
+        steps = xr.concat(left, "step").assign_coords(step=list(STEPS)).transpose(..., "step")
+        added[f"{prefix}step_power"] = steps.drop_attrs().assign_attrs(units="W", long_name="Power after each step")
+    if "annual_energy" in response:
+        added["annual_electricity"] = (0 * response["annual_energy"]).assign_attrs(long_name="Annual electricity")
+    return response.assign(added)
 
 
 def warn_of_dry(device: Device, database: xr.Dataset, level: float) -> None:

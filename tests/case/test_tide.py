@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(dry or awash|not valid|step o
 
 COARSE = {"mesh": {"refinement": 0.3}, "waves": {"omegas": [0.7, 1.3]}}
 BAND = {"mesh": {"refinement": 0.3}, "waves": {"omegas": np.linspace(0.35, 1.9, 12)}}
+ROTOR = {"kind": "turbine", "curves": "wells", "diameter": 1.8, "speed": 150}
 LEVELS = [-2.0, -1.0, 1.5]
 
 
@@ -145,6 +146,18 @@ def test_a_level_with_nothing_in_the_water_has_the_incident_wave_and_every_swept
     assert not low["power"].any()
     k = low["wavenumber"]
     assert abs(abs(low["point_pressure"]) / (1025 * 9.81 * np.cosh(4 * k) / np.cosh(5 * k)) - 1).max() < 1e-9
+
+
+def test_electricity_is_the_mean_of_the_levels_and_none_where_the_turbine_is_dry(database):
+    plenum = [{"name": "both", "chambers": ["a", "b"], "pto": ROTOR}]
+    case = pair(None, plenum=plenum, site=SITE, sweep={"speed": [120, 160]})
+    response = bem.respond(database, case)
+    years = [bem.respond(database.sel(tide=level), case)["annual_electricity"].values for level in LEVELS]
+    assert not years[0].any()
+    np.testing.assert_allclose(response["annual_electricity"], np.average(years, axis=0, weights=[3, 2, 1]))
+    np.testing.assert_allclose(merit(response) * 8.766, response["annual_electricity"])
+    on_width = response["site_step_power"].sel(step="waves") / response["site_energy_flux"]
+    np.testing.assert_allclose(on_width, 8)
 
 
 def test_a_placement_keeps_one_setting_for_all_the_levels_in_each_wave():

@@ -69,7 +69,12 @@ class Operation:
     def turbines(self) -> TurbinePorts:
         return TurbinePorts.of(self.equations)
 
-    def _settle(self, problems: Problems, omega: Real, heights: Real) -> Settled:
+    @property
+    def omega(self) -> Real:
+        """The frequency at each place along the network's axis."""
+        return self.equations.omega
+
+    def settle_in(self, problems: Problems, omega: Real, heights: Real) -> Settled:
         """In waves of these mean frequencies, and significant heights for a cut-out (problem)."""
         if not self.turbines.ports:
             return settle(problems)
@@ -101,7 +106,7 @@ class Operation:
             point, omega, direction = np.unravel_index(which, shape)
             states = squares[point, omega].reshape(-1, 1, 1, 1)
             waves = Problems(self.network.waves(point, omega, direction), self.roles, point, states, np.ones(1), False)
-            return self._settle(waves, self.equations.omega[omega], np.zeros(len(which)))
+            return self.settle_in(waves, self.equations.omega[omega], np.zeros(len(which)))
 
         def place(problem: int) -> list[str]:
             point, omega, direction = np.unravel_index(problem, shape)
@@ -135,12 +140,12 @@ class Operation:
 
         significant = np.sqrt(8 * weights.sum(axis=(2, 3)).min(axis=1)) if heights is None else heights
         spectra = np.einsum("bsfd,s->bf", weights, shares) + 1e-300
-        omega = spectra @ self.equations.omega / spectra.sum(axis=1)
+        omega = spectra @ self.omega / spectra.sum(axis=1)
 
         def settled(which: Integer) -> Settled:
             point, setting = np.unravel_index(which, shape)
             problems = Problems(network[point], self.roles, point, weights[setting], shares, irregular)
-            return self._settle(problems, omega[setting], significant[setting])
+            return self.settle_in(problems, omega[setting], significant[setting])
 
         def place(problem: int) -> list[str]:
             point, setting = np.unravel_index(problem, shape)

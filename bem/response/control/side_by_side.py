@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bem.arrays import Array
+from bem.arrays import Array, Real
 from bem.response.control.batches import Operation
 from bem.response.control.network import Network
 from bem.response.equations import CoupledEquations
@@ -17,6 +17,10 @@ class SideBySide(Operation):
     """`equations` are those of the one of `levels` that has every port, since none of its chambers is dry alone."""
 
     levels: Sequence[CoupledEquations] = ()
+
+    @property
+    def omega(self) -> Real:
+        return np.concatenate([each.omega for each in self.levels])
 
     @cached_property
     def network(self) -> Network:
