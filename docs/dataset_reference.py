@@ -8,7 +8,7 @@ from math import inf
 import xarray as xr
 
 import bem
-from bem.database.schema import FORMAT_VERSION, VARIABLES
+from bem.database.schema import FORMAT_VERSION, VARIABLES, WITHOUT_TIDE
 from validation.pages import table
 
 _INTRODUCTION = f"""\
@@ -27,7 +27,8 @@ to a case is absent. Where several units are listed, they are for translations f
 
 `bem.open_database(path)` reads any of them, and `bem.database.save_database(dataset, path)` writes one. Amplitudes are
 complex in memory. In a file they have a further dimension `complex`, labelled `re` and `im`, as in Capytaine's files.
-The attribute `format_version` is {FORMAT_VERSION}. Every later owcbem will open files of that version."""
+The attribute `format_version` is {WITHOUT_TIDE}, or {FORMAT_VERSION} with a tide. Every later owcbem will open
+files of those versions."""
 
 _CHAMBER = {"width": 6, "length": 8, "lip_draft": 3, "air_height": 5}
 _COARSE = {"water": {"depth": 10}, "mesh": {"refinement": 0.3}}
@@ -114,6 +115,10 @@ def page() -> Iterator[str]:
     yield _variables(_described(response.data_vars))
     yield "Turbines that have curves add these, which [Electricity](electricity.md) explains."
     yield _variables(_described(_with_turbine().data_vars, list(response.data_vars)))
+    yield (
+        "With a [tide](tide.md), the database and the response have the dimension `tide` in front, but for the "
+        "`annual_` totals. The response also has `chamber_dry`, and `tide_share`, the share of the time at each level."
+    )
     yield "## A placement"
     yield (
         "The response without its wave field, with `position` (and `spacing`, if swept) in front, and with these. "
