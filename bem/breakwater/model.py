@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Boolean, Complex, Real
+from bem.breakwater.caisson_loads import water_loads, with_strips
 from bem.breakwater.caisson_statics import with_caissons
 from bem.breakwater.coupling import CoupledFlow, couple
 from bem.breakwater.exterior.halfplane import mode_count, warn_if_too_deep
@@ -16,6 +17,7 @@ from bem.breakwater.exterior.protocol import Exterior
 from bem.breakwater.face import Span, in_plan, merged
 from bem.breakwater.interior.sloshing import ChamberShape, Interior, reach
 from bem.breakwater.opening import ChamberResolution
+from bem.breakwater.strips import FaceWeights, Strip, face_weights
 from bem.database.schema import VARIABLES
 from bem.mesh import Mesh
 from bem.mesh.inside import covers
@@ -42,7 +44,8 @@ class BreakwaterModel:
     `chambers` are the caissons, each by the name of its first chamber, and `rears` names any further chambers in each.
     `centers` is each caisson's distance along the face, or (position, caisson) for many layouts at once. Results then
     have an axis `position`, and no fields but, with `radiated`, the far fields of the dofs and chambers. `points`
-    (point, 3) and `grid` (x, y) say where to give pressure and elevation.
+    (point, 3) and `grid` (x, y) say where to give pressure and elevation. `strips`, one for each caisson, ask for the
+    loads on them, which only a single layout has.
     """
 
     water: Water
@@ -56,10 +59,23 @@ class BreakwaterModel:
     radiated: bool = False
     rears: Mapping[str, Sequence[str]] = field(default_factory=dict)
     given_angles: Real | None = None
+    strips: tuple[Strip, ...] = ()
+
+    @cached_property
+    def _faces(self) -> list[FaceWeights]:
+        """Those of the caissons, if their loads are wanted."""
+        if not self.strips or self.centers.ndim > 1:
+            return []
+        pairs = list(zip(self.strips, self.chambers.values(), strict=True))
+        alike = {
+            (strip, shape): face_weights(strip, shape.opening(self.resolution), shape.front_wall)
+            for strip, shape in set(pairs)
+        }
+        return [alike[pair] for pair in pairs]
 
     @cached_property
     def _spans(self) -> list[Span]:
-        halves = np.array([shape.width / 2 for shape in self.chambers.values()])
+        halves = np.array([each.width / 2 for each in (self.strips if self._faces else self.chambers.values())])
         return merged(zip((self.centers - halves).ravel(), (self.centers + halves).ravel(), strict=True))
 
     @cached_property
@@ -99,6 +115,8 @@ class BreakwaterModel:
             labels = labels.assign_coords(theta=self.angles)
         if self.centers.ndim > 1:
             return labels
+        if self._faces:
+            labels = with_strips(labels, caissons, self.strips)
         solids = {"the breakwater, one of its chambers or a body, or on land": self.exterior.solid}
         return with_field(labels, solids, self.points, self.grid, self._water_surfaces)
 
@@ -139,10 +157,13 @@ class BreakwaterModel:
             openings = [each.opening for each in interiors]
             modes = DepthModes(self.water, omega, mode_count(openings, self.water.depth))
             half_plane = self.exterior.half_plane(modes, directions)
-            sea = self.exterior.solve(half_plane, directions, self._spans, openings)
+            covered = [*openings, *(each.shapes for each in self._faces)]
+            sea = self.exterior.solve(half_plane, directions, self._spans, covered)
             if self.centers.ndim == 1:
                 flow = couple(interiors, self.centers[None], half_plane, sea)
                 results = {name: values[0] for name, values in self._coefficients(flow, directions).items()}
+                if self._faces:
+                    results |= water_loads(flow, self.centers, self.strips, self._faces)
                 return results | flow.columns.near_field(self._labels, self._at_field_points(flow))
             step = max(1, _BATCH_ENTRIES // max(sum(map(len, openings)), len(directions)) ** 2)
             batches = np.split(self.centers, range(step, len(self.centers), step))

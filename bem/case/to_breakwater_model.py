@@ -24,6 +24,7 @@ from bem.case.tables.environment import WaveField
 from bem.case.to_bodies import resolution, rigid_body, solved_panels
 from bem.case.to_caissons import caisson_shapes
 from bem.case.to_panel_model import build_scene, check_size
+from bem.case.to_strips import caisson_strips
 from bem.errors import InputError
 from bem.mesh.reading import read_file
 from bem.solver.panel_model import PanelModel
@@ -56,6 +57,8 @@ def breakwater_model(case: Case, refinement: float = 1.0) -> BreakwaterModel:
     for each in table.caissons:
         spans = model.allowed_spans(each.name, whole=False), model.allowed_spans(each.name)
         refusals.require_room(each.name, FACE, each.y, each.width, reach(shapes[each.name]), *spans)
+    if table.loads:
+        model = replace(model, strips=caisson_strips(table, model))
     model.statics()  # which checks the field points
     return model
 

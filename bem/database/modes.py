@@ -13,7 +13,7 @@ from bem.waves.water import has_waves
 
 DOF_DIMS = ("influenced_dof", "radiating_dof")
 FORCES = ("excitation_force", "Froude_Krylov_force", "diffraction_force")
-_PARTS = ("body", *DOF_DIMS, "chamber", "influenced_chamber", "radiating_chamber", "cut")
+_PARTS = ("body", *DOF_DIMS, "chamber", "influenced_chamber", "radiating_chamber", "cut", "caisson")
 
 
 def labels_of(database: xr.Dataset, dim: str) -> list[str]:
@@ -41,7 +41,8 @@ def is_rotation(labels: Iterable[str]) -> Boolean:
 def rotation_count(array: xr.DataArray) -> xr.DataArray:
     """How many of each entry's labels are rotations or moments. Each brings one more power of length."""
     dims = [dim for dim in array.dims if dim in (*DOF_DIMS, "component")]
-    return sum((xr.DataArray(is_rotation(array[dim].values), dims=[dim]) for dim in dims), xr.DataArray(0))
+    count = sum((xr.DataArray(is_rotation(array[dim].values), dims=[dim]) for dim in dims), xr.DataArray(0))
+    return count + (array["wall_component"].variable == "overturning") if "wall_component" in array.dims else count
 
 
 def typical_levers(database: xr.Dataset) -> Real:

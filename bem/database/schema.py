@@ -25,6 +25,8 @@ WITHOUT_TIDE = 1  # the format version of all that has no tide, which earlier ve
 TIDE_LEVEL = "Level of the tide, above that at which the case is drawn"
 TIME_CONVENTION = "exp(-i omega t)"
 RIGID_DOFS = ("Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw")
+WALL_COMPONENTS = ("horizontal", "vertical", "overturning", "front_wall")
+"""A caisson's loads: forces landward and upward, the moment that tips it landward, and its front wall's force."""
 
 
 class Variable(NamedTuple):
@@ -40,6 +42,7 @@ def _variable(dims: str, units: str, long_name: str) -> Variable:
 _WAVE = "omega wave_direction"
 _DOFS = "influenced_dof radiating_dof"
 _CUT_DOFS = "cut component radiating_dof"
+_WALLS = "caisson wall_component"
 _FORCE = "N/m, N m/m"
 
 VARIABLES = {
@@ -92,6 +95,17 @@ VARIABLES = {
     "cut_point": _variable("cut space_coordinate", "m", "Point on the cut"),
     "cut_normal": _variable("cut space_coordinate", "1", "Normal of the cut, toward the part that it cuts off"),
     "cut_body": _variable("cut", "1", "Body that is cut"),
+    # The loads on a breakwater's caissons, each of which is named after its first chamber. Moments are about the heel
+    "excitation_wall_load": _variable(f"{_WAVE} {_WALLS}", _FORCE, "Wall load of the waves, with the chambers open"),
+    "motion_wall_load": _variable(f"omega {_WALLS} radiating_dof", "N s/m, N s, N m s", "Wall load per body velocity"),
+    "chamber_wall_load": _variable(f"omega {_WALLS} radiating_chamber", "m^2, m^3", "Water's wall load per pressure"),
+    "air_wall_load": _variable(f"{_WALLS} radiating_chamber", "m^2, m^3", "Air's load on the caisson per pressure"),
+    "plain_wall_load": _variable(f"{_WAVE} {_WALLS}", _FORCE, "Wall load with every opening walled up"),
+    "caisson_width": _variable("caisson", "m", "Width of the caisson along the face"),
+    "caisson_foot": _variable("caisson", "m", "Depth of the foot of the caisson's face, and of its heel"),
+    "caisson_heel": _variable("caisson", "m", "Distance from the face back to the line that moments are about"),
+    "front_wall_width": _variable("caisson", "m", "Width of the caisson's front wall"),
+    "front_wall_draft": _variable("caisson", "m", "Draft of the caisson's front wall"),
     # Dynamic pressure at points in the water
     "point_position": _variable("point space_coordinate", "m", "Position of the field point"),
     "excitation_pressure": _variable(f"{_WAVE} point", "Pa/m", "Pressure of the incident and scattered waves"),
@@ -113,7 +127,7 @@ VARIABLES = {
     ),
     "panel_size": _variable("", "m", "Panel size that limits the shortest wave"),
 }
-BY_HEADING = ("radiation_admittance", "chamber_pressure", "chamber_elevation")
+BY_HEADING = ("radiation_admittance", "chamber_pressure", "chamber_elevation", "chamber_wall_load")
 """What depends on the waves' heading in an endless row. With several, these have `wave_direction` after `omega`."""
 
 _COORDINATES = {

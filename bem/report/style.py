@@ -153,6 +153,9 @@ def _rotations(array: xr.DataArray) -> Integer | None:
     name = str(array.name)
     if name in ("stroke", "pto_force", "damping", "stiffness"):
         return np.asarray(array["stroke_units"].values == "rad", dtype=int)
+    if "wall_component" in array.coords:
+        turns = np.asarray(array["wall_component"].values == "overturning", dtype=int)
+        return turns if "radiating_dof" not in array.coords else None
     own = VARIABLES[name].dims if name in VARIABLES else ("component" if name.endswith("_load") else "dof",)
     labels = [array[each].values for each in own if each.endswith(("dof", "component")) and each in array.coords]
     counts = [is_rotation(each.ravel()).reshape(each.shape) for each in labels]

@@ -8,6 +8,7 @@ import numpy as np
 
 from bem.arrays import Array, Complex, Real
 from bem.database.modes import labels_of
+from bem.response.caisson_air import air_loads
 from bem.response.control.pto_iteration import Settled
 from bem.response.device.kinematics import Link, shifted
 from bem.response.device.laws import Orifice
@@ -177,6 +178,18 @@ class Outcome:
                     loads[:, :, index] += np.transpose(swing) @ mechanics.kinematics.columns(body)[3:] @ self.motion
         return loads
 
+    def _wall_loads(self) -> dict[str, Quantity]:
+        """Those on the caissons, and on a plain wall in their place, if the database has them."""
+        if "excitation_wall_load" not in self.equations.database:
+            return {}
+        dims = ("caisson", "wall_component")
+        total = self.field("wall_load", *dims) + air_loads(self.equations, self.pressure, self.felt_pressure)
+        plain = self.equations.stored("plain_wall_load", *dims, "wave_direction")
+        return {
+            "wall_load": Quantity(total, dims, "N, N m", "Load on the caisson"),
+            "plain_wall_load": Quantity(plain, dims, "N, N m", "Load on a plain wall"),
+        }
+
     def oscillations(self) -> dict[str, Quantity]:
         """Every complex amplitude that the device has."""
         equations = self.equations
@@ -191,6 +204,7 @@ class Outcome:
             "mooring_tension": Quantity(self.mooring_tension, ("mooring",), "N", "Mooring tension"),
             "joint_load": Quantity(self.joint_load, ("joint", "component"), "N, N m", "Joint load"),
             "cut_load": Quantity(self.cut_load, ("cut", "component"), "N, N m", "Load at the cut"),
+            **self._wall_loads(),
         }
         return {name: each for name, each in quantities.items() if each.values.size}
 

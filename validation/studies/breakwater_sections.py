@@ -91,14 +91,14 @@ def panelled_inside(omegas: ArrayLike, **tables: Any) -> xr.Dataset:
         return sweep(replace(breakwater_model(twin), chambers=shapes), twin.waves.frequencies, execution)
 
 
-def whole_caisson(panels: int) -> Mesh:
+def whole_caisson(panels: int, floor: float = TWIN_DEPTH) -> Mesh:
     """The wetted faces of the block that holds `TWIN`, with so many `panels` between each two planes of its walls."""
-    planes = [(-13, -11, -8, -7, -4, -3, -1, 0), (-5, -3, 0, 3, 5), (-7, -4, -3, -2, 0)]
+    planes = [(-13, -11, -8, -7, -4, -3, -1, 0), (-5, -3, 0, 3, 5), sorted({-7, -floor, -4, -3, -2, 0})]
     steps = cosine_spacing(panels)[:-1]
     lines = [np.concatenate([*(a + (b - a) * steps for a, b in pairwise(each)), each[-1:]]) for each in planes]
     x, y, z = np.meshgrid(*((line[1:] + line[:-1]) / 2 for line in lines), indexing="ij")
     walls = ((x > -1) & (z < -3)) | ((abs(x + 3.5) < 0.5) & (z > -4)) | ((abs(x + 7.5) < 0.5) & (z > -2))
-    solid = np.pad(walls | (x < -11) | (abs(y) > 3), 1).astype(int)
+    solid = np.pad(walls | (x < -11) | (abs(y) > 3) | (z < -floor), 1).astype(int)
     faces = []
     for axis, unit in enumerate(np.eye(3, dtype=int)):
         first, second = np.roll(unit, 1), np.roll(unit, 2)

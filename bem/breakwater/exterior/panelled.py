@@ -21,6 +21,7 @@ from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, 
 from bem.breakwater.face import Face, Span, in_plan
 from bem.breakwater.opening import Basis, Opening
 from bem.breakwater.segments import TOUCH, Segments, covering
+from bem.breakwater.strips import whole_face
 from bem.database.geometry import with_panels
 from bem.green.influence import Influence, reach_of
 from bem.green.lookup import wave_table
@@ -39,6 +40,7 @@ _DETAIL = 2  # panels of ports in an opening's least side, or in the distance to
 # The correction varies less down the face than along it, so panels may be this much taller than each of these lengths.
 _OVER_SHORTEST, _OVER_CLEARANCE, _OVER_LONGEST = 1.5, 4, 2
 _PANELS_AT_ONCE = 512
+_LEVEL = 0.999  # a face that fills this share of a rectangle is that rectangle, but for a file's rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,20 @@ class PanelExterior(Exterior):
             shared = [(max(a, c), min(b, d)) for a, b in stretches for c, d in here]
             stretches = [(low, high) for low, high in shared if high > low]
         return stretches
+
+    def foot(self, center: float, width: float, depth: float) -> float:
+        scene = self.closed.scene
+        if scene.wall:
+            return depth
+
+        def mean_height(down_to: float) -> float:
+            rest = self.face.opened(scene.hull, whole_face(width, down_to), center)
+            return float(scene.hull.areas.sum() - rest.areas.sum()) / width
+
+        foot = mean_height(depth)
+        if foot > _LEVEL * depth:
+            return depth
+        return foot if foot > TOUCH and mean_height(foot) > _LEVEL * foot else 0.0
 
     def solid(self, points: Real) -> Boolean:
         scene = self.closed.scene

@@ -115,6 +115,10 @@ class Exterior(ABC):
         """How openings act on each other in waves toward `directions`, before this sea's own correction."""
         return HalfPlane(modes)
 
+    def foot(self, center: float, width: float, depth: float) -> float:
+        """How far down the face goes over `width` m about `center`, in water of that `depth`. Zero if that varies."""
+        return depth
+
     @abstractmethod
     def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
         """The labels and static variables of the closed breakwater, drawn at least around `spans`."""

@@ -13,6 +13,7 @@ from bem.arrays import Boolean, Integer, Real
 from bem.breakwater.face import Face
 from bem.breakwater.interior.air_seal import sealed_depths
 from bem.breakwater.interior.cross_section import MOST_CORNERS, CrossSection
+from bem.breakwater.interior.inner_walls import FrontWall, front_panels, wall_weights
 from bem.breakwater.interior.opening_size import require_few_shapes
 from bem.breakwater.interior.prism import Prism
 from bem.breakwater.interior.sloshing import Entrance, Interior, Roofs, reduce_panels, roofed, under_roofs
@@ -21,6 +22,7 @@ from bem.breakwater.segments import Segments
 from bem.errors import InputError
 from bem.green.rankine import integrate
 from bem.mesh import Mesh, check_closed, grading, split_long
+from bem.mesh.panels import clip
 from bem.mesh.plane import outline_of, signed_area
 from bem.mesh.waterplane import enclosed_water, waterline_loops
 from bem.solver.memory_limits import check_memory
@@ -31,6 +33,7 @@ _WALL_PANELS = 500  # before they are graded toward creases
 _SURFACE_REFINEMENT = 1.5  # over a body's chamber: the surface's panels set the sloshing frequencies
 _CUTS_AT_EDGE = 3  # extra ones, where the flow turns round an edge and is singular
 _SQUARE = 1e-4  # a prism from a file is true to this share of its width, and to this angle
+_ABOVE_TIP = 0.999  # of a wall's draft: what is cut there is clear of its underside
 _DECIMALS = 5  # of a metre, that a file of single precision keeps
 
 
@@ -92,6 +95,15 @@ class MeshedChamber:
         area = self.width * (self.sill - self.lip)
         return [Entrance(lip, area, chamber) for lip, chamber in zip(lips, behind, strict=True)]
 
+    @cached_property
+    def front_wall(self) -> FrontWall:
+        first = self.roofs.index(0)
+        behind = Mesh.join(self.pools[first:])
+        (draft,) = sealed_depths(self.space, [behind], self.opening(ChamberResolution(self.sill, 0.0)))
+        wetted = clip(self.walls, (0, 0, -_ABOVE_TIP * draft), (0, 0, -1))
+        y = wetted.corners[front_panels(wetted, self.pools, first, draft), :, 1]
+        return FrontWall((float(y.min()), float(y.max())), draft, 0.0 if first else self.lip)
+
     def as_prism(self) -> Prism | None:
         """The same caisson, if it has one simple cross-section across the whole of its opening's width."""
         space = self.space
@@ -134,11 +146,16 @@ class MeshedChamber:
         surface = Mesh.join(pools)
         edges = 1j * opening.along.edges
         mouth = Segments(edges[:-1], edges[1:]).walls(opening.down.edges).flipped()
-        mesh = Mesh.join([surface, self._graded(mouth, resolution.refinement), mouth])
+        walls = self._graded(mouth, resolution.refinement)
+        mesh = Mesh.join([surface, walls, mouth])
         fix = "Give it a coarser mesh, lower `refinement` in [mesh], or leave out the highest frequencies."
         check_memory(40 * len(mesh) ** 2, f"the {len(mesh):,} panels inside a chamber", fix)
-        outflow = np.zeros((len(mesh), len(opening)))
-        outflow[-len(mouth) :] = np.kron(opening.along.values, opening.down.values).T
+        on_front = front_panels(walls, self.pools, self.roofs.index(0), self.front_wall.draft)
+        on_walls = wall_weights(walls.centers @ (1, 0, 1j), walls.normals @ (1, 0, 1j), on_front)
+        shapes = len(opening)
+        outflow = np.zeros((len(mesh), shapes + on_walls.shape[1]))
+        outflow[-len(mouth) :, :shapes] = np.kron(opening.along.values, opening.down.values).T
+        outflow[len(surface) : -len(mouth), shapes:] = on_walls
         single, double = (layer / (4 * pi) for layer in integrate(mesh.centers, mesh))
         # A constant must solve the equations, however the panels' edges meet.
         double[np.diag_indices(len(mesh))] += 0.5 - double.sum(axis=1)
@@ -148,7 +165,14 @@ class MeshedChamber:
         chambers = under_roofs(self.roofs, np.repeat(np.arange(len(pools)), [len(pool) for pool in pools]))
         volumes = modes.T @ (chambers * surface.areas).T
         return Interior(
-            opening, inertia, resonances, couplings, volumes, lambda at: modes[tree.query(np.c_[at.real, at.imag])[1]]
+            opening,
+            inertia[:shapes, :shapes],
+            resonances,
+            couplings[:, :shapes],
+            volumes,
+            lambda at: modes[tree.query(np.c_[at.real, at.imag])[1]],
+            inertia[shapes:, :shapes],
+            couplings[:, shapes:],
         )
 
     def _graded(self, mouth: Mesh, refinement: float) -> Mesh:

@@ -14,6 +14,7 @@ from scipy.interpolate import CubicSpline
 
 from bem.arrays import Complex, Real
 from bem.breakwater.interior.cross_section import CrossSection
+from bem.breakwater.interior.inner_walls import FrontWall, wall_weights
 from bem.breakwater.interior.opening_size import require_few_shapes
 from bem.breakwater.interior.section_panels import divided
 from bem.breakwater.interior.sloshing import Entrance, Interior, Roofs, reduce_panels, under_roofs
@@ -66,6 +67,12 @@ class Prism:
             entrances.append(Entrance(lip, area, self.roofs[start - 1] if start else None))
         return entrances
 
+    @property
+    def front_wall(self) -> FrontWall:
+        first = self.roofs.index(0)
+        in_face = 0.0 if first else self.section.lip
+        return FrontWall((-self.width / 2, self.width / 2), self.section.drafts[first], in_face)
+
     def _strips(self, starts: Complex, ends: Complex) -> Mesh:
         section = np.stack([starts, ends, ends, starts], axis=1)
         y = np.broadcast_to(np.array([1, 1, -1, -1]) * self.width / 2, section.shape)
@@ -91,12 +98,22 @@ class Prism:
         check_memory(_BYTES_PER_PAIR * len(sizes) ** 2, f"the {len(sizes):,} panels round a chamber's section", fix)
         outflow = np.zeros((len(surface), len(opening.down)))
         outflow[-opening.down.cells :] = opening.down.values.T[::-1]
+        on_walls = wall_weights(
+            segments.centers, segments.normals[:: segments.order], panels.wall_before(self.roofs.index(0))
+        )
+        on_walls[surface] = 0.0
+        on_walls[-opening.down.cells :] = 0.0
 
-        def solve(rate: float) -> tuple[Real, Real, Real, Real]:
+        def solve(rate: float, weights: Real = outflow) -> tuple[Real, Real, Real, Real]:
             # K₀ of a small argument is the logarithm that the uniform cosine needs.
             both = layers(panels.points, segments, max(rate, 1e-5 / sum(self.section.lengths)))
             single, double = (layer.reshape(len(surface), -1, segments.order).sum(axis=2) for layer in both)
-            return reduce_panels(single, double, sizes, surface, outflow, conserving=rate == 0)
+            return reduce_panels(single, double, sizes, surface, weights, conserving=rate == 0)
+
+        # Only the uniform cosine loads the walls.
+        shapes = len(opening.down)
+        loaded, level_resonances, driving, level_modes = solve(0.0, np.hstack([outflow, on_walls]))
+        level = loaded[:shapes, :shapes], level_resonances, driving[:, :shapes], level_modes
 
         along = opening.along
         lip = max(self.section.lip, TOUCH)
@@ -106,7 +123,7 @@ class Prism:
         phases = np.outer(rates[1:], along.edges - along.low)
         antiderivatives = np.vstack([along.edges, sqrt(2) * np.sin(phases) / rates[1:, None]])
         cosines = antiderivatives @ along.jumps.T / sqrt(self.width)
-        inertias, resonances, couplings, modes = zip(*map(solve, rates[:sloshing]), strict=True)
+        inertias, resonances, couplings, modes = zip(level, *map(solve, rates[1:sloshing]), strict=True)
         samples = np.geomspace(rates[sloshing], rates[-1], 2 + ceil(log(rates[-1] / rates[sloshing])))
         spline = CubicSpline(np.log(samples), [rate * solve(rate)[0] for rate in samples])
         short = spline(np.log(rates[sloshing:])) / rates[sloshing:, None, None]
@@ -118,10 +135,15 @@ class Prism:
             panel = np.abs(points.real[:, None] - segments.centers.real[surface]).argmin(axis=1)
             across = np.cos(np.outer(points.imag - along.low, rates[:sloshing])) * sqrt(2 / self.width)
             across[:, 0] /= sqrt(2)
-            return np.hstack([across[:, [index]] * shapes[panel] for index, shapes in enumerate(modes)])
+            return np.hstack([across[:, [index]] * own[panel] for index, own in enumerate(modes)])
 
         driven = np.vstack([np.kron(cosine, coupling) for cosine, coupling in zip(cosines, couplings, strict=False)])
         # Only the uniform cosine has any volume.
         uniform = sqrt(self.width) * (under_roofs(self.roofs, panels.surface[surface]) * sizes[surface]) @ modes[0]
-        volumes = np.pad(uniform.T, [(0, len(driven) - uniform.shape[1]), (0, 0)])
-        return Interior(opening, inertia, np.concatenate(resonances), driven, volumes, on_surface)
+        other_modes = [(0, len(driven) - uniform.shape[1]), (0, 0)]
+        volumes = np.pad(uniform.T, other_modes)
+        wall_inertia = sqrt(self.width) * np.kron(cosines[0], loaded[shapes:, :shapes])
+        wall_couplings = sqrt(self.width) * np.pad(driving[:, shapes:], other_modes)
+        return Interior(
+            opening, inertia, np.concatenate(resonances), driven, volumes, on_surface, wall_inertia, wall_couplings
+        )

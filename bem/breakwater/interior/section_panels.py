@@ -39,6 +39,11 @@ class SectionPanels:
     def on_surface(self) -> Boolean:
         return self.surface >= 0
 
+    def wall_before(self, surface: int) -> Boolean:
+        """Whether each panel follows that water surface, with no other between. The opening's may be among them."""
+        passed = np.minimum.accumulate(np.where(self.on_surface, self.surface, len(self.surface)))
+        return (passed == surface) & ~self.on_surface
+
 
 def divided(section: CrossSection, opening: Opening, resolution: ChamberResolution) -> SectionPanels:
     """Panels that shrink toward every corner."""

@@ -15,6 +15,7 @@ import numpy as np
 from scipy import linalg
 
 from bem.arrays import Boolean, Integer, Real
+from bem.breakwater.interior.inner_walls import FrontWall
 from bem.breakwater.opening import ChamberResolution, Opening
 from bem.mesh import Mesh
 from bem.solver.linalg.threads import solve_dense
@@ -29,6 +30,8 @@ class Interior:
     couplings: (mode, shape), how strongly each shape of flow drives each mode.
     volumes: (mode, chamber), each mode's integral over each chamber's water surface.
     modes: from points x + iy on the surface, with y from the chamber's centre, to the modes' values (point, mode).
+    wall_inertia, wall_couplings: (component, shape) and (mode, component), as `inertia` and `couplings` but with the
+        `wall_weights` of the inner walls in place of one shape.
     """
 
     opening: Opening
@@ -37,6 +40,8 @@ class Interior:
     couplings: Real
     volumes: Real
     modes: Callable[[np.ndarray], Real]
+    wall_inertia: Real
+    wall_couplings: Real
 
     def amplitudes(self, nu: float) -> Real:
         """(mode, shape): each mode's part in the surface potential, at ω²/g = `nu`."""
@@ -62,6 +67,14 @@ class Interior:
     def exchanges(self, nu: float) -> Real:
         """(chamber, chamber): the flux up through each surface, for the same pressure, as water passes between them."""
         return (self.volumes.T * self.resonances) @ (self.heads(nu) - self.volumes)
+
+    def wall_impedance(self, nu: float) -> Real:
+        """(component, shape): as `impedance`, for the potential on the inner walls."""
+        return self.wall_inertia + self.wall_couplings.T @ self.amplitudes(nu)
+
+    def wall_drives(self, nu: float) -> Real:
+        """(component, chamber): as `drives`, for the potential on the inner walls."""
+        return self.wall_couplings.T @ (self.volumes - self.heads(nu))
 
 
 Roofs = tuple[int | None, ...]
@@ -117,6 +130,9 @@ class ChamberShape(Protocol):
     @property
     def entrances(self) -> list[Entrance]:
         """That of each chamber."""
+
+    @property
+    def front_wall(self) -> FrontWall: ...
 
     def __hash__(self) -> int: ...
 

@@ -24,7 +24,7 @@ from bem.waves import Water
 
 # Every other key of a body or a breakwater changes the water's forces.
 _NOT_GEOMETRY = {
-    *("air_height", "pto", "loss_coefficient", "opening_area", "method", "dofs"),
+    *("air_height", "pto", "loss_coefficient", "opening_area", "method", "loads", "dofs"),
     *("mass", "center_of_mass", "inertia", "rotation_center"),
 }
 _OF_ACCURACY = ("refinement", "extrapolate", "lid")  # of [mesh]. Unnoticed, a finer mesh would seem to have converged

@@ -62,6 +62,9 @@ class Breakwater(MeshFile):
     method: Literal["auto", "image", "plan", "mesh", "panels"] = "auto"
     """How the sea is solved: "image" for an endless wall, "plan" for vertical walls by depth modes, "mesh" for any
     outside by 3-D panels. "auto" takes the first of those that applies. "panels" meshes inside and outside as one."""
+    loads: bool = False
+    """Also find the forces and the overturning moment on each chamber's caisson, with its turbines working, vented and
+    shut."""
     chamber: Annotated[tuple[BreakwaterChamber, ...], Field(max_length=MOST_CAISSONS)] = ()
     """The chambers in it."""
 
@@ -99,6 +102,10 @@ class Breakwater(MeshFile):
             raise ValueError("an endless wall takes no pieces; put a fixed [[body]] before it instead")
         if self.shore and (self.endless or self.mesh):
             raise ValueError("a shore goes with a finite `extent` or pieces, not with an endless wall or a `mesh`")
+        if self.loads and not self.chamber:
+            raise ValueError("`loads` are those on caissons, so it needs a [[breakwater.chamber]]")
+        if self.loads and self.method == "panels":
+            raise ValueError('method "panels" gives no `loads`; use "auto"')
         self._check_method()
         self._check_chambers()
 

@@ -76,6 +76,12 @@ class BreakwaterChamber(MeshFile, AirChamber):
     surfaces: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     """For each water surface of a `section` or a `mesh`, from the face backward: the name of the chamber over it, or
     "open". By default, water that is seaward of every wall is open, and the chambers follow in order."""
+    caisson_width: Positive | None = None
+    """For `loads`: the width in m of the strip of breakwater, centred on the opening, that bears them. By default it is
+    the chamber's, with no side walls."""
+    heel: NonNegative | None = None
+    """For `loads`: how far behind the foot of the face the line is that moments are about, in m. By default it is a
+    straight breakwater's `width`, or else under the back of the inside."""
 
     _without_air: bool = PrivateAttr(False)
 

@@ -50,7 +50,7 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
     `checkpoint` and `client` are as for `solve`.
     """
     wall, table = _tables(case)
-    case = case.model_copy(update={"field": WaveField()})
+    case = case.model_copy(update={"field": WaveField(), "breakwater": wall.model_copy(update={"loads": False})})
     build = _builder(case)
     check_response(build(case, 1.0).statics(), case)
     domain = _domain(build(case, 1.0), table, case.members(table.chambers), wall.repeat)

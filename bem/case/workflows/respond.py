@@ -17,6 +17,7 @@ from bem.response.device.laws import Law, Parameter
 from bem.response.device.mechanics import assemble
 from bem.response.electricity import true_rotors, with_electricity
 from bem.response.equations import build_equations
+from bem.response.load_tables import wall_loads
 from bem.response.over_tide import along_tide
 from bem.response.seas.coverage import sea_weights
 from bem.response.tidal_device import with_dry_turbines
@@ -76,6 +77,8 @@ def _at_level(
     if case.load_case:
         devices = {table.name: in_load_case(held, table, case) for table in case.load_case}
         parts.append(response.load_cases(database, devices, sea or amplitude))
+    if case.breakwater and case.breakwater.loads and not brief:
+        parts.append(wall_loads(database, held, sea or amplitude))
     result = xr.merge(parts, compat="override", join="exact", combine_attrs="override")
     return with_dry_turbines(result, database, device, {"sea_": sea, "site_": site})
 

@@ -82,6 +82,10 @@ class Columns:
         heads[labels["wet"].values] = on_grid / (self.water.density * self.water.gravity)
         return results | self._pressures("elevation", heads)
 
+    def wall_loads(self, potentials: Complex, plain: Complex) -> dict[str, Array]:
+        """From integrals (caisson, component, problem) of the potential on caissons, and on a `plain` wall."""
+        return self._pressures("wall_load", potentials) | self._of_waves("plain_wall_load", plain)
+
     def _forces(self, prefix: str, loads: Complex) -> dict[str, Array]:
         radiation = -self.water.density * loads[..., self.dofs]
         return {

@@ -1,0 +1,50 @@
+"""From the tables `[[breakwater.chamber]]` to the strips of breakwater whose loads are wanted."""
+
+from itertools import combinations
+from math import remainder
+
+import numpy as np
+
+from bem.breakwater.interior.sloshing import reach
+from bem.breakwater.model import BreakwaterModel
+from bem.breakwater.segments import TOUCH
+from bem.breakwater.strips import Strip, whole_face
+from bem.case.tables.breakwater import Breakwater
+from bem.case.tables.caisson import BreakwaterChamber
+from bem.errors import InputError
+
+_ROUNDING = 1e-4  # of a width: a mesh file's numbers have few digits
+
+
+def caisson_strips(table: Breakwater, model: BreakwaterModel) -> tuple[Strip, ...]:
+    """That of each caisson in a model of the table."""
+    strips = tuple(_strip(each, table, model) for each in table.caissons)
+    for (one, first), (other, second) in combinations(zip(table.caissons, strips, strict=True), 2):
+        apart = abs(remainder(other.y - one.y, table.repeat or np.inf))
+        if (first.width + second.width) / 2 > apart * (1 + _ROUNDING):
+            raise InputError(
+                f"the caissons of chambers {one.name!r} and {other.name!r} overlap: they are {first.width:g} and "
+                f"{second.width:g} m wide, with their centres {apart:g} m apart. Reduce `caisson_width`."
+            )
+    return strips
+
+
+def _strip(chamber: BreakwaterChamber, table: Breakwater, model: BreakwaterModel) -> Strip:
+    who = f"chamber {chamber.name!r}"
+    shape = model.chambers[chamber.name]
+    inside = 2 * float(np.abs(shape.walls.vertices[:, 1]).max())
+    least = inside if inside > chamber.width * (1 + _ROUNDING) else chamber.width
+    width = chamber.caisson_width or least
+    if width < least * (1 - _ROUNDING):
+        raise InputError(f"{who}: a `caisson_width` of {width:g} m does not hold it. Give {least:g} m or more.")
+    if table.repeat and width > table.repeat * (1 + _ROUNDING):
+        raise InputError(f"{who}: its caisson overlaps its own image. Reduce `caisson_width` to {table.repeat:g} m.")
+    foot = model.exterior.foot(chamber.y, width, model.water.depth)
+    spans = model.exterior.allowed_spans(whole_face(width, foot), 0.0) if foot else []
+    if not any(low - TOUCH <= chamber.y - width / 2 and chamber.y + width / 2 <= high + TOUCH for low, high in spans):
+        raise InputError(
+            f"{who}: `loads` needs a flat face with a level foot over the whole {width:g} m of its caisson. Reduce "
+            "`caisson_width`, or move the chamber from the end of the face."
+        )
+    back = table.width if table.width and not table.piece else reach(shape)
+    return Strip(width, foot, back if chamber.heel is None else chamber.heel)
