@@ -59,7 +59,7 @@ def water_loads(
 
 
 def _on_face(flow: CoupledFlow, weights: Opening, center: float, centers: Real) -> tuple[Complex, Complex]:
-    """(shape, column): the sea's potential against `weights` at `center`, with the openings closed, and what they add."""
+    """(shape, column): the potential against `weights` at `center` with the openings closed, and what they add."""
     sea = flow.exterior
     first = sea.ambient.shape[1]
     drivers, fluxes = np.split(flow.strengths[0], [first])

@@ -97,6 +97,11 @@ class Opening:
         return len(self.along) * len(self.down)
 
 
+def whole_face(width: float, foot: float) -> Opening:
+    """The rectangle of face that is `width` m wide and `foot` m deep."""
+    return Opening(Basis(-width / 2, width / 2, 1, 1), Basis(-foot, 0.0, 1, 1))
+
+
 @dataclass(frozen=True)
 class ChamberResolution:
     """What decides how finely a chamber is divided: the water's depth, the largest wavenumber, and a multiplier."""

@@ -41,7 +41,7 @@ class Steps(Basis):
 
 @dataclass(frozen=True)
 class Strip:
-    """A caisson's outside, in m: its `width` along the face, the depth of its `foot`, and its `heel` behind the face."""
+    """A caisson's outside, in m: its `width`, the depth of its `foot`, and how far behind the face its `heel` is."""
 
     width: float
     foot: float
@@ -65,11 +65,6 @@ class FaceWeights:
     shapes: Opening
     round_opening: Real
     plain: Real
-
-
-def whole_face(width: float, foot: float) -> Opening:
-    """The rectangle of face that is `width` m wide and `foot` m deep."""
-    return Opening(Basis(-width / 2, width / 2, 1, 1), Basis(-foot, 0.0, 1, 1))
 
 
 def face_weights(strip: Strip, opening: Opening, front: FrontWall) -> FaceWeights:

@@ -7,8 +7,9 @@ import numpy as np
 
 from bem.breakwater.interior.sloshing import reach
 from bem.breakwater.model import BreakwaterModel
+from bem.breakwater.opening import whole_face
 from bem.breakwater.segments import TOUCH
-from bem.breakwater.strips import Strip, whole_face
+from bem.breakwater.strips import Strip
 from bem.case.tables.breakwater import Breakwater
 from bem.case.tables.caisson import BreakwaterChamber
 from bem.errors import InputError
@@ -46,5 +47,5 @@ def _strip(chamber: BreakwaterChamber, table: Breakwater, model: BreakwaterModel
             f"{who}: `loads` needs a flat face with a level foot over the whole {width:g} m of its caisson. Reduce "
             "`caisson_width`, or move the chamber from the end of the face."
         )
-    back = table.width if table.width and not table.piece else reach(shape)
+    back = table.width if table.width and not table.piece else chamber.reach or reach(shape)
     return Strip(width, foot, back if chamber.heel is None else chamber.heel)

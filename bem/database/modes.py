@@ -13,7 +13,8 @@ from bem.waves.water import has_waves
 
 DOF_DIMS = ("influenced_dof", "radiating_dof")
 FORCES = ("excitation_force", "Froude_Krylov_force", "diffraction_force")
-_PARTS = ("body", *DOF_DIMS, "chamber", "influenced_chamber", "radiating_chamber", "cut", "caisson")
+WALL_DIMS = ("caisson", "wall_component")
+_PARTS = ("body", *DOF_DIMS, "chamber", "influenced_chamber", "radiating_chamber", "cut", *WALL_DIMS)
 
 
 def labels_of(database: xr.Dataset, dim: str) -> list[str]:

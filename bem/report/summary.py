@@ -10,7 +10,7 @@ import xarray as xr
 from bem.database.modes import is_rotation, labels_of
 from bem.database.schema import has_levels
 from bem.database.tide_levels import dry_chambers, each_level, in_words
-from bem.report.caisson_table import governing_wall_loads
+from bem.report.caisson_table import governing_wall_loads, lesser_wall_loads, wall_validity
 from bem.report.energy_steps import energy_steps
 from bem.report.remarks import VALIDITY_HEADER, Remark, remarks, validity_rows
 from bem.report.selection import wave_name
@@ -101,9 +101,9 @@ def _sea_data(results: list[xr.Dataset]) -> list[Table]:
 def _response_summary(response: xr.Dataset) -> Summary:
     """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point of most mean power."""
     best = at_best(response)
-    tables = [_ptos(best), _openings(best), _motions(best), _loads(best), *_wall_loads(best)]
+    tables = [_ptos(best), _openings(best), _motions(best), _loads(best), _wall_loads(best)]
     if has_levels(response):
-        notes = ["mean over the tide"] * 2 + ["at the worst level of the tide"] * 2
+        notes = ["mean over the tide"] * 2 + ["at the worst level of the tide"] * 3
         tables = [table._replace(title=f"{table.title}, {note}") for table, note in zip(tables, notes, strict=True)]
         tables.insert(0, _levels(response.isel(best_point(response))))
     return Summary(_electricity(best) + _power(best) + _best_values(response, best), _to_meter(best) + tables)
@@ -247,7 +247,7 @@ def _loads(response: xr.Dataset) -> Table:
     rows = []
     if "peak_load" in response:
         worst = response["peak_load"].max("load_case")
-        for index in range(response.sizes["load"]):
+        for index in np.flatnonzero(~response["load"].isin(lesser_wall_loads(response))):
             load = response.isel(load=index)
             unit = str(response["load_units"].values[index])
             # Loads that symmetry makes zero have no governing case worth a row.
@@ -258,13 +258,11 @@ def _loads(response: xr.Dataset) -> Table:
     return Table("Governing load cases", ["Load", "Largest", "Case"], rows, leading=True)
 
 
-def _wall_loads(response: xr.Dataset) -> list[Table]:
-    if "peak_wall_load" not in response:
-        return []
-    rows = [[load, caisson, *map(number, sizes.values)] for load, caisson, sizes in governing_wall_loads(response)]
+def _wall_loads(response: xr.Dataset) -> Table:
+    rows = [[load, caisson, *map(number, sizes)] for load, caisson, sizes in governing_wall_loads(response)]
     measure = "most probable largest in the sea state" if "sea_power" in response else "largest in the regular waves"
-    states = [state.capitalize() for state in response["wall_state"].values]
-    return [Table(f"Linear wall loads, {measure}", ["Load", "Worst caisson", *states], rows, leading=True)]
+    header = ["Load", "Worst caisson", *map(str.capitalize, labels_of(response, "wall_state"))]
+    return Table(f"Linear wall loads, {measure}", header, rows + wall_validity(response), leading=True)
 
 
 def _placement_summary(placement: xr.Dataset) -> Summary:

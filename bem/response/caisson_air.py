@@ -9,7 +9,7 @@ bears the drop just as it bears more air. Only the share of the front wall diffe
 import numpy as np
 
 from bem.arrays import Complex
-from bem.database.modes import labels_of
+from bem.database.modes import WALL_DIMS, labels_of
 from bem.database.schema import WALL_COMPONENTS
 from bem.response.equations import CoupledEquations
 
@@ -18,11 +18,13 @@ def air_loads(equations: CoupledEquations, pressure: Complex, felt: Complex) -> 
     """(point, omega, caisson, component, direction), from the air's `pressure` and the one `felt` by the water."""
     database = equations.database
     caissons = labels_of(database, "caisson")
-    on_whole = equations.stored("air_wall_load", "caisson", "wall_component", "radiating_chamber") @ felt[:, :, None]
+    on_whole = equations.stored("air_wall_load", *WALL_DIMS, "radiating_chamber") @ felt[:, :, None]
 
     # A caisson is named after its first chamber, which is the one behind its front wall.
     first = np.array(caissons)[:, None] == np.array(equations.mechanics.chambers)
-    heights = {name: height for plenum in equations.device.plenums for name, height in plenum.air_heights.items()}
+    heights = {
+        name: height for plenum in equations.device.closed_plenums for name, height in plenum.air_heights.items()
+    }
     width = equations.stored("front_wall_width", "caisson")
     dry = width * equations.sweep.stack([heights.get(name, 0.0) for name in caissons])
     wet = width * equations.stored("front_wall_draft", "caisson")

@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from bem.database.modes import labels_of
 from bem.database.schema import WALL_COMPONENTS, with_variables
-from bem.errors import InputError, naming, require_known, warn
+from bem.errors import InputError, naming, require_known
 from bem.response.device.laws import Damper, Law, Locked, Matched, Parameter, Turbine
 from bem.response.device.parts import Device
 from bem.response.regular import regular_response
@@ -31,7 +30,6 @@ _COMPONENTS = {
     "component": (("Fx", "N"), ("Fy", "N"), ("Fz", "N"), ("Mx", "N m"), ("My", "N m"), ("Mz", "N m")),
     "wall_component": tuple(zip(WALL_COMPONENTS, ("N", "N", "N m", "N"), strict=True)),
 }
-_WALL_STATES: dict[str, State] = {"working": "generating", "vented": "free", "shut": "locked"}
 
 
 def in_states(device: Device, states: Mapping[str, State | Law]) -> Device:
@@ -78,7 +76,7 @@ def load_cases(
     tables = []
     for name, device in devices.items():
         with naming(f"load case {name!r}"):
-            response = _response(database, device, waves, constant)
+            response = response_in(database, device, waves, constant)
         prefixes = {"peak_load": "extreme_", "significant_load": "significant_"} if in_sea else {"load_amplitude": ""}
         tables.append(xr.Dataset({key: _as_table(response, prefix) for key, prefix in prefixes.items()}))
     cases = xr.DataArray(np.array(list(devices), dtype=str), dims="load_case", name="load_case")
@@ -98,49 +96,10 @@ def load_cases(
     return with_variables(table, {})
 
 
-def wall_loads(database: xr.Dataset, device: Device, waves: SeaState | Parameter = 1.0) -> xr.Dataset:
-    """The loads on caissons with all their turbines working, vented and shut, and on a plain wall in their place.
-
-    `waves` is as for `load_cases`. The PTOs of any bodies go on working.
-    """
-    if "excitation_wall_load" not in database:
-        raise InputError("breakwater.loads: the database has no wall loads. Solve again, now that the case asks.")
-    in_walls = {*database["chamber"].values[database["chamber_body"].values == ""]}
-    plenums = [each for each in device.plenums if in_walls & each.air_heights.keys()]
-    caissons = labels_of(database, "caisson")
-    heights = {name: height for each in plenums for name, height in each.air_heights.items()}
-    if flat := [name for name in caissons if not np.any(heights.get(name, 0.0))]:
-        warn(f"chamber {flat[0]!r} has no `air_height`, so the force on its front wall leaves out the air's push.")
-    responses = []
-    for name, state in _WALL_STATES.items():
-        with naming(f"wall loads with the turbines {name}"):
-            responses.append(_response(database, in_states(device, {each.name: state for each in plenums}), waves))
-    states = xr.DataArray(np.array([*_WALL_STATES, "plain wall"]), dims="wall_state", name="wall_state")
-
-    def by_state(prefix: str, long_name: str) -> xr.DataArray:
-        loads = [*(each[f"{prefix}wall_load"] for each in responses), responses[0][f"{prefix}plain_wall_load"]]
-        joined = xr.concat(xr.broadcast(*loads), states, coords="minimal", compat="override")
-        return joined.assign_attrs(long_name=long_name)
-
-    if isinstance(waves, SeaState):
-        table = {
-            "wall_load_significant": by_state("significant_", "Significant amplitude of the load on the caisson"),
-            "peak_wall_load": by_state("extreme_", "Most probable largest load on the caisson in the sea state"),
-        }
-    else:
-        amplitudes = abs(by_state("", "")).assign_attrs(
-            units="N, N m", long_name="Amplitude of the load on the caisson"
-        )
-        peak = amplitudes.max(["omega", "wave_direction"], keep_attrs=True)
-        table = {
-            "wall_load_amplitude": amplitudes,
-            "peak_wall_load": peak.assign_attrs(long_name="Largest load on the caisson in regular waves"),
-        }
-    sizes = {name: database[name].variable for name in ("caisson_width", "caisson_foot", "caisson_heel")}
-    return with_variables(xr.Dataset(table).assign(sizes), {})
-
-
-def _response(database: xr.Dataset, device: Device, waves: SeaState | Parameter, constant: bool = False) -> xr.Dataset:
+def response_in(
+    database: xr.Dataset, device: Device, waves: SeaState | Parameter, constant: bool = False
+) -> xr.Dataset:
+    """The response in a sea state, or the brief one in regular waves of an amplitude."""
     if isinstance(waves, SeaState):
         return sea_response(database, device, waves, constant=constant)
     return regular_response(database, device, waves, brief=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Array, Complex, Real
-from bem.database.modes import labels_of
+from bem.database.modes import WALL_DIMS, labels_of
 from bem.response.caisson_air import air_loads
 from bem.response.control.pto_iteration import Settled
 from bem.response.device.kinematics import Link, shifted
@@ -182,12 +182,11 @@ class Outcome:
         """Those on the caissons, and on a plain wall in their place, if the database has them."""
         if "excitation_wall_load" not in self.equations.database:
             return {}
-        dims = ("caisson", "wall_component")
-        total = self.field("wall_load", *dims) + air_loads(self.equations, self.pressure, self.felt_pressure)
-        plain = self.equations.stored("plain_wall_load", *dims, "wave_direction")
+        total = self.field("wall_load", *WALL_DIMS) + air_loads(self.equations, self.pressure, self.felt_pressure)
+        plain = self.equations.stored("plain_wall_load", *WALL_DIMS, "wave_direction")
         return {
-            "wall_load": Quantity(total, dims, "N, N m", "Load on the caisson"),
-            "plain_wall_load": Quantity(plain, dims, "N, N m", "Load on a plain wall"),
+            "wall_load": Quantity(total, WALL_DIMS, "N, N m", "Load on the caisson"),
+            "plain_wall_load": Quantity(plain, WALL_DIMS, "N, N m", "Load on a plain wall"),
         }
 
     def oscillations(self) -> dict[str, Quantity]:

@@ -19,9 +19,8 @@ from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.division import halved
 from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, interpolation
 from bem.breakwater.face import Face, Span, in_plan
-from bem.breakwater.opening import Basis, Opening
+from bem.breakwater.opening import Basis, Opening, whole_face
 from bem.breakwater.segments import TOUCH, Segments, covering
-from bem.breakwater.strips import whole_face
 from bem.database.geometry import with_panels
 from bem.green.influence import Influence, reach_of
 from bem.green.lookup import wave_table

@@ -17,11 +17,11 @@ from bem.response.device.laws import Law, Parameter
 from bem.response.device.mechanics import assemble
 from bem.response.electricity import true_rotors, with_electricity
 from bem.response.equations import build_equations
-from bem.response.load_tables import wall_loads
 from bem.response.over_tide import along_tide
 from bem.response.seas.coverage import sea_weights
 from bem.response.tidal_device import with_dry_turbines
 from bem.response.verdicts import judged
+from bem.response.wall_states import wall_loads
 from bem.waves.water import has_waves
 
 
