@@ -13,6 +13,7 @@ from bem.case.at_tide_shapes import AWASH, FLUSH, lowered_mesh_file, require_fre
 from bem.case.tables.breakwater import Breakwater
 from bem.case.tables.caisson import OPEN, BreakwaterChamber
 from bem.case.to_caissons import caisson_shapes
+from bem.case.to_strips import heel_of
 from bem.database.tide_levels import at_the_level
 from bem.errors import InputError, warn
 
@@ -32,6 +33,8 @@ def breakwater_at(wall: Breakwater, shapes: Shapes, depth: float, level: float) 
     for table in wall.chamber:
         shape = shapes[table.numbered(table.name)[0]]
         caisson, names = _caisson_at(table, shape, depth, level, wall.method == "panels")
+        if wall.loads:
+            caisson = _with_loads(table, caisson, heel_of(table, wall, shape))
         caissons += [caisson] if caisson else []
         if caisson is None and _has_wet_opening(shape, depth, level):
             walled.append(repr(table.name))
@@ -45,6 +48,16 @@ def breakwater_at(wall: Breakwater, shapes: Shapes, depth: float, level: float) 
     if wall.repeat and not caissons:
         changes |= {"repeat": None, "extent": (-np.inf, np.inf)}
     return lowered_mesh_file(wall.model_copy(update=changes), level, "the breakwater"), dry
+
+
+def _with_loads(drawn: BreakwaterChamber, caisson: BreakwaterChamber | None, heel: float) -> BreakwaterChamber:
+    """A redrawn `caisson` whose moments are about the same line at every level."""
+    if caisson is None or caisson.name != drawn.name:
+        raise InputError(
+            f"chamber {drawn.name!r} is dry, and its caisson then has no `loads`. Leave out this level to find them, "
+            "or remove `loads` from [breakwater]."
+        )
+    return caisson.model_copy(update={"heel": heel})
 
 
 def _sill(shape: ChamberShape, depth: float) -> float:

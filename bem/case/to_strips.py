@@ -5,7 +5,7 @@ from math import remainder
 
 import numpy as np
 
-from bem.breakwater.interior.sloshing import reach
+from bem.breakwater.interior.sloshing import ChamberShape, reach
 from bem.breakwater.model import BreakwaterModel
 from bem.breakwater.opening import whole_face
 from bem.breakwater.segments import TOUCH
@@ -47,5 +47,11 @@ def _strip(chamber: BreakwaterChamber, table: Breakwater, model: BreakwaterModel
             f"{who}: `loads` needs a flat face with a level foot over the whole {width:g} m of its caisson. Reduce "
             "`caisson_width`, or move the chamber from the end of the face."
         )
-    back = table.width if table.width and not table.piece else chamber.reach or reach(shape)
-    return Strip(width, foot, back if chamber.heel is None else chamber.heel)
+    return Strip(width, foot, heel_of(chamber, table, shape))
+
+
+def heel_of(chamber: BreakwaterChamber, table: Breakwater, shape: ChamberShape) -> float:
+    """How far behind the face a caisson's moments are taken, in m."""
+    if chamber.heel is not None:
+        return chamber.heel
+    return table.width if table.width and not table.piece else chamber.reach or reach(shape)

@@ -9,7 +9,7 @@ from bem.database.schema import described, water_of
 from bem.database.tide_levels import each_level, stacked
 from bem.waves.tides import Tide
 
-_WORST = ("extreme_", "significant_", "peak_load", "load_amplitude")
+_WORST = ("extreme_", "significant_", "peak_load", "load_amplitude", "peak_wall_load", "wall_load_")
 _NEAREST_LIMIT = ("_ratio", "lip_share", "roof_share")  # of validity in a wave or a sea, which may come at any level
 _SETTINGS = ("conductance", "compliance", "orifice_area", "damping", "stiffness", "speed", "opening_area")
 _PER_FLUX = ("capture_width", "efficiency")

@@ -60,7 +60,7 @@ def _responses(database: xr.Dataset, device: Device, waves: SeaState | Parameter
     pushes = database["air_wall_load"]
     in_walls = pushes["radiating_chamber"][pushes.any(set(pushes.dims) - {"radiating_chamber"})].values.tolist()
     plenums = [each for each in device.plenums if each.air_heights.keys() & in_walls]
-    heights = {name: height for each in plenums for name, height in each.air_heights.items()}
+    heights = {name: height for each in device.plenums for name, height in each.air_heights.items()}
     if flat := [name for name in labels_of(database, "caisson") if not np.any(heights.get(name, 0.0))]:
         warn(f"chamber {flat[0]!r} has no `air_height`, so the force on its front wall leaves out the air's push.")
     responses = []

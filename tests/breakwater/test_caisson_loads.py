@@ -12,6 +12,7 @@ from bem.case.to_breakwater_model import breakwater_model
 from bem.database.operations import froude_scale
 from bem.mesh.formats import write_mesh
 from bem.report.summary import summarise
+from bem.response.merit import at_best
 from bem.solver.run.frequencies import executing, sweep
 from validation.breakwaters import ENDLESS, SHORT, case, chamber_space, chambers, extruded, worst_difference
 from validation.findings import percent_of_peak
@@ -19,6 +20,7 @@ from validation.studies.breakwater_loads import (
     BOX,
     DEPTH,
     LEANING,
+    U_DUCT,
     WEIGHT,
     WORKING,
     closed_wall_error,
@@ -162,3 +164,23 @@ def test_only_a_case_that_asks_has_loads():
 def test_impossible_caissons_are_refused(outside, centers, width, message):
     with pytest.raises(bem.InputError, match=message):
         bem.solve(case(outside | LOADS, chambers(centers, caisson_width=width), 0.8))
+
+
+def test_each_level_of_a_tide_is_the_caisson_redrawn():
+    """The lip is dry at the lowest. The table has the worst level, and not the mean."""
+    tidal = case(ENDLESS | LOADS, chambers([0], **WORKING), [0.6, 1.0], amplitude=0.2, tide={"levels": [-3.5, 0, 2]})
+    with pytest.warns(bem.AccuracyWarning, match="dry"):
+        response = bem.respond(bem.solve(tidal), tidal)
+    higher = chambers([0], **WORKING | {"air_height": 3, "lip_draft": 5})
+    redrawn = case(ENDLESS | LOADS, higher, [0.6, 1.0], depth=12, amplitude=0.2)
+    peak = response["peak_wall_load"]
+    assert np.allclose(peak.sel(tide=2), bem.respond(bem.solve(redrawn), redrawn)["peak_wall_load"], rtol=1e-3)
+    assert not peak.sel(tide=-3.5, wall_component="front_wall").any()
+    assert np.allclose(peak.sel(tide=-3.5, wall_state="shut"), peak.sel(tide=-3.5, wall_state="vented"))
+    assert np.array_equal(at_best(response)["peak_wall_load"], peak.max("tide"))
+
+
+def test_a_tide_that_dries_a_duct_is_refused():
+    ducted = case(ENDLESS | LOADS, chambers([0], **U_DUCT), 0.8, tide={"levels": [-2.5, 0]})
+    with pytest.raises(bem.InputError, match="no `loads`"):
+        bem.solve(ducted)
