@@ -262,7 +262,7 @@ def _wall_loads(response: xr.Dataset) -> Table:
     rows = [[load, caisson, *map(number, sizes)] for load, caisson, sizes in governing_wall_loads(response)]
     measure = "most probable largest in the sea state" if "sea_power" in response else "largest in the regular waves"
     header = ["Load", "Worst caisson", *map(str.capitalize, labels_of(response, "wall_state"))]
-    return Table(f"Linear wall loads, {measure}", header, rows + wall_validity(response), leading=True)
+    return Table(f"Linear wall loads, {measure}", header, wall_validity(response) + rows, leading=True)
 
 
 def _placement_summary(placement: xr.Dataset) -> Summary:
