@@ -14,7 +14,7 @@ from bem.errors import warn
 if TYPE_CHECKING:
     import xarray as xr
 
-    from bem.report.summary import Summary
+    from bem.report.facts import Summary
 
 _MOST_ROWS = 24
 _warnings: list[str] = []

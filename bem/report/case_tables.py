@@ -9,7 +9,7 @@ from bem.database.checks import Check, check_database, worst_of
 from bem.database.modes import in_waves, is_rotation, labels_of
 from bem.database.schema import is_tidal
 from bem.database.tide_levels import in_drawn_water, in_words
-from bem.report.summary import Table, number
+from bem.report.facts import Table, number
 from bem.simulation.engine.record import BALANCE
 
 _BODY = {"mass": "Mass (kg)", "disp_mass": "Displaced mass (kg)", "waterplane_area": "Waterplane (m²)"}

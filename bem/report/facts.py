@@ -1,0 +1,43 @@
+"""The figures and tables that an answer is made of, and how their numbers are written."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, SupportsFloat
+
+import numpy as np
+
+from bem.report.remarks import Remark
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+    remarks: tuple[Remark, ...] = ()
+
+
+class Table(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    leading: bool = False
+    """Whether it belongs at the top of the page."""
+
+
+class Summary(NamedTuple):
+    """A few headline figures, and the tables behind them. A table may have no rows."""
+
+    facts: list[Fact]
+    tables: list[Table]
+    validity: Table | None = None
+
+
+def number(value: SupportsFloat) -> str:
+    """Four significant figures."""
+    rounded = float(f"{float(value):.4g}")
+    return f"{rounded:,.0f}" if 1e3 <= abs(rounded) < 1e7 else f"{rounded:.4g}"
+
+
+def scaled(value: SupportsFloat, unit: str) -> str:
+    """A value with the SI prefix that suits it."""
+    size = int(np.clip(np.log10(abs(float(value)) + 1e-300) // 3, 0, 4))
+    return f"{number(float(value) / 1000**size)} {('', 'k', 'M', 'G', 'T')[size]}{unit}"
