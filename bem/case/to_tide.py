@@ -89,9 +89,7 @@ def _sorted(table: TideInput, site: SiteInput | None, depth: float) -> tuple[Tid
                 f"tide.{key} needs a [site] whose `file` is a list of sea states with a column of tides. Without one, "
                 "give `levels` and `shares`."
             )
-        shares = np.array(table.shares or [1.0] * len(table.levels or ()))
-        source = "as given" if table.shares else "equal, since no `shares` are given"
-        return Tide(np.array(table.levels) + 0.0, shares / shares.sum(), source), reading
+        return _as_given(table), reading
     account = reading.account
     tides = records.tides - (table.datum or 0.0)
     weights = records.weights
@@ -103,6 +101,14 @@ def _sorted(table: TideInput, site: SiteInput | None, depth: float) -> tuple[Tid
     account.say("Levels", f"each record is at the nearest of those {how}, {in_words(levels.tolist())}: {percents}")
     tide = Tide(levels, shares, "from the site's records")
     return tide, SeaReading(replace(records, tides=tides), reading.share, account)
+
+
+def _as_given(table: TideInput) -> Tide:
+    levels = np.array(table.levels) + 0.0
+    if table.shares is None:
+        return Tide(levels, np.full(len(levels), 1 / len(levels)), "equal, since no `shares` are given")
+    total = sum(table.shares)
+    return Tide(levels, np.array(table.shares) / total, f"as given: their sum, {total:g}, is all the time")
 
 
 def _check_tides(tides: Real, weights: Real, table: TideInput, depth: float, account: Account) -> None:

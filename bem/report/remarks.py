@@ -6,7 +6,17 @@ import numpy as np
 import xarray as xr
 
 from bem.database.modes import labels_of
-from bem.response.verdicts import FIGURES, Basis, Finding, Verdict, as_shown, headline_bases, listed, verdict
+from bem.response.verdicts import (
+    Basis,
+    Finding,
+    Verdict,
+    as_shown,
+    figure_name,
+    headline_bases,
+    listed,
+    verdict,
+    where_judged,
+)
 
 VALIDITY_HEADER = ("Figure", "Limit", "Reached", "Verdict")
 _UNKNOWN = {"lip": "the database has no `chamber_lip_draft`", "roof": "no `air_height`"}
@@ -55,13 +65,18 @@ def validity_rows(result: xr.Dataset) -> list[list[str]]:
     for basis in headline_bases(result):
         if (found := verdict(best, basis)) is None:
             continue
-        figure = FIGURES[basis].removeprefix("the ").capitalize()
-        if "position" in result.dims and basis != "layout":
-            figure += ", at the best position"
+        figure = figure_name(result, basis).removeprefix("the ").capitalize() + where_judged(result, basis)
         for index, each in enumerate(found.findings):
-            outcome = _outcome(each, found.invalid)
-            rows.append(["" if index else figure, _LIMIT_NAMES[each.limit], _reached(each), outcome])
+            if each.limit == "lip" and _is_always_dry(best):
+                cells = ["out of the water", "dry"]
+            else:
+                cells = [_reached(each), _outcome(each, found.invalid)]
+            rows.append(["" if index else figure, _LIMIT_NAMES[each.limit], *cells])
     return rows
+
+
+def _is_always_dry(result: xr.Dataset) -> bool:
+    return "chamber_dry" in result and np.allclose(result["chamber_dry"], 1)
 
 
 def _reached(finding: Finding) -> str:

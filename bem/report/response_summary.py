@@ -12,7 +12,7 @@ from bem.report.facts import Fact, Summary, Table, number, scaled
 from bem.report.remarks import remarks
 from bem.report.selection import wave_name
 from bem.response.merit import at_best, best_point, largest, merit
-from bem.response.verdicts import Basis
+from bem.response.verdicts import Basis, listed, main_basis, percent, verdict
 
 _SETTINGS = {
     "air": {"conductance": "m³/s/Pa", "orifice_area": "m²", "compliance": "m³/Pa"},
@@ -26,27 +26,35 @@ _BASES: dict[str, Basis] = {"site_": "site", "sea_": "sea", "": "wave"}
 def response_summary(response: xr.Dataset) -> Summary:
     """Power, PTO settings, motions and governing loads. Of a sweep, it shows the point of most mean power."""
     best = at_best(response)
-    tables = [_ptos(best), opening_losses(best), _motions(best), _loads(best), _wall_loads(best)]
-    if has_levels(response):
-        notes = ["mean over the tide"] * 2 + ["at the worst level of the tide"] * 3
-        tables = [table._replace(title=f"{table.title}, {note}") for table, note in zip(tables, notes, strict=True)]
-        tables.insert(0, _levels(response.isel(best_point(response))))
-    return Summary(electric_facts(best) + _power(best) + best_values(response, best), to_meter(best) + tables)
+    facts = electric_facts(best) + _power(best) + _dry_lips(best) + best_values(response, best)
+    means = [*to_meter(best), _ptos(best), opening_losses(best)]
+    worst = [_motions(best), _loads(best), _wall_loads(best)]
+    if not has_levels(response):
+        return Summary(facts, means + worst)
+    tables = [_levels(response.isel(best_point(response)))]
+    for own, note in ((means, "mean over the tide"), (worst, "at the worst level of the tide")):
+        tables += [table._replace(title=f"{table.title}, {note}") for table in own]
+    return Summary(facts, tables)
 
 
 def _levels(response: xr.Dataset) -> Table:
-    """Each level of the tide, at one point of any sweep."""
-    levels = each_level(response)
+    """Each level of the tide, from low water up, at one point of any sweep."""
+    levels = each_level(response.sortby("tide"))
     rows = []
     for level in levels:
         depth = float(level["water_depth"])
-        cells = [
+        found = verdict(level, main_basis(level))
+        passed = [each.limit for each in found.findings if each.passed] if found and found.invalid else []
+        row = [
+            in_words([float(level["tide"])]),
             f"{float(level['tide_share']):.1%}",
             number(depth) if depth < np.inf else "deep",
             scaled(merit(level), "W"),
+            ", ".join(passed) or "none",
+            listed(tuple(dry_chambers(level))) or "none",
         ]
-        rows.append([in_words([float(level["tide"])]), *cells, ", ".join(dry_chambers(level)) or "none"])
-    header = ["Level", "Share of the time", "Depth (m)", merit(levels[0]).long_name, "Dry lips"]
+        rows.append(row)
+    header = ["Level", "Share of the time", "Depth (m)", merit(levels[0]).long_name, "Limits passed", "Dry lips"]
     return Table(f"Levels of the tide (shares {response['tide_share'].attrs['source']})", header, rows, leading=True)
 
 
@@ -61,9 +69,9 @@ def _power(response: xr.Dataset) -> list[Fact]:
         return []
     facts = []
     if "site_power" in response:
-        facts.append(
-            Fact("Annual energy", scaled(1e3 * response["annual_energy"], "Wh"), "", remarks(response, "site"))
-        )
+        energy = scaled(1e3 * response["annual_energy"], "Wh")
+        detail = "into the PTOs, before their losses" if "annual_electricity" in response else ""
+        facts.append(Fact("Annual energy", energy, detail, remarks(response, "site")))
         facts.append(fact("Mean at the site", response, "site_"))
     if "sea_power" in response:
         sea = f"Sea of Hs {float(response['sea_height']):.3g} m, Te {float(response['sea_period']):.3g} s"
@@ -71,6 +79,16 @@ def _power(response: xr.Dataset) -> list[Fact]:
     peak = response.isel(largest(response["power"]))
     facts.append(fact(f"Best regular wave: amplitude {number(peak['wave_amplitude'])} m, {wave_name(peak)}", peak, ""))
     return facts
+
+
+def _dry_lips(response: xr.Dataset) -> list[Fact]:
+    """A dry lip passes no limit, so the verdicts are silent on it."""
+    if not (dry := dry_chambers(response)):
+        return []
+    shares = response["chamber_dry"].sel(chamber=dry).astype(float)
+    up_to = "up to " if shares.min() < shares.max() else ""
+    detail = f"with no power then from {listed(tuple(dry))}"
+    return [Fact("Dry lips", f"{up_to}{percent(float(shares.max()))} of the time", detail)]
 
 
 def best_values(response: xr.Dataset, best: xr.Dataset, but: tuple[str, ...] = ()) -> list[Fact]:

@@ -9,8 +9,10 @@ from bem.database.schema import described, water_of
 from bem.database.tide_levels import each_level, stacked
 from bem.waves.tides import Tide
 
-_WORST = ("extreme_", "significant_", "peak_load", "load_amplitude", "peak_wall_load", "wall_load_")
-_NEAREST_LIMIT = ("_ratio", "lip_share", "roof_share")  # of validity in a wave or a sea, which may come at any level
+# Powers, shares and the waves' own description are means. What has any other unit is an amplitude or a load, so a
+# variable that this module has never heard of is at its worst level, and is not averaged away.
+_OF_MEANS = ("W", "W/m", "kWh", "1", "s", "m^2 s/rad")
+_OF_VALIDITY = ("lip_ratio", "roof_ratio", "breaking_ratio", "lip_share", "roof_share")
 _SETTINGS = ("conductance", "compliance", "orifice_area", "damping", "stiffness", "speed", "opening_area")
 _PER_FLUX = ("capture_width", "efficiency")
 _FIELDS = ("x", "theta")  # a map is of one sea, so it is that of the commonest level
@@ -39,8 +41,9 @@ def tidal_mean(response: xr.Dataset, values: xr.DataArray, weights: xr.DataArray
 def over_tide(response: xr.Dataset) -> xr.Dataset:
     """A response without its dimension `tide`, if it has one.
 
-    Powers are means. Amplitudes, loads and ratios to limits are each at their worst level, a PTO's setting is its mean
-    while it works, and the wave field and the water are those of the commonest level.
+    Powers are means, and so is `chamber_dry`, which becomes a share of the time. Amplitudes, loads and ratios to limits
+    are each at their worst level, a PTO's setting is its mean while it works, and the wave field and the water are
+    those of the commonest level.
     """
     if "tide_share" not in response or "tide" not in response.dims:
         return response
@@ -55,17 +58,23 @@ def over_tide(response: xr.Dataset) -> xr.Dataset:
 def _reduced(response: xr.Dataset, name: str, values: xr.DataArray) -> xr.DataArray | None:
     if name == "governing_case":
         return _at_largest(values, response["peak_load"].max("load_case"))
-    if values.dtype.kind == "c" or name.startswith(_WORST) or name.endswith(_NEAREST_LIMIT):
-        return _at_largest(values, abs(values))
-    if values.dtype.kind != "f":
+    if name == "chamber_dry":
+        return tidal_mean(response, values)
+    if values.dtype.kind not in "fc":
         return None
+    if name.endswith(_OF_VALIDITY):
+        # A level with no share of the time, such as a storm's for the loads, adds nothing to the power that is judged.
+        return _at_largest(values, values.where(response["tide_share"] > 0, -1.0))
     if name.endswith(_SETTINGS):
         return tidal_mean(response, values, values != 0)
     if name.endswith(_PER_FLUX):
         return tidal_mean(response, values, _flux(response, name))
     if name.endswith("power_matrix"):
+        # A cell that never occurs takes the plain mean.
         occurrence = response["occurrence"]
-        return tidal_mean(response, values, occurrence + (occurrence.sum("tide") == 0))
+        return tidal_mean(response, values, occurrence + (tidal_mean(response, occurrence) == 0))
+    if values.dtype.kind == "c" or name.endswith("_ratio") or values.attrs.get("units", "1") not in _OF_MEANS:
+        return _at_largest(values, abs(values))
     return tidal_mean(response, values)
 
 

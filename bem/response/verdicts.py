@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bem.database.modes import labels_of
+from bem.database.schema import has_levels
 from bem.errors import ValidityWarning, warn
 from bem.response.merit import at_best, largest
 from bem.response.over_tide import over_tide
@@ -18,7 +19,7 @@ LIMITS = ("lip", "roof", "breaking")
 Basis = Literal["site", "sea", "wave", "waves", "simulation", "layout"]
 """What a figure is for. "wave" is the regular wave of most power, "waves" are all, and "layout" is a search's best."""
 
-FIGURES: dict[Basis, str] = {
+_FIGURES: dict[Basis, str] = {
     "site": "the power at the site",
     "sea": "the power in the sea state",
     "wave": "the power in the best regular wave",
@@ -179,7 +180,6 @@ def judged(result: xr.Dataset, real_waves: bool = True) -> xr.Dataset:
     Without `real_waves`, the regular waves' amplitude is only a scale for transfer functions, and draws no warning.
     """
     best = as_shown(result)
-    where = " at the best position" if "position" in result.dims else ""
     doubts = []
     for basis in headline_bases(result):
         found = verdict(best, basis)
@@ -188,10 +188,22 @@ def judged(result: xr.Dataset, real_waves: bool = True) -> xr.Dataset:
             passed = [each for each in found.findings if each.passed]
             causes = "; ".join(f"{_PASSED[each.limit]} ({each.measure})" for each in passed)
             fixes = " ".join(_FIXES[each.limit] for each in passed)
-            doubts.append(f"{FIGURES[basis]}{where * (basis != 'layout')} is not valid: {causes}. {fixes}")
+            doubts.append(f"{figure_name(result, basis)} is not valid{where_judged(result, basis)}: {causes}. {fixes}")
     for doubt in doubts:
         warn(doubt, ValidityWarning)
     return result.assign_attrs(doubts=json.dumps(doubts)) if doubts else result
+
+
+def figure_name(result: xr.Dataset, basis: Basis) -> str:
+    """A headline figure of a result, in words."""
+    is_placed = "position" in result.dims and basis != "layout"
+    return f"{_FIGURES[basis]} at the best position" if is_placed else _FIGURES[basis]
+
+
+def where_judged(result: xr.Dataset, basis: Basis) -> str:
+    """Words to say so, if a figure is a mean over a tide but is judged at one level."""
+    is_at_one = has_levels(result) and basis != "site" and (basis != "layout" or main_basis(result) != "site")
+    return " at the worst level of the tide" if is_at_one else ""
 
 
 def as_shown(result: xr.Dataset) -> xr.Dataset:

@@ -10,6 +10,7 @@ from bem.cli import app
 from bem.report.contents import contents
 from bem.report.summary import summarise
 from bem.response.merit import merit
+from bem.response.over_tide import over_tide
 from validation.studies.tide import SITE, TURBINE, caissons, wall
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(dry or awash|not valid|step over a resonance|miss .* of the sea)")
@@ -123,6 +124,39 @@ def test_one_level_is_an_ordinary_database_and_the_stack_is_saved_whole(database
     assert "--tide" in str(CliRunner().invoke(app, command).exception)
     with pytest.warns(UserWarning, match="'a' is dry at this level"):
         assert CliRunner().invoke(app, [*command, "--tide", "-2"]).exit_code == 0
+
+
+def test_a_level_with_no_share_governs_the_loads_but_not_the_validity(database):
+    def at(shares):
+        tide = {"levels": [1.5, -1], "shares": shares}
+        return bem.respond(database, pair(tide=tide, sea={"height": 2, "peak_period": 8}, load_case=[{"name": "on"}]))
+
+    with pytest.warns(bem.ValidityWarning, match="not valid at the worst level of the tide"):
+        rare = at([99, 1])
+    assert [row[-2] for row in summarise(rare).tables[0].rows] == ["lip", "none"]
+    never = at([1, 0])
+    assert "doubts" not in never.attrs
+    xr.testing.assert_equal(over_tide(never)["peak_load"], over_tide(rare)["peak_load"])
+
+
+def test_a_dry_lip_is_told_among_the_figures_and_is_not_within_its_limit(database):
+    response = bem.respond(database, pair(site=SITE))
+    assert summarise(response).facts[-1][:3] == ("Dry lips", "50% of the time", "with no power then from a")
+    aground = wall(caissons(0)[:1], tide={"levels": [-2]}, site=SITE, **BAND)
+    assert summarise(bem.respond(bem.solve(aground), aground)).validity.rows[0][-1] == "dry"
+
+
+def test_the_whole_tides_figures_agree_with_one_another_and_an_unknown_load_is_at_its_worst(database, tmp_path):
+    site = records(tmp_path / "seas.csv")
+    response = bem.respond(database, pair(ROTOR, site=site, tide={"levels": LEVELS, "datum": 0}))
+    whole = over_tide(response.assign(unheard_of=("tide", LEVELS, {"units": "N"})))
+    assert whole["unheard_of"] == -2
+    assert whole["site_capture_width"] * whole["site_energy_flux"] == pytest.approx(whole["site_power"].item())
+    assert whole["site_electric_power"] * 8.766 == pytest.approx(whole["annual_electricity"].item())
+    for name in ("power_matrix", "electric_power_matrix"):
+        year = (response[name] * response["occurrence"] * response["tide_share"]).sum()
+        assert (whole[name] * whole["occurrence"]).sum() == pytest.approx(year.item())
+    assert whole["power_matrix"].all()
 
 
 def test_one_setting_for_the_site_is_the_best_of_a_sweep(database):
