@@ -20,7 +20,6 @@ from bem.response.verdicts import (
 
 VALIDITY_HEADER = ("Figure", "Limit", "Reached", "Verdict")
 _UNKNOWN = {"lip": "the database has no `chamber_lip_draft`", "roof": "no `air_height`"}
-_LIMIT_NAMES = {"lip": "Lip, from inside", "roof": "Roof", "breaking": "Breaking"}
 
 
 class Remark(NamedTuple):
@@ -71,7 +70,7 @@ def validity_rows(result: xr.Dataset) -> list[list[str]]:
                 cells = ["out of the water", "dry"]
             else:
                 cells = [_reached(each), _outcome(each, found.invalid)]
-            rows.append(["" if index else figure, _LIMIT_NAMES[each.limit], *cells])
+            rows.append(["" if index else figure, each.limit.capitalize(), *cells])
     return rows
 
 

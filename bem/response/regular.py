@@ -49,7 +49,7 @@ def regular_response(
     oscillations = outcome.oscillations() | ({} if brief else _fields(outcome))
     quantities = {name: each._replace(values=_times(each.values, size)) for name, each in oscillations.items()}
     quantities |= _powers(outcome, size) | _settings(outcome, size)
-    quantities |= wave_validity(equations, _times(np.abs(equations.level(outcome.flux)), size), size)
+    quantities |= wave_validity(outcome, size)
     if operation.turbines.ports:
         quantities |= turbine_powers(figures_of(outcome.settled.turbines.swapaxes(2, 3)), -2)
     if not brief:

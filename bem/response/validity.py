@@ -7,20 +7,21 @@ out if that is so of them all. `verdicts` draws the conclusions.
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Real
+from bem.arrays import Array, Complex, Real
 from bem.database.modes import labels_of
 from bem.database.schema import water_of
 from bem.response.device.laws import Parameter, by_chamber
 from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations
-from bem.response.quantities import Quantity
+from bem.response.quantities import Outcome, Quantity
 from bem.waves.breaking import sea_breaking_ratio, wave_breaking_ratio
 from bem.waves.spectra import Spectrum
+from bem.waves.water import Water
 
 SIGNIFICANT = 2.0
 """The standard deviations of a level by which a sea is judged. At that limit 13.5 % of the waves pass it, and 4 % of
 the level's variance lies beyond. Some wave of a Gaussian sea passes any limit, so the largest would fail every sea."""
-ROOM = {"lip": "the lip's draft", "roof": "the air height"}
+MEASURES = {"lip": "the level, or of the head at the lip, over its draft", "roof": "the level over the air height"}
 BREAKING = "Wave height over that at which waves break"
 ANY = "any"  # the label of all the limits together
 
@@ -60,26 +61,56 @@ def rooms_of(equations: CoupledEquations) -> dict[str, Real]:
     return {limit: sweep.stack([*map(least, room)]) for limit, room in rooms.items()}
 
 
-def wave_validity(equations: CoupledEquations, level: Real, amplitude: Real) -> dict[str, Quantity]:
-    """In regular waves of an `amplitude` (point, omega), which raise a `level` (point, omega, chamber, direction)."""
+def lip_head(water: Water, draft: Real, level: Array, acceleration: Array, pressure: Array) -> Array:
+    """The dynamic pressure at a lip, in m of water, under an upright column of this `draft` and the air's `pressure`.
+
+    Where it falls to -draft, the water there is at the atmosphere's pressure, and air is drawn in under the lip. A
+    stiff turbine holds the level still, so this is what shows a trough outside.
+    """
+    return level + (pressure / water.density + draft * acceleration) / water.gravity
+
+
+def lip_heads(equations: CoupledEquations, level: Complex, pressure: Complex, points: Array | None = None) -> Complex:
+    """That from amplitudes (point, omega, chamber, direction), at all the sweep's points or some. NaN with no lip."""
+    drafts = rooms_of(equations).get("lip", np.full((1, 1, 1), np.nan))
+    if points is not None and len(drafts) > 1:
+        drafts = drafts[points]
+    acceleration = -(equations.omega[:, None, None] ** 2) * level
+    return lip_head(water_of(equations.database), drafts[..., None], level, acceleration, pressure)
+
+
+def reach(limit: str, level: Real, head: Real) -> Real:
+    """What is set against the room at a `limit`, from the sizes of the level and of the `lip_head`."""
+    return np.fmax(level, head) if limit == "lip" else level
+
+
+def wave_validity(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
+    """In regular waves of an `amplitude` (point, omega)."""
+    equations = outcome.equations
+    level = equations.level(outcome.flux)
+    head = lip_heads(equations, level, outcome.pressure)
     breaking = wave_breaking_ratio(water_of(equations.database), equations.omega, amplitude)
     every_way = np.repeat(breaking[..., None], equations.columns, axis=-1)
     quantities = {"breaking_ratio": Quantity(every_way, (), "1", BREAKING)}
     for limit, room in rooms_of(equations).items():
-        ratio = level_ratio(level, room[..., None])
-        quantities[f"{limit}_ratio"] = Quantity(ratio, ("chamber",), "1", f"Level's amplitude over {ROOM[limit]}")
+        ratio = level_ratio(amplitude[..., None, None] * reach(limit, np.abs(level), np.abs(head)), room[..., None])
+        quantities[f"{limit}_ratio"] = Quantity(ratio, ("chamber",), "1", f"Amplitude of {MEASURES[limit]}")
     return quantities
 
 
-def sea_validity(equations: CoupledEquations, level_variance: Real, spectrum: Spectrum) -> dict[str, Quantity]:
-    """In a sea state, where the levels have a variance (point, chamber) in m²."""
+def sea_validity(outcome: Outcome, weights: Real, spectrum: Spectrum) -> dict[str, Quantity]:
+    """In a sea state whose waves have the squared amplitudes `weights` (omega, direction)."""
+    equations = outcome.equations
+    level = equations.level(outcome.flux)
+    head = lip_heads(equations, level, outcome.pressure)
+    variances = [np.einsum("pfcd,fd->pc", np.abs(each) ** 2, weights / 2) for each in (level, head)]
     breaking = sea_breaking_ratio(water_of(equations.database), spectrum)
     quantities = {"sea_breaking_ratio": Quantity(breaking.reshape(1), (), "1", f"{BREAKING}, in the sea state")}
     for limit, room in rooms_of(equations).items():
-        ratio = level_ratio(SIGNIFICANT * np.sqrt(level_variance), room[:, 0])
+        ratio = level_ratio(SIGNIFICANT * np.sqrt(reach(limit, *variances)), room[:, 0])
         # Rice's rate of crossing the limit, over that of crossing the still level.
         share = np.exp(-(SIGNIFICANT**2) / 2 / (ratio**2 + 1e-300))
-        meaning = f"Significant level over {ROOM[limit]}"
+        meaning = f"Significant amplitude of {MEASURES[limit]}"
         quantities[f"sea_{limit}_ratio"] = Quantity(ratio, ("chamber",), "1", meaning)
         quantities[f"sea_{limit}_share"] = Quantity(share, ("chamber",), "1", f"Share of waves that pass the {limit}")
     return quantities

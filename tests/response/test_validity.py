@@ -122,6 +122,22 @@ def test_a_sites_shares_are_those_of_its_seas_one_by_one():
     assert "of the energy" in warned[0]
 
 
+def test_a_trough_outside_passes_the_lip_though_a_stiff_turbine_holds_the_level():
+    chamber = {"lip_draft": 0.8, "air_height": 3, "pto": {"kind": "linear", "conductance": 4e-4}}
+    site = SITE | {"heights": [0.5, 2], "occurrence": [[3], [1]]}
+    tables = {"sea": {"height": 2, "peak_period": 9}, "site": site, "field": {"points": [(0.05, 0, -0.8)]}}
+    stiff = case(chamber=chamber, **tables, simulation={"duration": 300})
+    solved = bem.solve(stiff)
+    response, warned = caught(bem.respond, solved, stiff)
+    assert response.significant_water_level < 0.8 < 1.5 < 0.8 * response.sea_lip_ratio
+    assert response.site_invalid_time.sel(limit="lip") == pytest.approx(0.25)
+    assert len(warned) == 2
+    long = response.sel(omega=slice(0.8)).squeeze()
+    np.testing.assert_allclose(0.8 * long.lip_ratio, abs(long.point_pressure) / (1025 * 9.81), rtol=0.1)
+    simulated, _ = caught(bem.simulate, solved, stiff)
+    assert simulated.lip_ratio.item() == pytest.approx(response.sea_lip_ratio.item(), rel=0.1)
+
+
 def test_a_rare_storm_is_told_but_leaves_a_site_valid():
     site, warned = respond(site=SITE | {"heights": [1, 5], "occurrence": [[999], [1]]})
     assert not warned

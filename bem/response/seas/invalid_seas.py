@@ -10,7 +10,7 @@ from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 from bem.response.results import Plain
 from bem.response.seas.states import InSeas
-from bem.response.validity import ANY, SIGNIFICANT, level_ratio, rooms_of
+from bem.response.validity import ANY, SIGNIFICANT, level_ratio, reach, rooms_of
 from bem.waves import Site
 from bem.waves.breaking import sea_breaking_ratio
 
@@ -27,9 +27,10 @@ def site_validity(
     """
     occurs = site.probability > 0
     time = site.probability[occurs]
-    level = SIGNIFICANT * np.sqrt(in_seas.level_variance[:, : len(time)])
+    sizes = [SIGNIFICANT * np.sqrt(each[:, : len(time)]) for each in (in_seas.level_variance, in_seas.head_variance)]
     powers = in_seas.power[:, : len(time), equations.ptos].sum(axis=-1)
-    ratios = {limit: np.fmax.reduce(level_ratio(level, room), axis=-1) for limit, room in rooms_of(equations).items()}
+    by_chamber = {limit: level_ratio(reach(limit, *sizes), room) for limit, room in rooms_of(equations).items()}
+    ratios = {limit: np.fmax.reduce(each, axis=-1) for limit, each in by_chamber.items()}
     ratios["breaking"] = sea_breaking_ratio(water_of(equations.database), site.states.spectrum)[None, occurs]
     ratios[ANY] = reduce(np.fmax, ratios.values())
     ratio = np.stack(np.broadcast_arrays(*ratios.values()), axis=1)  # (point, limit, sea)

@@ -8,6 +8,7 @@ from bem.arrays import Complex, Real
 from bem.response.control.batches import Operation
 from bem.response.equations import joined
 from bem.response.quantities import Outcome
+from bem.response.validity import lip_heads
 
 
 class InSeas(NamedTuple):
@@ -19,8 +20,8 @@ class InSeas(NamedTuple):
     """Of what each port senses: a pressure, a velocity or a flux."""
     level_variance: Real
     """In m²."""
-    level_rate_variance: Real
-    """Of the level's speed, in m²/s²."""
+    head_variance: Real
+    """Of the `lip_head`, in m²."""
     turbines: Real = np.zeros((0, 0, 0, 0))
     """(point, sea, turbine, figure), as in `Settled`."""
 
@@ -31,10 +32,9 @@ def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: 
     A cut-out goes by their significant `heights`.
     """
     equations = operation.equations
-    omega = equations.omega
     if operation.is_linear:
         level = equations.level(typical.flux)
-        squares = _per_wave(typical.spent, typical.settled.values, level, omega)
+        squares = _per_wave(typical.spent, typical.settled.values, level, lip_heads(equations, level, typical.pressure))
         return InSeas(*(np.einsum("pfkd,sfd->psk", each, weights, optimize=True) for each in squares))
     # A scatter table's states are also cells of its power matrix.
     _, first, repeats = np.unique(weights.astype(np.float32), axis=0, return_index=True, return_inverse=True)
@@ -52,14 +52,14 @@ def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: 
         reaction = settled.reaction + network.impedance[at] @ settled.values
         velocity, level = np.split(free[at] - fall[at] @ settled.reaction, [equations.dofs.stop], axis=-2)
         spent = joined([(reaction * settled.values.conj()).real / 2, equations.friction_power(velocity)], -2)
-        squares = _per_wave(spent, settled.values, level, omega)
+        pressure = equations.mechanics.membership @ settled.values[..., equations.turbines, :]
+        squares = _per_wave(spent, settled.values, level, lip_heads(equations, level, pressure, point))
         batches.append([np.einsum("bfkd,bfd->bk", each, weights[sea]) for each in squares] + [settled.turbines])
         done += len(point)
     whole = (np.concatenate(each) for each in zip(*batches, strict=True))
     return InSeas(*(each.reshape(len(network), len(weights), *each.shape[1:])[:, repeats.ravel()] for each in whole))
 
 
-def _per_wave(spent: Real, values: Complex, level: Complex, omega: Real) -> tuple[Real, ...]:
+def _per_wave(spent: Real, values: Complex, level: Complex, head: Complex) -> tuple[Real, ...]:
     """The same figures per unit squared amplitude, as arrays (problem, omega, row, direction)."""
-    level_variance = np.abs(level) ** 2 / 2
-    return spent, np.abs(values) ** 2 / 2, level_variance, level_variance * omega[:, None, None] ** 2
+    return spent, *(np.abs(each) ** 2 / 2 for each in (values, level, head))

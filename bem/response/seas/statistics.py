@@ -50,8 +50,7 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         extreme = np.sqrt(2 * variance * np.log(np.maximum(cycles, e)))
         quantities[f"significant_{name}"] = Quantity(2 * np.sqrt(variance), dims, units, f"{long_name}, significant")
         quantities[f"extreme_{name}"] = Quantity(extreme, dims, units, f"{long_name}, most probable largest")
-    level_variance = _summed(np.abs(equations.level(outcome.flux)) ** 2, weights / 2)
-    quantities |= sea_validity(equations, level_variance, sea.spectrum)
+    quantities |= sea_validity(outcome, weights, sea.spectrum)
     plain: Plain = {
         "sea_height": ((), sea.spectrum.significant_height, "m", "Significant wave height"),
         "sea_period": ((), sea.spectrum.period("energy"), "s", "Energy period"),

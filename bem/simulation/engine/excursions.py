@@ -8,13 +8,12 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.schema import described, water_of
 from bem.response import Device
+from bem.response.device.laws import Parameter
 from bem.response.results import openings
-from bem.response.validity import BREAKING, ROOM, clearances, level_ratio
+from bem.response.validity import BREAKING, MEASURES, clearances, level_ratio, lip_head
 from bem.simulation.seaway import Seaway
-from bem.waves import SeaState
+from bem.waves import SeaState, Water
 from bem.waves.breaking import sea_breaking_ratio, wave_breaking_ratio
-
-_UPWARD = {"lip": -1, "roof": 1}
 
 
 def with_validity(result: xr.Dataset, database: xr.Dataset, device: Device, waves: Seaway | SeaState) -> xr.Dataset:
@@ -29,16 +28,32 @@ def with_validity(result: xr.Dataset, database: xr.Dataset, device: Device, wave
     else:
         breaking = wave_breaking_ratio(water, waves.omega[0], waves.amplitude)
     variables = {"breaking_ratio": described("", breaking, "1", BREAKING), **openings(database, device)}
+    settled = result.sel(time=slice(result.attrs["settled_from"], None))
     for limit, rooms in clearances(database, device).items():
-        levels = result["water_level"].sel(time=slice(result.attrs["settled_from"], None)).values.T
-        peaks = [_crests(_UPWARD[limit] * level) for level in levels]
+        peaks = [_peaks(settled.isel(chamber=index), water, limit, room) for index, room in enumerate(rooms)]
         ratios = [level_ratio(each, np.asarray(room)) for each, room in zip(peaks, rooms, strict=True)]
-        significant = [np.sort(each)[-ceil(len(each) / 3) :].mean() for each in ratios]
-        variables[f"{limit}_ratio"] = described("chamber", significant, "1", f"Significant level over {ROOM[limit]}")
+        meaning = f"Significant amplitude of {MEASURES[limit]}"
+        variables[f"{limit}_ratio"] = described("chamber", [*map(_significant, ratios)], "1", meaning)
         if isinstance(waves, SeaState):
             shares = [np.heaviside(each - 1, 0).mean() for each in ratios]
             variables[f"{limit}_share"] = described("chamber", shares, "1", f"Share of waves that pass the {limit}")
     return result.assign(variables)
+
+
+def _peaks(chamber: xr.Dataset, water: Water, limit: str, room: Parameter) -> Real:
+    """How far one chamber's water goes toward a limit in each wave: for the lip, its level or else its `lip_head`."""
+    level = chamber["water_level"].values
+    if limit == "roof":
+        return _crests(level)
+    time = chamber["time"].values
+    acceleration = np.gradient(np.gradient(level, time), time) if len(time) > 1 else 0 * level
+    head = lip_head(water, np.nan_to_num(room), level, acceleration, chamber["pressure"].values)
+    return max(_crests(-level), _crests(-head), key=_significant)
+
+
+def _significant(peaks: Real) -> float:
+    """The mean of the highest third."""
+    return float(np.sort(peaks)[-ceil(len(peaks) / 3) :].mean())
 
 
 def _crests(level: Real) -> Real:
