@@ -47,7 +47,7 @@ def test_each_heading_responds_as_it_does_alone(database, pto):
 
 def test_a_joint_match_takes_the_whole_crest_where_one_wave_leaves(database):
     with warnings.catch_warnings(action="error"):
-        response = bem.respond(database, row({"kind": "optimal"}))
+        response = bem.respond(database, row({"kind": "optimal"}, amplitude=0.01))
     share = (response["capture_width"] / database["row_crest_width"]).drop_isel(wave_direction=3)
     assert share.sel(omega=slice(1.05)).values == pytest.approx(1, abs=1e-3)
     assert share.max() < 1.001
