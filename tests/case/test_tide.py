@@ -116,7 +116,7 @@ def test_one_level_is_an_ordinary_database_and_the_stack_is_saved_whole(database
     bem.database.save_database(database, tmp_path / "tide.nc")
     opened = bem.open_database(tmp_path / "tide.nc")
     xr.testing.assert_equal(opened, database)
-    assert opened.attrs["format_version"] == 2
+    assert opened.attrs["format_version"] == database.attrs["format_version"] == 2
     expected = bem.respond(database, pair())["power"].sel(tide=1.5)
     for case in (pair(), pair(tide=None)):
         np.testing.assert_allclose(bem.respond(opened.sel(tide=1.5), case)["power"], expected)
