@@ -11,9 +11,8 @@ from bem.breakwater.face import Span
 from bem.breakwater.interior.inner_walls import FrontWall
 from bem.breakwater.opening import Basis, Opening
 
-_LEVELS = (
-    48  # steps that stand for a lever arm, closest at the surface. The study `breakwater_loads` measures the error
-)
+# Steps that stand for a lever arm, closest at the surface. The study `breakwater_loads` measures the error.
+_LEVELS = 48
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from bem.breakwater.segments import TOUCH
 from bem.breakwater.strips import Strip
 from bem.case.tables.breakwater import Breakwater
 from bem.case.tables.caisson import BreakwaterChamber
-from bem.errors import InputError
+from bem.errors import InputError, warn
 
 _ROUNDING = 1e-4  # of a width: a mesh file's numbers have few digits
 
@@ -46,6 +46,11 @@ def _strip(chamber: BreakwaterChamber, table: Breakwater, model: BreakwaterModel
         raise InputError(
             f"{who}: `loads` needs a flat face with a level foot over the whole {width:g} m of its caisson. Reduce "
             "`caisson_width`, or move the chamber from the end of the face."
+        )
+    if not shape.front_wall.distinct:
+        warn(
+            f"{who}: its `mesh` has no one wall with the sea before it and this chamber behind it, so its `front_wall` "
+            "load is rough. Its other loads are not affected. For that wall, give a `section` through the chamber."
         )
     return Strip(width, foot, heel_of(chamber, table, shape))
 

@@ -14,7 +14,7 @@ from bem.breakwater.opening import Opening
 from bem.mesh import Mesh
 from bem.mesh.plane import covered
 
-_SAME_NODE = 1e-5  # of the caisson's size: a file's numbers have few digits
+SAME_NODE = 1e-5  # of the caisson's size: a file's numbers have few digits
 
 
 def sealed_depths(space: Mesh, surfaces: Sequence[Mesh], opening: Opening) -> list[float]:
@@ -22,7 +22,7 @@ def sealed_depths(space: Mesh, surfaces: Sequence[Mesh], opening: Opening) -> li
 
     Air follows the walls of `space`, so that is the least depth above which their edges join the two.
     """
-    near = _SAME_NODE * np.ptp(space.vertices, axis=0).max()
+    near = SAME_NODE * np.ptp(space.vertices, axis=0).max()
     nodes = space.corners.reshape(-1, 3)
     depths = np.abs(nodes[:, 2])
     numbers = np.arange(len(nodes)).reshape(-1, 4)

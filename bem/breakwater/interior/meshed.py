@@ -13,7 +13,7 @@ from bem.arrays import Boolean, Integer, Real
 from bem.breakwater.face import Face
 from bem.breakwater.interior.air_seal import sealed_depths
 from bem.breakwater.interior.cross_section import MOST_CORNERS, CrossSection
-from bem.breakwater.interior.inner_walls import FrontWall, front_panels, wall_weights
+from bem.breakwater.interior.inner_walls import FrontWall, front_shares, wall_weights
 from bem.breakwater.interior.opening_size import require_few_shapes
 from bem.breakwater.interior.prism import Prism
 from bem.breakwater.interior.sloshing import Entrance, Interior, Roofs, reduce_panels, roofed, under_roofs
@@ -33,7 +33,7 @@ _WALL_PANELS = 500  # before they are graded toward creases
 _SURFACE_REFINEMENT = 1.5  # over a body's chamber: the surface's panels set the sloshing frequencies
 _CUTS_AT_EDGE = 3  # extra ones, where the flow turns round an edge and is singular
 _SQUARE = 1e-4  # a prism from a file is true to this share of its width, and to this angle
-_ABOVE_TIP = 0.999  # of a wall's draft: what is cut there is clear of its underside
+_UNEVEN = 0.05  # of a front wall's area: its two sides may differ by this, as where a thin wall meets its back
 _DECIMALS = 5  # of a metre, that a file of single precision keeps
 
 
@@ -100,9 +100,25 @@ class MeshedChamber:
         first = self.roofs.index(0)
         behind = Mesh.join(self.pools[first:])
         (draft,) = sealed_depths(self.space, [behind], self.opening(ChamberResolution(self.sill, 0.0)))
-        wetted = clip(self.walls, (0, 0, -_ABOVE_TIP * draft), (0, 0, -1))
-        y = wetted.corners[front_panels(wetted, self.pools, first, draft), :, 1]
-        return FrontWall((float(y.min()), float(y.max())), draft, 0.0 if first else self.lip)
+        wetted = clip(self.walls, (0, 0, -draft), (0, 0, -1))
+        shares = self._front_shares(wetted, draft)
+        y = wetted.corners[shares > 0, :, 1]
+        in_face = 0.0 if first else self.lip
+        unbalanced = shares @ (wetted.areas * wetted.normals[:, 0]) / np.ptp(y) + in_face
+        distinct = abs(unbalanced) < _UNEVEN * draft and all(self.roofs[index] == 0 for index in self._abreast)
+        return FrontWall((float(y.min()), float(y.max())), draft, in_face, bool(distinct))
+
+    @property
+    def _abreast(self) -> list[int]:
+        """The first chamber's first pool, and any that are beside it."""
+        own = self.pools[self.roofs.index(0)].vertices[:, 0]
+        along = [pool.vertices[:, 0] for pool in self.pools]
+        return [index for index, x in enumerate(along) if x.max() > own.min() and x.min() < own.max()]
+
+    def _front_shares(self, walls: Mesh, draft: float) -> Real:
+        abreast = self._abreast
+        before = self.pools[abreast[0] - 1] if abreast[0] else None
+        return front_shares(walls, Mesh.join(self.pools[index] for index in abreast), before, self.lip, draft)
 
     def as_prism(self) -> Prism | None:
         """The same caisson, if it has one simple cross-section across the whole of its opening's width."""
@@ -150,7 +166,7 @@ class MeshedChamber:
         mesh = Mesh.join([surface, walls, mouth])
         fix = "Give it a coarser mesh, lower `refinement` in [mesh], or leave out the highest frequencies."
         check_memory(40 * len(mesh) ** 2, f"the {len(mesh):,} panels inside a chamber", fix)
-        on_front = front_panels(walls, self.pools, self.roofs.index(0), self.front_wall.draft)
+        on_front = self._front_shares(walls, self.front_wall.draft)
         on_walls = wall_weights(walls.centers @ (1, 0, 1j), walls.normals @ (1, 0, 1j), on_front)
         shapes = len(opening)
         outflow = np.zeros((len(mesh), shapes + on_walls.shape[1]))
