@@ -33,11 +33,15 @@ def governing_wall_loads(response: xr.Dataset) -> Iterator[tuple[str, str, Real]
 
 
 def wall_validity(response: xr.Dataset) -> list[list[str]]:
-    """A row that says in which states the water passes a lip or a roof, or the waves break."""
+    """A row that names the waves, and says in which states the water passes a lip or a roof, or they break."""
     if "wall_limit_ratio" not in response:
         return []
     cells = [f"{ratio:.2f}{' NOT VALID' * (ratio > 1)}" for ratio in response["wall_limit_ratio"].values.tolist()]
-    return [["Lip, roof, breaking (× limit)", "", *cells]]
+    if "sea_height" in response:
+        waves = f"in Hs {response['sea_height'].item():.3g} m"
+    else:
+        waves = f"at amplitude {response['wave_amplitude'].item():.3g} m"
+    return [["Lip, roof, breaking (× limit)", waves, *cells]]
 
 
 def lesser_wall_loads(response: xr.Dataset) -> list[str]:

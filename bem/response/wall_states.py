@@ -11,7 +11,7 @@ from bem.errors import InputError, naming, warn
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
 from bem.response.load_tables import State, in_states, response_in
-from bem.response.verdicts import limit_ratios
+from bem.response.verdicts import limit_ratios, listed
 from bem.waves import SeaState
 
 _STATES: dict[str, State] = {"working": "generating", "vented": "free", "shut": "locked"}
@@ -48,11 +48,21 @@ def wall_loads(database: xr.Dataset, device: Device, waves: SeaState | Parameter
             "wall_load_amplitude": amplitudes,
             "peak_wall_load": peak.assign_attrs(long_name="Largest load on the caisson in regular waves"),
         }
-    ratios = [limit_ratios(each) for each in responses]
+    ratios = [_limit_ratios(each) for each in responses]
     nearest = [*(each.max("limit") for each in ratios), ratios[0].sel(limit="breaking", drop=True)]
     table["wall_limit_ratio"] = along_states(nearest, "1", "Greatest ratio to a limit: lip, roof or breaking")
     sizes = {name: database[name].variable for name in ("caisson_width", "caisson_foot", "caisson_heel")}
     return with_variables(xr.Dataset(table).assign(sizes), {})
+
+
+def _limit_ratios(response: xr.Dataset) -> xr.DataArray:
+    """A sea's power is judged by the significant level, but its largest loads by the largest."""
+    if "extreme_water_level" not in response:
+        return limit_ratios(response)
+    significant = response["significant_water_level"]
+    growth = response["extreme_water_level"] / significant.where(significant > 0, 1.0)
+    known = [name for name in ("sea_lip_ratio", "sea_roof_ratio") if name in response]
+    return limit_ratios(response.assign({name: response[name] * growth for name in known}))
 
 
 def _responses(database: xr.Dataset, device: Device, waves: SeaState | Parameter) -> list[xr.Dataset]:
@@ -61,8 +71,11 @@ def _responses(database: xr.Dataset, device: Device, waves: SeaState | Parameter
     in_walls = pushes["radiating_chamber"][pushes.any(set(pushes.dims) - {"radiating_chamber"})].values.tolist()
     plenums = [each for each in device.plenums if each.air_heights.keys() & in_walls]
     heights = {name: height for each in device.plenums for name, height in each.air_heights.items()}
-    if flat := [name for name in labels_of(database, "caisson") if not np.any(heights.get(name, 0.0))]:
-        warn(f"chamber {flat[0]!r} has no `air_height`, so the force on its front wall leaves out the air's push.")
+    if flat := tuple(repr(name) for name in labels_of(database, "caisson") if not np.all(heights.get(name, 0.0))):
+        warn(
+            f"chamber {listed(flat)} has no `air_height`, so the force on its front wall leaves out the air's push, "
+            "which may be most of it. Give the height of the roof above the still water."
+        )
     responses = []
     given = set()
     for name, state in _STATES.items():
