@@ -10,7 +10,7 @@ from bem.arrays import Array, Integer, Real
 from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, is_rotation, labels_of, typical_levers
 from bem.database.operations import froude_scale, move_rotation_center
 from bem.database.pistons import PISTON_SUFFIX, piston_modes, require_one_placement
-from bem.database.schema import VARIABLES, water_of
+from bem.database.schema import VARIABLES, WALL_CURVES, water_of
 from bem.database.storage import require_database
 from bem.errors import InputError, warn
 from bem.waves.water import has_waves
@@ -25,6 +25,7 @@ _COMPARED = (
     "pressure_force",
     "hydrostatic_stiffness",
     "inertia_matrix",
+    *WALL_CURVES,
 )
 # Below this share of the largest coefficient on its body or chamber, a curve is zero but for rounding and mesh error.
 _NEGLIGIBLE = 2e-3
@@ -84,6 +85,8 @@ def compare(first: xr.Dataset, second: xr.Dataset) -> list[Difference]:
     shared = {
         "dof": _shared(own_dofs, dofs_of(second)),
         "chamber": _shared([chambers.get(name) for name in labels_of(first, "chamber")], labels_of(second, "chamber")),
+        "caisson": _shared([chambers.get(name) for name in labels_of(first, "caisson")], labels_of(second, "caisson")),
+        "component": _shared(labels_of(first, "wall_component"), labels_of(second, "wall_component")),
         "direction": _shared(_headings(first), _headings(second)),
     }
     omega = _common_frequencies(first["omega"].values, second["omega"].values)
@@ -211,7 +214,9 @@ def _curves(database: xr.Dataset, first: xr.DataArray, second: xr.DataArray, ome
     size = xr.DataArray(abs(np.array(values)).max(axis=(0, 1)), {dim: first[dim].values for dim in dims}, dims)
     for dim in set(dims) & set(DOF_DIMS):
         size = size / xr.DataArray(typical_levers(database), {dim: labels_of(database, dim)}).sel({dim: size[dim]})
-    influenced = next(dim for dim in dims if dim.startswith("influenced"))
+    if "caisson" in dims:
+        size = size / xr.where(size["wall_component"] == "overturning", database["caisson_foot"].max(), 1.0)
+    influenced = next(dim for dim in dims if dim.startswith(("influenced", "caisson")))
     owners = np.array(
         [label.rpartition("__")[0] if influenced in DOF_DIMS else label for label in size[influenced].values]
     )
@@ -224,6 +229,7 @@ def _curves(database: xr.Dataset, first: xr.DataArray, second: xr.DataArray, ome
         at = {dim: first[dim].values[place] for dim, place in zip(dims, index, strict=True)}
         direction = at.pop("wave_direction", None)
         turns = sum(int(is_rotation([label])[0]) for dim, label in at.items() if dim in DOF_DIMS)
+        turns += int(at.get("wall_component") == "overturning")
         pair = (each[:, *index] for each in values)
         curves.append(Difference(name, tuple(map(str, at.values())), direction, units[turns], omega, *pair))
     return curves

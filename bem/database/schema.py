@@ -27,6 +27,8 @@ TIME_CONVENTION = "exp(-i omega t)"
 RIGID_DOFS = ("Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw")
 WALL_COMPONENTS = ("horizontal", "vertical", "overturning", "front_wall")
 """A caisson's loads: forces landward and upward, the moment that tips it landward, and its front wall's force."""
+WALL_CURVES = ("excitation_wall_load", "motion_wall_load", "chamber_wall_load")
+"""The coefficients that those are sums of."""
 
 
 class Variable(NamedTuple):

@@ -9,7 +9,8 @@ import xarray as xr
 from bem.arrays import Array, Complex, Real
 from bem.database.checks import WEAK_MODE, diagonal_peaks, natural_masses, per_peak
 from bem.database.impedance import coefficient
-from bem.database.modes import labels_of
+from bem.database.modes import WALL_DIMS, labels_of
+from bem.database.schema import WALL_CURVES
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,10 @@ def curves_of(database: xr.Dataset) -> ScaledCurves:
         values = read(name)
         return scaled(values, np.ones(values.shape[1]), np.maximum(np.abs(values).max(axis=(0, 1)), least) ** 2)
 
+    def on_walls(loads: xr.DataArray) -> Complex:
+        peaks = abs(loads).max([dim for dim in loads.dims if dim not in WALL_DIMS])
+        return (loads / peaks.where(peaks > 0, 1.0)).transpose("omega", ...).values.reshape(len(omegas), -1)
+
     def gains(whole: Real, losses: Array, least: Real) -> Real:
         own = np.maximum(diagonal_peaks(losses), least)
         return scaled(np.sqrt(np.outer(whole, whole)) * np.ones_like(losses), own, own)[0]
@@ -61,6 +66,7 @@ def curves_of(database: xr.Dataset) -> ScaledCurves:
         scaled(read("motion_flux"), admittances, fastest * masses),
         of_waves("excitation_force", WEAK_MODE * fastest**2 * masses),
         of_waves("excitation_flux", WEAK_MODE * weight * admittances),
+        *(on_walls(database[name]) for name in WALL_CURVES if name in database),
     ]
     of_damping = gains(masses, damping, WEAK_MODE * fastest * masses)
     of_conductance = gains(admittances, admittance.real, WEAK_MODE * admittances)
