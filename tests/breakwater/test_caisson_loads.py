@@ -7,14 +7,25 @@ import pytest
 import xarray as xr
 
 import bem
+from bem.breakwater.interior.inner_walls import front_shares
 from bem.breakwater.interior.meshed import MeshedChamber
 from bem.case.to_breakwater_model import breakwater_model
-from bem.database.operations import froude_scale
+from bem.database import compare, froude_scale
 from bem.mesh.formats import write_mesh
 from bem.report.summary import summarise
 from bem.response.merit import at_best
 from bem.solver.run.frequencies import executing, sweep
-from validation.breakwaters import ENDLESS, SHORT, case, chamber_space, chambers, extruded, worst_difference
+from bem.solver.run.scaled_curves import curves_of
+from validation.breakwaters import (
+    ENDLESS,
+    SHORT,
+    case,
+    chamber_space,
+    chambers,
+    drawn_as_mesh,
+    extruded,
+    worst_difference,
+)
 from validation.findings import percent_of_peak
 from validation.studies.breakwater_loads import (
     BOX,
@@ -93,6 +104,63 @@ def test_a_mesh_of_the_inside_bears_what_its_section_does():
             assert percent_of_peak(*curves) < 2
 
 
+@pytest.mark.parametrize(
+    ("section", "back", "front"),
+    [
+        ([(0, -8), (0, -4), (-1, -4), (-7, 2), (-12, 2), (-2, -8)], 4, 0),
+        ([(0, -4), (0, -2), (-2, -2), (-2, -7), (-2.5, -7), (-2.5, 3), (-6, 3), (-6, -9), (-1, -9), (-1, -4)], 7, 5),
+        ([(0, -9), (0, -4), (-1, -4), (-1, 3), (-4, 3), (-4, -2), (-5, -2), (-5, 3), (-8, 3), (-8, -9)], 4, 0),
+    ],
+    ids=["inclined", "covered duct", "shallow dividing wall"],
+)
+@pytest.mark.filterwarnings("ignore::bem.errors.RepairWarning")
+def test_a_meshs_front_wall_is_no_other_that_faces_the_same_way(section, back, front):
+    """`back` and `front` are the wet heights of its two sides within the caisson, as drawn."""
+    space = MeshedChamber.of(drawn_as_mesh(section, 4), 4, None, None, DEPTH, "inside")
+    walls = space.walls
+    shares = front_shares(walls, space.pools[0], None, space.lip, space.front_wall.draft)
+    heights = shares * walls.areas * walls.normals[:, 0] / 4
+    assert (-heights[heights < 0].sum(), heights[heights > 0].sum()) == pytest.approx((back, front))
+    assert space.front_wall.distinct
+
+
+@pytest.mark.filterwarnings("ignore::bem.errors.RepairWarning")
+def test_a_level_sea_does_not_load_the_front_wall_of_a_wide_mesh(tmp_path):
+    """Panels beside the opening run on below the lip."""
+    write_mesh(drawn_as_mesh([(0, -9), (0, 3), (-6, 3), (-6, -9)], 6), tmp_path / "wide.stl")
+    chamber = {"name": "c", "y": 0, "width": 3, "lip_draft": 3.3, "sill_depth": 7, "mesh": tmp_path / "wide.stl"}
+    database = bem.solve(case(ENDLESS | LOADS, [chamber], 0.01, mesh={"refinement": 0.5}))
+    front = database.sel(wall_component="front_wall")
+    assert abs(front["excitation_wall_load"] / front["plain_wall_load"]).item() < 0.002
+
+
+@pytest.mark.filterwarnings("ignore::bem.errors.RepairWarning")
+def test_pools_side_by_side_have_no_distinct_front_wall(tmp_path):
+    across = [(3, -9), (3, 3), (0.2, 3), (0.2, -2), (-0.2, -2), (-0.2, 3), (-3, 3), (-3, -9)]
+    write_mesh(drawn_as_mesh(across, 6).rotated(np.pi / 2).translated((-3, 0, 0)), tmp_path / "cells.stl")
+    chamber = {"name": "c", "y": 0, "width": 6, "lip_draft": 3, "mesh": tmp_path / "cells.stl"}
+    with pytest.warns(bem.AccuracyWarning) as caught:
+        breakwater_model(case(ENDLESS | LOADS, [chamber | {"surfaces": ["open", "c"]}], 0.5))
+    assert any("`front_wall` load is rough" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("outside", [{"repeat": 23}, {"extent": (5, 40), "width": 10}])
+def test_a_wider_caisson_bears_the_pressure_on_what_it_adds(outside):
+    """Beside working openings, in oblique waves."""
+    nodes, weights = np.polynomial.legendre.leggauss(10)
+    points = np.array([(1e-3, 11 + side + 0.5 * y, 5 * z - 5) for side in (-4, 4) for y in nodes for z in nodes])
+    areas = 2.5 * np.tile(np.kron(weights, weights), 2)
+    narrow, wide = (
+        bem.solve(case(outside | LOADS, chambers([11, 20], caisson_width=width), 1.1, 125, field={"points": points}))
+        for width in (7, 9)
+    )
+    for source, last in (("excitation", "wave_direction"), ("chamber", "radiating_chamber")):
+        added = wide[f"{source}_wall_load"] - narrow[f"{source}_wall_load"]
+        ours = added.sel(caisson="c1", wall_component=["horizontal", "overturning"]).transpose(..., last).values[0]
+        pressure = wide[f"{source}_pressure"].transpose(..., last).values[0]
+        assert ours == pytest.approx([areas, areas * (points[:, 2] + DEPTH)] @ pressure, rel=1e-3)
+
+
 def test_a_caisson_on_a_berm_ends_at_its_foot(tmp_path):
     section = [(-12, -10), (3, -10), (3, -8), (0, -8), (0, 1), (-12, 1), (-12, -8)]
     write_mesh(extruded(section, -6, 6, [(0, 1, 2, 6), (6, 3, 4, 5)]), tmp_path / "berm.stl")
@@ -128,6 +196,29 @@ def test_states_are_load_cases_and_like_caissons_share_rows(row):
     rows = {table.title.split(",")[0]: table.rows for table in summarise(response).tables}
     assert len(rows["Linear wall loads"]) == 5
     assert sum("caisson" in each[0] for each in rows["Governing load cases"]) == 4
+
+
+def test_comparison_and_adaptive_frequencies_follow_the_loads(row):
+    _, database = row
+    changed = database.copy(deep=True)
+    changed["chamber_wall_load"].loc[{"caisson": "c_2", "wall_component": "overturning"}] *= 1.1
+    found = [each for each in compare(changed, database) if each.percent > 1e-9]
+    assert {(each.variable, each.labels[:2], each.units) for each in found} == {
+        ("chamber_wall_load", ("c_2", "overturning"), "m^3")
+    }
+    assert [each.percent for each in found] == pytest.approx([10] * len(found))
+    changed["excitation_wall_load"][0] *= 1.1
+    assert abs(curves_of(changed).values - curves_of(database).values).max() > 0.03
+
+
+@pytest.mark.filterwarnings("ignore::bem.AccuracyWarning")
+def test_a_seas_largest_loads_are_judged_by_its_largest_level():
+    sea = {"height": 1.0, "peak_period": 9}
+    vented = case(ENDLESS | LOADS, chambers([0], air_height=5), np.linspace(0.4, 1.4, 11), sea=sea)
+    response = bem.respond(bem.solve(vented), vented)
+    largest = response["extreme_water_level"].item() / BOX["lip_draft"]
+    assert response["sea_lip_ratio"].item() < 1 < largest
+    assert response["wall_limit_ratio"].sel(wall_state="vented").item() == pytest.approx(largest)
 
 
 def test_loads_scale_by_froudes_law():
