@@ -7,7 +7,7 @@ from bem.errors import AccuracyWarning, InputError, RepairWarning, ValidityWarni
 from bem.version import __version__
 
 __all__ = [
-    "AccuracyWarning", "Case", "InputError", "RepairWarning", "ValidityWarning", "__version__", "load_case",
+    "AccuracyWarning", "Case", "InputError", "RepairWarning", "ValidityWarning", "__version__", "design", "load_case",
     "open_database", "place", "read_mesh", "respond", "simulate", "solve",
 ]  # fmt: skip
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from bem import case, database, green, mesh, report, response, simulation, waves  # noqa: F401
     from bem.case.loading import load_case
     from bem.case.tables.case import Case
+    from bem.case.workflows.design import design
     from bem.case.workflows.place import place
     from bem.case.workflows.respond import respond
     from bem.case.workflows.simulate import simulate
@@ -29,6 +30,7 @@ else:
         "solve": "bem.case.workflows.solve",
         "respond": "bem.case.workflows.respond",
         "place": "bem.case.workflows.place",
+        "design": "bem.case.workflows.design",
         "simulate": "bem.case.workflows.simulate",
         "open_database": "bem.database",
         "read_mesh": "bem.mesh",

@@ -43,7 +43,7 @@ first line is:
 ```
 
 The schema and this page are written from the code by `make docs`."""
-_FIRST = ("backend", "water", "air", "waves", "mesh", "field", "body", "breakwater", "placement")
+_FIRST = ("backend", "water", "air", "waves", "mesh", "field", "body", "breakwater", "placement", "design")
 _BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}
 _WORDS = {"number": "number", "integer": "whole number", "string": "text", "boolean": "true or false"}
 

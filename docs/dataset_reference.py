@@ -23,6 +23,7 @@ to a case is absent. Where several units are listed, they are for translations f
 | [`hydrodynamics.nc`](#the-database) | `bem run`, `bem simulate` | `bem.solve(case)` |
 | [`response.nc`](#the-response) | `bem run` | `bem.respond(database, case)` |
 | [`placement.nc`](#a-placement) | `bem place` | `bem.place(case)` |
+| [`design.nc`](design.md#method) | `bem design` | `bem.design(case)` |
 | [`simulation.nc`](#a-simulation) | `bem simulate` | `bem.simulate(database, case)` |
 
 `bem.open_database(path)` reads any of them, and `bem.database.save_database(dataset, path)` writes one. Amplitudes are

@@ -30,8 +30,11 @@ from bem.mesh.reading import read_file
 from bem.solver.panel_model import PanelModel
 
 
-def breakwater_model(case: Case, refinement: float = 1.0) -> BreakwaterModel:
-    """The case's breakwater, with any bodies before it, divided `refinement` times finer than the case asks."""
+def breakwater_model(case: Case, refinement: float = 1.0, exterior: Exterior | None = None) -> BreakwaterModel:
+    """The case's breakwater, with any bodies before it, divided `refinement` times finer than the case asks.
+
+    `exterior` is its sea, if that has been made already.
+    """
     table = case.breakwater
     wanted = resolution(case, refinement)
     if table is None:
@@ -46,7 +49,7 @@ def breakwater_model(case: Case, refinement: float = 1.0) -> BreakwaterModel:
     model = (RowModel if table.repeat else BreakwaterModel)(
         case.water.build(),
         case.directions,
-        _exterior(case, table, refinement, detail),
+        exterior or _exterior(case, table, refinement, detail),
         shapes,
         np.array([each.y for each in table.caissons]),
         detail,

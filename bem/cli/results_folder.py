@@ -34,10 +34,11 @@ _RESULTS = {
     "hydrodynamics.nc": (),
     "response.nc": (),
     "placement.nc": ("placement.png",),
+    "design.nc": (),
     "simulation.nc": ("statistics.csv",),
 }
-# Tables that only one result depends on, so that adding one to a case outdates none of the others.
-_OWN_TABLES = {"placement": "placement.nc", "simulation": "simulation.nc"}
+# Tables that only some results depend on, so that adding one to a case outdates none of the others.
+_OWN_TABLES = {"placement": ("placement.nc", "design.nc"), "design": ("design.nc",), "simulation": ("simulation.nc",)}
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ def _keys(case: "Case") -> dict[str, str]:
     tables = json.loads(json.dumps(dumped, default=_as_text))  # each file is read once, for all the results
     keys = {}
     for result in _RESULTS:
-        used = {name: table for name, table in tables.items() if _OWN_TABLES.get(name, result) == result}
+        used = {name: table for name, table in tables.items() if result in _OWN_TABLES.get(name, _RESULTS)}
         keys[result] = sha256(json.dumps(used).encode()).hexdigest()
     return keys
 

@@ -1,4 +1,4 @@
-"""The commands that solve a case: `bem run`, `bem place` and `bem simulate`."""
+"""The commands that solve a case: `bem run`, `bem place`, `bem design` and `bem simulate`."""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -68,6 +68,21 @@ def place(
             placement = bem.place(loaded, checkpoint=folder.checkpoint, client=scheduler)
         folder.save(placement, "placement.nc")
         conclude(case.name, output, placement=placement)
+
+
+def design(
+    case: Annotated[Path, typer.Argument(help="The case file, with a breakwater and a design.")],
+    output: Output = Path("results"),
+) -> None:
+    """Choose the chambers' lip, length and width, their turbines' size and their position, for the most electricity."""
+    import bem
+
+    loaded = bem.load_case(case)
+    with results_folder(output, loaded) as folder:
+        with naming(case):
+            best = bem.design(loaded)
+        folder.save(best, "design.nc")
+        conclude(case.name, output, response=best)
 
 
 @reads_databases

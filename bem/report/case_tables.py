@@ -16,12 +16,12 @@ _BODY = {"mass": "Mass (kg)", "disp_mass": "Displaced mass (kg)", "waterplane_ar
 
 
 def quality_checks(
-    database: xr.Dataset | None, placement: xr.Dataset | None, simulation: xr.Dataset | None
+    database: xr.Dataset | None, result: xr.Dataset | None, simulation: xr.Dataset | None
 ) -> list[Check]:
-    """The database's checks, or those that a placement kept of its own, and a simulation's balance of energy."""
+    """The database's checks, those that a placement or a design kept of its own, and a simulation's energy balance."""
     checks = [] if database is None else list(check_database(database))
-    if placement is not None:
-        kept = [Check(**each) for each in json.loads(placement.attrs.get("checks", "[]"))]
+    if result is not None and "checks" in result.attrs:
+        kept = [Check(**each) for each in json.loads(result.attrs["checks"])]
         checks = list(worst_of([*checks, *kept]))
     if simulation is not None:
         errors = dict(zip(labels_of(simulation, "machine"), simulation["energy_error"].values, strict=True))

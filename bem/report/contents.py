@@ -13,6 +13,7 @@ from bem.database.schema import has_levels
 from bem.database.tide_levels import in_words, level_of
 from bem.report import maps
 from bem.report.curves import plot_curves, plot_levels, plot_sweep
+from bem.report.design_plots import plot_layouts, plot_profile
 from bem.report.drawings import plot_geometry, plot_plan
 from bem.report.placement_plots import plot_placement, plot_placement_map, plot_tip_effect
 from bem.report.selection import best_wave
@@ -90,6 +91,8 @@ def _plots(
         yield from _response(result)
     if placement is not None:
         yield from _placement(placement)
+    if response is not None and "optimum" in response:
+        yield from _design(response)
     if result is not None and "power_matrix" in result and result["power_matrix"].any():
         caption = "Mean power in each sea state. The area of a disc is its share of the time."
         yield Plot("Power matrix", caption, partial(maps.plot_power_matrix, result))
@@ -141,6 +144,14 @@ def _placement(placement: xr.Dataset) -> Iterator[Plot]:
         if "tip_wavelengths" in placement:
             caption = "The same against distance from the tip, whose scattered wave sets the pattern."
             yield Plot("Placement", caption, partial(plot_tip_effect, placement))
+
+
+def _design(design: xr.Dataset) -> Iterator[Plot]:
+    caption = "With the other sizes at their best. Grey loses under 1 %, and a cross passes the lip or the roof."
+    for name in design["parameter"].values.tolist():
+        yield Plot("Design", caption, partial(plot_profile, design, name))
+    if "optimum_y" in design:
+        yield Plot("Design", "The best sizes at each position that was tried.", partial(plot_layouts, design))
 
 
 def _simulation(simulation: xr.Dataset) -> Iterator[Plot]:

@@ -50,7 +50,7 @@ def write_report(
     keeps, under its validity. A plot that cannot be drawn is left out, with a warning.
     """
     _check_kinds(database, response=response, placement=placement, simulation=simulation)
-    checks = quality_checks(database, placement, simulation)
+    checks = quality_checks(database, response if placement is None else placement, simulation)
     described = next((each for each in (database, response, placement) if each is not None), None)
     if database is not None:
         shown = None if simulation is None else level_of(simulation)

@@ -4,6 +4,7 @@ import json
 
 import xarray as xr
 
+from bem.report.design_summary import design_summary
 from bem.report.facts import Summary, Table
 from bem.report.placement_summary import placement_summary
 from bem.report.remarks import VALIDITY_HEADER, validity_rows
@@ -16,7 +17,12 @@ def summarise(
     response: xr.Dataset | None = None, placement: xr.Dataset | None = None, simulation: xr.Dataset | None = None
 ) -> Summary:
     """The answer of whichever results there are."""
-    makers = ((placement_summary, placement), (response_summary, response), (simulation_summary, simulation))
+    makers = (
+        (placement_summary, placement),
+        (design_summary, response),
+        (response_summary, response),
+        (simulation_summary, simulation),
+    )
     parts = [make(dataset) for make, dataset in makers if dataset is not None]
     tables = [table for part in parts for table in part.tables]
     placed = response_summary(placement).tables if placement is not None and response is None else []

@@ -48,12 +48,13 @@ def with_dry_turbines(
     response: xr.Dataset, database: xr.Dataset, device: Device, seas: Mapping[str, SeaState | Site | None]
 ) -> xr.Dataset:
     """A level's response with its electricity, which is none, if all its turbines are dry. `seas` are by prefix."""
-    if "electric_power" in response or not rotors_of(device):
+    if any(f"{prefix}electric_power" in response for prefix in ("", *seas)) or not rotors_of(device):
         return response
     equations = build_equations(database, device)
     added = {}
     for prefix, own in {"": None, **{prefix: own for prefix, own in seas.items() if own}}.items():
-        power = response[f"{prefix}power"]
+        if (power := response.get(f"{prefix}power")) is None:
+            continue
         for name in ("shaft", "electric"):
             added[f"{prefix}{name}_power"] = (0 * power).assign_attrs(long_name=f"Mean {name} power of all turbines")
         if own is None:

@@ -14,9 +14,11 @@ from hypothesis import strategies as st
 
 import bem
 from bem.case.entrances import with_entrances
+from bem.case.workflows.respond import device_response
 from bem.case.workflows.solve import build_model
 from bem.database import save_database
 from bem.report.summary import summarise
+from bem.response.design.limits import nearness
 from bem.response.verdicts import limit_ratios
 from bem.waves import Water
 from bem.waves.breaking import sea_breaking_ratio, wave_breaking_ratio
@@ -145,13 +147,15 @@ def test_a_rare_storm_is_told_but_leaves_a_site_valid():
     assert "under 1% of the time" in remarks(response=site)[0]
 
 
-def test_the_smooth_share_follows_the_count_without_its_steps():
-    site, _ = respond(site=SITE, sweep={"air_height": np.geomspace(0.3, 20, 150).tolist()})
-    counted = site.site_invalid_time.sel(limit="roof")
-    smooth = site.site_smooth_invalid_time.sel(limit="roof")
-    assert np.abs(np.diff(counted)).max() > 0.4 > 5 * np.abs(np.diff(smooth)).max()
-    assert smooth.mean() == pytest.approx(counted.mean().item(), abs=0.01)
-    assert limit_ratios(site).dims == ("swept_air_height", "limit")
+def test_a_sites_nearness_has_no_steps_and_never_passes_an_invalid_design():
+    heights = np.geomspace(0.5, 8, 150)
+    swept = case(site=SITE | {"heights": [0.3, 0.6, 0.9, 1.2]}, sweep={"air_height": heights.tolist()})
+    site = device_response(database(), swept, detail="merit")
+    invalid = limit_ratios(site).sel(limit="any") > 1
+    assert 0 < invalid.sum() < len(heights)
+    assert (nearness(site)[invalid] > 1).all()
+    assert (nearness(site)[~invalid] < 1.05).all()
+    assert np.abs(np.diff(np.log(nearness(site)))).max() < 0.05
 
 
 def test_what_is_unknown_is_not_checked():

@@ -16,6 +16,7 @@ from bem.case.tables.pto import Pto
 from bem.case.tables.sea_states import SeaInput, SiteInput
 from bem.case.tables.section import Section
 from bem.case.tables.simulation import Simulation
+from bem.case.tables.sizing import DesignInput
 from bem.case.tables.tide import TideInput
 from bem.errors import InputError, require_unique
 
@@ -45,6 +46,7 @@ class Case(Section):
     body: tuple[Body, ...] = ()
     breakwater: Breakwater | None = None
     placement: Placement | None = None
+    design: DesignInput | None = None
     simulation: Simulation | None = None
 
     def _check(self) -> None:

@@ -1,6 +1,7 @@
 """From a database and a case to the response."""
 
 import warnings
+from typing import Literal
 
 import xarray as xr
 
@@ -24,6 +25,9 @@ from bem.response.verdicts import judged
 from bem.response.wall_states import wall_loads
 from bem.waves.water import has_waves
 
+Detail = Literal["whole", "brief", "merit"]
+"""How much of a response: "brief" is as in `regular_response`, and "merit" is the site alone, or else the sea."""
+
 
 def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
     """What the case's device does in the database's waves, and in the case's sea state, site and load cases.
@@ -37,47 +41,53 @@ def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
 
 
 def device_response(
-    database: xr.Dataset, case: Case, fixed: dict[str, Law] | None = None, *, brief: bool = False
+    database: xr.Dataset, case: Case, fixed: dict[str, Law] | None = None, *, detail: Detail = "whole"
 ) -> xr.Dataset:
-    """`respond` with no verdict, and with some PTOs `fixed` otherwise. `brief` is as in `regular_response`."""
+    """`respond` with no verdict, and with some PTOs `fixed` otherwise."""
     with each_warning_once():
-        result = _response(database, case, fixed or {}, brief)
+        result = _response(database, case, fixed or {}, detail)
         if rotors := true_rotors(swept(build_device(case), case)[0]):
             without_loads = case.model_copy(update={"load_case": ()})
-            result = with_electricity(result, _response(database, without_loads, (fixed or {}) | rotors, True))
+            result = with_electricity(
+                result,
+                _response(database, without_loads, (fixed or {}) | rotors, "merit" if detail == "merit" else "brief"),
+            )
     return result
 
 
-def _response(database: xr.Dataset, case: Case, fixed: dict[str, Law], brief: bool) -> xr.Dataset:
+def _response(database: xr.Dataset, case: Case, fixed: dict[str, Law], detail: Detail) -> xr.Dataset:
     with each_warning_once():
         tide, levels, amplitude = conditions_of(database, case, fixed)
         every = case.tuning.every
         for_site = held_for(levels, [each.site for each in levels], tide) if every == "site" else None
         steps = track(levels, "Levels of the tide") if len(levels) > 1 else levels
-        responses = [_at_level(each, case, amplitude, for_site, brief) for each in steps]
+        responses = [_at_level(each, case, amplitude, for_site, detail) for each in steps]
     if tide and has_levels(database):
         return along_tide(responses, tide)
     return responses[0] if level_of(database) is None else responses[0].assign_coords(tide=database["tide"].variable)
 
 
 def _at_level(
-    level: Conditions, case: Case, amplitude: Parameter, for_site: dict[str, Law] | None, brief: bool
+    level: Conditions, case: Case, amplitude: Parameter, for_site: dict[str, Law] | None, detail: Detail
 ) -> xr.Dataset:
     database, device, sea, site = level
     every = case.tuning.every
     held = device.with_ptos(for_site) if for_site else device
+    if detail == "merit" and site:
+        sea = None
     if every == "sea" and sea:
         held = device.with_ptos(held_for([level], [sea], None))
-    parts = [response.regular_response(database, held, amplitude, brief=brief)]
+    parts = [] if detail == "merit" else [response.regular_response(database, held, amplitude, brief=detail == "brief")]
     if sea:
         parts.append(response.sea_response(database, held, sea))
     if site:
         at_site = held if every == "site" else device
-        parts.append(response.site_response(database, at_site, site, constant=every != "wave"))
+        wanted = {"matrix": detail != "merit", "beyond": detail == "merit"}
+        parts.append(response.site_response(database, at_site, site, constant=every != "wave", **wanted))
     if case.load_case:
         devices = {table.name: in_load_case(held, table, case) for table in case.load_case}
         parts.append(response.load_cases(database, devices, sea or amplitude))
-    if case.breakwater and case.breakwater.loads and not brief:
+    if case.breakwater and case.breakwater.loads and detail == "whole":
         parts.append(wall_loads(database, held, sea or amplitude))
     result = xr.merge(parts, compat="override", join="exact", combine_attrs="override")
     return with_dry_turbines(result, database, device, {"sea_": sea, "site_": site})

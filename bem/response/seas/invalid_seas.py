@@ -14,16 +14,19 @@ from bem.response.validity import ANY, SIGNIFICANT, level_ratio, reach, rooms_of
 from bem.waves import Site
 from bem.waves.breaking import sea_breaking_ratio
 
-SHARPNESS = 12  # of the smooth count of a site's seas: one counts by 0.1 at 0.83 of a limit, and by 0.9 at 1.2
+# Multiples of a limit, beyond which shares are tabulated. A design keeps up to one step further from it than it need.
+_STEP, _LEAST, _MOST = 1.02, -60, 120
+MULTIPLES = _STEP ** np.arange(_LEAST, _MOST + 1)
 
 
 def site_validity(
-    equations: CoupledEquations, site: Site, in_seas: InSeas, mean_power: Real
+    equations: CoupledEquations, site: Site, in_seas: InSeas, mean_power: Real, beyond: bool
 ) -> tuple[dict[str, Quantity], Plain]:
     """The time and the power of a site's seas that pass each limit in any chamber, and the labels of the limits.
 
     `in_seas` begins with those of the site's states that occur. They may be a sample, so their powers only share out
     the site's `mean_power` (point). A mean of any of the results over several tide levels is that of the whole.
+    With `beyond`, they are also given for `MULTIPLES` of each limit.
     """
     occurs = site.probability > 0
     time = site.probability[occurs]
@@ -35,7 +38,6 @@ def site_validity(
     ratios[ANY] = reduce(np.fmax, ratios.values())
     ratio = np.stack(np.broadcast_arrays(*ratios.values()), axis=1)  # (point, limit, sea)
     passes = np.heaviside(ratio - 1, 0)
-    nearly = 1 - 1 / (1 + ratio**SHARPNESS)
     energy = np.abs(powers) * time
     parts = mean_power[:, None] * energy / (energy.sum(axis=-1, keepdims=True) + 1e-300)
 
@@ -45,7 +47,25 @@ def site_validity(
     quantities = {
         "site_invalid_time": by_limit(passes, time, "1", "Share of the time in seas that pass a limit"),
         "site_invalid_power": by_limit(passes, parts, "W", "Part of the site's mean power that is from those seas"),
-        "site_smooth_invalid_time": by_limit(nearly, time, "1", "That share, with seas near the limit counted in part"),
-        "site_smooth_invalid_power": by_limit(nearly, parts, "W", "That part, with seas near the limit counted so too"),
     }
-    return quantities, {"limit": (("limit",), np.array(list(ratios)), "1", "Limit of validity")}
+    labels: Plain = {"limit": (("limit",), np.array(list(ratios)), "1", "Limit of validity")}
+    if beyond:
+        dims = ("limit", "multiple")
+        quantities["site_time_beyond"] = Quantity(_beyond(ratio, time), dims, "1", "Share of the time beyond it")
+        quantities["site_power_beyond"] = Quantity(_beyond(ratio, parts[:, None]), dims, "W", "Part of the power there")
+        labels["multiple"] = (dims[1:], MULTIPLES, "1", "Multiple of a limit of validity")
+    return quantities, labels
+
+
+def _beyond(ratio: Real, weights: Real) -> Real:
+    """(point, limit, multiple): the sum of the `weights` of the seas whose `ratio` (point, limit, sea) is beyond it.
+
+    A sea between two multiples counts in part at the upper, so that the sums change without steps.
+    """
+    steps = np.log(np.fmax(ratio, 1e-300)) / np.log(_STEP) - _LEAST
+    below, part = np.divmod(np.clip(steps, -1, len(MULTIPLES) - 1), 1)
+    points, limits = np.indices(ratio.shape)[:2]
+    binned = np.zeros((*ratio.shape[:2], len(MULTIPLES) + 2))
+    np.add.at(binned, (points, limits, below.astype(int) + 1), (1 - part) * weights)
+    np.add.at(binned, (points, limits, below.astype(int) + 2), part * weights)
+    return np.cumsum(binned[..., ::-1], axis=-1)[..., -2:0:-1]

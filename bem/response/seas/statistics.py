@@ -63,9 +63,18 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
 
 
 def site_response(
-    database: xr.Dataset, device: Device, site: Site, *, constant: bool = False, matrix: bool = True
+    database: xr.Dataset,
+    device: Device,
+    site: Site,
+    *,
+    constant: bool = False,
+    matrix: bool = True,
+    beyond: bool = False,
 ) -> xr.Dataset:
-    """Mean power, annual energy and the power matrix at a site. Matched PTOs are set again for each sea state."""
+    """Mean power, annual energy and the power matrix at a site. Matched PTOs are set again for each sea state.
+
+    `beyond` adds the time and the power beyond many multiples of the limits of validity, which an optimiser needs.
+    """
     equations = build_equations(database, device)
     operation = Operation(equations, constant)
     weights = weights_in(equations, site)
@@ -88,7 +97,7 @@ def site_response(
     quantities["annual_energy"] = Quantity(energy, (), "kWh", "Annual energy")
     quantities |= site_electricity(operation, site, weights, in_seas, power)
     plain: Plain = {"site_energy_flux": ((), flux, "W/m", "Mean wave power per metre of crest")}
-    shares, limits = site_validity(equations, site, in_seas, quantities["site_power"].values)
+    shares, limits = site_validity(equations, site, in_seas, quantities["site_power"].values, beyond)
     quantities |= shares
     plain |= limits
     if matrix:

@@ -1,0 +1,178 @@
+"""From a case to the best sizes of its caissons and turbines, and their best position."""
+
+import json
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache, partial
+from itertools import product
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Integer, Real
+from bem.case.plausibility import warn_if_implausible
+from bem.case.resized import designed, given_sizes, require_buildable, resized, with_sizes
+from bem.case.tables.analysis import SweepInput
+from bem.case.tables.caisson import BreakwaterChamber
+from bem.case.tables.case import Case, at_frequencies
+from bem.case.tables.environment import WaveField
+from bem.case.tables.sizing import DesignInput
+from bem.case.to_breakwater_model import breakwater_model
+from bem.case.workflows.kept_seas import with_kept_seas
+from bem.case.workflows.layouts import Builder, check_size, layout_database, placement_domain, require_movable
+from bem.case.workflows.respond import check_response, device_response
+from bem.database.checks import warn_if_poor
+from bem.errors import InputError, naming, warn
+from bem.response.design.flatness import grid_profiles, sampled_profiles
+from bem.response.design.limits import nearness
+from bem.response.design.optimum import DesignSpace, Trial, optimum, swept_designs
+from bem.response.design.outcome import design_variables
+from bem.response.merit import merit
+from bem.response.placement.domain import group_sweep
+from bem.response.verdicts import judged
+from bem.solver.run.frequencies import Execution
+
+
+def design(case: Case) -> xr.Dataset:
+    """The response of the best design within the case's `[design]`, with its sizes and how flat the optimum is.
+
+    With a `[placement]`, its positions are tried too. The sea outside the chambers is solved once.
+    """
+    table = _table(case)
+    case = _for_design(case)
+    statics = breakwater_model(case).statics()
+    warn_if_implausible(case, statics)
+    with warnings.catch_warnings(action="ignore"):  # the best design's response will give them
+        check_response(statics, case)
+    designs = _Designs(case, table)
+    sizes = table.sizes
+    bounds = np.array([each[[0, -1]] for each in sizes.values()])
+    given = given_sizes(case, designs.caissons, table)
+    space = DesignSpace(partial(designs.merit, rough=table.optimise), bounds, len(designs.layouts), table.valid)
+    with warnings.catch_warnings(action="ignore"):
+        as_given = float(merit(device_response(designs.as_given, designs.case, detail="merit")))
+    grid = None
+    if table.optimise:
+        best = optimum(space, given)
+        profiles = sampled_profiles(space, best)
+    else:
+        best, grid = swept_designs(space, list(sizes.values()))
+        profiles = grid_profiles(list(sizes.values()), grid, best)
+    response = designs.response(best.sizes, designs.layouts[best.layout])
+    if table.valid and space.at(best.sizes, best.layout)[1] > 1:
+        warn("design: none that was tried keeps the water within the lip and the roof. The nearest is given.")
+    moved = designs.layouts[:, designs.moved] if case.placement else None
+    variables = design_variables(space, sizes, given, as_given, best, profiles, grid, moved)
+    return judged(response.merge(variables, combine_attrs="override"), case.states_amplitude)
+
+
+def _table(case: Case) -> DesignInput:
+    if case.breakwater is None or case.design is None:
+        raise InputError("a design needs a [breakwater], and a [design] with bounds such as `lip_draft = [1, 4]`.")
+    if not (case.site or case.sea):
+        raise InputError("a design is for a [site] or a [sea]. Add one.")
+    require_movable(case)
+    if case.placement and (case.placement.search or not case.placement.rematch):
+        warn("design: the chambers move together and are matched again. `search` and `rematch` are for `bem place`.")
+    return case.design
+
+
+def _for_design(case: Case) -> Case:
+    """The case without what has no part in the merit, and would multiply the work."""
+    mesh = case.mesh.model_copy(update={"extrapolate": False})
+    wall = case.breakwater and case.breakwater.model_copy(update={"loads": False})
+    idle = {"field": WaveField(), "sweep": SweepInput(), "load_case": ()}
+    return case.model_copy(update={**idle, "mesh": mesh, "breakwater": wall})
+
+
+@dataclass(frozen=True, eq=False)
+class _Designs:
+    """The designs of a case, as it is `written`."""
+
+    written: Case
+    table: DesignInput
+
+    @cached_property
+    def caissons(self) -> list[BreakwaterChamber]:
+        assert self.written.breakwater is not None
+        return designed(self.written.breakwater, self.table)
+
+    @cached_property
+    def _extremes(self) -> list[Case]:
+        """The case at each corner of the bounds of its geometry, the largest last. Each must be one to build."""
+        bounds = {key: each[[0, -1]].tolist() for key, each in self.table.sizes.items() if key != "diameter"}
+        corners = [dict(zip(bounds, corner, strict=True)) for corner in product(*bounds.values())]
+        cases = [resized(self.written, self.caissons, corner) for corner in corners]
+        for each, corner in zip(cases, corners, strict=True):
+            require_buildable(each, corner)
+        return cases
+
+    @property
+    def _home(self) -> Real:
+        assert self.written.breakwater is not None
+        return np.array([each.y for each in self.written.breakwater.caissons])
+
+    @cached_property
+    def _placed(self) -> tuple[Real, list[int]]:
+        largest = self._extremes[-1]
+        table = largest.placement
+        if table is None:
+            return self._home[None], []
+        with naming("design, with the largest chambers"):
+            domain = placement_domain(largest, breakwater_model(largest))
+            spacings = None if table.spacing is None else np.unique(table.spacing)
+            layouts = group_sweep(domain, np.unique(table.y), spacings)[1].reshape(-1, len(domain.home))
+        check_size(largest, layouts)
+        return layouts, domain.moved
+
+    @property
+    def layouts(self) -> Real:
+        """(layout, caisson): the centres that may be tried, in m."""
+        return self._placed[0]
+
+    @property
+    def moved(self) -> list[int]:
+        return self._placed[1]
+
+    @cached_property
+    def _build(self) -> Builder:
+        return with_kept_seas([self.written, *self._extremes], np.vstack([self._home, self.layouts]))
+
+    @cached_property
+    def as_given(self) -> xr.Dataset:
+        """The database of the case as it is written."""
+        return layout_database(self.written, self._build, self._home, Execution())
+
+    @cached_property
+    def case(self) -> Case:
+        """At whatever frequencies that database took."""
+        return at_frequencies(self.written, self.as_given["omega"].values, adaptive=False)
+
+    def _resized(self, sizes: Real) -> dict[str, float]:
+        return dict(zip(self.table.sizes, sizes.tolist(), strict=True))
+
+    @cached_property
+    def _database(self) -> Callable[[tuple[tuple[str, float], ...], tuple[int, ...], bool], xr.Dataset]:
+        @lru_cache(maxsize=4)  # a change of turbine alone solves nothing
+        def database(geometry: tuple[tuple[str, float], ...], layouts: tuple[int, ...], rough: bool) -> xr.Dataset:
+            case = resized(self.case, self.caissons, dict(geometry))
+            return layout_database(case, self._build, self.layouts[list(layouts)], Execution(), rough)
+
+        return database
+
+    def merit(self, sizes: Real, layouts: Integer, rough: bool) -> Trial:
+        """A design at some layouts. Its warnings are left to the best one."""
+        named = self._resized(sizes)
+        geometry = tuple((key, size) for key, size in named.items() if key != "diameter")
+        with warnings.catch_warnings(action="ignore"), naming(with_sizes(named)):
+            database = self._database(geometry, tuple(layouts.tolist()), rough)
+            response = device_response(database, resized(self.case, self.caissons, named), detail="merit")
+        return Trial(merit(response).values, nearness(response).values)
+
+    def response(self, sizes: Real, layout: Real) -> xr.Dataset:
+        """The whole response of one design, with what a report needs of its database."""
+        case = resized(self.case, self.caissons, self._resized(sizes))
+        database = layout_database(case, self._build, layout, Execution())
+        checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
+        return device_response(database, case).assign_attrs(checks=checks)

@@ -1,0 +1,95 @@
+"""A case's caissons at many layouts along the face: what placement and design share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from math import prod
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.breakwater.model import BreakwaterModel
+from bem.case.tables.breakwater import Breakwater
+from bem.case.tables.case import Case
+from bem.case.to_device import build_device
+from bem.case.to_tide import levels_of
+from bem.case.workflows.solve import solve_models
+from bem.errors import InputError, require_known
+from bem.response.equations import require_small_sweep
+from bem.response.placement.domain import PlacementDomain
+from bem.response.tuning import matched_ptos
+from bem.solver.run.frequencies import Execution, sweep
+
+MOST_RESULTS = 20_000_000  # layouts × frequencies × chambers × (directions + chambers)
+
+Builder = Callable[[Case, float], BreakwaterModel]
+
+
+def _wall(case: Case) -> Breakwater:
+    assert case.breakwater is not None
+    return case.breakwater
+
+
+def require_movable(case: Case) -> None:
+    """Refuse a breakwater whose sea would have to be solved again for each layout, or which gives no power."""
+    if _wall(case).method == "panels":
+        raise InputError('breakwater.method: "panels" would mesh everything again for each position. Use "auto".')
+    if not build_device(case).ptos:
+        raise InputError('no chamber has a `pto`, so no position gives power. Add one, such as { kind = "optimal" }.')
+
+
+def layout_database(case: Case, build: Builder, centers: Real, execution: Execution, rough: bool = False) -> xr.Dataset:
+    """The database with the caissons at `centers`, (caisson) or (layout, caisson). `rough` ones are for a search."""
+    caissons = _wall(case).caissons
+    columns = {chamber.name: index for index, each in enumerate(caissons) for chamber in each.chambers}
+
+    def placed(own: Case, refinement: float) -> BreakwaterModel:
+        model = build(own, refinement)
+        # At a low tide, some caissons may be a plain wall.
+        model = replace(model, centers=centers[..., [columns[name] for name in model.chambers]])
+        if rough:
+            return model.rough(model.centers)
+        # Far fields let a joint match tell the weak radiation of close chambers from noise, as it does in `respond`.
+        joint = sum(not law.passive for law in matched_ptos(build_device(case)).values()) > 1
+        numbers = centers.size * len(case.waves.frequencies) * len(model.angles)
+        return replace(model, radiated=joint and numbers <= MOST_RESULTS / 4)
+
+    if rough and case.tide is None:
+        return sweep(placed(case, 1.0), case.waves.frequencies, execution)
+    if rough:
+        case = case.model_copy(update={"mesh": case.mesh.model_copy(update={"extrapolate": False})})
+    return solve_models(case, partial(placed, case), execution, placed)
+
+
+def placement_domain(case: Case, model: BreakwaterModel) -> PlacementDomain:
+    """Where the caissons of the case's `[placement]` may go."""
+    table = case.placement
+    assert table is not None
+    chosen = case.members(table.chambers)
+    pitch = _wall(case).repeat
+    names = list(model.chambers)
+    caissons = {chamber: index for index, name in enumerate(names) for chamber in (name, *model.rears[name])}
+    require_known("breakwater chamber", chosen, caissons, "placement.chambers")
+    widths = np.array([shape.width for shape in model.chambers.values()])
+    spans = [np.array(model.allowed_spans(name)) for name in names]
+    moved = list(dict.fromkeys(caissons[name] for name in chosen))
+    if table.spacing is not None and len(moved) < 2:
+        raise InputError("placement: `spacing` needs two `chambers` or more, on openings of their own.")
+    return PlacementDomain(names, widths, model.centers, spans, moved, table.clearance, table.end_clearance, pitch)
+
+
+def check_size(case: Case, layouts: Real) -> None:
+    """Refuse more layouts than memory holds."""
+    wall = _wall(case)
+    chambers = sum(len(each.chambers) for each in wall.caissons)
+    admittances = len(case.directions) if wall.repeat else 1
+    results = len(layouts) * chambers * len(case.waves.frequencies) * (len(case.directions) + admittances * chambers)
+    results *= len(levels_of(case)) if case.tide else 1
+    if results > MOST_RESULTS:
+        raise InputError(
+            f"placement: the sweep would give {results:,} coefficients, too many for memory; the limit is "
+            f"{MOST_RESULTS:,}. Use fewer positions, spacings, frequencies or directions."
+        )
+    points = prod(map(len, case.sweep.values.values()))
+    require_small_sweep(len(layouts) * points, len(case.waves.frequencies), chambers, len(case.directions))

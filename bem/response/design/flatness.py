@@ -1,0 +1,85 @@
+"""How flat an optimum is: the power as each size changes alone, and the range in which little of it is lost."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import PchipInterpolator
+
+from bem.arrays import Boolean, Real
+from bem.database.schema import described
+from bem.response.design.optimum import Choice, DesignSpace, Trial
+
+NEAR = (0.01, 0.05)
+"""The shares of the best power whose loss bounds a range."""
+_ENDS, _BETWEEN = (0.0, 1.0), (0.33, 0.67)  # of the way between the bounds
+_BESIDE = (-0.12, 0.12)  # of that way, from the optimum: the narrower range often ends near here
+_APART = 0.05  # of that way: two trials that are nearer would show the mesh's steps as a slope
+_FINE = 401
+
+
+class Profile(NamedTuple):
+    """Designs that differ from the best in one size alone, by its ascending `values`."""
+
+    values: Real
+    power: Real
+    limit_ratio: Real
+
+
+def sampled_profiles(space: DesignSpace, best: Choice) -> list[Profile]:
+    """Each size's profile, from a few more trials."""
+    profiles = []
+    centre = space.shares_of(best.sizes)
+    for index, own in enumerate(centre):
+        shares = [own]
+        for share in (*_ENDS, *(own + np.array(_BESIDE)), *_BETWEEN):
+            if 0 <= share <= 1 and np.abs(share - np.array(shares)).min() > _APART:
+                shares.append(share)
+        designs = np.tile(best.sizes, (len(shares), 1))
+        designs[1:, index] = [space.sizes_at(np.full(len(centre), share))[index] for share in shares[1:]]
+        designs = designs[np.argsort(shares)]
+        profiles.append(Profile(designs[:, index], *np.array([space.at(each, best.layout) for each in designs]).T))
+    return profiles
+
+
+def grid_profiles(values: Sequence[Real], grid: Trial, best: Choice) -> list[Profile]:
+    """Each size's profile, from the lines of a sweep that pass through its best design."""
+    places = [int(np.searchsorted(each, size)) for each, size in zip(values, best.sizes, strict=True)]
+    profiles = []
+    for index, own in enumerate(values):
+        others = (*places[:index], *places[index + 1 :], best.layout)
+        profiles.append(Profile(own, *(np.moveaxis(each, index, -1)[others] for each in grid)))
+    return profiles
+
+
+def flatness(names: Sequence[str], profiles: Sequence[Profile], best: Choice, valid: bool) -> xr.Dataset:
+    """The profiles, with power as a share of the best design's, and the ranges about the best that lose little.
+
+    With `valid`, a range also ends where the design stops being valid.
+    """
+    tables = np.full((3, len(names), max(len(each.values) for each in profiles)), np.nan)
+    ranges = np.empty((len(names), len(NEAR), 2))
+    for index, (profile, size) in enumerate(zip(profiles, best.sizes, strict=True)):
+        share = profile.power / (np.interp(size, profile.values, profile.power) or 1.0)
+        tables[:, index, : len(share)] = profile.values, share, profile.limit_ratio
+        fine = np.union1d(np.geomspace(profile.values[0], profile.values[-1], _FINE), size)
+        curves = PchipInterpolator(np.log(profile.values), np.c_[share, profile.limit_ratio])
+        power, ratio = curves(np.log(fine)).T
+        allowed = (ratio <= max(1, ratio[fine == size].item())) | (not valid)
+        ranges[index] = [_run_about(fine, size, allowed & (power >= 1 - lost)) for lost in NEAR]
+    along = "parameter profile_step"
+    variables = {
+        "profile_value": described(along, tables[0], "m", "Value of one parameter, with the others at their best"),
+        "profile_power": described(along, tables[1], "1", "Power there, over the best design's"),
+        "profile_limit_ratio": described(along, tables[2], "1", "Nearness to the limits of validity there"),
+        "flat_range": described("parameter power_lost end", ranges, "m", "Range in which little power is lost"),
+    }
+    return xr.Dataset(variables, {"power_lost": described("power_lost", NEAR, "1", "Share of the best power")})
+
+
+def _run_about(values: Real, centre: float, good: Boolean) -> tuple[float, float]:
+    """The ends of the unbroken run of `good` values that holds `centre`."""
+    runs = np.cumsum(~good & (values != centre))
+    own = values[(runs == runs[values == centre]) & (good | (values == centre))]
+    return own[0], own[-1]
