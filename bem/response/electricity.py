@@ -12,7 +12,6 @@ from bem.response.device.laws import AirTurbine, Wells
 from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
-from bem.response.turbines.characteristic import FASTEST_TIP
 from bem.response.turbines.running import Figures
 
 STEPS = (
@@ -21,9 +20,6 @@ STEPS = (
 )
 """Each names the power that is left after it."""
 _OWN = ("shaft_power", "electric_power", "electric_power_matrix", "rotor_speed", "step_power", "annual_electricity")
-_UNKNOWN_SHAFT = 0.03  # of the shaft's power: more than this should not rest on how the curves are continued
-_UNKNOWN_AIR = 0.25  # of the air's power. It matters less, since only the flux is continued there
-_TOO_FAST = 0.05  # of the shaft's power
 _UNLIKE = 0.07  # of the air's power: the frequency domain is held to this against a simulation
 
 
@@ -66,50 +62,28 @@ def steps(
     return {"step_power": Quantity(np.stack(columns, axis=-1), ("step",), "W", "Mean power left after each step")}
 
 
-def warn_of_curves(equations: CoupledEquations, air: Real, figures: Figures, where: str) -> None:
-    """Say if turbines work where their curves do not hold, at the best point. Arrays are (point, turbine)."""
-    point = figures.electric.sum(axis=-1).argmax()
-    at = Figures(*(each[point] for each in figures))
-    names = np.array(list(rotors_of(equations.device)))
-    unknown = (at.unknown_shaft > _UNKNOWN_SHAFT * at.shaft + 1e-9) | (
-        at.unknown_air > _UNKNOWN_AIR * air[point] + 1e-9
-    )
-    if unknown.any():
-        share = at.unknown_air[unknown].sum() / air[point, unknown].sum()
-        warn(
-            f"{where}, {share:.0%} of the air's power in {_listed(names[unknown])} lies beyond the last row of the "
-            "`curves`, where the torque is taken to stay as it is. Extend them, raise the speed, or give a "
-            "`relief_pressure`."
-        )
-    if (fast := at.too_fast > _TOO_FAST * at.shaft).any():
-        warn(
-            f"{where}, the `generator` lets the blades' tips in {_listed(names[fast])} pass {FASTEST_TIP:g} m/s, where "
-            "shocks spoil the curves. Give a `max_speed`, or more torque."
-        )
-
-
-def _listed(names: Real) -> str:
-    return repr(str(names[0])) + (f" and {len(names) - 1} more" if len(names) > 1 else "")
-
-
 def true_rotors(device: Device) -> dict[str, AirTurbine]:
     """What the Wells rotors that stand as linear turbines really are."""
     return {name: law.turbine for name, law in device.ptos.items() if isinstance(law, Wells)}
 
 
 def with_electricity(response: xr.Dataset, true: xr.Dataset) -> xr.Dataset:
-    """A response whose Wells rotors are linear turbines, with the shaft and electric power of the `true` one."""
+    """A response whose Wells rotors are linear turbines, with the shaft and electric power of the `true` one.
+
+    Unless it has other turbines with curves, it is still ranked by its air power, like any of linear turbines.
+    """
     for name, where in (("site_power", "at the site"), ("sea_power", "in the sea state")):
         if name in true:
             point = true[name].values.argmax()
-            linear, curved = (
-                float(each[name].transpose(*true[name].dims).values.flat[point]) for each in (response, true)
-            )
+            curved = true[name].values.flat[point]
+            linear = response[name].transpose(*true[name].dims).values.flat[point]
             if abs(linear - curved) > _UNLIKE * curved:
                 warn(
                     f"{where}, the Wells rotors' fixed conductances give an air power of {linear:,.0f} W, and their "
                     f"curves {curved:,.0f} W. Shaft and electric power follow the curves. Give the rotors "
                     "`follow_curves = true`, and so will every other result."
                 )
+    if not any(str(name).endswith(_OWN) for name in response.data_vars):
+        response = response.assign_attrs(ranked_by="power")
     own = [name for name in true.data_vars if str(name).endswith(_OWN)]
     return response.drop_vars([*own, "rotor"], errors="ignore").merge(true[own], compat="override", join="exact")

@@ -11,7 +11,7 @@ from bem.response.over_tide import over_tide, tidal_mean
 def merit(response: xr.Dataset) -> xr.DataArray:
     """The mean power at the site, else in the sea state, else over the regular waves, at each point of any sweep.
 
-    It is the electric power, if any turbine gives that. With a tide, it is the mean over the levels.
+    It is the electric power, if any turbine follows its curves. With a tide, it is the mean over the levels.
     """
     name = _measure(response)
     for prefix, where in (("site_", "at the site"), ("sea_", "in the sea state")):
@@ -22,7 +22,8 @@ def merit(response: xr.Dataset) -> xr.DataArray:
 
 
 def _measure(response: xr.Dataset) -> str:
-    return "electric_power" if any(str(name).endswith("electric_power") for name in response.data_vars) else "power"
+    is_electric = any(str(name).endswith("electric_power") for name in response.data_vars)
+    return str(response.attrs.get("ranked_by", "electric_power" if is_electric else "power"))
 
 
 def _over_regular_waves(response: xr.Dataset) -> xr.DataArray:

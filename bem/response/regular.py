@@ -16,10 +16,11 @@ from bem.response.control.batches import Operation
 from bem.response.control.orifice import SINUSOIDAL
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
-from bem.response.electricity import figures_of, turbine_powers
+from bem.response.electricity import figures_of, rotor_ports, turbine_powers
 from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations, hermitian
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import balance, chamber_widths, dataset, device_width, openings, settings, warn_of_noise
+from bem.response.turbine_doubts import warn_of_turbines
 from bem.response.validity import wave_validity
 
 _FIELDS = {
@@ -52,6 +53,7 @@ def regular_response(
     quantities |= wave_validity(outcome, size)
     if operation.turbines.ports:
         quantities |= turbine_powers(figures_of(outcome.settled.turbines.swapaxes(2, 3)), -2)
+        _warn_of_turbines(outcome, size)
     if not brief:
         quantities |= _interaction(outcome, size)
     response = dataset(equations, quantities, waves=True)
@@ -76,6 +78,16 @@ def _warn_of_pumping(operation: Operation, outcome: Outcome) -> None:
             "than the whole device delivers, to drive its other PTOs. Give them limits such as `max_stroke`, or make "
             "them `optimal_passive`."
         )
+
+
+def _warn_of_turbines(outcome: Outcome, amplitude: Real) -> None:
+    """Waves of 1 m, the default, are left alone: a case for a sea has them too, and is not designed for them."""
+    if (amplitude == 1).all():
+        return
+    ports = rotor_ports(outcome.equations)
+    air = _times(outcome.pto_power[..., ports, :], amplitude**2).mT.reshape(-1, len(ports))
+    figures = figures_of(outcome.settled.turbines.reshape(*air.shape, -1))
+    warn_of_turbines(outcome.equations, air, figures, "in the best regular wave")
 
 
 def _times(values: Array, factor: Real) -> Array:

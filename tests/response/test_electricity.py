@@ -117,6 +117,28 @@ def test_a_straight_curve_is_a_linear_turbine_and_a_square_one_an_orifice(databa
     np.testing.assert_allclose(*powers, rtol=3e-3)
 
 
+@pytest.mark.parametrize("psi", [[0, 1], [0.001, 1], [0, 50, 100], [-10, 0, 10]])
+@pytest.mark.parametrize("amplitude", [1.0, 200.0, 5000.0])
+def test_a_few_rows_of_a_straight_line_serve_at_any_pressure(tmp_path, psi, amplitude):
+    psi = np.array(psi)
+    curves = read_characteristic(written(tmp_path, np.c_[psi / 2, psi, 0.6 + 0 * psi]))
+    mean = 0.6 * amplitude**2 / 2 / (2 * 1.225 * 200)
+    figures = running(curves, amplitude, True, rated_power=mean).figures(np.ones(1))
+    assert figures.shaft == pytest.approx(mean, rel=5e-3)
+    # The mean of min(z², 1), for a standard Gaussian z.
+    assert figures.electric == pytest.approx(mean * (1 - sqrt(2 / pi / np.e)), rel=5e-3)
+
+
+def test_a_relief_valve_holds_down_the_extreme_pressure(database):
+    tables = {"sea": SEA | {"duration": 250}, "simulation": {"duration": 250, "settling": 30}}
+    case = plant(IMPULSE | {"relief_pressure": 4000}, WELLS, **tables)
+    with warnings.catch_warnings(action="ignore"):
+        ours = bem.respond(database, case)
+        simulated = abs(bem.simulate(database, case).pressure).max("time")
+    assert ours.extreme_pressure[0].item() == pytest.approx(simulated[0].item(), rel=0.1)
+    assert ours.extreme_pressure[1] > 1.3 * ours.significant_pressure[1]  # a Gaussian's, in over 30 waves
+
+
 @pytest.mark.parametrize("height", [0.5, 3.0])
 def test_the_best_speeds_beat_every_pair_of_fixed_ones(database, height):
     first = WELLS | {"rated_power": 4e4}
@@ -165,6 +187,18 @@ def test_a_wells_rotor_keeps_its_conductance_but_for_its_shaft(database):
     assert ours.sea_shaft_power.item() == pytest.approx(curved.sea_shaft_power.item(), rel=1e-4)
 
 
+def test_a_wells_rotor_with_a_generator_ranks_by_air_power_unless_it_follows_its_curves(database):
+    held = {"kind": "wells", "diameter": 1.5, "speed": 150}
+    rotor = held | {"generator": {"inertia": 30, "quadratic": 0.03}}
+    with pytest.warns(bem.AccuracyWarning, match="follow_curves"):
+        ours = bem.respond(database, plant(rotor, sea=SEA))
+    curved = bem.respond(database, plant(rotor | {"follow_curves": True}, sea=SEA))
+    assert merit(ours).item() == pytest.approx(bem.respond(database, plant(held, sea=SEA)).sea_power.item())
+    assert merit(curved).item() == pytest.approx(ours.sea_electric_power.item())
+    swept = bem.respond(database, plant(rotor, sweep={"ptos": ["c"], "conductance": [0.002, 0.004]}))
+    assert swept.sizes["swept_conductance"] == 2
+
+
 @pytest.mark.parametrize(
     "pto",
     [
@@ -205,7 +239,8 @@ def test_curves_read_alike_however_they_are_laid_out(tmp_path):
         ([[0.1, 0.2, 0.5], [0.1, 0.4, 0.6], [0.3, 0.6, 0.4]], "line 3: phi = 0.1 is given twice"),
         ([[0.1, 0.6, 0.5], [0.2, 0.4, 0.6], [0.3, 0.1, 0.4]], "psi must rise"),
         ([[0.1, 0.2, -0.5], [0.2, 0.4, -0.6], [0.3, 0.6, 0]], "nowhere above zero"),
-        ([[0, 0, 0], [0.2, 0.4, 0.6]], "2 rows or more"),
+        ([[0.2, 0.4, 0.6]], "2 rows or more"),
+        ([[0, 0, 0], [0.2, 0, 0.6]], "zero in every row"),
     ],
 )
 def test_unsound_curves_are_refused(tmp_path, rows, message):
@@ -214,9 +249,14 @@ def test_unsound_curves_are_refused(tmp_path, rows, message):
 
 
 def test_doubtful_turbines_are_named(database, tmp_path):
+    late = written(tmp_path, np.c_[PHI, 2 * PHI, EFFICIENCY][11:]).rename(tmp_path / "late.csv")
     short = written(tmp_path, np.c_[PHI, 2 * PHI, EFFICIENCY][:5])
     doubts = {
         "beyond the last row": {"curves": short},
+        "below the first row": {"curves": late},
+        "often above its `relief_pressure`": {"relief_pressure": 4000},
+        "to its `rated_power`": IMPULSE | {"rated_power": 2e4},
+        "often meets its `max_speed`": {"generator": {"inertia": 30, "coefficient": 0.003}, "max_speed": 200},
         "in rpm": {"speed": 1500},
         "in kW": {"rated_power": 18.5},
         "max_speed": {"generator": {"inertia": 9, "coefficient": 1e-7}, "diameter": 0.5},
@@ -224,5 +264,7 @@ def test_doubtful_turbines_are_named(database, tmp_path):
     for message, keys in doubts.items():
         with pytest.warns(bem.AccuracyWarning, match=message):
             bem.respond(database, plant(WELLS | keys, sea=SEA | {"height": 3}))
+    with pytest.warns(bem.AccuracyWarning, match="best regular wave.*beyond the last row"):
+        bem.respond(database, plant(WELLS | {"curves": short}, waves={"omegas": OMEGAS, "amplitude": 0.9}))
     with pytest.raises(bem.InputError, match="needs a `min_speed`"):
         plant(WELLS | {"speed": "best"})

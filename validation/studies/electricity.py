@@ -6,6 +6,14 @@ built-in Wells and impulse curves, and a `wells` rotor of blade elements with gu
 and under a law of torque with its inertia. The frequency domain averages over a Gaussian pressure at one speed; the
 simulation is one seeded record of 400 peak periods, with the air's full equations. The last rows add a rating and a
 relief valve in the larger sea, and try a regular wave.
+
+The allowance for the blade elements' leap of flux at stall was added after this study's first run, in which the two
+Wells rotors at a fixed speed missed in the larger sea by 9.7 and 8.4 %. Those rows are no independent check of it.
+
+Four rows miss. A valve that bleeds 70 % of the air's power leaves a nearly square pressure, which the averages take as
+too round. The impulse turbine's pressure is more peaked than a Gaussian (kurtosis 3.4), so a tight rating takes more.
+The limit of speed cuts off the Wells rotor's upward swings: its mean is 175 rad/s, where the mean torques balance at
+192. The response warns in all four.
 """
 
 import warnings

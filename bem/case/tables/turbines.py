@@ -139,8 +139,8 @@ class WellsTurbineInput(RotorInput):
     aerofoil: BladeSection = BladeSection()
     """The blades' section, for blade-element theory."""
     follow_curves: bool = False
-    """Whether pressure and air power in the frequency domain follow the curves, and not one conductance at `speed`.
-    They do anyway with a `generator`, a limit of speed, a relief valve or a cut-out."""
+    """Whether pressure and air power in the frequency domain follow the curves, and not one conductance at `speed`,
+    and results rank by electricity. They do anyway with a limit of speed, a relief valve or a cut-out."""
 
     @property
     def mean_solidity(self) -> float:
@@ -169,8 +169,7 @@ class WellsTurbineInput(RotorInput):
         if self.conductance and self.pressure:
             rotor, speed = rotor.sized(self.conductance, self.pressure, self.stall_margin)
         turbine = self._turbine(Characteristic.of_rotor(rotor), rotor.diameter, speed, rotor)
-        if speed == "best" or self.generator or self.follow_curves:
-            return turbine
-        if any((self.min_speed, self.max_speed, self.relief_pressure, self.cut_out_height)):
+        beyond_conductance = (self.min_speed, self.max_speed, self.relief_pressure, self.cut_out_height)
+        if speed == "best" or self.follow_curves or any(beyond_conductance):
             return turbine
         return Wells(rotor.conductance(speed), turbine=turbine)

@@ -89,8 +89,22 @@ class TurbinePorts:
         # Flux never falls as pressure rises, but for a jump in a controlled speed.
         return Equivalent(conductance, np.maximum(np.log(nudged / conductance) / NUDGE, -0.9))
 
-    def figures(self, squares: Real, omega: Real, irregular: bool) -> Figures:
+    def electric(self, squares: Real, omega: Real, irregular: bool) -> Real:
         """At these squared amplitudes of pressure, in waves of mean frequency `omega` (row)."""
+        electric = np.empty_like(squares)
+        for own, running in self._running(np.sqrt(squares + LEAST_SQUARE), irregular):
+            electric[:, own] = running.electric(np.repeat(omega, own.sum())).reshape(len(squares), -1)
+        return electric * ~self.shut
+
+    def peaks(self, squares: Real, linear: Real) -> Real:
+        """What the relief valves leave of the `linear` peaks of pressure, in a sea of these squared amplitudes."""
+        peaks = np.empty_like(linear)
+        for own, running in self._running(np.sqrt(squares + LEAST_SQUARE), True):
+            peaks[:, own] = running.peak(linear[:, own].ravel()).reshape(len(linear), -1)
+        return np.where(self.shut, linear, peaks)
+
+    def figures(self, squares: Real, omega: Real, irregular: bool) -> Figures:
+        """As `electric`, with all the others."""
         figures = np.zeros((len(Figures._fields), *squares.shape))
         for own, running in self._running(np.sqrt(squares + LEAST_SQUARE), irregular):
             figures[..., own] = np.reshape(running.figures(np.repeat(omega, own.sum())), figures[..., own].shape)

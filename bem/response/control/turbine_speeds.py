@@ -16,12 +16,14 @@ from bem.response.control.linearisation import LEAST_SQUARE, TOLERANCE, Amplitud
 from bem.response.control.network import mean_square, slopes_of
 from bem.response.control.pto_iteration import Problems, Settled, settle
 from bem.response.control.turbine_ports import NUDGE, TurbinePorts
-from bem.response.turbines.running import Figures
 
 _SCAN_STEP = 0.15  # in the logarithm of speed: a sinusoid's summit before stall is about twice as wide
+_SEA_SCAN_STEP = 0.3  # a Gaussian pressure spreads each summit over more than twice that
 _ROUGH = 0.01  # of an impedance, before the last step: the scan only chooses where to start
+_FINE = 1e-5  # the same in a climb. The last step leaves far less than that
 _RIVAL = 0.9  # of the scan's best: a lower start cannot climb past it within one step
-_CLIMBED, _MOST_CLIMBS = 1e-8, 30  # of the electricity: the gain that is still in sight when a climb ends
+_CLIMBED = 1e-7  # of the electricity: the gain that is still in sight when a climb ends
+_MOST_CLIMBS = 30
 _SPAN = 0.01  # in the logarithm of speed, for a curvature by differences
 
 
@@ -52,7 +54,8 @@ class _State(NamedTuple):
     settled: Settled
     squares: Real
     """(problem, port)."""
-    figures: Figures
+    electric: Real
+    """(problem, turbine); nothing where the ports did not settle."""
 
     @property
     def impedance(self) -> Real:
@@ -84,35 +87,39 @@ class _Trial:
         roles = replace(problems.roles, nonlinear=self.laws)
         settled = settle(replace(problems, roles=roles, points=np.arange(len(self.omega))))
         squares = mean_square(settled.values, problems.weights) + LEAST_SQUARE
-        figures = self.turbines.figures(squares[:, self.turbines.ports], self.omega, problems.irregular)
-        return _State(settled, squares, figures)
+        electric = self.turbines.electric(squares[:, self.turbines.ports], self.omega, problems.irregular)
+        return _State(settled, squares, np.where(settled.diverged[:, None], 0, electric))
 
 
 def settle_turbines(problems: Problems, turbines: TurbinePorts, omega: Real) -> Settled:
     """`settle`, with `turbines` that have a row for each problem, in waves of mean frequency `omega` (problem)."""
     turbines = turbines.on(problems.network, problems.weights)
     trial = _Trial(problems, turbines, omega)
+    guess = None
     if np.isnan(turbines.speed).any():
-        trial = replace(trial, turbines=replace(turbines, speed=_best_speeds(trial)))
-    state = trial.settled()
-    return state.settled._replace(turbines=np.stack(state.figures, axis=-1))
+        speed, guess = _best_speeds(trial)
+        turbines = replace(turbines, speed=speed)
+    state = replace(trial, turbines=turbines).settled(guess)
+    figures = turbines.figures(state.squares[:, turbines.ports], omega, problems.irregular)
+    return state.settled._replace(turbines=np.stack(figures, axis=-1))
 
 
-def _best_speeds(trial: _Trial) -> Real:
-    """(problem, turbine)."""
+def _best_speeds(trial: _Trial) -> tuple[Real, Real]:
+    """The speeds (problem, turbine), and the impedances (problem, port) that go with them."""
     given = trial.turbines.speed
     free = np.isnan(given)
     equipment = [each.equipment for each in trial.turbines.designs]
     low = np.log(np.where(free, [each.min_speed for each in equipment], given))
     high = np.log(np.where(free, [each.max_speed for each in equipment], given))
     everyone = np.arange(len(given))
-    shares = np.linspace(0, 1, 2 + ceil((high - low).max() / _SCAN_STEP))
+    spacing = _SEA_SCAN_STEP if trial.problems.irregular else _SCAN_STEP
+    shares = np.linspace(0, 1, 2 + ceil((high - low).max() / spacing))
     scan = np.zeros((len(shares), *given.shape))
-    guess = None
+    impedances: list[Real] = []
     for index, share in enumerate(shares):
-        state = trial.of(everyone, np.exp(low + share * (high - low))).settled(guess, _ROUGH)
-        scan[index] = _electric(state)
-        guess = state.impedance
+        state = trial.of(everyone, np.exp(low + share * (high - low))).settled(_next_of(impedances), _ROUGH)
+        scan[index] = state.electric
+        impedances.append(state.impedance)
     total = scan.sum(axis=-1)
     around = np.pad(total, [(1, 1), (0, 0)], constant_values=-1)
     step, problem = np.nonzero((total > around[:-2]) & (total >= around[2:]) & (total >= _RIVAL * total.max(axis=0)))
@@ -120,25 +127,30 @@ def _best_speeds(trial: _Trial) -> Real:
     # Unlike turbines may each want a summit of their own.
     own = np.where(free, scan.argmax(axis=0), total.argmax(axis=0)[:, None])
     apart = np.flatnonzero(np.ptp(own, axis=1) > 1)
+    guess = np.array(impedances)[np.r_[step, total.argmax(axis=0)[apart]], np.r_[problem, apart]]
     problem = np.r_[problem, apart]
     starts = np.r_[starts, shares[own[apart]]]
     low = low[problem]
     high = high[problem]
-    speed, power = _climbed(trial.of(problem, np.exp(low + starts * (high - low))), low, high)
+    speed, guess, power = _climbed(trial.of(problem, np.exp(low + starts * (high - low))), guess, low, high)
     order = np.lexsort((-power, problem))
-    return speed[order[np.unique(problem[order], return_index=True)[1]]]
+    best = order[np.unique(problem[order], return_index=True)[1]]
+    return speed[best], guess[best]
 
 
-def _electric(state: _State) -> Real:
-    """(problem, turbine); nothing where the ports did not settle."""
-    return np.where(state.settled.diverged[:, None], 0, state.figures.electric)
+def _next_of(impedances: list[Real]) -> Real | None:
+    """A guess at the scan's next step: impedances go nearly as powers of the speed."""
+    if len(impedances) < 2:
+        return impedances[-1] if impedances else None
+    before, last = impedances[-2:]
+    return last * np.divide(last, before, out=np.ones_like(last), where=before > 0)
 
 
-def _climbed(trial: _Trial, low: Real, high: Real) -> tuple[Real, Real]:
-    """The speeds of the nearest summit between limits on their logarithms, and its electric power (problem)."""
+def _climbed(trial: _Trial, guess: Real, low: Real, high: Real) -> tuple[Real, Real, Real]:
+    """The nearest summit between limits on the speeds' logarithms: its speeds, impedances and electric power."""
     here = np.log(trial.turbines.speed)
-    state = trial.settled()
-    power = _electric(state).sum(axis=1)
+    state = trial.settled(guess, _FINE)
+    power = state.electric.sum(axis=1)
     slope, curvature = _slopes(trial, state)
     guess = state.impedance
     pace = np.ones(len(here))
@@ -150,8 +162,8 @@ def _climbed(trial: _Trial, low: Real, high: Real) -> tuple[Real, Real]:
         if not len(active):
             break
         moved = trial.of(active, np.exp(here + step)[active])
-        state = moved.settled(guess[active])
-        gain = _electric(state).sum(axis=1) - power[active]
+        state = moved.settled(guess[active], _FINE)
+        gain = state.electric.sum(axis=1) - power[active]
         # The top of the parabola along this step says how long the next should be.
         pace[active] = np.minimum(pace[active] / np.clip(2 * (1 - gain / hoped[active]), 0.5, 5), 4)
         better = gain > 0
@@ -160,7 +172,7 @@ def _climbed(trial: _Trial, low: Real, high: Real) -> tuple[Real, Real]:
         guess[kept] = state.impedance[better]
         power[kept] += gain[better]
         slope[kept], curvature[kept] = (each[better] for each in _slopes(moved, state))
-    return np.exp(here), power
+    return np.exp(here), guess, power
 
 
 def _slopes(trial: _Trial, state: _State) -> tuple[Real, Real]:
@@ -182,14 +194,14 @@ def _slopes(trial: _Trial, state: _State) -> tuple[Real, Real]:
         return replace(turbines, speed=turbines.speed * np.exp(by))
 
     def electric(by_speed: float, by_amplitude: Real | float) -> Real:
-        return faster(by_speed).figures(squares * np.exp(2 * by_amplitude), trial.omega, irregular).electric
+        return faster(by_speed).electric(squares * np.exp(2 * by_amplitude), trial.omega, irregular)
 
     by_speed = np.log(faster(NUDGE).conductance(np.sqrt(squares), irregular) / now.impedance[:, :count]) / NUDGE
     system = np.eye(len(laws.ports)) + falls * now.exponent[:, None]
     # (problem, amplitude, speed): how the logarithm of each turbine's amplitude answers that of each speed.
     answer = -np.linalg.solve(system, falls[..., :count] * by_speed[:, None])[:, :count]
     own = np.diagonal(answer, axis1=1, axis2=2)
-    power = state.figures.electric
+    power = state.electric
     per_amplitude = (electric(0, NUDGE) - power) / NUDGE
     above = electric(_SPAN, _SPAN * own)
     below = electric(-_SPAN, -_SPAN * own)

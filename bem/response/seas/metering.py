@@ -1,5 +1,6 @@
 """Electricity in a sea state, and over the climate of a site."""
 
+from dataclasses import replace
 from warnings import catch_warnings
 
 import numpy as np
@@ -8,12 +9,14 @@ from bem.arrays import Real
 from bem.database.schema import water_of
 from bem.errors import AccuracyWarning
 from bem.response.control.batches import Operation
-from bem.response.electricity import figures_of, rotor_ports, rotors_of, steps, turbine_powers, warn_of_curves
+from bem.response.control.pto_iteration import Settled
+from bem.response.electricity import figures_of, rotor_ports, rotors_of, steps, turbine_powers
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 from bem.response.results import mean_width
 from bem.response.seas.coverage import remainder_weights
 from bem.response.seas.states import InSeas
+from bem.response.turbine_doubts import warn_of_turbines
 from bem.waves import Site
 from bem.waves.seas import HOURS_A_YEAR
 
@@ -25,12 +28,26 @@ def sea_electricity(
     if not turbines.size:
         return {}
     figures = figures_of(turbines)
-    warn_of_curves(equations, spent[:, rotor_ports(equations)], figures, "in the sea state")
+    warn_of_turbines(equations, spent[:, rotor_ports(equations)], figures, "in the sea state")
     runs = figures.speed > 0
     waves = flux * _width(equations, weights)
     spent = spent * runs.any(axis=-1, keepdims=True)
     chain = steps(equations, waves, waves * runs.mean(axis=-1), spent, figures, figures.electric)
     return turbine_powers(figures, -1) | chain
+
+
+def relieved(operation: Operation, settled: Settled, weights: Real, variance: Real, extreme: Real) -> Real:
+    """(point, chamber): what relief valves leave of the `extreme` of a Gaussian pressure that has this `variance`."""
+    turbines = operation.turbines
+    if all(each.equipment.relief_pressure == np.inf for each in turbines.designs):
+        return extreme
+    speed = figures_of(settled.turbines).speed
+    turbines = replace(turbines, speed=np.where(speed > 0, speed, 1.0), shut=speed == 0)
+    turbines = turbines.on(operation.network, weights[None])
+    membership = operation.equations.mechanics.membership[:, turbines.ports]
+    first = membership.argmax(axis=0)  # the chambers of a plenum share its pressure
+    peaks = turbines.peaks(2 * variance[:, first], extreme[:, first])
+    return np.where(membership.any(axis=1), peaks @ membership.T, extreme)
 
 
 def site_electricity(
@@ -48,7 +65,7 @@ def site_electricity(
     speed = shares @ figures_of(each).speed / np.maximum(shares @ runs, 1e-300)
     means = np.einsum("s,pstk->ptk", shares, each) + _of_remainder(operation, site, weights)
     figures = figures_of(means.clip(0))._replace(speed=speed)
-    warn_of_curves(equations, spent[:, rotor_ports(equations)], figures, "at the site")
+    warn_of_turbines(equations, spent[:, rotor_ports(equations)], figures, "at the site")
 
     width = _width(equations, np.tensordot(site.probability, weights, 1))
     fluxes = np.broadcast_to(site.states.spectrum.energy_flux(water), occurs.shape)[occurs]

@@ -16,7 +16,7 @@ from bem.response.quantities import Outcome, Quantity
 from bem.response.results import Plain, balance, dataset, mean_width, settings, warn_of_noise
 from bem.response.seas.coverage import remainder_weights, warn_of_ignored_directions, warn_of_resonance, weights_in
 from bem.response.seas.invalid_seas import site_validity
-from bem.response.seas.metering import sea_electricity, site_electricity
+from bem.response.seas.metering import relieved, sea_electricity, site_electricity
 from bem.response.seas.states import in_each_sea
 from bem.response.validity import sea_validity
 from bem.waves import SeaState, Site
@@ -48,6 +48,8 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         variance, rate = _summed(squares, weights / 2), _summed(squares, weights / 2 * equations.omega[:, None] ** 2)
         cycles = sea.duration / (2 * pi) * np.sqrt(rate / (variance + 1e-300))
         extreme = np.sqrt(2 * variance * np.log(np.maximum(cycles, e)))
+        if name == "pressure":
+            extreme = relieved(operation, outcome.settled, weights, variance, extreme)
         quantities[f"significant_{name}"] = Quantity(2 * np.sqrt(variance), dims, units, f"{long_name}, significant")
         quantities[f"extreme_{name}"] = Quantity(extreme, dims, units, f"{long_name}, most probable largest")
     quantities |= sea_validity(outcome, weights, sea.spectrum)

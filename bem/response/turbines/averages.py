@@ -16,13 +16,14 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import erfc
 
-from bem.arrays import Integer, Real
+from bem.arrays import Boolean, Integer, Real
 from bem.response.turbines.characteristic import Characteristic
 from bem.response.turbines.equipment import VALVE_SPAN
 
 _MOST_STEPS = 30
 _MARGIN = 30  # a swing keeps this factor inside the knots. Beyond that, the turbine's conductance stays as it is
 _TABLE_STEP = 0.04  # in the logarithm of the swing
+_PEAKED = 0.75  # the exponent of psi in phi: midway from an orifice's to a linear turbine's
 _NEVER = 8.0  # amplitudes: a Gaussian passes this for 1e-29 of the time
 
 
@@ -74,6 +75,11 @@ class Averages:
         return np.clip(self.swing, *_reach(self.curves))
 
     @cached_property
+    def _faint(self) -> Real:
+        """The share of its power at the least swing that a lesser one has."""
+        return np.minimum(self.swing / self._within, 1) ** 2
+
+    @cached_property
     def _has_valve(self) -> bool:
         return bool(np.isfinite(self.setting).any())
 
@@ -118,15 +124,19 @@ class Averages:
             return np.zeros_like(self.swing)
         psi, phi, _ = self.curves.arrays
         opens = self._opens
-        conductance = np.interp(opens * self._within, psi, phi) / (opens * self._within)
+        setting = opens * self._within
+        conductance = np.interp(setting, psi, phi) / setting / VALVE_SPAN
+        # The mean of the pressure times the swing's excess over the setting, in squared swings.
         work = (1 - self.squeeze) * opens * _excess(opens, self.irregular)
-        return (
-            self.squeeze
-            / VALVE_SPAN
-            * conductance
-            * self.swing**2
-            * (work + self.squeeze * _excess_by_size(opens, self.irregular))
-        )
+        work += self.squeeze * _excess_by_size(opens, self.irregular)
+        return conductance * self.squeeze * work * self.swing**2
+
+    @property
+    def is_peaked(self) -> Boolean:
+        """Whether the real pressure has sharper peaks than a Gaussian, as it has behind an orifice in a sea."""
+        psi, phi, _ = self.curves.arrays
+        growth = np.interp(self._within, psi, phi) / np.interp(self._within / 2, psi, phi)
+        return (growth < 2**_PEAKED) & self.irregular
 
     @cached_property
     def unfolded(self) -> "Averages":
@@ -143,21 +153,21 @@ class Averages:
     @cached_property
     def shaft(self) -> Real:
         power = self.mean(self.curves.arrays[2])
-        return np.where(power > 0, power * np.minimum(self.swing / self._within, 1) ** 2, power)
+        return np.where(power > 0, power * self._faint, power)
 
     def above(self, cap: Real) -> Real:
         """The mean excess of the shaft's power over a `cap` (problem)."""
         psi, _, power = self.curves.arrays
         slopes = np.diff(power) / np.diff(psi)
         over = self._over_knots
+        cap = cap / self._faint
         high = power > cap[:, None]
         # Each stretch above the cap adds its slope times the fall of the excess along it.
         total = np.maximum(power[0] - cap, 0) + (over[:, :-1] * high[:, :-1] - over[:, 1:] * high[:, 1:]) @ slopes
         problem, knot = np.nonzero(high[:, :-1] != high[:, 1:])
         crossing = psi[knot] + (cap[problem] - power[knot]) / slopes[knot]
-        return total + np.bincount(
-            problem, np.abs(slopes[knot]) * self._over(crossing[:, None], problem)[:, 0], len(cap)
-        )
+        partial = np.abs(slopes[knot]) * self._over(crossing[:, None], problem)[:, 0]
+        return self._faint * (total + np.bincount(problem, partial, len(cap)))
 
 
 def _reach(curves: Characteristic) -> tuple[float, float]:

@@ -22,6 +22,7 @@ FASTEST_TIP = 250.0  # m/s. Shocks form on a Wells rotor's blades below this
 _STEPS = (0.15, 0.05, 0.04, 0.07, 0.35)
 """Of the logarithm of psi between knots, from far below the best efficiency to far beyond the last row. Straight lines
 overstate a square by a sixth of the step squared: under 0.1 % wherever a turbine works."""
+_USUAL_PSI = 0.1  # about a Wells rotor's best. The knots are fine from here, though a table be best far beyond it
 _MOST_ROWS = 100  # more rows than this are finer than the knots, and need not be among them
 _EXPONENTS = (0.5, 1.0)  # of psi in phi, outside the rows: from an orifice's to a linear turbine's
 
@@ -32,8 +33,21 @@ class Rows(NamedTuple):
     phi: Real
     psi: Real
     efficiency: Real
-    at_origin: float = 0.0
-    """The efficiency toward no flow."""
+    at_origin: float | None = None
+    """The efficiency at no flow, if that is given."""
+
+    @property
+    def toward_origin(self) -> float:
+        """Without that, the first two rows' line is continued: to no less than zero, nor more than the first's."""
+        if self.at_origin is not None:
+            return self.at_origin
+        slope = (self.efficiency[1] - self.efficiency[0]) / (self.phi[1] - self.phi[0])
+        return float(max(self.efficiency[0] - max(slope, 0) * self.phi[0], 0))
+
+    @property
+    def known_from(self) -> float:
+        """The psi below which the efficiency is in doubt. Windage at the first row leaves none."""
+        return float(self.psi[0]) if self.at_origin is None and self.efficiency[0] > 0 else 0.0
 
     def flow(self, psi: Real) -> Real:
         """phi, by a power law between rows, and outside them by that of the nearest doubling of psi."""
@@ -51,7 +65,7 @@ class Rows(NamedTuple):
         if self.efficiency[0] < 0:
             within = np.maximum(within, self.psi[0])
         phi = self.flow(within)
-        return np.interp(phi, np.r_[0, self.phi], np.r_[self.at_origin, self.efficiency]) * phi * within
+        return np.interp(phi, np.r_[0, self.phi], np.r_[self.toward_origin, self.efficiency]) * phi * within
 
 
 @dataclass(frozen=True)
@@ -61,8 +75,9 @@ class Characteristic:
     psi: tuple[float, ...] = field(repr=False)
     phi: tuple[float, ...] = field(repr=False)
     power: tuple[float, ...] = field(repr=False)
+    known_from: float = 0.0
     known_to: float = inf
-    """The psi of the last row that was given."""
+    """The range of psi that the given rows cover."""
 
     @classmethod
     def of(cls, *directions: Rows, complete: bool = False) -> Self:
@@ -70,15 +85,21 @@ class Characteristic:
         main = directions[0]
         best = main.psi[main.efficiency.argmax()]
         top = max(30 * best, 0 if complete else 3 * main.psi[-1])
-        ends = np.log([1e-4 * best, 0.03 * best, best / 2, 3 * best, top, 3000 * top])
+        working = best if complete else min(best, _USUAL_PSI)
+        ends = np.log([1e-4 * working, 0.03 * working, best / 2, 3 * best, top, 3000 * top])
         knots = [np.exp(np.arange(low, high, step)) for (low, high), step in zip(pairwise(ends), _STEPS, strict=True)]
         knots += [each.psi if len(each.psi) <= _MOST_ROWS else each.psi[:0] for each in directions]
         psi = np.unique(np.concatenate(knots))
         psi = psi[np.r_[True, np.diff(np.log(psi)) > 1e-6]]
         phi = np.mean([each.flow(psi) for each in directions], axis=0)
         power = np.mean([each.power(psi) for each in directions], axis=0)
-        known_to = inf if complete else float(min(each.psi[-1] for each in directions))
-        return cls((0.0, *psi.tolist()), (0.0, *phi.tolist()), (min(float(power[0]), 0.0), *power.tolist()), known_to)
+        windage = min(float(power[0]), 0.0)
+        curves = cls((0.0, *psi.tolist()), (0.0, *phi.tolist()), (windage, *power.tolist()))
+        if complete:
+            return curves
+        known_from = max(each.known_from for each in directions)
+        known_to = min(float(each.psi[-1]) for each in directions)
+        return replace(curves, known_from=known_from, known_to=known_to)
 
     @classmethod
     def of_rotor(cls, rotor: Rotor) -> Self:
@@ -104,9 +125,8 @@ class Characteristic:
         turbine's is taken to draw on a matched turbine's admittance and the water's. Published curves are left alone.
         """
         psi, phi, _ = (each[1:] for each in self.arrays)
-        leaps = (
-            np.diff(psi) * np.maximum(np.diff(np.log(phi)) / np.diff(np.log(psi)) - 1, 0) * (psi[:-1] > self.stall / 2)
-        )
+        exponent = np.diff(np.log(phi)) / np.diff(np.log(psi))
+        leaps = np.diff(psi) * np.maximum(exponent - 1, 0) * (psi[:-1] > self.stall / 2)
         if self.known_to < inf or not leaps.any():
             return self
         return replace(self, psi=(0.0, *(psi + np.r_[0, leaps.cumsum()] / 2).tolist()))

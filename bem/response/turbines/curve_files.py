@@ -12,7 +12,6 @@ from bem.response.turbines.blade_files import LARGEST_FILE, named_columns
 from bem.response.turbines.characteristic import Characteristic, Rows
 from bem.response.turbines.rotor import rising
 
-_FEWEST_ROWS = 2
 _LEAST_PER_CENT = 5.0  # a best efficiency between 1 and this is neither a share nor a percentage
 _SCATTER = 0.03  # of the greatest value: points read from a plot stray by less
 _MOST_BRIDGED = 0.5  # of the greatest psi: a deeper fall is no stall, but a wrong column
@@ -29,8 +28,8 @@ def read_characteristic(path: Path) -> Characteristic:
         raise InputError(f"{path}, line {columns['line'][crossed][0]}: psi is negative where phi is positive. Fix it.")
     if (crossed := flows & (phi < 0) & (psi > 0)).any() and (psi < 0).any():
         raise InputError(f"{path}, line {columns['line'][crossed][0]}: psi is positive where phi is negative. Fix it.")
-    if flows.sum() < _FEWEST_ROWS:
-        raise InputError(f"{path}: give {_FEWEST_ROWS} rows or more in which phi and psi are not zero.")
+    if not flows.any():
+        raise InputError(f"{path}: phi or psi is zero in every row. Check the columns.")
     columns["efficiency"] = _as_shares(path, columns, flows)
     directions = [_rows(path, columns, side) for side in (flows & (phi > 0), flows & (phi < 0)) if side.any()]
     if len(directions) == 2:
@@ -48,7 +47,7 @@ def _as_shares(path: Path, columns: dict[str, Real], flows: Boolean) -> Real:
         )
     if best <= 1:
         return efficiency
-    if best > 100 or np.count_nonzero(efficiency[flows] > _LEAST_PER_CENT) < 2:
+    if best > 100 or np.count_nonzero(efficiency[flows] > _LEAST_PER_CENT) < min(2, flows.sum()):
         raise InputError(f"{path}, line {line}: an efficiency of {best:g} is above 1. Give shaft power over air power.")
     if not _SAYS_PER_CENT.search(read_text(path, LARGEST_FILE)):
         warn(
@@ -69,8 +68,16 @@ def _rows(path: Path, columns: dict[str, Real], side: Boolean) -> Rows:
             f"{path}, line {line[1:][twice][0]}: phi = {phi[1:][twice][0]:g} is given twice. Keep one curve, with one "
             "row for each flow."
         )
-    if len(phi) < _FEWEST_ROWS:
-        raise InputError(f"{path}, line {line[0]}: give {_FEWEST_ROWS} rows or more for this sign of phi, or none.")
+    origin = columns["efficiency"][columns["phi"] == 0]
+    at_origin = float(origin[0].clip(-1, 1)) if len(origin) else None
+    if len(phi) == 1:
+        if at_origin is None:
+            raise InputError(
+                f"{path}, line {line[0]}: give 2 rows or more for this sign of phi. The origin may be one."
+            )
+        # The straight line from the origin, by its middle and its end.
+        along = np.array([0.5, 1.0])
+        return Rows(along * phi, along * psi, at_origin + along * (efficiency - at_origin), at_origin)
     bridged = rising(phi, psi) if (np.diff(psi) <= 0).any() else psi
     raised = (bridged - psi) / psi.max()
     place = f"{path}, line {line[raised.argmax()]}"
@@ -79,8 +86,7 @@ def _rows(path: Path, columns: dict[str, Real], side: Boolean) -> Rows:
     if raised.max() > _SCATTER:
         warn(f"{place}: psi falls as phi rises. That is bridged, so that each pressure has one flow.", RepairWarning)
     # The torque stays what was measured at each flow.
-    at_origin = columns["efficiency"][columns["phi"] == 0]
-    return Rows(phi, bridged, efficiency * psi / bridged, float(at_origin[0].clip(-1, 1)) if len(at_origin) else 0.0)
+    return Rows(phi, bridged, efficiency * psi / bridged, at_origin)
 
 
 def _warn_if_unlike(path: Path, outward: Rows, inward: Rows) -> None:
