@@ -141,3 +141,10 @@ def test_the_command_says_what_is_best_and_what_holds_it(tmp_path):
     assert "could not be drawn" not in (tmp_path / "report.html").read_text(encoding="utf-8")
     with xr.open_dataset(tmp_path / "design.nc") as saved:
         assert saved.design_power.shape == (2, 2)
+
+
+def test_a_wells_rotor_is_designed_for_electricity():
+    rotor = {"kind": "wells", "diameter": 1.6, "speed": 200}
+    swept = bem.design(case({"pto": rotor}, design={"length": [6, 8], "optimise": False, "valid": False}))
+    assert swept.design_power.max() == pytest.approx(swept.sea_electric_power.item())
+    assert merit(swept) == swept.sea_electric_power

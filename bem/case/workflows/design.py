@@ -21,7 +21,7 @@ from bem.case.tables.sizing import DesignInput
 from bem.case.to_breakwater_model import breakwater_model
 from bem.case.workflows.kept_seas import with_kept_seas
 from bem.case.workflows.layouts import Builder, check_size, layout_database, placement_domain, require_movable
-from bem.case.workflows.respond import check_response, device_response
+from bem.case.workflows.respond import Detail, check_response, device_response
 from bem.database.checks import warn_if_poor
 from bem.errors import InputError, naming, warn
 from bem.response.design.flatness import grid_profiles, sampled_profiles
@@ -51,7 +51,7 @@ def design(case: Case) -> xr.Dataset:
     given = given_sizes(case, designs.caissons, table)
     space = DesignSpace(partial(designs.merit, rough=table.optimise), bounds, len(designs.layouts), table.valid)
     with warnings.catch_warnings(action="ignore"):
-        as_given = float(merit(device_response(designs.as_given, designs.case, detail="merit")))
+        as_given = float(merit(_response(designs.as_given, designs.case, "merit")))
     grid = None
     if table.optimise:
         best = optimum(space, given)
@@ -167,7 +167,7 @@ class _Designs:
         geometry = tuple((key, size) for key, size in named.items() if key != "diameter")
         with warnings.catch_warnings(action="ignore"), naming(with_sizes(named)):
             database = self._database(geometry, tuple(layouts.tolist()), rough)
-            response = device_response(database, resized(self.case, self.caissons, named), detail="merit")
+            response = _response(database, resized(self.case, self.caissons, named), "merit")
         return Trial(merit(response).values, nearness(response).values)
 
     def response(self, sizes: Real, layout: Real) -> xr.Dataset:
@@ -175,4 +175,11 @@ class _Designs:
         case = resized(self.case, self.caissons, self._resized(sizes))
         database = layout_database(case, self._build, layout, Execution())
         checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
-        return device_response(database, case).assign_attrs(checks=checks)
+        return _response(database, case, "whole").assign_attrs(checks=checks)
+
+
+def _response(database: xr.Dataset, case: Case, detail: Detail) -> xr.Dataset:
+    """Ranked by electricity, even where Wells rotors stand as linear turbines."""
+    response = device_response(database, case, detail=detail)
+    response.attrs.pop("ranked_by", None)
+    return response

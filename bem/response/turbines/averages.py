@@ -109,12 +109,16 @@ class Averages:
         slopes = np.diff(values) / np.diff(self.curves.arrays[0])
         return values[0] + self._over_knots @ np.diff(slopes, prepend=0, append=0)
 
+    def air_of(self, values: Real) -> Real:
+        """The `mean` of some air power, which goes as the swing squared outside the knots' reach."""
+        return self.mean(values) * (self.swing / self._within) ** 2
+
     @property
     def air(self) -> Real:
         """Through the rotor."""
         psi, phi, _ = self.curves.arrays
         if self._has_valve:
-            return self.mean(psi * phi) * (self.swing / self._within) ** 2
+            return self.air_of(psi * phi)
         return np.exp(_air_table(self.curves, self.irregular)(np.log(self._within))) * self.swing**2
 
     @property

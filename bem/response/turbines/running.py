@@ -195,7 +195,7 @@ class Running:
             return np.zeros_like(self.unit), np.zeros_like(self.unit)
         air = psi * phi
         last = np.interp(curves.known_to, psi, air)
-        beyond = self.unit * self.averages.mean(np.maximum(air - last, 0))
+        beyond = self.unit * self.averages.air_of(np.maximum(air - last, 0))
         return beyond, beyond * abs(power[-1]) / last
 
     def _below_rows(self) -> Real:
