@@ -12,7 +12,7 @@ from bem.arrays import Array, Boolean, Complex, Real
 from bem.breakwater.caisson_loads import water_loads, with_strips
 from bem.breakwater.caisson_statics import with_caissons
 from bem.breakwater.coupling import CoupledFlow, couple
-from bem.breakwater.exterior.halfplane import mode_count, warn_if_too_deep
+from bem.breakwater.exterior.halfplane import mode_count
 from bem.breakwater.exterior.protocol import Exterior
 from bem.breakwater.face import Span, in_plan, merged
 from bem.breakwater.interior.sloshing import ChamberShape, Interior, reach
@@ -45,7 +45,7 @@ class BreakwaterModel:
     `centers` is each caisson's distance along the face, or (position, caisson) for many layouts at once. Results then
     have an axis `position`, and no fields but, with `radiated`, the far fields of the dofs and chambers. `points`
     (point, 3) and `grid` (x, y) say where to give pressure and elevation. `strips`, one for each caisson, ask for the
-    loads on them, which only a single layout has.
+    loads on them, which only a single layout has. `doubts` are the warnings about the caissons, for the database.
     """
 
     water: Water
@@ -59,6 +59,7 @@ class BreakwaterModel:
     radiated: bool = False
     rears: Mapping[str, Sequence[str]] = field(default_factory=dict)
     given_angles: Real | None = None
+    doubts: tuple[str, ...] = ()
     strips: tuple[Strip, ...] = ()
 
     @cached_property
@@ -106,8 +107,6 @@ class BreakwaterModel:
 
     @cached_property
     def _labels(self) -> xr.Dataset:
-        for name, shape in self.chambers.items():
-            warn_if_too_deep(name, shape.opening(self.resolution), self.water.depth)
         closed = self.exterior.statics(self.water, self.directions, self._spans)
         caissons = {(name, *self.rears.get(name, ())): shape for name, shape in self.chambers.items()}
         labels = with_caissons(closed, self.exterior.face, caissons, self.centers, self.resolution)

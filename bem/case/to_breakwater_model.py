@@ -22,10 +22,10 @@ from bem.case.tables.breakwater import FACE, Breakwater
 from bem.case.tables.case import Case, require_seabed
 from bem.case.tables.environment import WaveField
 from bem.case.to_bodies import resolution, rigid_body, solved_panels
-from bem.case.to_caissons import caisson_shapes
+from bem.case.to_caissons import caisson_doubts, caisson_shapes
 from bem.case.to_panel_model import build_scene, check_size
 from bem.case.to_strips import caisson_strips
-from bem.errors import InputError
+from bem.errors import InputError, warn
 from bem.mesh.reading import read_file
 from bem.solver.panel_model import PanelModel
 
@@ -46,6 +46,9 @@ def breakwater_model(case: Case, refinement: float = 1.0, exterior: Exterior | N
         refusals.require_from_sea(case.directions, FACE.normal, "behind the endless wall")
     detail = ChamberResolution(case.water.depth, 2 * pi / wanted.wavelength, wanted.refinement)
     shapes = caisson_shapes(table, detail)
+    doubts = [doubt for row in table.chamber for doubt in caisson_doubts(row, shapes[row.members[0].name], detail)]
+    for doubt in doubts:
+        warn(doubt)
     model = (RowModel if table.repeat else BreakwaterModel)(
         case.water.build(),
         case.directions,
@@ -56,6 +59,7 @@ def breakwater_model(case: Case, refinement: float = 1.0, exterior: Exterior | N
         np.reshape(case.field.points, (-1, 3)),
         case.field.grid,
         rears={each.name: [rear.name for rear in each.rear] for each in table.caissons},
+        doubts=tuple(doubts),
     )
     for each in table.caissons:
         spans = model.allowed_spans(each.name, whole=False), model.allowed_spans(each.name)

@@ -1,11 +1,12 @@
 """From the tables `[[breakwater.chamber]]` to the shapes behind their openings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from bem.breakwater import refusals
+from bem.breakwater.exterior.halfplane import depth_doubts
 from bem.breakwater.interior.meshed import MeshedChamber
 from bem.breakwater.interior.prism import Prism
 from bem.breakwater.interior.sloshing import ChamberShape, Roofs
@@ -13,7 +14,7 @@ from bem.breakwater.opening import ChamberResolution
 from bem.breakwater.segments import TOUCH
 from bem.case.tables.breakwater import Breakwater
 from bem.case.tables.caisson import OPEN, BreakwaterChamber
-from bem.errors import InputError, warn
+from bem.errors import InputError
 from bem.mesh import Mesh
 from bem.mesh.reading import MeshOptions, read_file
 
@@ -51,14 +52,7 @@ def caisson_shapes(table: Breakwater, detail: ChamberResolution) -> dict[str, Ch
         if set(space.roofs) == {0}:
             return space
         # Water that swings between surfaces has sharp resonances, which a section's finer panels place far better.
-        if same := space.as_prism():
-            return same
-        warn(
-            f"chamber {each.name!r} ({each.mesh}): it has no one simple section, so 3-D panels solve its inside. "
-            "Near a resonance of the water between its surfaces, they can be off by a tenth of the peak. Compare with "
-            "a `section`, or with twice the `refinement` in [mesh]."
-        )
-        return space
+        return space.as_prism() or space
 
     shapes: dict[str, ChamberShape] = {}
     for row in table.chamber:
@@ -74,24 +68,42 @@ def caisson_shapes(table: Breakwater, detail: ChamberResolution) -> dict[str, Ch
     return shapes
 
 
+def caisson_doubts(table: BreakwaterChamber, shape: ChamberShape, detail: ChamberResolution) -> Iterator[str]:
+    """What was guessed of a caisson's `shape`, and where its solution may be inaccurate."""
+    opening = shape.opening(detail)
+    guesses = _usual_roofs(shape.pools, len(table.chambers), -opening.down.high)[1]
+    if guesses and not table.surfaces:
+        listed = ", ".join(f'"{OPEN if roof is None else table.chambers[roof].name}"' for roof in shape.roofs)
+        yield (
+            f"{_surfaces_found(table, shape.pools)} {' '.join(guesses)} To confirm that, give `surfaces = [{listed}]`; "
+            "or change its entries."
+        )
+    if isinstance(shape, MeshedChamber) and set(shape.roofs) != {0}:
+        yield (
+            f"chamber {table.name!r} ({table.mesh}): it has no one simple section, so 3-D panels solve its inside. "
+            "Near a resonance of the water between its surfaces, they can be off by a tenth of the peak. Compare with "
+            "a `section`, or with twice the `refinement` in [mesh]."
+        )
+    yield from depth_doubts(table.name, opening, detail.depth)
+
+
+def _surfaces_found(table: BreakwaterChamber, pools: Sequence[Mesh]) -> str:
+    areas = ", ".join(f"{pool.areas.sum():.4g}" for pool in pools)
+    return f"chamber {table.name!r}: its water surfaces, from the face backward, have {areas} m²."
+
+
 def _roofs(table: BreakwaterChamber, pools: Sequence[Mesh], lip: float) -> Roofs:
     """Which chamber is over each of the water surfaces `pools`, behind an opening whose top is `lip` m down."""
     names = [each.name for each in table.chambers]
-    areas = ", ".join(f"{pool.areas.sum():.4g}" for pool in pools)
-    found = f"chamber {table.name!r}: its water surfaces, from the face backward, have {areas} m²."
     if table.surfaces:
         roofs = tuple(None if name == OPEN else names.index(name) for name in table.surfaces)
-        guesses: list[str] = []
     else:
-        roofs, guesses = _usual_roofs(pools, len(names), lip)
+        roofs = _usual_roofs(pools, len(names), lip)[0]
     if len(roofs) != len(pools):
         raise InputError(
-            f'{found} Give `surfaces` one entry for each: "{OPEN}", or the chamber that is over it '
-            f"({', '.join(map(repr, names))}). Every chamber needs a surface."
+            f'{_surfaces_found(table, pools)} Give `surfaces` one entry for each: "{OPEN}", or the chamber that is '
+            f"over it ({', '.join(map(repr, names))}). Every chamber needs a surface."
         )
-    if guesses:
-        listed = ", ".join(f'"{OPEN if roof is None else names[roof]}"' for roof in roofs)
-        warn(f"{found} {' '.join(guesses)} To confirm that, give `surfaces = [{listed}]`; or change its entries.")
     return roofs
 
 

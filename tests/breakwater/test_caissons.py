@@ -1,3 +1,4 @@
+import json
 import warnings
 from math import inf
 
@@ -161,6 +162,14 @@ def test_water_over_a_meshed_duct_is_open(tmp_path):
 def test_undeclared_surfaces_share_a_roof_with_a_warning():
     with pytest.warns(bem.AccuracyWarning, match=r'one roof.*\["open", "c", "c"\]'):
         np.testing.assert_allclose(ways_in(alone({"section": TWIN_SECTION}))[0][:2, 0], [12, 4])
+
+
+def test_the_database_keeps_what_was_guessed():
+    guessed = alone({"section": TWIN_SECTION, "air_height": 2}, mesh={"refinement": 0.25})
+    with pytest.warns(bem.AccuracyWarning) as caught:
+        database = bem.solve(guessed)
+    assert json.loads(database.attrs["doubts"]) == [str(caught[0].message)]
+    assert "one roof" in database.attrs["doubts"]
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ This depends only on the distances between openings, so it serves every position
 Flow v out of the wall in one depth mode gives the potential -2∫G·v, with the G of `segments`.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from math import ceil, log, log2, pi
@@ -14,7 +15,6 @@ from scipy.interpolate import CubicSpline, PPoly
 from bem.arrays import Array, Complex, Real
 from bem.breakwater.opening import MOST_MODES, Basis, Opening
 from bem.breakwater.segments import Segments, green, layers
-from bem.errors import warn
 from bem.solver.memory_limits import check_memory
 from bem.waves.water import DepthModes
 
@@ -34,10 +34,10 @@ def mode_count(openings: list[Opening], depth: float) -> int:
     return min(MOST_MODES, ceil(depth / smallest / 2))
 
 
-def warn_if_too_deep(name: str, opening: Opening, depth: float) -> None:
-    """Warn of a chamber whose opening is too small for the modes of this `depth`, in m, to resolve."""
+def depth_doubts(name: str, opening: Opening, depth: float) -> Iterator[str]:
+    """The warning for a chamber whose opening is too small for the modes of this `depth`, in m, to resolve."""
     if depth > _MOST_HEIGHTS * opening.height:
-        warn(
+        yield (
             f"chamber {name!r}: the water is more than {_MOST_HEIGHTS} times as deep as the opening is tall, so the "
             "results may be far off. For deep water, a `depth` in [water] of one longest wavelength is enough."
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 import xarray as xr
 
+from bem.breakwater.model import BreakwaterModel
 from bem.case.plausibility import warn_if_implausible
 from bem.case.plausibility.staleness import record_of
 from bem.case.tables.case import Case
@@ -57,6 +58,8 @@ def solve_models(
         check_frequencies(case.water.build(), omegas)
     model = build(1.0)
     doubts = warn_if_implausible(case, model.statics())
+    if isinstance(model, BreakwaterModel):
+        doubts += model.doubts
     if case.waves.adaptive:
         check_adaptable(omegas, model.statics())
 
