@@ -16,7 +16,7 @@ from bem.arrays import Complex, Real
 from bem.breakwater.interior.cross_section import CrossSection
 from bem.breakwater.interior.inner_walls import FrontWall, wall_weights
 from bem.breakwater.interior.opening_size import require_few_shapes
-from bem.breakwater.interior.section_panels import divided
+from bem.breakwater.interior.section_panels import SectionPanels, divided
 from bem.breakwater.interior.sloshing import Entrance, Interior, Roofs, reduce_panels, under_roofs
 from bem.breakwater.opening import ChamberResolution, Opening
 from bem.breakwater.segments import TOUCH, layers
@@ -80,39 +80,44 @@ class Prism:
 
     def panel_size(self, resolution: ChamberResolution) -> float:
         opening = self.opening(resolution)
-        panels = divided(self.section, opening, resolution)
-        return max(2 * np.abs(panels.segments.halves[panels.on_surface]).max(), np.diff(opening.along.edges).max())
+        panels = divided(self.section, opening, resolution, uniform=False)
+        return max(panels.sizes[panels.on_surface].max(), np.diff(opening.along.edges).max())
 
     def opening(self, resolution: ChamberResolution) -> Opening:
         section = self.section
         opening = resolution.opening(self.width, section.lip, section.sill, section.lengths[0], _PANELS_PER_SHAPE)
         return require_few_shapes(opening)
 
+    def _reduced(self, panels: SectionPanels, rate: float, weights: Real) -> tuple[Real, Real, Real, Real]:
+        """`reduce_panels` for the cosine of that `rate` across the width, in rad/m."""
+        count = len(panels.surface)
+        fix = "Give its `section` fewer corners, or lower `refinement` in [mesh]."
+        check_memory(_BYTES_PER_PAIR * count**2, f"the {count:,} panels round a chamber's section", fix)
+        # K₀ of a small argument is the logarithm that the uniform cosine needs.
+        both = layers(panels.points, panels.segments, max(rate, 1e-5 / sum(self.section.lengths)))
+        single, double = (layer.reshape(count, count, -1).sum(axis=2) for layer in both)
+        return reduce_panels(single, double, panels.sizes, panels.on_surface, weights, conserving=rate == 0)
+
+    def _wall_weights(self, panels: SectionPanels, opening: Opening) -> Real:
+        segments = panels.segments
+        on_front = panels.wall_before(self.roofs.index(0))
+        weights = wall_weights(segments.centers, segments.normals[:: segments.order], on_front)
+        weights[panels.on_surface] = 0.0
+        weights[-opening.down.cells :] = 0.0
+        return weights
+
     def reduce(self, resolution: ChamberResolution) -> Interior:
         opening = self.opening(resolution)
-        panels = divided(self.section, opening, resolution)
-        segments = panels.segments
-        surface = panels.on_surface
-        sizes = 2 * np.abs(segments.halves)
-        fix = "Give its `section` fewer corners, or lower `refinement` in [mesh]."
-        check_memory(_BYTES_PER_PAIR * len(sizes) ** 2, f"the {len(sizes):,} panels round a chamber's section", fix)
-        outflow = np.zeros((len(surface), len(opening.down)))
-        outflow[-opening.down.cells :] = opening.down.values.T[::-1]
-        on_walls = wall_weights(
-            segments.centers, segments.normals[:: segments.order], panels.wall_before(self.roofs.index(0))
-        )
-        on_walls[surface] = 0.0
-        on_walls[-opening.down.cells :] = 0.0
+        fine = divided(self.section, opening, resolution, uniform=True)
+        panels = divided(self.section, opening, resolution, uniform=False)
 
-        def solve(rate: float, weights: Real = outflow) -> tuple[Real, Real, Real, Real]:
-            # K₀ of a small argument is the logarithm that the uniform cosine needs.
-            both = layers(panels.points, segments, max(rate, 1e-5 / sum(self.section.lengths)))
-            single, double = (layer.reshape(len(surface), -1, segments.order).sum(axis=2) for layer in both)
-            return reduce_panels(single, double, sizes, surface, weights, conserving=rate == 0)
+        def solve(rate: float) -> tuple[Real, Real, Real, Real]:
+            return self._reduced(panels, rate, panels.outflow(opening))
 
         # Only the uniform cosine loads the walls.
         shapes = len(opening.down)
-        loaded, level_resonances, driving, level_modes = solve(0.0, np.hstack([outflow, on_walls]))
+        weights = np.hstack([fine.outflow(opening), self._wall_weights(fine, opening)])
+        loaded, level_resonances, driving, level_modes = self._reduced(fine, 0.0, weights)
         level = loaded[:shapes, :shapes], level_resonances, driving[:, :shapes], level_modes
 
         along = opening.along
@@ -132,14 +137,16 @@ class Prism:
         inertia = blocks.transpose(2, 0, 3, 1).reshape(len(opening), -1)
 
         def on_surface(points: Complex) -> Real:
-            panel = np.abs(points.real[:, None] - segments.centers.real[surface]).argmin(axis=1)
+            panel = panels.nearest_on_surface(points.real)
+            values = [level_modes[fine.nearest_on_surface(points.real)], *(own[panel] for own in modes[1:])]
             across = np.cos(np.outer(points.imag - along.low, rates[:sloshing])) * sqrt(2 / self.width)
             across[:, 0] /= sqrt(2)
-            return np.hstack([across[:, [index]] * own[panel] for index, own in enumerate(modes)])
+            return np.hstack([across[:, [index]] * own for index, own in enumerate(values)])
 
         driven = np.vstack([np.kron(cosine, coupling) for cosine, coupling in zip(cosines, couplings, strict=False)])
         # Only the uniform cosine has any volume.
-        uniform = sqrt(self.width) * (under_roofs(self.roofs, panels.surface[surface]) * sizes[surface]) @ modes[0]
+        roofed = under_roofs(self.roofs, fine.surface[fine.on_surface]) * fine.sizes[fine.on_surface]
+        uniform = sqrt(self.width) * roofed @ level_modes
         other_modes = [(0, len(driven) - uniform.shape[1]), (0, 0)]
         volumes = np.pad(uniform.T, other_modes)
         wall_inertia = sqrt(self.width) * np.kron(cosines[0], loaded[shapes:, :shapes])

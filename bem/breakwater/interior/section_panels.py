@@ -1,11 +1,10 @@
 """Dividing a cross-section into panels."""
 
 from dataclasses import dataclass
-from math import sqrt
 
 import numpy as np
 
-from bem.arrays import Boolean, Complex, Integer
+from bem.arrays import Boolean, Complex, Integer, Real
 from bem.breakwater.interior.cross_section import CrossSection
 from bem.breakwater.opening import DETAIL_IN_LIPS, ChamberResolution, Opening
 from bem.breakwater.segments import Segments
@@ -15,7 +14,11 @@ from bem.mesh.grading import cosine_spacing
 _PANELS_PER_RADIAN = 8  # of the shortest wave, on the water surface
 _FEWEST, _PER_SIDE = 8, 26  # on a side as long as the chamber's least dimension; cosine spacing makes it go as the root
 _LONGEST_SIDE = 9  # such dimensions, beyond which a side's flow is smooth and needs no more
-_WITH_INNER_WALLS = 1.5  # times as many: water swings through the channels between them, in sharp resonances
+# Water swings through the channels between inner walls, in resonances that are sharp if the opening radiates little.
+# That flow is uniform across the width, so that problem alone has more panels: about so many, within these multiples.
+_FOR_CHANNELS = 1400
+_LEAST_MULTIPLE = 1.5
+_MOST_MULTIPLE = 4
 _NO_SIDE = 1e-6  # of the least dimension: a shorter side is rounding
 # A wall with water on both sides is thin if it is no thicker than its longest panels, which are about this share of a
 # side. The equations of its two faces then differ only by a little, which is lost unless their panels are in pairs.
@@ -39,27 +42,41 @@ class SectionPanels:
     def on_surface(self) -> Boolean:
         return self.surface >= 0
 
+    @property
+    def sizes(self) -> Real:
+        return 2 * np.abs(self.segments.halves)
+
+    def outflow(self, opening: Opening) -> Real:
+        """(panel, shape): the velocity of each of the opening's shapes in z."""
+        return np.pad(opening.down.values.T[::-1], [(len(self.surface) - opening.down.cells, 0), (0, 0)])
+
+    def nearest_on_surface(self, x: Real) -> Integer:
+        """Which of the water surfaces' panels is nearest to each x."""
+        return np.abs(x[:, None] - self.segments.centers.real[self.on_surface]).argmin(axis=1)
+
     def wall_before(self, surface: int) -> Boolean:
         """Whether each panel follows that water surface, with no other between. The opening's may be among them."""
         passed = np.minimum.accumulate(np.where(self.on_surface, self.surface, len(self.surface)))
         return (passed == surface) & ~self.on_surface
 
 
-def divided(section: CrossSection, opening: Opening, resolution: ChamberResolution) -> SectionPanels:
-    """Panels that shrink toward every corner."""
+def divided(section: CrossSection, opening: Opening, resolution: ChamberResolution, uniform: bool) -> SectionPanels:
+    """Panels that shrink toward every corner, for the flow that is `uniform` across the width or for the others."""
     lips = [DETAIL_IN_LIPS * draft for draft in section.drafts if draft]
     detail = min(*section.lengths, opening.height, *lips)
     sides = _sides(_with_opposites(np.array(section.corners)), _NO_SIDE * detail)
     sizes = 2 * np.abs(sides.halves)
     is_surface = (sides.starts.imag == 0) & (sides.ends.imag == 0)
     paired = _behind_thin_wall(sides.centers, sides.halves, sides)
-    per_side = _PER_SIDE * (_WITH_INNER_WALLS if len(section.surfaces) > 1 or paired.any() else 1)
+    sizes = np.maximum(sizes, (paired * sizes).max(axis=1))
+    counts = _PER_SIDE * np.sqrt(np.minimum(sizes / detail, _LONGEST_SIDE))
+    if uniform and (len(section.surfaces) > 1 or paired.any()):
+        counts *= np.clip(_FOR_CHANNELS / counts.sum(), _LEAST_MULTIPLE, _MOST_MULTIPLE)
+    waves = _PANELS_PER_RADIAN * resolution.wavenumber * sizes * is_surface
     starts = []
     points = []
     for side, start in enumerate(sides.starts):
-        size = max(sizes[side], sizes[paired[side]].max(initial=0))
-        waves = _PANELS_PER_RADIAN * resolution.wavenumber * size * is_surface[side]
-        count = resolution.count(max(_FEWEST, per_side * sqrt(min(size / detail, _LONGEST_SIDE)), waves))
+        count = resolution.count(max(_FEWEST, counts[side], waves[side]))
         stations = start + 2 * sides.halves[side] * cosine_spacing(2 * count)
         starts.append(stations[:-1:2])
         # A thin wall is a row of vortices, whose error is of first order unless they are met midway in angle.
