@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import bem
+from bem.case.plausibility import warn_if_implausible
 from bem.case.tables.shapes import BentDuct
 from bem.mesh.grading import Resolution
 from bem.mesh.repair.closure import check_closed
@@ -59,3 +60,8 @@ def test_a_coarse_buoy_takes_its_power_from_the_waves():
 def test_sizes_that_do_not_fit_are_refused(change, message):
     with pytest.raises(bem.InputError, match=message):
         BentDuct(**SHAPE | change)
+
+
+def test_capytaines_back_end_draws_a_warning():
+    with pytest.warns(bem.AccuracyWarning, match="'buoy'.*native"):
+        warn_if_implausible(buoy(0.5, backend="capytaine"))

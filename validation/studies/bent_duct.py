@@ -8,18 +8,24 @@ which the differences fall from a refinement of 0.5.
 Standing on the seabed, the same shape is a caisson with one chamber, which the breakwater's depth modes solve by
 another method. One of those frequencies is on the long duct's sharp resonance, which a small shift changes much.
 
-Capytaine's back end is reported, but is no reference here: the gap does not close as the mesh is refined. Its panel
-integrals miss a closed hull's solid angle by up to 0.1 %, and a duct is sensitive to such a leak.
+The comparison with Capytaine's back end, at a refinement of 0.5, misses its target. The cause is in Capytaine's
+integrals of 1/r over panels: they miss the hull's solid angle by up to 0.1 %, and a duct is sensitive to such a leak.
+The last figure, added after that miss, keeps Capytaine's wave terms and puts the exact integrals in place of those.
 """
 
 import warnings
 from collections.abc import Iterator
 from math import inf
 from typing import Any
+from unittest.mock import patch
 
+import numpy as np
 from scipy.optimize import brentq
 
 import bem
+from bem.arrays import Complex, Real
+from bem.green.rankine import integrate
+from bem.solver.formulation.capytaine_backend import CapytaineInfluence
 from validation.absorption import far_field_loss
 from validation.breakwaters import case, chambers, worst_difference
 from validation.findings import Finding, percent_of_peak
@@ -59,6 +65,19 @@ def caisson_error(omegas: tuple[float, ...], **mesh: Any) -> float:
     return worst_difference(standing, caisson, "radiation_admittance", "excitation_flux")
 
 
+class WithoutLeak(CapytaineInfluence):
+    """Capytaine's deep-water Green function, with 1/r and its image integrated exactly over the hull's panels."""
+
+    def _layers(self, points: Real, panels: Any, k: float) -> tuple[Complex, Complex]:
+        whole = super()._layers(points, panels, k)
+        if panels is not self._parts[0]:
+            return whole
+        hull = self.mesh.select(~self.on_surface)
+        exact = np.add(integrate(points, hull), integrate(points * (1, 1, -1), hull))
+        single, double = exact + whole - super()._layers(points, panels, 0.0)
+        return single, double
+
+
 def run() -> Iterator[Finding]:
     coarse, default, fine = (bem.solve(buoy(refinement)) for refinement in (0.5, 1, 1.5))
     response = bem.respond(default, buoy(1))
@@ -78,4 +97,7 @@ def run() -> Iterator[Finding]:
     )
     with warnings.catch_warnings(action="ignore"):
         theirs = bem.solve(buoy(0.5, backend="capytaine"))
-    yield Finding("Against Capytaine's back end", worst_difference(coarse, theirs, *COEFFICIENTS), "% of peak")
+        with patch("bem.solver.formulation.direct.CapytaineInfluence", WithoutLeak):
+            sealed = bem.solve(buoy(0.5, backend="capytaine"))
+    for what, other in (("Against Capytaine's back end", theirs), ("The same, with exact integrals of 1/r", sealed)):
+        yield Finding(what, worst_difference(coarse, other, *COEFFICIENTS), "% of peak", at_most=1)

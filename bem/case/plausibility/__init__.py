@@ -11,6 +11,7 @@ from bem.case.plausibility.hulls import Afloat, bodies_afloat
 from bem.case.plausibility.magnitudes import frequency_doubts, magnitude_doubts
 from bem.case.plausibility.staleness import mismatches
 from bem.case.tables.case import Case
+from bem.case.tables.shapes import BentDuct
 from bem.database.schema import water_of
 from bem.errors import warn
 from bem.response.seas.coverage import default_direction
@@ -20,7 +21,7 @@ def warn_if_implausible(case: Case, database: xr.Dataset | None = None) -> list[
     """Warn of every doubt, and return them. `database` may be only the static variables, as they are before a solve."""
     water = case.water.build() if database is None else water_of(database)
     direction = case.directions[0] if database is None else default_direction(database)
-    doubts = [*magnitude_doubts(case, water), *angle_doubts(case, direction)]
+    doubts = [*magnitude_doubts(case, water), *angle_doubts(case, direction), *_backend_doubts(case)]
     if database is not None:
         bodies = bodies_afloat(database, case)
         doubts += mismatches(database, case)
@@ -29,6 +30,16 @@ def warn_if_implausible(case: Case, database: xr.Dataset | None = None) -> list[
     for doubt in doubts:
         warn(doubt)
     return doubts
+
+
+def _backend_doubts(case: Case) -> Iterator[str]:
+    """The study `bent_duct` measures this, and shows the cause."""
+    for body in case.body:
+        if case.backend == "capytaine" and isinstance(body.shape, BentDuct):
+            yield (
+                f"body {body.name!r}: Capytaine's panel integrals let a little water through a duct's walls, which can "
+                'put a `bbdb` out by a tenth of the peak. Use backend = "native".'
+            )
 
 
 def _body_doubts(bodies: Mapping[str, Afloat], case: Case, database: xr.Dataset) -> Iterator[str]:
