@@ -21,6 +21,7 @@ from validation.studies.breakwater_sections import (
     U_DUCT,
     flume_errors,
     panelled_inside,
+    wall_errors,
 )
 
 FLUXES = ("radiation_admittance", "excitation_flux")
@@ -28,6 +29,7 @@ ROUGH = {"refinement": 0.5}
 OMEGAS = [0.5, 0.8, 1.1]
 LINEAR = {"kind": "linear", "conductance": 0.002}
 BOX = [(0, -3), (0, -10), (-0.8, -10), (-8.8, -10), (-8.8, 4), (-0.8, 4), (-0.8, -3)]
+TAPERED = [(0, -6), (0, -9), (-3, -6.5), (-9, -6.5), (-9, 3), (-5, 3), (-5, -5.5), (-3, -5.5)]
 U_NOTCH = [
     (0, -2),
     (0, 8),
@@ -60,6 +62,10 @@ def mesh_file(folder, section, width):
 @pytest.mark.parametrize(("table", "inside", "depth"), [("owc_u_duct", U_DUCT, 10), ("owc_berm", BERM, 12)])
 def test_a_duct_and_a_berm_match_their_exact_tables(table, inside, depth):
     assert max(flume_errors(table, inside, depth)) < 1
+
+
+def test_a_narrow_duct_in_an_endless_wall_has_its_sharp_resonance_in_place():
+    assert max(wall_errors()) < 1
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -182,6 +188,7 @@ def test_the_database_keeps_what_was_guessed():
             [""],
         ),
         (U_DUCT, [[8], [7], [4]], [""]),
+        ({"section": TAPERED}, [[8], [6], [2]], [""]),
         (U_DUCT | {"lip_draft": 9}, [[8], [9], [2]], [""]),
         (TWIN | {"width": 2}, [[6, 6], [2, 2], [4, 16]], ["", "front"]),
         (
@@ -252,6 +259,7 @@ def test_a_row_is_its_members_written_out():
         (U_DUCT | {"duct": {"length": 1, "mouth_depth": 11}}, "mouth_depth"),
         (U_DUCT | {"floor_depth": (10, 4), "rear": [{"name": "b", "length": 1, "lip_draft": 6}]}, "'b' has no opening"),
         (U_DUCT | {"rear": [{"name": "c", "length": 1, "lip_draft": 6}]}, "'c'"),
+        (U_DUCT | {"duct": {"length": 1, "wall_thickness": 1, "mouth_depth": 1e-9}}, "chamber 'c'.*no opening"),
         (U_DUCT | {"count": 3}, "both `count` and `pitch`"),
         (U_DUCT | {"count": 3, "pitch": 1}, "'c_1' and 'c_2' overlap"),
     ],

@@ -14,6 +14,7 @@ from bem.errors import InputError
 from bem.mesh.plane import as_points
 
 MOST_CORNERS = 200  # each side has panels of its own, and they make one dense matrix
+_STRETCH = 1e6  # of x, after which the shortest way between two lines is vertical
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ class CrossSection:
 
     def passage(self, first: int, last: int) -> float:
         """The narrowest way past the walls before the surfaces `first` to `last`, from them to the floor or a step."""
-        floor = shapely.LineString(as_points(np.array(self.corners[: self.surfaces[-1] + 1])))
+        bed = np.array(self.corners[: self.surfaces[-1] + 1])
+        floor = shapely.LineString(as_points(bed))
         # What lies beyond the wall of an earlier chamber is that chamber's passage.
         front = self.corners[self.surfaces[first - 1] + 1].real - 2 * TOUCH if first else 0.0
         gaps = []
@@ -95,8 +97,14 @@ class CrossSection:
             if wall[tip].imag < 0:
                 ahead = shapely.box(wall[tip].real - TOUCH, floor.bounds[1] - 1, max(front, wall[tip].real) + TOUCH, 1)
                 seaward_side = shapely.LineString(as_points(np.r_[wall[tip], wall[tip:]]))
-                gaps.append(seaward_side.distance(floor & ahead))
+                gaps += [seaward_side.distance(floor & ahead), _least_height(wall, bed)]
         return float(min(gaps))
+
+
+def _least_height(one: Complex, other: Complex) -> float:
+    """The least vertical distance between two lines of corners."""
+    stretched = (shapely.LineString(as_points(line) * (_STRETCH, 1)) for line in (one, other))
+    return float(shapely.distance(*stretched))
 
 
 def _wetted(outline: Complex) -> Complex:

@@ -195,7 +195,8 @@ class BreakwaterChamber(MeshFile, AirChamber):
                 f"chamber {self.name!r}: its floor, {front:g} m down, is above its sill, {sill:g} m down. {fix}"
             )
         outline = self._outline(sill, front, back, top=seabed)
-        return CrossSection.of(outline, 0.0 if self.duct else self.lip_draft, sill)
+        with naming(f"chamber {self.name!r}"):
+            return CrossSection.of(outline, 0.0 if self.duct else self.lip_draft, sill)
 
     def _outline(self, sill: float, front: float, back: float, top: float) -> Complex:
         """Corners x + iz round the space inside, from the depths of its sill and floor up to a height `top`."""
