@@ -9,7 +9,7 @@ import numpy as np
 from bem.arrays import Array, Complex, Real
 from bem.database.modes import WALL_DIMS, labels_of
 from bem.response.caisson_air import air_loads
-from bem.response.control.pto_iteration import Settled
+from bem.response.control.problems import Settled
 from bem.response.device.kinematics import Link, shifted
 from bem.response.device.laws import Orifice
 from bem.response.equations import CoupledEquations, joined

@@ -9,7 +9,7 @@ import xarray as xr
 from bem.arrays import Complex, Real
 from bem.errors import InputError
 from bem.response.control.batches import Operation
-from bem.response.control.pto_iteration import Problems
+from bem.response.control.problems import Problems
 from bem.response.control.side_by_side import side_by_side
 from bem.response.device.laws import Damper, Law, Matched, Turbine
 from bem.response.device.parts import Device
@@ -72,7 +72,13 @@ def tuned_to_waves_over_tide(
     network = operation.network.waves(0 * omega, omega, 0 * omega).regrouped(count)
     states = np.tile(amplitude**2 * np.eye(len(levels))[..., None], (count, 1, 1, 1))
     problems = Problems(network, operation.roles, np.zeros(count, dtype=int), states, shares, False)
-    settled = operation.settle_in(problems, operation.equations.omega, np.zeros(count))
+    frequencies = operation.equations.omega
+    settled = operation.in_each(
+        count,
+        len(levels),
+        lambda which: operation.settle_in(problems[which], frequencies[which], np.zeros(len(which))),
+        lambda problem: [f"omega = {frequencies[problem]:.4g} rad/s"],
+    )
     return _fixed(operation.equations, settled.impedance[None, :, 0, :, 0])
 
 

@@ -1,5 +1,6 @@
 """Quadratic losses at openings, and drag."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.optimize import brentq, minimize, minimize_scalar
 import bem
 from bem.response import (
     Device,
+    Friction,
     Matched,
     OpeningLoss,
     Orifice,
@@ -21,8 +23,13 @@ from bem.response import (
     site_response,
     tuned,
 )
+from bem.response.control import pto_iteration
+from bem.response.control.batches import Operation
+from bem.response.control.circuit import Circuit, values_with
+from bem.response.control.network import slopes_of
+from bem.response.equations import build_equations
 from bem.waves import SeaState, jonswap
-from validation.databases import tube, wall
+from validation.databases import cylinder, tube, wall
 
 OPENING, SURFACE = 30.0, np.pi * 4.5**2
 
@@ -102,6 +109,76 @@ def test_every_kind_of_turbine_settles_beside_a_loss(law):
     np.testing.assert_allclose(response.loss_power, expected.transpose(..., "chamber"), rtol=1e-5, atol=1e-3)
 
 
+@pytest.mark.parametrize("passive", [False, True])
+def test_a_match_within_limits_allows_for_the_losses_growth(passive):
+    database = wall(4).isel(omega=[5], wave_direction=[2])
+    water = np.linalg.inv(database.radiation_admittance.values[0])
+    blocked = water @ database.excitation_flux.values[0, 0]
+    resistance = lorentz(8, 1.0)
+
+    # The fluxes are the unknowns here, so the losses need no iteration.
+    def pressure(parts):
+        flux = 30 * parts.view(complex)
+        return blocked - water @ flux - resistance * abs(flux) * flux
+
+    def power(parts):
+        return 30 * np.vdot(parts.view(complex), pressure(parts)).real / 2
+
+    device = lossy(*[Matched(passive, max_pressure=3000)] * 4, coefficient=8, height=0.0)
+    response = regular_response(database, device).squeeze()
+    constraints = [{"type": "ineq", "fun": lambda parts: 1 - abs(pressure(parts) / 3000) ** 2}]
+    if passive:
+        constraints += [{"type": "eq", "fun": lambda parts: np.angle(pressure(parts) / parts.view(complex))}]
+    start = (response.turbine_flux.values / 29).view(float)
+    found = response.power.item()
+    best = minimize(lambda parts: -power(parts) / found, start, constraints=constraints, method="SLSQP", tol=1e-10)
+    assert abs(response.pressure).max() == pytest.approx(3000, rel=1e-3)
+    assert -best.fun == pytest.approx(1, abs=1e-5)
+
+
+def test_a_match_that_does_not_come_to_rest_says_so(monkeypatch):
+    monkeypatch.setattr(pto_iteration, "_MOST_ROUNDS", 1)
+    for law in (Matched(), Matched(passive=True)):
+        with pytest.warns(bem.AccuracyWarning, match="did not come to agree"):
+            regular_response(one_wave(5)[0], lossy(law))
+
+
+def assert_folds_as_the_dense_system_solves(database, device, pairs):
+    network = Operation(build_equations(database, device)).network
+    assert len(network.series) == pairs
+    random = np.random.default_rng(0)
+    sizes = abs(np.diagonal(network.mobility, axis1=-2, axis2=-1)).mean(axis=1, keepdims=True)
+    impedance = random.lognormal(size=sizes.shape) / sizes
+    weights = random.random(network.free[..., 0, :].shape)
+    ports = random.permutation(sizes.size).tolist()
+    dense = network.closed(impedance)
+    np.testing.assert_allclose(values_with(network, ports, impedance), dense.free, rtol=1e-8)
+    slopes = Circuit.of(network, ports).with_slopes(impedance[..., ports], np.arange(1), weights)[1]
+    np.testing.assert_allclose(slopes, slopes_of(dense.among(ports), impedance[..., ports], weights), 1e-7, 1e-9)
+
+
+def test_a_loss_folds_into_its_own_turbine_beside_any_other_chambers():
+    device = lossy(Orifice(0.01), Orifice(0.01), None, Turbine(0.01))
+    assert_folds_as_the_dense_system_solves(wall(4), device, 2)
+    behind = wall(4).assign(chamber_behind=("chamber", ["", "c1", "", ""]))
+    assert_folds_as_the_dense_system_solves(behind, device, 1)
+    shared = replace(device, plenums=(Plenum("both", {"c1": 5, "c3": 2}, Orifice(0.01)), device.plenums[1]))
+    assert_folds_as_the_dense_system_solves(wall(4), shared, 1)
+
+
+def test_a_negative_loss_is_refused():
+    with pytest.raises(bem.InputError, match=r"`loss_coefficient`.* is negative"):
+        regular_response(tube(), lossy(None, coefficient=-1))
+
+
+def test_a_dof_that_only_drag_resists_is_refused():
+    database = cylinder().copy(deep=True)
+    for name in ("added_mass", "radiation_damping", "inertia_matrix"):
+        database[name].values[..., 0, 0] = 0
+    with pytest.raises(bem.InputError, match="only `quadratic_damping` resists Surge"):
+        regular_response(database, Device(frictions=(Friction("Surge", 0.0, quadratic_damping=1e5),)))
+
+
 def test_chambers_on_one_opening_share_its_loss():
     """Two chambers that are alike in every way, behind one opening, pass twice the flux of either."""
     database = wall(2).isel(wave_direction=[0])
@@ -164,6 +241,20 @@ def test_air_and_lost_power_add_up_to_what_the_far_field_lacks(floating):
     lacking = -4 * crest * ((abs(field) ** 2).mean("theta") + field.sel(theta=0).real)
     assert (response.lost_power > 0.3 * response.power).all()
     np.testing.assert_allclose(response.power + response.lost_power, lacking, atol=0.01 * lacking.max().item())
+
+
+def test_a_loss_folds_into_its_turbine_on_a_moving_body(floating):
+    device = Device(plenums=(Plenum("c", {"c": 4}, Orifice(0.01)),), opening_losses=(OpeningLoss("c", 3, 20),))
+    assert_folds_as_the_dense_system_solves(floating[1], replace(device, frictions=(Friction("Heave", 0, None, 1),)), 1)
+
+
+def test_a_resonance_that_a_loss_has_damped_is_no_longer_stepped_over(floating):
+    database = floating[1].isel(omega=slice(0, None, 2))
+    sea = SeaState(jonswap(2, 7))
+    with pytest.warns(bem.AccuracyWarning, match="step over a resonance"):
+        sea_response(database, Device(opening_losses=(OpeningLoss("c", 1e-3, 20),)), sea)
+    with warnings.catch_warnings(action="error"):
+        sea_response(database, Device(opening_losses=(OpeningLoss("c", 3, 20),)), sea)
 
 
 def test_the_exact_laws_in_time_give_the_linearised_power(floating):

@@ -13,7 +13,8 @@ from bem.response.control.linearisation import NonlinearLaws
 from bem.response.control.network import Network, network_of, slopes_of
 from bem.response.control.noise import port_noise
 from bem.response.control.orifice import Orifices, equivalent_factor
-from bem.response.control.pto_iteration import Problems, Roles, Settled, settle
+from bem.response.control.problems import Problems, Roles, Settled
+from bem.response.control.pto_iteration import settle
 from bem.response.control.quadratic_losses import QuadraticLosses
 from bem.response.control.turbine_ports import TurbinePorts
 from bem.response.control.turbine_speeds import settle_turbines
@@ -115,11 +116,13 @@ class Operation:
             wave.append(f"direction = {np.degrees(self.equations.directions[direction]):.4g}°")
             return wave + self.equations.sweep.describe(int(point))
 
-        each = _concatenated(list(self._batches(int(np.prod(shape)), 1, 1, settled, place)))
+        each = self.in_each(int(np.prod(shape)), 1, settled, place)
         values, reaction, impedance = (array.reshape(*shape, ports).mT for array in each[:3])
         unresolved = each.unresolved.reshape(shape).max(axis=-1)
         turbines = each.turbines.reshape(*shape, *each.turbines.shape[1:])
-        return Settled(values, reaction, impedance, unresolved, each.diverged, each.over_limit, turbines)
+        return each._replace(
+            values=values, reaction=reaction, impedance=impedance, unresolved=unresolved, turbines=turbines
+        )
 
     def in_sea(self, weights: Real, shares: Real | None = None, heights: Real | None = None) -> Settled:
         """Arrays (point, omega, port, direction), for one setting of the PTOs in seas (state, omega, direction)."""
@@ -154,14 +157,19 @@ class Operation:
 
         return self._batches(shape[0] * shape[1], weights.shape[2], weights.shape[3] * len(shares), settled, place)
 
+    def in_each(self, count: int, frequencies: int, solve: Callable[[Integer], Settled], place: Place) -> Settled:
+        """What `solve` gives for each of `count` problems of one direction, once any that went wrong are told of."""
+        return _concatenated(list(self._batches(count, frequencies, 1, solve, place)))
+
     def _batches(
         self, count: int, frequencies: int, columns: int, solve: Callable[[Integer], Settled], place: Place
     ) -> Iterator[Settled]:
-        ports = len(self.equations.ports) + 1
+        ports = len(self.equations.ports) - len(self.network.series) + 1
         batch = BATCH * (_WITH_TURBINES if self.turbines.ports and frequencies > 1 else 1)
         size = max(1, batch // (frequencies * ports * (ports + columns)))
         starts = range(0, count, size)
         over_limit = []
+        unmatched = []
         for start in track(starts, "Settling the PTOs") if len(starts) > 4 else starts:
             settled = solve(np.arange(start, min(start + size, count)))
             if settled.diverged.any():
@@ -171,7 +179,14 @@ class Operation:
                     "Run `bem check` to see whether the database's damping is negative there, or use linear PTOs."
                 )
             over_limit += (start + np.flatnonzero(settled.over_limit)).tolist()
+            unmatched += (start + np.flatnonzero(settled.unmatched & ~settled.over_limit)).tolist()
             yield settled
+        if unmatched:
+            warn(
+                f"the optimal PTOs and the nonlinear laws did not come to agree in {len(unmatched)} of {count} "
+                f"conditions, first at {', '.join(place(unmatched[0]))}. The results there are true to the settings "
+                "given, but other settings may give more power."
+            )
         if over_limit:
             warn(
                 f"no setting of the PTOs keeps within all their limits in {len(over_limit)} of {count} conditions, "

@@ -21,6 +21,8 @@ class Match(NamedTuple):
     """(problem, omega, matched port, matched port): the conjugate of what the ports see."""
     unresolved: Integer
     """(problem, omega): how many combinations were held back because their damping may be noise."""
+    multipliers: Real
+    """(problem, limit): the power in W that would be gained per unit more of each limit's square."""
 
 
 def conjugate_match(network: Network, ports: list[int], weights: Real) -> Match:
@@ -39,9 +41,10 @@ def conjugate_match(network: Network, ports: list[int], weights: Real) -> Match:
     modes, trust = _modes(loss, Noise(*np.moveaxis(network.noise, 2, 0)))
     best: Complex = trust[..., None] * (adjoint(modes) @ drive) / 2
     limits = network.limits - network.limit_mobility[..., ports] @ blocked
+    multipliers: Real = np.zeros((len(network), limits.shape[-2]))
     if limits.shape[-2]:
-        best = _within_limits(best, limits, network.limit_mobility[..., ports] @ seen @ modes, weights)
-    return Match(blocked - seen @ modes @ best, adjoint(seen), np.count_nonzero(trust < 1, axis=-1))
+        best, multipliers = _within_limits(best, limits, network.limit_mobility[..., ports] @ seen @ modes, weights)
+    return Match(blocked - seen @ modes @ best, adjoint(seen), np.count_nonzero(trust < 1, axis=-1), multipliers / 2)
 
 
 def _modes(loss: Complex, noise: Noise) -> tuple[Complex, Real]:
@@ -60,17 +63,18 @@ def _modes(loss: Complex, noise: Noise) -> tuple[Complex, Real]:
     return modes / np.sqrt(np.maximum(damping, least))[..., None, :], np.clip(damping / least, 0, 1)
 
 
-def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Real) -> Complex:
+def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Real) -> tuple[Complex, Real]:
     """The point nearest to `best` at which no limited quantity, offset + slopes·point, has a mean square above one.
 
-    The problem is convex, and is solved through its dual, in which each limit has a multiplier.
+    The problem is convex, and is solved through its dual, in which each limit has a multiplier. Those come second.
     """
     # A quantity that these ports cannot move is left to the PTO that can.
     excess = (offset + slopes @ best) * slopes.any(axis=(1, 3), keepdims=True)
     squares = mean_square(excess, weights)
     over = np.flatnonzero((squares > 1).any(axis=1))
+    held = np.zeros(squares.shape)
     if not len(over):
-        return best
+        return best, held
     excess, slopes, weights = excess[over], slopes[over], weights[over]
     gram = slopes @ adjoint(slopes)
     reach = np.einsum("bfkk,bfd->bk", gram, weights).real / weights.sum(axis=(1, 2))[:, None]
@@ -102,4 +106,5 @@ def _within_limits(best: Complex, offset: Complex, slopes: Complex, weights: Rea
     values = limits(multipliers, np.arange(len(over)))[0]
     limited = best.copy()
     limited[over] -= adjoint(slopes) @ (multipliers[:, None, :, None] * values)
-    return limited
+    held[over] = multipliers
+    return limited, held

@@ -1,7 +1,7 @@
 """The equations as the PTOs see them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,8 @@ from bem.arrays import Array, Complex, Integer, Real
 from bem.response.control.noise import Noise
 from bem.response.device.laws import Matched
 from bem.response.equations import CoupledEquations, adjoint, diagonal, joined
+
+ARRAYS = ("free", "mobility", "limits", "limit_mobility", "impedance", "reactive", "noise")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +33,17 @@ class Network:
     """(port): the impedance of unit stiffness or compliance."""
     noise: Complex
     """(3, port, port), over the ports matched wave by wave: the matrices of `Noise`."""
+    series: tuple[tuple[int, int], ...] = ()
+    """Each turbine's port and opening's port that have one chamber to themselves, and nothing in place."""
 
     def __len__(self) -> int:
         return len(self.free)
 
     def _mapped(self, change: Callable[[Array], Array]) -> Self:
-        return type(self)(*(change(getattr(self, each.name)) for each in fields(self)))
+        return type(self)(**{name: change(getattr(self, name)) for name in ARRAYS}, series=self.series)
 
     def __getitem__(self, problems: Integer) -> Self:
-        return self._mapped(lambda array: array[problems])
+        return self._mapped(lambda array: of_problems(array, problems))
 
     def waves(self, problem: Integer, omega: Integer, direction: Integer) -> Self:
         """Single frequencies and directions of these problems, each as a problem of its own."""
@@ -54,27 +58,16 @@ class Network:
 
     def among(self, ports: list[int]) -> Self:
         """The network of some ports alone, without its limits and its noise."""
-        if ports == list(range(self.free.shape[-2])):
-            chosen: slice | list[int] = slice(None)
-        else:
-            chosen = ports
+        rows = np.array(ports)[:, None]
         return type(self)(
-            self.free[..., chosen, :],
-            self.mobility[..., chosen, :][..., chosen],
+            self.free[..., ports, :],
+            self.mobility[..., rows, ports],
             self.limits[..., :0, :],
-            self.limit_mobility[..., :0, chosen],
-            self.impedance[..., chosen, :][..., chosen],
-            self.reactive[..., chosen],
+            self.limit_mobility[..., :0, ports],
+            self.impedance[..., rows, ports],
+            self.reactive[..., ports],
             self.noise[..., :0, :0],
         )
-
-    def values(self, impedance: Array, problems: Integer | slice = slice(None)) -> Complex:
-        """What is `free` in the `closed` network of some problems, at a fraction of the cost."""
-        if not impedance.any():
-            return self.free[problems]
-        system = self.mobility[problems] * impedance[..., None, :]
-        np.einsum("...pp->...p", system)[...] += 1
-        return np.linalg.solve(system, self.free[problems])
 
     def closed(self, impedance: Array, worth: Real | float = 1.0) -> Self:
         """The network with more in place, of `impedance` (problem, omega, port), whose power counts `worth` times."""
@@ -91,7 +84,19 @@ class Network:
             limits=self.limits - fall[..., count:],
             limit_mobility=self.limit_mobility - fall[..., :count],
             impedance=self.impedance + diagonal(worth * impedance),
+            series=(),
         )
+
+
+def distinct(array: Array) -> Array:
+    """The first row alone, if all the problems are views of it, as the seas that meet one device are."""
+    return array[:1] if array.strides[0] == 0 else array
+
+
+def of_problems(array: Array, problems: Integer) -> Array:
+    """The rows of some problems, without copying one that they share."""
+    rows = distinct(array)
+    return np.broadcast_to(rows, (len(problems), *rows.shape[1:])) if len(rows) == 1 else rows[problems]
 
 
 def covariance(values: Complex, weights: Real) -> Complex:
@@ -122,7 +127,17 @@ def network_of(equations: CoupledEquations, noise: Noise) -> Network:
         joined([each[:, :, None] for each in noise], 2),
     )
     lead = (len(equations.sweep), len(equations.omega))
-    return Network(*(np.broadcast_to(each, (*lead, *each.shape[2:])) for each in arrays))
+    whole = {name: np.broadcast_to(each, (*lead, *each.shape[2:])) for name, each in zip(ARRAYS, arrays, strict=True)}
+    return Network(**whole, series=_in_series(equations))
+
+
+def _in_series(equations: CoupledEquations) -> tuple[tuple[int, int], ...]:
+    plenums = equations.mechanics.membership
+    openings = equations.drops[equations.chambers]
+    given = np.abs(equations.fixed).sum(axis=(0, 1))
+    alone = (plenums.sum(axis=0) == 1) & ((given + given.T).sum(axis=0)[equations.turbines] == 0)
+    pairs = np.argwhere((plenums * alone).T @ (openings * (openings.sum(axis=0) == 1)))
+    return tuple((turbine, opening) for turbine, opening in pairs.tolist())
 
 
 def _limits(equations: CoupledEquations, part: int) -> Complex:

@@ -1,14 +1,14 @@
 """One setting of the PTOs for several levels of a tide, whose networks are laid side by side along the frequencies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from bem.arrays import Array, Real
 from bem.response.control.batches import Operation
-from bem.response.control.network import Network
+from bem.response.control.network import ARRAYS, Network
 from bem.response.equations import CoupledEquations
 
 
@@ -28,7 +28,9 @@ class SideBySide(Operation):
         if len(self.levels) == 1:
             return whole
         parts = [_on_ports(each, _port_names(self.equations), whole) for each in self.levels]
-        return Network(*(np.concatenate([getattr(part, each.name) for part in parts], 1) for each in fields(Network)))
+        return Network(
+            **{name: np.concatenate([getattr(part, name) for part in parts], 1) for name in ARRAYS}, series=()
+        )
 
 
 def side_by_side(levels: Sequence[CoupledEquations]) -> SideBySide:

@@ -14,7 +14,8 @@ import numpy as np
 from bem.arrays import Integer, Real
 from bem.response.control.linearisation import LEAST_SQUARE, TOLERANCE, Amplitudes, Equivalent, NonlinearLaws
 from bem.response.control.network import mean_square, slopes_of
-from bem.response.control.pto_iteration import Problems, Settled, settle
+from bem.response.control.problems import Problems, Settled
+from bem.response.control.pto_iteration import settle
 from bem.response.control.turbine_ports import NUDGE, TurbinePorts
 
 _SCAN_STEP = 0.15  # in the logarithm of speed: a sinusoid's summit before stall is about twice as wide
