@@ -37,6 +37,9 @@ def losses_of(device: Device, kinematics: Kinematics) -> Losses:
     chambers = labels_of(database, "influenced_chamber")
     require_known("chamber", [each.chamber for each in device.opening_losses], chambers)
     require_unique("losses at openings", (each.chamber for each in device.opening_losses))
+    given = [each.coefficient for each in device.opening_losses] + [each.quadratic_damping for each in device.frictions]
+    if not all(0 <= each < np.inf for each in given):
+        raise InputError("a `loss_coefficient` or a `quadratic_damping` is negative or not finite. Give 0 or more.")
     areas = opening_areas(database, device)
     drags = [each for each in device.frictions if each.quadratic_damping]
     lossy = [each for each in device.opening_losses if each.chamber in areas]

@@ -131,6 +131,12 @@ class Mechanics:
             return allowed
         # Of the dofs in each loose motion, the one that moves most is held.
         held = qr((loose / units[:, None]).T, pivoting=True)[2][: loose.shape[1]]
+        drags = self.kinematics.rows(self.losses.drag_links)
+        if unresisted(loose, added_mass, [], drags, units).shape[1] < loose.shape[1]:
+            raise InputError(
+                f"only `quadratic_damping` resists {', '.join(self.dofs[each] for each in held)}, and that vanishes "
+                "at rest. Give the body's `inertia`, or some linear `damping` too."
+            )
         warn(
             f"nothing resists {', '.join(self.dofs[each] for each in held)}: there is no inertia, added mass, "
             "stiffness or damping. It is held still. Give the body's `inertia`, or leave that out of `dofs`."
@@ -282,7 +288,7 @@ def _roofs(kinematics: Kinematics) -> tuple[Link, ...]:
     links = []
     moving = {body for body, _ in kinematics.owners}
     for chamber in labels_of(database, "influenced_chamber"):
-        own = database.sel(chamber=chamber) if "chamber" in database.dims else database
+        own = database.sel(chamber=chamber) if moving and "chamber" in database.dims else database
         body = str(required(own, "chamber_body", "says what carries each chamber").values.flat[0]) if moving else ""
         if body in moving:
             area = required(own, "chamber_area", "chambers need").values.flat[0]

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Complex, Integer, Real
+from bem.database.impedance import in_blocks
 from bem.errors import InputError, warn
 from bem.response.equations import MOST_NUMBERS, CoupledEquations, diagonal, joined
 from bem.response.quantities import Outcome
@@ -107,9 +108,11 @@ def _shares_missed(outcome: Outcome, weights: Real, order: Integer) -> Real:
 
     ptos = equations.fixed + diagonal(outcome.settled.impedance[..., weights.sum(axis=0).argmax()])
     system = sampled(equations.reduced(ptos))
+    openings = np.flatnonzero(equations.drops.any(axis=0))
     amplitudes = np.sqrt(weights[order, None])
     state = joined([outcome.state[..., equations.dofs, :], outcome.pressure], -2)
-    share = _stepped_over(system, np.linalg.pinv(equations.basis) @ sampled(state) * amplitudes)
+    coordinates = joined([np.linalg.pinv(equations.basis) @ state, outcome.reaction[..., openings, :]], -2)
+    share = _stepped_over(sampled(_with_drops(equations, ptos, openings)), sampled(coordinates) * amplitudes)
     if equations.mechanics.chambers:
         # A water column that meets little pressure resonates in its flux, which the state does not hold.
         membership, free = equations.mechanics.membership, equations.mechanics.motions.shape[1]
@@ -117,12 +120,26 @@ def _shares_missed(outcome: Outcome, weights: Real, order: Integer) -> Real:
         air = system[..., free:, free:] - membership.T @ water @ membership
         air += 1e-9 * np.abs(water).max() * np.eye(air.shape[-1])
         columns = np.linalg.pinv(water) + membership @ np.linalg.inv(air) @ membership.T
-        openings = equations.drops[equations.chambers]
-        columns += openings @ sampled(ptos) @ openings.T
-        if openings.any() and not free:
-            share = np.zeros_like(share)  # that system is without the losses, and this one has the same resonances
+        drops = equations.drops[equations.chambers]
+        columns += drops @ sampled(ptos) @ drops.T
         share = np.maximum(share, _stepped_over(columns, sampled(outcome.flux) * amplitudes))
     return share
+
+
+def _with_drops(equations: CoupledEquations, ptos: Complex, openings: Integer) -> Complex:
+    """The `reduced` system, with the drop at each of these ports as a further coordinate."""
+    system = equations.reduced(ptos)
+    if not len(openings):
+        return system
+    basis = equations.basis
+    drops = equations.drops[:, openings]
+    # The air does not feel a drop.
+    water = equations.impedance.copy()
+    water[..., equations.chambers, equations.chambers] = equations.radiation[
+        ..., equations.chambers, equations.chambers
+    ]
+    own = drops.T @ water @ drops + diagonal(1 / ptos[..., openings, openings])
+    return in_blocks(system, basis.T @ water @ drops, drops.T @ water @ basis, own)
 
 
 def _stepped_over(impedance: Complex, response: Complex) -> Real:
