@@ -1,13 +1,18 @@
 """Losses at openings: linearised against exact
 
 The response replaces each quadratic loss by a linear resistance, and the simulation keeps the law itself, on the same
-database. The chambers are one of 6 m by 10 m with a 2 m lip, and the four of the exact tables in oblique waves, in an
-endless wall in 10 m of water; and a heaving tube with drag. K is 1.5, and 3.7 and 10 for the single chamber. Regular
-waves of 1 m amplitude lie below, near and above the resonance. The JONSWAP sea has a height of 2 m and a peak period of
-8 s, and is simulated for half an hour. The energy balance is that of two chambers in a short breakwater, and of the
-tube: air and lost power are set against the energy that the far field lacks, which knows nothing of the losses' law.
-A linearisation has no harmonics, so it misses where they carry some per cent of the power: in waves of a third of a
-resonance's frequency. The notes say how much of the simulated pressure they hold.
+database. The chambers are one of 6 m by 10 m with a 2 m lip, a U-duct, and the four of the exact tables in oblique
+waves, in an endless wall in 10 m of water; and a heaving tube with drag. K is 1.5, but 3.7 for the U-duct, and also 3.7
+and 10 for the single chamber. Regular waves of 1 m amplitude lie below, near and above the resonance. The JONSWAP sea
+has a height of 2 m and a peak period of 8 s, and is simulated for half an hour. The energy balance is that of two
+chambers in a short breakwater, and of the tube: air and lost power are set against the energy that the far field lacks,
+which knows nothing of the losses' law.
+
+A linearisation has no harmonics, and misses in two ways. The tube misses in a wave that gives it next to no power,
+where the harmonics themselves hold as large a share of the pressure's square. The orifice misses with or without a
+loss, and its harmonics carry little power. But the third puts the orifice's flux about 2° ahead of its pressure, as a
+little more air would, and below the resonance that detunes the chamber. A balance of the first and third harmonics,
+made to find that cause and so not judged, leaves the share of the miss that is shown.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,21 +21,28 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.optimize import root
 
 import bem
 from validation import breakwaters, hulls
 from validation.absorption import far_field_loss
 from validation.findings import Finding, percent_of_peak
 from validation.machines import BAND
+from validation.studies.breakwater_sections import U_DUCT
 
 WAVES = BAND[[6, 12, 20]]
 SEA = {"height": 2.0, "peak_period": 8.0}
 LINEAR = {"kind": "linear", "conductance": 0.01}
-ORIFICE = {"kind": "orifice", "area_ratio": 0.015}
+ORIFICE: dict[str, Any] = {"kind": "orifice", "area_ratio": 0.015}
 
 
 def single(coefficient: float, pto: dict[str, Any], omegas: Any, **tables: Any) -> bem.Case:
     chamber = breakwaters.chambers(0, length=10, lip_draft=2, air_height=8, pto=pto, loss_coefficient=coefficient)
+    return breakwaters.case(breakwaters.ENDLESS, chamber, omegas, **tables)
+
+
+def ducted(omegas: Any, **tables: Any) -> bem.Case:
+    chamber = breakwaters.chambers(0, **U_DUCT, air_height=8, pto=LINEAR, loss_coefficient=3.7)
     return breakwaters.case(breakwaters.ENDLESS, chamber, omegas, **tables)
 
 
@@ -61,12 +73,44 @@ def in_time(name: str, case: Callable[..., bem.Case]) -> Iterator[Finding]:
     errors = np.abs([run["mean_power"].item() for run in runs] / powers - 1)
     worst = errors.argmax()
     overtones = overtone_share(runs[worst], WAVES[worst])
-    note = f"at {powers[worst] / powers.max():.1%} of the best one's power; {overtones:.1%} of p² is in harmonics"
+    share = powers[worst] / powers.max()
+    note = (
+        f"at {WAVES[worst]:.2g} rad/s, with {share:.1%} of the best one's power; {overtones:.1%} of p² is in harmonics"
+    )
     yield Finding(f"{name}: worst regular wave", 100 * errors[worst], "%", at_most=3, note=note)
     sea = bem.simulate(database, case(BAND, sea=SEA, simulation={"duration": 1800}))
     error = sea["mean_power"].item() / linear["sea_power"].item() - 1
     lost = (linear["sea_lost_power"] / linear["sea_absorbed_power"]).item()
     yield Finding(f"{name}: sea", 100 * abs(error), "%", at_most=7, note=f"{lost:.0%} is lost")
+
+
+def harmonic_balance(database: xr.Dataset, omega: float, orders: list[int]) -> float:
+    """The power of the single chamber's orifice, with no loss and linear air, if its pressure has these harmonics."""
+    rates = omega * np.array(orders)
+    area = database["chamber_area"].item()
+    water = database["radiation_admittance"].sel(omega=rates, method="nearest").values.ravel()
+    admittance = water - 1j * rates * 8 * area / (1.4 * 101325)
+    excitation = database["excitation_flux"].sel(omega=omega).item() * (rates == omega)
+    cycle = np.exp(-1j * np.outer(np.linspace(0, 2 * np.pi, 2048, endpoint=False), orders))
+
+    def flux(pressure: np.ndarray) -> np.ndarray:
+        return 0.65 * ORIFICE["area_ratio"] * area * np.sign(pressure) * np.sqrt(2 * np.abs(pressure) / 1.225)
+
+    def mismatch(parts: np.ndarray) -> np.ndarray:
+        harmonics = parts.view(complex)
+        passed = 2 * flux((cycle @ harmonics).real) @ cycle.conj() / len(cycle)
+        return (admittance * harmonics + passed - excitation).view(float)
+
+    pressure = (cycle @ root(mismatch, np.full(2 * len(orders), 1e3)).x.view(complex)).real
+    return float(np.mean(pressure * flux(pressure)))
+
+
+def third_harmonic() -> Finding:
+    database = bem.solve(single(0, ORIFICE, BAND))
+    simulated = bem.simulate(database, single(0, ORIFICE, WAVES[0]))["mean_power"].item()
+    first, both = (abs(simulated / harmonic_balance(database, WAVES[0], orders) - 1) for orders in ([1], [1, 3]))
+    note = f"{first:.1%} with the first harmonic alone"
+    return Finding("The same orifice, longest wave: against a balance of two harmonics", 100 * both, "%", note=note)
 
 
 def balance(name: str, case: bem.Case) -> Finding:
@@ -80,6 +124,8 @@ def run() -> Iterator[Finding]:
         yield from in_time(f"One chamber, K = {coefficient:g}", partial(single, coefficient, LINEAR))
     yield from in_time("One chamber with an orifice", partial(single, 1.5, ORIFICE))
     yield from in_time("The same orifice with no loss", partial(single, 0, ORIFICE))
+    yield third_harmonic()
+    yield from in_time("U-duct, K = 3.7", ducted)
     yield from in_time("Four chambers", partial(several, breakwaters.ENDLESS, "owc_breakwater_4"))
     yield from in_time("Floating tube", afloat)
     yield balance("Short breakwater", several(breakwaters.SHORT, "owc_finite_breakwater", BAND[2:26:2]))
