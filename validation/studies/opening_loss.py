@@ -1,18 +1,18 @@
 """Losses at openings: linearised against exact
 
 The response replaces each quadratic loss by a linear resistance, and the simulation keeps the law itself, on the same
-database. The chambers are one of 6 m by 10 m with a 2 m lip, a U-duct, and the four of the exact tables in oblique
-waves, in an endless wall in 10 m of water; and a heaving tube with drag. K is 1.5, but 3.7 for the U-duct, and also 3.7
-and 10 for the single chamber. Regular waves of 1 m amplitude lie below, near and above the resonance. The JONSWAP sea
-has a height of 2 m and a peak period of 8 s, and is simulated for half an hour. The energy balance is that of two
-chambers in a short breakwater, and of the tube: air and lost power are set against the energy that the far field lacks,
-which knows nothing of the losses' law.
+database. The chambers are one of 6 m by 10 m with a 2 m lip, a U-duct, a duct with front and rear chambers, and the
+four of the exact tables in oblique waves, in an endless wall in 10 m of water; and a heaving tube with drag. K is 3.7
+at a duct and 1.5 elsewhere, and also 3.7 and 10 for the single chamber. Regular waves of 1 m amplitude lie below, near
+and above the resonance. The JONSWAP sea has a height of 2 m and a peak period of 8 s, and is simulated for half an
+hour. The energy balance is that of two chambers in a short breakwater, and of the tube: air and lost power are set
+against the energy that the far field lacks, which knows nothing of the losses' law.
 
 A linearisation has no harmonics, and misses in two ways. The tube misses in a wave that gives it next to no power,
-where the harmonics themselves hold as large a share of the pressure's square. The orifice misses with or without a
-loss, and its harmonics carry little power. But the third puts the orifice's flux about 2° ahead of its pressure, as a
-little more air would, and below the resonance that detunes the chamber. A balance of the first and third harmonics,
-made to find that cause and so not judged, leaves the share of the miss that is shown.
+where harmonics hold as large a share of the pressure's square as the miss. The orifice misses with or without a loss,
+and its harmonics carry little power. But the third puts the orifice's flux about 2° ahead of its pressure, as a little
+more air would, and below the resonance that detunes the chamber. A balance of the first and third harmonics, made to
+find that cause and so not judged, removes most of the miss.
 """
 
 from collections.abc import Callable, Iterator
@@ -28,7 +28,7 @@ from validation import breakwaters, hulls
 from validation.absorption import far_field_loss
 from validation.findings import Finding, percent_of_peak
 from validation.machines import BAND
-from validation.studies.breakwater_sections import U_DUCT
+from validation.studies.breakwater_sections import TWIN, U_DUCT
 
 WAVES = BAND[[6, 12, 20]]
 SEA = {"height": 2.0, "peak_period": 8.0}
@@ -44,6 +44,13 @@ def single(coefficient: float, pto: dict[str, Any], omegas: Any, **tables: Any) 
 def ducted(omegas: Any, **tables: Any) -> bem.Case:
     chamber = breakwaters.chambers(0, **U_DUCT, air_height=8, pto=LINEAR, loss_coefficient=3.7)
     return breakwaters.case(breakwaters.ENDLESS, chamber, omegas, **tables)
+
+
+def twin(omegas: Any, **tables: Any) -> bem.Case:
+    air = {"air_height": 7, "pto": {"kind": "linear", "conductance": 0.005}}
+    rear = [{**each, **air, "loss_coefficient": 1.5} for each in TWIN["rear"]]
+    chamber = {**TWIN, **air, "loss_coefficient": 3.7, "rear": rear}
+    return breakwaters.case(breakwaters.ENDLESS, [chamber], omegas, **tables)
 
 
 def several(outside: dict[str, Any], table: str, omegas: Any, **tables: Any) -> bem.Case:
@@ -126,6 +133,7 @@ def run() -> Iterator[Finding]:
     yield from in_time("The same orifice with no loss", partial(single, 0, ORIFICE))
     yield third_harmonic()
     yield from in_time("U-duct, K = 3.7", ducted)
+    yield from in_time("U-duct with a rear chamber", twin)
     yield from in_time("Four chambers", partial(several, breakwaters.ENDLESS, "owc_breakwater_4"))
     yield from in_time("Floating tube", afloat)
     yield balance("Short breakwater", several(breakwaters.SHORT, "owc_finite_breakwater", BAND[2:26:2]))
