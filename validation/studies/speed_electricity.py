@@ -4,6 +4,7 @@ Sixteen chambers in an endless wall in 8 m of water, at 30 frequencies and five 
 cells. Each has a loss at its opening, and a Wells turbine at a fixed speed. The figure is the time of `bem.solve` and
 `bem.respond` together over that of `bem.solve`, in one run with the kernels already compiled. The same databases then
 serve the plant without its losses, with the best speed for each sea, and with orifices in place of the turbines.
+The best speeds miss the target: they are searched for in each sea, which settles the plant about 25 times over.
 """
 
 from collections.abc import Iterator

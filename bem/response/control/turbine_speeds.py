@@ -12,8 +12,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from bem.arrays import Integer, Real
+from bem.response.control.circuit import Circuit
 from bem.response.control.linearisation import LEAST_SQUARE, TOLERANCE, Amplitudes, Equivalent, NonlinearLaws
-from bem.response.control.network import mean_square, slopes_of
+from bem.response.control.network import mean_square
 from bem.response.control.problems import Problems, Settled
 from bem.response.control.pto_iteration import settle
 from bem.response.control.turbine_ports import NUDGE, TurbinePorts
@@ -74,9 +75,7 @@ class _Trial:
 
     def of(self, which: Integer, speed: Real) -> Self:
         """Some of the problems, at other speeds."""
-        whole = self.problems
-        problems = replace(whole, network=whole.network[which], points=whole.points[which], states=whole.states[which])
-        return type(self)(problems, replace(self.turbines[which], speed=speed), self.omega[which])
+        return type(self)(self.problems[which], replace(self.turbines[which], speed=speed), self.omega[which])
 
     @property
     def laws(self) -> NonlinearLaws:
@@ -184,10 +183,11 @@ def _slopes(trial: _Trial, state: _State) -> tuple[Real, Real]:
     laws = trial.laws
     count = len(turbines.ports)
     impedance = state.settled.impedance[..., 0]
-    closed = problems.network.closed(impedance).among(laws.ports)
-    falls = slopes_of(closed, impedance[..., laws.ports].real, problems.weights)
+    loaded = replace(problems.roles, nonlinear=laws).loaded + problems.roles.matched
+    rows = np.arange(len(impedance))
+    falls = Circuit.of(problems.network, loaded).with_slopes(impedance[..., loaded], rows, problems.weights)[1]
+    falls = falls[:, : len(laws.ports), : len(laws.ports)]
     stiffness = np.diagonal(falls, axis1=1, axis2=2)
-    rows = np.arange(len(falls))
     now = laws.equivalent(Amplitudes(rows, state.squares[:, laws.ports], stiffness, irregular))
     squares = state.squares[:, turbines.ports]
 
