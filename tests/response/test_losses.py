@@ -26,7 +26,9 @@ from bem.response import (
 from bem.response.control import pto_iteration
 from bem.response.control.batches import Operation
 from bem.response.control.circuit import Circuit, values_with
+from bem.response.control.linearisation import linearise
 from bem.response.control.network import slopes_of
+from bem.response.control.quadratic_losses import QuadraticLosses
 from bem.response.equations import build_equations
 from bem.waves import SeaState, jonswap
 from validation.databases import cylinder, tube, wall
@@ -264,3 +266,16 @@ def test_the_exact_laws_in_time_give_the_linearised_power(floating):
     assert result.mean_power == pytest.approx(expected.power.item(), rel=0.03)
     np.testing.assert_allclose(result.mean_loss.sel(machine=expected.loss.values), expected.loss_power, rtol=0.03)
     assert abs(result.plant_energy_error) < 1e-3
+
+
+@given(st.floats(5, 60), st.floats(-3, 3))
+def test_a_flux_that_collapses_within_a_narrow_range_of_resistance_is_still_found(steepness, start):
+    """As when a joint match lets go of a combination that hardly radiates."""
+    law = QuadraticLosses([0], np.ones((1, 1)), np.ones(1))
+
+    def response(resistance, _):
+        return np.square(0.05 + 3 / (1 + (resistance / 0.25) ** steepness)), None
+
+    resistance, diverged = linearise(response, law, np.zeros(1, int), np.exp([[start]]), irregular=False)
+    assert not diverged.any()
+    assert resistance == pytest.approx(8 / (3 * np.pi) * np.sqrt(response(resistance, None)[0]), rel=1e-5)

@@ -126,8 +126,9 @@ def linearise(
         last[active] = error
         exponent = wanted.exponent * squares / (squares + LEAST_SQUARE)
         step = np.linalg.solve(np.eye(size) + exponent[..., None] * slopes, residual[..., None])[..., 0]
-        substituted = residual / (1 + np.maximum(exponent, 1))
-        step = np.where(pace[active, None] < _LEAST_PACE, substituted, pace[active, None] * step)
+        # Substitution slows too, or it would cycle where a match lets go of a combination that hardly radiates.
+        substituted = residual / (1 + np.maximum(exponent, 1)) / _LEAST_PACE
+        step = pace[active, None] * np.where(pace[active, None] < _LEAST_PACE, substituted, step)
         steps[active] = np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
         logarithm[active] -= steps[active]
         active = active[~(error < tolerance)]
