@@ -22,6 +22,20 @@ def reference_data() -> Path:
     return Path(folder)
 
 
+def measured_file(name: str) -> Path:
+    """A table of other people's measurements."""
+    path = reference_data() / "measured" / f"{name}.csv"
+    if not path.is_file():
+        raise Unavailable(f"the folder of reference data has no measured/{path.name}")
+    return path
+
+
+def measured_table(name: str) -> dict[str, Array]:
+    """Its columns. What is not a number, such as a date, is NaN."""
+    lines = [line for line in measured_file(name).read_text().splitlines() if not line.startswith("#")]
+    return dict(zip(lines[0].split(","), np.genfromtxt(lines[1:], delimiter=",").T, strict=True))
+
+
 def exact_table(name: str) -> dict[str, Array]:
     """The columns of a table of exact results, with each pair `x_re`, `x_im` joined into a complex `x`."""
     lines = [line for line in (TABLES / f"{name}.csv").read_text().splitlines() if not line.startswith("#")]

@@ -1,0 +1,214 @@
+"""The Mutriku plant, against its records
+
+Nothing is tuned, and nothing is judged: too much of the plant is guessed.
+
+**Published:** 16 chambers of 4.5 by 3.1 m, a roof 9.7 m above the lowest tide, and rotors of 0.75 m and 18.5 kW.
+**Assumed:** a flat bed 3.4 m and a lip 0.2 m below the lowest tide, a front wall 6.65 m thick, a pitch of 6.25 m, an
+endless straight wall, K = 1.5, five equally likely tides within ±1.4 m, and long-crested JONSWAP seas head-on. Each
+rotor runs at its best speed for the sea, from 100 to 400 rad/s, with a generator of 90 % and no valve, cut-out or
+downtime. That is `bem example mutriku`, but here the turbine's curves and the design climate are the OPERA project's,
+and the two end chambers, which are not in the log for 2015, are sealed.
+
+- **Small seas.** Ten records of one chamber (assumed to be the ninth), each at its own tide and measured conductance,
+  with the gauge's Hm0 taken as the incident wave. Its neighbours pass 1.5e-3 m³/s/Pa (assumed). The conductance was
+  derived from the pressure and the level, so those two are not independent tests.
+- **By wave height.** The plant's log for 2015, in bins of an offshore buoy's Hm0. That height is applied unchanged at
+  the wall, at mid-tide and at the design climate's mean period. The logged pressure is taken to be an rms. The model's
+  power is also read off at the logged pressure, which tests the turbines without the sea.
+- **The year.** One change at a time, from ideal air power to the meter, in the design climate.
+- **Along the row.** Pressure over the mean of the log's eight reference chambers, in a sea of 1.5 m.
+- **Sensitivity.** One guess changed at a time. None of these is a better answer.
+
+The records of the chamber, the curves and the climate are from the H2020 OPERA project (F.X. Faÿ and J. Berque, in
+github.com/Temoamoa/OWC-Internship). The log is from R. Pratama (github.com/raynaldipratama/data_analysis_visualization).
+"""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+import bem
+from bem.arrays import Array
+from validation import mutriku_plant as mutriku
+from validation.findings import Finding, save_figure
+from validation.machines import example
+from validation.mutriku_plant import deviation, plant
+from validation.references import measured_table
+
+METER = 279.3  # MWh in 2015
+LOSSLESS = {"loss_coefficient": 0}
+REFERENCE_CHAMBERS = [3, 4, 5, 6, 7, 9, 11, 13]
+HEIGHTS = (0.2, 0.4, 0.6, 0.9, 1.3, 1.8, 2.5, 3.5, 4.5, 5.5, 7.0)  # m: they span the log's heights and pressures
+GUESSES: dict[str, tuple[dict[str, float], dict[str, Any]]] = {
+    "a front wall of 1.65 m": ({"wall_thickness": 1.65}, {}),
+    "a lip 1 m deeper": ({"lip_draft": 3.45}, {}),
+    "a bed 2 m deeper": ({}, {"water": {"depth": 7.65}}),
+    "K = 3": ({"loss_coefficient": 3}, {}),
+    "a bent breakwater of 440 m": ({}, {"breakwater": mutriku.bent_plan()}),
+}
+
+
+def mean_period() -> float:
+    climate = measured_table("mutriku_design_climate")
+    return float(np.average(climate["Tp"], weights=climate["occurrence"]))
+
+
+def excess(what: str, ratios: Array) -> Finding:
+    percent = 100 * (ratios - 1)
+    return Finding(what, float(percent.mean()), "%", note=f"From {percent.min():+.0f} to {percent.max():+.0f} %")
+
+
+def small_seas(axes: Axes) -> Iterator[Finding]:
+    records = measured_table("mutriku_chamber_records")
+    levels = records["tide_m"] - mutriku.MID_TIDE
+    tide = {"levels": np.sort(levels)}
+    database = bem.solve(plant({}, tide=tide))
+
+    def modelled(changes: dict[str, float], scale: Any = 1.0, gamma: float = 3.3) -> Array:
+        """The deviations of pressure and of level in each record."""
+        found = []
+        seas = zip(levels, records["conductance"], scale * records["Hm0_m"], records["Te_s"], strict=True)
+        for level, conductance, height, period in seas:
+            sea = {"height": height, "energy_period": period, "gamma": gamma}
+            case = plant(mutriku.on_test(conductance), changes, sea=sea, tide=tide)
+            response = bem.respond(database.sel(tide=level), case)
+            found.append([deviation(response, each, mutriku.INSTRUMENTED)[0] for each in ("pressure", "water_level")])
+        return np.transpose(found)
+
+    measured = records["pressure_std_Pa"]
+    for label, changes, marker in (("no loss", LOSSLESS, "x"), ("K = 1.5", {}, "o")):
+        pressure, level = modelled(changes)
+        yield excess(f"Small seas, {label}: pressure above the records'", pressure / measured)
+        yield excess(f"Small seas, {label}: level above the records'", level / records["level_std_m"])
+        axes.plot(measured / 1e3, pressure / 1e3, marker, label=label)
+    axes.axline((2, 2), slope=1, color="gray", linewidth=0.8)
+    axes.set(xlabel="Measured rms pressure (kPa)", ylabel="Modelled (kPa)", title="Small seas")
+
+    shoaled = np.vectorize(mutriku.shoaling)(records["Te_s"], records["tide_m"])
+    readings = {
+        "the waves shoal from the gauge's depth to the wall's": {"scale": shoaled},
+        "half of the gauge's variance is reflected waves": {"scale": np.sqrt(0.5)},
+        "the spectrum is broad (γ = 1)": {"gamma": 1.0},
+    }
+    for label, reading in readings.items():
+        yield excess(f"Sensitivity of that pressure: if {label}", modelled({}, **reading)[0] / measured)
+
+
+def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Finding]:
+    log = measured_table("mutriku_2015_by_wave_height")
+    seas = [{"height": height, "peak_period": mean_period()} for height in HEIGHTS]
+    responses = [bem.respond(database, plant(mutriku.turbines(), sea=sea)) for sea in seas]
+    power = np.array([each["sea_electric_power"].item() / 1e3 for each in responses])
+    pressure = np.array([deviation(each, "pressure", mutriku.WITH_TURBINES).mean() for each in responses])
+    offshore = log["offshore_Hm0_m"]
+    power_ratios = np.interp(offshore, HEIGHTS, power) / log["plant_kW"]
+    pressure_ratios = np.interp(offshore, HEIGHTS, pressure) / log["pressure_Pa"]
+    at_pressure = np.interp(log["pressure_Pa"], pressure, power)
+    for index, height in enumerate(offshore):
+        note = (
+            f"Pressure {pressure_ratios[index]:.2f} times the log's. "
+            f"At the logged pressure, power {at_pressure[index] / log['plant_kW'][index]:.2f} times"
+        )
+        yield Finding(f"Buoy's Hm0 {height:.1f} m: power over the log's", power_ratios[index], "times", note=note)
+    yield Finding("The log's own power, summed over its hours", log["plant_kW"] @ log["hours"] / 1e3, "MWh")
+    at_buoy = power_ratios * log["plant_kW"]
+    yield Finding("The model over those hours, at the buoy's heights", at_buoy @ log["hours"] / 1e3, "MWh")
+    yield Finding("The model over those hours, at the logged pressures", at_pressure @ log["hours"] / 1e3, "MWh")
+
+    left.plot(HEIGHTS, power, label="model, at the wall")
+    left.plot(offshore, log["plant_kW"], "ko", label="log, at the buoy")
+    left.set(xlabel="Hm0 (m)", ylabel="Electric power (kW)", title="By wave height")
+    right.plot(pressure / 1e3, power, label="model")
+    right.plot(log["pressure_Pa"] / 1e3, log["plant_kW"], "ko", label="log")
+    right.set(xlabel="rms pressure (kPa)", ylabel="Electric power (kW)", title="By pressure")
+
+
+def year(tidal: xr.Dataset) -> Iterator[Finding]:
+    tide = example("mutriku")["tide"]
+    middle = tidal.sel(tide=0)
+    climate = mutriku.design_climate()
+    sixteen = dict.fromkeys(mutriku.NUMBERS, mutriku.LINEAR)
+    fourteen = dict.fromkeys(mutriku.WITH_TURBINES, mutriku.LINEAR)
+    ideal = {
+        "air power of 16 lossless chambers at mid-tide, 1.5e-3 m³/s/Pa, the climate filling the year": (
+            middle,
+            plant(sixteen, LOSSLESS, site=mutriku.design_climate(None)),
+        ),
+        "the climate for its own 63 %, and the rest calm": (middle, plant(sixteen, LOSSLESS, site=climate)),
+        "14 chambers": (middle, plant(fourteen, LOSSLESS, site=climate)),
+        "the tide": (tidal, plant(fourteen, LOSSLESS, site=climate, tide=tide)),
+        "the loss at the opening": (tidal, plant(fourteen, site=climate, tide=tide)),
+    }
+    for label, (database, case) in ideal.items():
+        yield Finding(f"The year: {label}", bem.respond(database, case)["annual_energy"].item() / 1e3, "MWh")
+    response = bem.respond(tidal, plant(mutriku.turbines(), site=climate, tide=tide))
+    steps = response["site_step_power"].weighted(response["tide_share"]).mean("tide") * 8766 / 1e6
+    labels = {
+        "losses": "air power with the Wells rotors",
+        "shaft": "at their shafts",
+        "generator": "after the generators",
+        "rating": "within their rating",
+    }
+    for step, label in labels.items():
+        yield Finding(f"The year: {label}", steps.sel(step=step).item(), "MWh")
+    electricity = response["annual_electricity"].item() / 1e3
+    yield Finding(f"Annual electricity over the meter's {METER:.0f} MWh", electricity / METER, "times")
+    invalid = response["site_invalid_power"].sel(limit="any") @ response["tide_share"]
+    share = invalid / (response["site_power"] @ response["tide_share"])
+    yield Finding("Share of the air's energy in seas past the limits of validity", 100 * share.item(), "%")
+
+
+def spread(label: str, database: xr.Dataset, direction: float = 180, **tables: Any) -> Finding:
+    log = measured_table("mutriku_2015_by_chamber")
+    sea = {"height": 1.5, "peak_period": mean_period(), "direction": direction}
+    response = bem.respond(database, plant(mutriku.turbines(), sea=sea, **tables))
+    relative = deviation(response, "pressure", log["turbine"].astype(int))
+    relative /= deviation(response, "pressure", REFERENCE_CHAMBERS).mean()
+    correlation = np.corrcoef(relative, log["relative_pressure"])[0, 1]
+    note = f"The log's is {100 * np.ptp(log['relative_pressure']):.0f} %. Correlation with it: {correlation:.2f}"
+    return Finding(f"Range of pressure along the row: {label}", 100 * float(np.ptp(relative)), "%", note=note)
+
+
+def sensitivity(middle: xr.Dataset) -> Iterator[Finding]:
+    records = measured_table("mutriku_chamber_records")
+    sea = {"height": records["Hm0_m"].mean(), "energy_period": records["Te_s"].mean()}
+    ptos = mutriku.on_test(records["conductance"].mean())
+
+    def figures(database: xr.Dataset, changes: dict[str, float], tables: dict[str, Any]) -> Array:
+        small = bem.respond(database, plant(ptos, changes, sea=sea, **tables))
+        annual = bem.respond(database, plant(mutriku.turbines(), changes, site=mutriku.design_climate(), **tables))
+        return np.array([annual["annual_electricity"].item(), *deviation(small, "pressure", mutriku.INSTRUMENTED)])
+
+    base = figures(middle, {}, {})
+    for label, (changes, tables) in GUESSES.items():
+        database = bem.solve(plant({}, changes, **tables))
+        electricity, pressure = 100 * (figures(database, changes, tables) / base - 1)
+        note = f"Pressure in the records' mean sea: {pressure:+.0f} %"
+        yield Finding(f"Sensitivity of electricity at mid-tide: {label}", electricity, "%", note=note)
+        if "breakwater" in tables:
+            yield spread(label, database, **tables)
+
+
+def run() -> Iterator[Finding]:
+    figure = Figure(figsize=(10.5, 3.4), layout="constrained")
+    panels = figure.subplots(1, 3)
+    with warnings.catch_warnings():
+        # The log's storms are far past the limits of validity, and the share of the year that is so is reported.
+        warnings.simplefilter("ignore", bem.ValidityWarning)
+        yield from small_seas(panels[0])
+        tidal = bem.solve(plant({}, tide=example("mutriku")["tide"]))
+        middle = tidal.sel(tide=0)
+        yield from by_wave_height(middle, *panels[1:])
+        yield from year(tidal)
+        yield from sensitivity(middle)
+        yield spread("the endless wall", middle)
+        waves = example("mutriku")["waves"] | {"directions": [160]}
+        yield spread("waves 20° off head-on", bem.solve(plant({}, waves=waves)), 160, waves=waves)
+    for axes in panels:
+        axes.legend()
+    save_figure(figure, "mutriku")
