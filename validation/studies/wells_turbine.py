@@ -70,6 +70,8 @@ def efficiencies(axes) -> Iterator[Finding]:
 
 def coupled() -> Iterator[Finding]:
     tables = example("wells-owc")
+    for chamber in tables["breakwater"]["chamber"]:
+        del chamber["loss_coefficient"]  # this study is of the rotors alone
     case = bem.Case(**tables)
     database = bem.solve(case)
     result = bem.simulate(database, case)
