@@ -35,10 +35,10 @@ def plant(ptos: dict[int, Table], changes: Table | None = None, **tables: Any) -
     return bem.Case(**kept | tables)
 
 
-def turbines() -> dict[int, Table]:
+def turbines(**control: Any) -> dict[int, Table]:
     """The fourteen of 2015: the example's size, rating and control, with the OPERA project's curves."""
     own = example("mutriku")["breakwater"]["chamber"][0]["pto"]
-    return dict.fromkeys(WITH_TURBINES, own | {"curves": str(measured_file("mutriku_wells_curve"))})
+    return dict.fromkeys(WITH_TURBINES, own | control | {"curves": str(measured_file("mutriku_wells_curve"))})
 
 
 def on_test(conductance: float) -> dict[int, Table]:

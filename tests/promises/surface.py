@@ -79,6 +79,7 @@ def _machines() -> Iterator[xr.Dataset]:
     brief = {"duration": 1, "settling": 0}
     for name in ("ball-screw", "weathervane"):
         tables = tomllib.loads(EXAMPLES[name].read_text(encoding="utf-8"))
+        tables.pop("friction", None)  # as released
         band = {"omegas": [0, {"from": 0.4, "to": 4, "count": 19}]}
         wave = {"omega": 1.2} if name == "ball-screw" else {}
         changes = {"mesh": {"refinement": 0.3}, "waves": band, "simulation": tables["simulation"] | brief | wave}

@@ -33,6 +33,7 @@ NATURAL = {"fore__Heave": 3.0, "float__Heave": 5.0, "float__Pitch": 7.6}
 
 def plant(closed_form: bool, single: bool = False, period: float = 3.75) -> bem.Case:
     tables = example("ball-screw")
+    del tables["friction"]  # the paper has no drag
     tables["waves"] = {"omegas": BAND, "amplitude": 0.28}
     # The single converter's pitch is all but undamped: it would take hours to settle, and it drives nothing.
     tables["simulation"] |= {"period": period, "settling": 40 * period if single else None}

@@ -44,6 +44,8 @@ METER = 279.3  # MWh in 2015
 LOSSLESS = {"loss_coefficient": 0}
 REFERENCE_CHAMBERS = [3, 4, 5, 6, 7, 9, 11, 13]
 HEIGHTS = (0.2, 0.4, 0.6, 0.9, 1.3, 1.8, 2.5, 3.5, 4.5, 5.5, 7.0)  # m: they span the log's heights and pressures
+BREAKING = 0.6  # Hs over the depth
+HELD_SPEEDS = (200, 300)  # rad/s
 GUESSES: dict[str, tuple[dict[str, float], dict[str, Any]]] = {
     "a front wall of 1.65 m": ({"wall_thickness": 1.65}, {}),
     "a lip 1 m deeper": ({"lip_draft": 3.45}, {}),
@@ -99,12 +101,18 @@ def small_seas(axes: Axes) -> Iterator[Finding]:
         yield excess(f"Sensitivity of that pressure: if {label}", modelled({}, **reading)[0] / measured)
 
 
+def power_curve(database: xr.Dataset, **control: Any) -> tuple[Array, Array]:
+    """The plant's electric power in kW, and its chambers' mean rms pressure in Pa, at each of the `HEIGHTS`."""
+    seas = [{"height": height, "peak_period": mean_period()} for height in HEIGHTS]
+    responses = [bem.respond(database, plant(mutriku.turbines(**control), sea=sea)) for sea in seas]
+    power = [each["sea_electric_power"].item() / 1e3 for each in responses]
+    pressure = [deviation(each, "pressure", mutriku.WITH_TURBINES).mean() for each in responses]
+    return np.array(power), np.array(pressure)
+
+
 def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Finding]:
     log = measured_table("mutriku_2015_by_wave_height")
-    seas = [{"height": height, "peak_period": mean_period()} for height in HEIGHTS]
-    responses = [bem.respond(database, plant(mutriku.turbines(), sea=sea)) for sea in seas]
-    power = np.array([each["sea_electric_power"].item() / 1e3 for each in responses])
-    pressure = np.array([deviation(each, "pressure", mutriku.WITH_TURBINES).mean() for each in responses])
+    power, pressure = power_curve(database)
     offshore = log["offshore_Hm0_m"]
     power_ratios = np.interp(offshore, HEIGHTS, power) / log["plant_kW"]
     pressure_ratios = np.interp(offshore, HEIGHTS, pressure) / log["pressure_Pa"]
@@ -114,6 +122,8 @@ def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Fi
             f"Pressure {pressure_ratios[index]:.2f} times the log's. "
             f"At the logged pressure, power {at_pressure[index] / log['plant_kW'][index]:.2f} times"
         )
+        if height > BREAKING * database["water_depth"].item():
+            note += ". Such a sea would break before the wall"
         yield Finding(f"Buoy's Hm0 {height:.1f} m: power over the log's", power_ratios[index], "times", note=note)
     yield Finding("The log's own power, summed over its hours", log["plant_kW"] @ log["hours"] / 1e3, "MWh")
     at_buoy = power_ratios * log["plant_kW"]
@@ -126,6 +136,27 @@ def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Fi
     right.plot(pressure / 1e3, power, label="model")
     right.plot(log["pressure_Pa"] / 1e3, log["plant_kW"], "ko", label="log")
     right.set(xlabel="rms pressure (kPa)", ylabel="Electric power (kW)", title="By pressure")
+
+    for speed in HELD_SPEEDS:
+        power, pressure = power_curve(database, speed=speed, min_speed=None, max_speed=None)
+        held = np.interp(log["pressure_Pa"], pressure, power)
+        note = f"In the lowest bin, {held[0] / log['plant_kW'][0]:.2f} times the log's"
+        what = f"Sensitivity of that: rotors held at {speed} rad/s"
+        yield Finding(what, held @ log["hours"] / 1e3, "MWh", note=note)
+        right.plot(pressure / 1e3, power, ":", label=f"held at {speed} rad/s")
+    right.set_xlim(0, 14)
+
+
+def operation() -> Iterator[Finding]:
+    """What the records themselves say of the sea and of the dampers."""
+    log = measured_table("mutriku_2015_by_wave_height")
+    climate = measured_table("mutriku_design_climate")
+    at_buoy = np.average(log["offshore_Hm0_m"], weights=log["hours"])
+    designed = np.average(climate["Hs"], weights=climate["occurrence"])
+    yield Finding("The design climate's mean height over the buoy's", designed / at_buoy, "times")
+    hours = measured_table("mutriku_2015_by_chamber")["hours"]
+    note = f"Even then, {100 * hours.mean() / hours.max():.0f} % of the 14 were open on average"
+    yield Finding("Hours of 2015 with all eight reference dampers open", hours.max(), "h", note=note)
 
 
 def year(tidal: xr.Dataset) -> Iterator[Finding]:
@@ -158,15 +189,21 @@ def year(tidal: xr.Dataset) -> Iterator[Finding]:
         yield Finding(f"The year: {label}", steps.sel(step=step).item(), "MWh")
     electricity = response["annual_electricity"].item() / 1e3
     yield Finding(f"Annual electricity over the meter's {METER:.0f} MWh", electricity / METER, "times")
+    covered = measured_table("mutriku_design_climate")["occurrence"].sum() / 100
+    yield Finding("The same, if the climate's seas filled the year", electricity / covered / METER, "times")
     invalid = response["site_invalid_power"].sel(limit="any") @ response["tide_share"]
     share = invalid / (response["site_power"] @ response["tide_share"])
     yield Finding("Share of the air's energy in seas past the limits of validity", 100 * share.item(), "%")
 
 
-def spread(label: str, database: xr.Dataset, direction: float = 180, **tables: Any) -> Finding:
-    log = measured_table("mutriku_2015_by_chamber")
+def working(database: xr.Dataset, changes: dict[str, float], direction: float = 180, **tables: Any) -> xr.Dataset:
+    """The plant's response in a sea of 1.5 m."""
     sea = {"height": 1.5, "peak_period": mean_period(), "direction": direction}
-    response = bem.respond(database, plant(mutriku.turbines(), sea=sea, **tables))
+    return bem.respond(database, plant(mutriku.turbines(), changes, sea=sea, **tables))
+
+
+def spread(label: str, response: xr.Dataset) -> Finding:
+    log = measured_table("mutriku_2015_by_chamber")
     relative = deviation(response, "pressure", log["turbine"].astype(int))
     relative /= deviation(response, "pressure", REFERENCE_CHAMBERS).mean()
     correlation = np.corrcoef(relative, log["relative_pressure"])[0, 1]
@@ -179,19 +216,25 @@ def sensitivity(middle: xr.Dataset) -> Iterator[Finding]:
     sea = {"height": records["Hm0_m"].mean(), "energy_period": records["Te_s"].mean()}
     ptos = mutriku.on_test(records["conductance"].mean())
 
-    def figures(database: xr.Dataset, changes: dict[str, float], tables: dict[str, Any]) -> Array:
-        small = bem.respond(database, plant(ptos, changes, sea=sea, **tables))
-        annual = bem.respond(database, plant(mutriku.turbines(), changes, site=mutriku.design_climate(), **tables))
-        return np.array([annual["annual_electricity"].item(), *deviation(small, "pressure", mutriku.INSTRUMENTED)])
+    def small_pressure(database: xr.Dataset, changes: dict[str, float], **tables: Any) -> float:
+        response = bem.respond(database, plant(ptos, changes, sea=sea, **tables))
+        return deviation(response, "pressure", mutriku.INSTRUMENTED).item()
 
-    base = figures(middle, {}, {})
+    base = working(middle, {})
+    base_pressure = small_pressure(middle, {})
+    spreads = [spread("the endless wall", base)]
     for label, (changes, tables) in GUESSES.items():
-        database = bem.solve(plant({}, changes, **tables))
-        electricity, pressure = 100 * (figures(database, changes, tables) / base - 1)
-        note = f"Pressure in the records' mean sea: {pressure:+.0f} %"
-        yield Finding(f"Sensitivity of electricity at mid-tide: {label}", electricity, "%", note=note)
+        database = middle if "loss_coefficient" in changes else bem.solve(plant({}, changes, **tables))
+        response = working(database, changes, **tables)
+        power = (response["sea_electric_power"] / base["sea_electric_power"]).item()
+        pressure = small_pressure(database, changes, **tables) / base_pressure
+        note = f"Pressure in the ten records' mean sea: {100 * (pressure - 1):+.1f} %"
+        yield Finding(f"Sensitivity of electric power in 1.5 m: {label}", 100 * (power - 1), "%", note=note)
         if "breakwater" in tables:
-            yield spread(label, database, **tables)
+            spreads.append(spread(label, response))
+    yield from spreads
+    waves = example("mutriku")["waves"] | {"directions": [160]}
+    yield spread("waves 20° off head-on", working(bem.solve(plant({}, waves=waves)), {}, 160, waves=waves))
 
 
 def run() -> Iterator[Finding]:
@@ -200,15 +243,14 @@ def run() -> Iterator[Finding]:
     with warnings.catch_warnings():
         # The log's storms are far past the limits of validity, and the share of the year that is so is reported.
         warnings.simplefilter("ignore", bem.ValidityWarning)
+        warnings.filterwarnings("ignore", ".*(cannot stand in water|scaled to fill the year)")
         yield from small_seas(panels[0])
         tidal = bem.solve(plant({}, tide=example("mutriku")["tide"]))
         middle = tidal.sel(tide=0)
         yield from by_wave_height(middle, *panels[1:])
+        yield from operation()
         yield from year(tidal)
         yield from sensitivity(middle)
-        yield spread("the endless wall", middle)
-        waves = example("mutriku")["waves"] | {"directions": [160]}
-        yield spread("waves 20° off head-on", bem.solve(plant({}, waves=waves)), 160, waves=waves)
     for axes in panels:
         axes.legend()
     save_figure(figure, "mutriku")
