@@ -1,7 +1,8 @@
 """The ball-screw converter of Mizutani et al.
 
 The example `ball-screw` is the paper's 1 kW plant, with a pitch inertia of 1.42 × 10⁵ kg m² and a braking coefficient
-of 0.2 N m s. It is run with the paper's closed-form forces, and with our database. The closed forms' coefficients C₁
+of 0.2 N m s. It is run without its drag, with the paper's closed-form forces and with our database.
+The closed forms' coefficients C₁
 and C₂ are not printed, and were taken from the printed natural periods, so those periods check only the pitch and our
 arithmetic. With our database the float is 2.17 m deep, which floats its mass, and not the paper's 1.93 m. The single
 converter has both screws at the float's centre; in our database its cylinders then hang beside the float. The paper's

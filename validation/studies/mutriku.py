@@ -17,10 +17,29 @@ and the two end chambers, which are not in the log for 2015, are sealed.
   power is also read off at the logged pressure, which tests the turbines without the sea.
 - **The year.** One change at a time, from ideal air power to the meter, in the design climate.
 - **Along the row.** Pressure over the mean of the log's eight reference chambers, in a sea of 1.5 m.
-- **Sensitivity.** One guess changed at a time. None of these is a better answer.
+- **Sensitivity.** One guess changed at a time. None of these is a better answer. The held speeds and the figures on
+  dampers were added once the gap had been seen; every other choice was fixed before any result.
 
-The records of the chamber, the curves and the climate are from the H2020 OPERA project (F.X. Faÿ and J. Berque, in
-github.com/Temoamoa/OWC-Internship). The log is from R. Pratama (github.com/raynaldipratama/data_analysis_visualization).
+**The model is too low in the chamber and too high at the meter.** Those errors partly cancel, so the year's ratio
+flatters it.
+
+- *Pressure in small seas* is low in every record, and the loss hardly matters there. The gauge stands in water 3.9 m
+  deeper than the assumed bed, and shoaling would explain a third of the shortfall. The guessed wall, lip and bed each
+  move the pressure by 7 to 11 %, which is the order of the rest. Reflected waves at the gauge would widen the gap.
+- *The buoy's heights are not the wall's.* The design climate's mean is two thirds of the buoy's, and at the buoy's
+  height the model's pressure is 1.2 to 1.8 times the log's. Seas above 3.4 m would break on the assumed bed.
+- *Most of the excess is after the chamber.* At the logged pressure the model still gives two to three times the logged
+  power, or more in storms. Its controller is ideal: holding the speed instead takes off a fifth to a half of the
+  energy, though neither speed fits the lowest bin. The dampers closed from about 83° to 30° as the seas rose, and some
+  were often shut; the model has none. Nor has it part-load losses or the plant's own consumption. The records cannot
+  tell these apart, and do not say what statistic their pressure is. The log's power also sums to 9 % above the meter.
+- *The design climate covers 63 % of the year.* Taking the rest as calm gives the least electricity that it can.
+- *The spread along the row is not reproduced.* The model's ends have the most pressure, and the log's the least. The
+  bed along the wall and the waves' true heading are not known.
+
+The chamber's records, the curves and the climate are from the H2020 OPERA project (F.X. Faÿ and J. Berque), by way of
+[OWC-Internship](https://github.com/Temoamoa/OWC-Internship). The log is from
+[R. Pratama](https://github.com/raynaldipratama/data_analysis_visualization).
 """
 
 import warnings
@@ -34,6 +53,7 @@ from matplotlib.figure import Figure
 
 import bem
 from bem.arrays import Array
+from bem.waves.breaking import DEEPEST_SEA
 from validation import mutriku_plant as mutriku
 from validation.findings import Finding, save_figure
 from validation.machines import example
@@ -44,7 +64,6 @@ METER = 279.3  # MWh in 2015
 LOSSLESS = {"loss_coefficient": 0}
 REFERENCE_CHAMBERS = [3, 4, 5, 6, 7, 9, 11, 13]
 HEIGHTS = (0.2, 0.4, 0.6, 0.9, 1.3, 1.8, 2.5, 3.5, 4.5, 5.5, 7.0)  # m: they span the log's heights and pressures
-BREAKING = 0.6  # Hs over the depth
 HELD_SPEEDS = (200, 300)  # rad/s
 GUESSES: dict[str, tuple[dict[str, float], dict[str, Any]]] = {
     "a front wall of 1.65 m": ({"wall_thickness": 1.65}, {}),
@@ -122,7 +141,7 @@ def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Fi
             f"Pressure {pressure_ratios[index]:.2f} times the log's. "
             f"At the logged pressure, power {at_pressure[index] / log['plant_kW'][index]:.2f} times"
         )
-        if height > BREAKING * database["water_depth"].item():
+        if height > DEEPEST_SEA * database["water_depth"].item():
             note += ". Such a sea would break before the wall"
         yield Finding(f"Buoy's Hm0 {height:.1f} m: power over the log's", power_ratios[index], "times", note=note)
     yield Finding("The log's own power, summed over its hours", log["plant_kW"] @ log["hours"] / 1e3, "MWh")
@@ -144,7 +163,8 @@ def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Fi
         what = f"Sensitivity of that: rotors held at {speed} rad/s"
         yield Finding(what, held @ log["hours"] / 1e3, "MWh", note=note)
         right.plot(pressure / 1e3, power, ":", label=f"held at {speed} rad/s")
-    right.set_xlim(0, 14)
+    left.set_ylim(0, 300)
+    right.set(xlim=(0, 14), ylim=(0, 300))
 
 
 def operation() -> Iterator[Finding]:
@@ -207,7 +227,11 @@ def spread(label: str, response: xr.Dataset) -> Finding:
     relative = deviation(response, "pressure", log["turbine"].astype(int))
     relative /= deviation(response, "pressure", REFERENCE_CHAMBERS).mean()
     correlation = np.corrcoef(relative, log["relative_pressure"])[0, 1]
-    note = f"The log's is {100 * np.ptp(log['relative_pressure']):.0f} %. Correlation with it: {correlation:.2f}"
+    mirrored = np.corrcoef(relative[::-1], log["relative_pressure"])[0, 1]
+    note = (
+        f"The log's is {100 * np.ptp(log['relative_pressure']):.0f} %. "
+        f"Correlation with it: {correlation:.2f}, or {mirrored:.2f} if numbered from the other end"
+    )
     return Finding(f"Range of pressure along the row: {label}", 100 * float(np.ptp(relative)), "%", note=note)
 
 
@@ -244,6 +268,8 @@ def run() -> Iterator[Finding]:
         # The log's storms are far past the limits of validity, and the share of the year that is so is reported.
         warnings.simplefilter("ignore", bem.ValidityWarning)
         warnings.filterwarnings("ignore", ".*(cannot stand in water|scaled to fill the year)")
+        # The sealed end chambers ring near 1.57 rad/s. Thrice the frequencies there change the year by under 0.1 %.
+        warnings.filterwarnings("ignore", ".*step over a resonance")
         yield from small_seas(panels[0])
         tidal = bem.solve(plant({}, tide=example("mutriku")["tide"]))
         middle = tidal.sel(tide=0)
@@ -252,5 +278,5 @@ def run() -> Iterator[Finding]:
         yield from year(tidal)
         yield from sensitivity(middle)
     for axes in panels:
-        axes.legend()
+        axes.legend(loc="upper left", fontsize="small")
     save_figure(figure, "mutriku")

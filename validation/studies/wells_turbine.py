@@ -6,8 +6,9 @@ rest, with no load and an inertia of 0.01 kg m², in the rig's sinusoidal flow o
 flow's peak no longer stalls it. Mean efficiency at constant speed is found in sinusoidal flow and in ISSC flow whose
 significant height is the sinusoid's height. The peak's width depends on how it is measured, so two measures are given:
 its full width at half height, on the thesis's linear axis, and the ratio of the flow coefficients at which it has three
-quarters of its height. Irregular flow softens the fall at stall, but rounds off the flat top. Last, the example `wells-
-owc` is run from wave to shaft, and its rotors are set against their equivalent conductances.
+quarters of its height. Irregular flow softens the fall at stall, but rounds off the flat top. Last, the example
+`wells-owc`, without its losses, is run from wave to shaft, and its rotors are set against their equivalent
+conductances.
 """
 
 from collections.abc import Iterator
