@@ -268,7 +268,7 @@ def run() -> Iterator[Finding]:
         # The log's storms are far past the limits of validity, and the share of the year that is so is reported.
         warnings.simplefilter("ignore", bem.ValidityWarning)
         warnings.filterwarnings("ignore", ".*(cannot stand in water|scaled to fill the year)")
-        # The sealed end chambers ring near 1.57 rad/s. Thrice the frequencies there change the year by under 0.1 %.
+        # The sealed end chambers ring near 1.57 rad/s. Steps of 0.025 there change its air power by under 0.1 %.
         warnings.filterwarnings("ignore", ".*step over a resonance")
         yield from small_seas(panels[0])
         tidal = bem.solve(plant({}, tide=example("mutriku")["tide"]))
