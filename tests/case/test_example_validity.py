@@ -20,10 +20,6 @@ def coarse(name):
     tables["mesh"] = {"refinement": 0.3}
     tables["waves"]["omegas"]["count"] = FREQUENCIES
     tables.get("breakwater", {}).pop("method", None)
-    if "tide" in tables:
-        # The lip is nearest at low water, and the roof at high water.
-        levels = tables["tide"]["levels"]
-        tables["tide"] = {"levels": [min(levels), max(levels)]}
     return bem.Case(**tables)
 
 
