@@ -38,7 +38,7 @@ def plant(ptos: dict[int, Table], changes: Table | None = None, **tables: Any) -
 def turbines(**control: Any) -> dict[int, Table]:
     """The fourteen of 2015: the example's size, rating and control, with the OPERA project's curves."""
     own = example("mutriku")["breakwater"]["chamber"][0]["pto"]
-    return dict.fromkeys(WITH_TURBINES, own | control | {"curves": str(measured_file("mutriku_wells_curve"))})
+    return dict.fromkeys(WITH_TURBINES, own | {"curves": str(measured_file("mutriku_wells_curve"))} | control)
 
 
 def on_test(conductance: float) -> dict[int, Table]:

@@ -17,8 +17,8 @@ and the two end chambers, which are not in the log for 2015, are sealed.
   power is also read off at the logged pressure, which tests the turbines without the sea.
 - **The year.** One change at a time, from ideal air power to the meter, in the design climate.
 - **Along the row.** Pressure over the mean of the log's eight reference chambers, in a sea of 1.5 m.
-- **Sensitivity.** One guess changed at a time. None of these is a better answer. The held speeds and the figures on
-  dampers were added once the gap had been seen; every other choice was fixed before any result.
+- **Sensitivity.** One guess changed at a time. None of these is a better answer. The held speeds, the torque and the
+  figures on dampers were added once the gap had been seen; every other choice was fixed before any result.
 
 **The model is too low in the chamber and too high at the meter.** Those errors partly cancel, so the year's ratio
 flatters it.
@@ -33,6 +33,9 @@ flatters it.
   energy, though neither speed fits the lowest bin. The dampers closed from about 83° to 30° as the seas rose, and some
   were often shut; the model has none. Nor has it part-load losses or the plant's own consumption. The records cannot
   tell these apart, and do not say what statistic their pressure is. The log's power also sums to 9 % above the meter.
+- *The rotor's curves disagree with themselves.* Their efficiency, which is used, is three times what their torque
+  coefficient gives on the same scales, and their source does not say where either comes from. The meter lies
+  between the years that the two give, so this doubt alone is as large as the gap.
 - *The design climate covers 63 % of the year.* Taking the rest as calm gives the least electricity that it can.
 - *The spread along the row is not reproduced.* The model's ends have the most pressure, and the log's the least. The
   bed along the wall and the waves' true heading are not known.
@@ -44,18 +47,18 @@ The chamber's records, the curves and the climate are from the H2020 OPERA proje
 
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 import bem
 from bem.arrays import Array
 from bem.waves.breaking import DEEPEST_SEA
 from validation import mutriku_plant as mutriku
-from validation.findings import Finding, save_figure
+from validation.findings import Finding
 from validation.machines import example
 from validation.mutriku_plant import deviation, plant
 from validation.references import measured_table
@@ -84,7 +87,7 @@ def excess(what: str, ratios: Array) -> Finding:
     return Finding(what, float(percent.mean()), "%", note=f"From {percent.min():+.0f} to {percent.max():+.0f} %")
 
 
-def small_seas(axes: Axes) -> Iterator[Finding]:
+def small_seas() -> Iterator[Finding]:
     records = measured_table("mutriku_chamber_records")
     levels = records["tide_m"] - mutriku.MID_TIDE
     tide = {"levels": np.sort(levels)}
@@ -102,13 +105,10 @@ def small_seas(axes: Axes) -> Iterator[Finding]:
         return np.transpose(found)
 
     measured = records["pressure_std_Pa"]
-    for label, changes, marker in (("no loss", LOSSLESS, "x"), ("K = 1.5", {}, "o")):
+    for label, changes in (("no loss", LOSSLESS), ("K = 1.5", {})):
         pressure, level = modelled(changes)
         yield excess(f"Small seas, {label}: pressure above the records'", pressure / measured)
         yield excess(f"Small seas, {label}: level above the records'", level / records["level_std_m"])
-        axes.plot(measured / 1e3, pressure / 1e3, marker, label=label)
-    axes.axline((2, 2), slope=1, color="gray", linewidth=0.8)
-    axes.set(xlabel="Measured rms pressure (kPa)", ylabel="Modelled (kPa)", title="Small seas")
 
     shoaled = np.vectorize(mutriku.shoaling)(records["Te_s"], records["tide_m"])
     readings = {
@@ -129,7 +129,7 @@ def power_curve(database: xr.Dataset, **control: Any) -> tuple[Array, Array]:
     return np.array(power), np.array(pressure)
 
 
-def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Finding]:
+def by_wave_height(database: xr.Dataset) -> Iterator[Finding]:
     log = measured_table("mutriku_2015_by_wave_height")
     power, pressure = power_curve(database)
     offshore = log["offshore_Hm0_m"]
@@ -149,22 +149,36 @@ def by_wave_height(database: xr.Dataset, left: Axes, right: Axes) -> Iterator[Fi
     yield Finding("The model over those hours, at the buoy's heights", at_buoy @ log["hours"] / 1e3, "MWh")
     yield Finding("The model over those hours, at the logged pressures", at_pressure @ log["hours"] / 1e3, "MWh")
 
-    left.plot(HEIGHTS, power, label="model, at the wall")
-    left.plot(offshore, log["plant_kW"], "ko", label="log, at the buoy")
-    left.set(xlabel="Hm0 (m)", ylabel="Electric power (kW)", title="By wave height")
-    right.plot(pressure / 1e3, power, label="model")
-    right.plot(log["pressure_Pa"] / 1e3, log["plant_kW"], "ko", label="log")
-    right.set(xlabel="rms pressure (kPa)", ylabel="Electric power (kW)", title="By pressure")
-
     for speed in HELD_SPEEDS:
         power, pressure = power_curve(database, speed=speed, min_speed=None, max_speed=None)
         held = np.interp(log["pressure_Pa"], pressure, power)
         note = f"In the lowest bin, {held[0] / log['plant_kW'][0]:.2f} times the log's"
         what = f"Sensitivity of that: rotors held at {speed} rad/s"
         yield Finding(what, held @ log["hours"] / 1e3, "MWh", note=note)
-        right.plot(pressure / 1e3, power, ":", label=f"held at {speed} rad/s")
-    left.set_ylim(0, 300)
-    right.set(xlim=(0, 14), ylim=(0, 300))
+
+
+def by_torque(tidal: xr.Dataset) -> Iterator[Finding]:
+    """The rotor's file gives its shaft power twice, by efficiency and by torque."""
+    curves = measured_table("mutriku_wells_curve")
+    phi, psi, torque = (curves[name][1:] for name in ("phi", "psi", "torque_coefficient"))
+    efficiency = torque / (phi * psi)
+    peak = efficiency.argmax()
+    yield Finding(
+        "The curves' peak efficiency over that of their torque", curves["efficiency"][1:][peak] / efficiency[peak]
+    )
+    log = measured_table("mutriku_2015_by_wave_height")
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "rotor.csv")
+        # The first row's torque is windage alone, and far below what an efficiency can be.
+        np.savetxt(path, np.c_[phi, psi, efficiency][1:], delimiter=",", header="phi,psi,efficiency", comments="")
+        power, pressure = power_curve(tidal.sel(tide=0), curves=str(path))
+        tables = {"site": mutriku.design_climate(), "tide": example("mutriku")["tide"]}
+        response = bem.respond(tidal, plant(mutriku.turbines(curves=str(path)), **tables))
+    at_pressure = np.interp(log["pressure_Pa"], pressure, power)
+    ratios = at_pressure / log["plant_kW"]
+    note = f"By bin, {ratios.min():.2f} to {ratios.max():.2f} times the log's"
+    yield Finding("Sensitivity to that: at the logged pressures", at_pressure @ log["hours"] / 1e3, "MWh", note=note)
+    yield Finding("Sensitivity to that: the year", response["annual_electricity"].item() / 1e3, "MWh")
 
 
 def operation() -> Iterator[Finding]:
@@ -262,21 +276,17 @@ def sensitivity(middle: xr.Dataset) -> Iterator[Finding]:
 
 
 def run() -> Iterator[Finding]:
-    figure = Figure(figsize=(10.5, 3.4), layout="constrained")
-    panels = figure.subplots(1, 3)
     with warnings.catch_warnings():
         # The log's storms are far past the limits of validity, and the share of the year that is so is reported.
         warnings.simplefilter("ignore", bem.ValidityWarning)
         warnings.filterwarnings("ignore", ".*(cannot stand in water|scaled to fill the year)")
         # The sealed end chambers ring near 1.57 rad/s. Steps of 0.025 there change its air power by under 0.1 %.
         warnings.filterwarnings("ignore", ".*step over a resonance")
-        yield from small_seas(panels[0])
+        yield from small_seas()
         tidal = bem.solve(plant({}, tide=example("mutriku")["tide"]))
         middle = tidal.sel(tide=0)
-        yield from by_wave_height(middle, *panels[1:])
+        yield from by_wave_height(middle)
         yield from operation()
         yield from year(tidal)
+        yield from by_torque(tidal)
         yield from sensitivity(middle)
-    for axes in panels:
-        axes.legend(loc="upper left", fontsize="small")
-    save_figure(figure, "mutriku")
