@@ -39,7 +39,11 @@ def saved(tmp_path_factory):
 
 
 def values(source):
-    return [values(each) if hasattr(each, "omega") else np.asarray(each).tolist() for each in vars(source).values()]
+    return [
+        values(each) if hasattr(each, "omega") else np.asarray(each).tolist()
+        for each in vars(source).values()
+        if each is not None
+    ]
 
 
 def test_clean_files_give_their_values(saved):
