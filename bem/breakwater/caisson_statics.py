@@ -1,6 +1,6 @@
 """The static variables that a breakwater's caissons add to a database."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,7 @@ def with_caissons(
         "chamber_body": joined("chamber_body", [""] * len(surfaces)),
         "chamber_center": np.concatenate([np.broadcast_to(earlier, (*centers.shape[:-1], *earlier.shape)), placed], -2),
         "panel_size": max(float(closed.get("panel_size", 0)), *(each.panel_size(resolution) for each in set(shapes))),
+        "chamber_mouth_depth": [*[0.0] * len(earlier), *_mouth_depths(shapes, resolution)],
         **entrance_variables(closed, len(earlier), caissons),
     }
     database = closed.drop_dims(_CHAMBER_DIMS, errors="ignore").assign_coords(dict.fromkeys(_CHAMBER_DIMS, names))
@@ -55,6 +56,13 @@ def with_caissons(
         ours = [face.placed(surface, center) for surface, center in zip(surfaces, centers[owners], strict=True)]
         database = with_panels(database, Mesh.join([walls, *insides]), [*chamber_surfaces(closed), *ours])
     return with_crest_widths(with_variables(database, variables))
+
+
+def _mouth_depths(shapes: Sequence[ChamberShape], resolution: ChamberResolution) -> Iterator[float]:
+    """For each chamber, the sill's depth if it is the first behind an opening that reaches the surface, else 0."""
+    for shape in shapes:
+        down = shape.opening(resolution).down
+        yield from (-down.low if down.high == 0 and each.behind is None else 0.0 for each in shape.entrances)
 
 
 def entrance_variables(database: xr.Dataset, in_bodies: int, caissons: Caissons) -> dict[str, list[Any]]:

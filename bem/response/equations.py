@@ -42,6 +42,7 @@ _COEFFICIENTS = (
     *("added_mass", "radiation_damping", "excitation_force", "inertia_matrix", "hydrostatic_stiffness"),
     *("excitation_flux", "radiation_admittance", "motion_flux", "pressure_force"),
     *("chamber_area", "chamber_width", "chamber_crest_width", "chamber_lip_draft"),
+    *("chamber_mouth_depth", "chamber_opening_area"),
 )
 
 

@@ -61,22 +61,39 @@ def rooms_of(equations: CoupledEquations) -> dict[str, Real]:
     return {limit: sweep.stack([*map(least, room)]) for limit, room in rooms.items()}
 
 
-def lip_head(water: Water, draft: Real, level: Array, acceleration: Array, pressure: Array) -> Array:
-    """The dynamic pressure at a lip, in m of water, under an upright column of this `draft` and the air's `pressure`.
+def water_columns(database: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+    """Each chamber's column and scale for `lip_head`; NaN where the lip is not known.
 
-    Where it falls to -draft, the water there is at the atmosphere's pressure, and air is drawn in under the lip. A
-    stiff turbine holds the level still, so this is what shows a trough outside.
+    A duct whose mouth is shallower than the lip is uncovered first. Its column goes on up to that mouth, with the
+    water as much faster as the duct is narrower.
     """
-    return level + (pressure / water.density + draft * acceleration) / water.gravity
+    draft = database["chamber_lip_draft"]
+    if "chamber_mouth_depth" not in database:
+        return draft, xr.ones_like(draft)
+    mouth = database["chamber_mouth_depth"]
+    mouth = mouth.where((mouth > 0) & (mouth < draft))
+    duct = (draft - mouth) * database["chamber_area"] / database["chamber_opening_area"]
+    return draft + duct.fillna(0), (draft / mouth).fillna(1)
+
+
+def lip_head(water: Water, column: Real, scale: Real, level: Array, acceleration: Array, pressure: Array) -> Array:
+    """The dynamic pressure at the end of a `column` of water, in m of water, times `scale`.
+
+    `pressure` is the air's, with any drop at the opening. Where it falls to minus the lip's draft, the water there
+    is at the atmosphere's pressure, and air is drawn in. A stiff turbine holds the level still, so this is what shows a
+    trough outside.
+    """
+    return scale * (level + (pressure / water.density + column * acceleration) / water.gravity)
 
 
 def lip_heads(equations: CoupledEquations, level: Complex, pressure: Complex, points: Array | None = None) -> Complex:
     """That from amplitudes (point, omega, chamber, direction), at all the sweep's points or some. NaN with no lip."""
-    drafts = rooms_of(equations).get("lip", np.full((1, 1, 1), np.nan))
-    if points is not None and len(drafts) > 1:
-        drafts = drafts[points]
+    if "chamber_lip_draft" not in equations.database:
+        return np.nan * level
+    columns = [equations.sweep.flat(each, "chamber")[..., None] for each in water_columns(equations.database)]
+    column, scale = (each if points is None or len(each) == 1 else each[points] for each in columns)
     acceleration = -(equations.omega[:, None, None] ** 2) * level
-    return lip_head(water_of(equations.database), drafts[..., None], level, acceleration, pressure)
+    return lip_head(water_of(equations.database), column, scale, level, acceleration, pressure)
 
 
 def reach(limit: str, level: Real, head: Real) -> Real:
@@ -88,7 +105,7 @@ def wave_validity(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
     """In regular waves of an `amplitude` (point, omega)."""
     equations = outcome.equations
     level = equations.level(outcome.flux)
-    head = lip_heads(equations, level, outcome.pressure)
+    head = lip_heads(equations, level, outcome.felt_pressure)
     breaking = wave_breaking_ratio(water_of(equations.database), equations.omega, amplitude)
     every_way = np.repeat(breaking[..., None], equations.columns, axis=-1)
     quantities = {"breaking_ratio": Quantity(every_way, (), "1", BREAKING)}
@@ -102,7 +119,7 @@ def sea_validity(outcome: Outcome, weights: Real, spectrum: Spectrum) -> dict[st
     """In a sea state whose waves have the squared amplitudes `weights` (omega, direction)."""
     equations = outcome.equations
     level = equations.level(outcome.flux)
-    head = lip_heads(equations, level, outcome.pressure)
+    head = lip_heads(equations, level, outcome.felt_pressure)
     variances = [np.einsum("pfcd,fd->pc", np.abs(each) ** 2, weights / 2) for each in (level, head)]
     breaking = sea_breaking_ratio(water_of(equations.database), spectrum)
     quantities = {"sea_breaking_ratio": Quantity(breaking.reshape(1), (), "1", f"{BREAKING}, in the sea state")}

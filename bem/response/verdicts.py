@@ -29,7 +29,7 @@ _FIGURES: dict[Basis, str] = {
 }
 _PASSED = {"lip": "the water passes the lip", "roof": "the water passes the roof", "breaking": "the waves break"}
 _FIXES = {
-    "lip": "Deepen `lip_draft`.",
+    "lip": "Deepen `lip_draft`, or a duct's `mouth_depth`.",
     "roof": "Raise `air_height`.",
     "breaking": "Check the waves' height and period, and the water's `depth`.",
 }

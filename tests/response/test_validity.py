@@ -260,3 +260,22 @@ def test_each_chamber_of_a_row_of_caissons_has_its_own_limits():
     assert (
         "Not checked: roof. An upper bound: no loss at the opening of back_1, back_2." in remarks(response=response)[0]
     )
+
+
+@pytest.mark.parametrize("conductance", [1e-3, 1e-2])
+def test_a_ducts_mouth_is_judged_by_about_the_trough_over_it(conductance):
+    duct = {"length": 2, "wall_thickness": 0.5, "mouth_depth": 1}
+    chamber = {"length": 4, "lip_draft": 7, "duct": duct, "loss_coefficient": 3.7}
+    chamber["pto"] = LINEAR | {"conductance": conductance}
+    own = case({"omegas": [0.4, 0.6, 0.8], "amplitude": 0.8}, chamber, field={"x": [-1.5], "y": [0]})
+    response, warned = caught(bem.respond, bem.solve(own), own)
+    np.testing.assert_allclose(response.lip_ratio.squeeze(), abs(response.elevation).squeeze() / 1, rtol=0.25)
+    assert "mouth_depth" in warned[0]
+
+
+def test_a_simulation_judges_a_lossy_ducts_mouth_as_the_response_does():
+    duct = {"length": 2, "wall_thickness": 0.5, "mouth_depth": 2}
+    own = case(chamber={"length": 4, "lip_draft": 7, "duct": duct, "loss_coefficient": 3.7}, simulation={"omega": 0.6})
+    database = bem.solve(own)
+    expected = bem.respond(database, own).lip_ratio.sel(omega=0.6, method="nearest").item()
+    assert bem.simulate(database, own).lip_ratio.item() == pytest.approx(expected, rel=0.1)

@@ -34,7 +34,8 @@ def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: 
     equations = operation.equations
     if operation.is_linear:
         level = equations.level(typical.flux)
-        squares = _per_wave(typical.spent, typical.settled.values, level, lip_heads(equations, level, typical.pressure))
+        head = lip_heads(equations, level, typical.felt_pressure)
+        squares = _per_wave(typical.spent, typical.settled.values, level, head)
         return InSeas(*(np.einsum("pfkd,sfd->psk", each, weights, optimize=True) for each in squares))
     # A scatter table's states are also cells of its power matrix.
     _, first, repeats = np.unique(weights.astype(np.float32), axis=0, return_index=True, return_inverse=True)
@@ -53,6 +54,7 @@ def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: 
         velocity, level = np.split(free[at] - fall[at] @ settled.reaction, [equations.dofs.stop], axis=-2)
         spent = joined([(reaction * settled.values.conj()).real / 2, equations.friction_power(velocity)], -2)
         pressure = equations.mechanics.membership @ settled.values[..., equations.turbines, :]
+        pressure = pressure + equations.drops[equations.chambers] @ settled.reaction
         squares = _per_wave(spent, settled.values, level, lip_heads(equations, level, pressure, point))
         batches.append([np.einsum("bfkd,bfd->bk", each, weights[sea]) for each in squares] + [settled.turbines])
         done += len(point)

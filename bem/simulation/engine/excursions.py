@@ -8,11 +8,12 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.schema import described, water_of
 from bem.response import Device
-from bem.response.device.laws import Parameter
+from bem.response.device.kinematics import Kinematics
+from bem.response.device.losses import losses_of
 from bem.response.results import openings
-from bem.response.validity import BREAKING, MEASURES, clearances, level_ratio, lip_head
+from bem.response.validity import BREAKING, MEASURES, clearances, level_ratio, lip_head, water_columns
 from bem.simulation.seaway import Seaway
-from bem.waves import SeaState, Water
+from bem.waves import SeaState
 from bem.waves.breaking import sea_breaking_ratio, wave_breaking_ratio
 
 
@@ -29,8 +30,9 @@ def with_validity(result: xr.Dataset, database: xr.Dataset, device: Device, wave
         breaking = wave_breaking_ratio(water, waves.omega[0], waves.amplitude)
     variables = {"breaking_ratio": described("", breaking, "1", BREAKING), **openings(database, device)}
     settled = result.sel(time=slice(result.attrs["settled_from"], None))
+    settled = settled.assign(_felt_pressure(settled, database, device))
     for limit, rooms in clearances(database, device).items():
-        peaks = [_peaks(settled.isel(chamber=index), water, limit, room) for index, room in enumerate(rooms)]
+        peaks = [_peaks(settled, database, limit, index) for index in range(len(rooms))]
         ratios = [level_ratio(each, np.asarray(room)) for each, room in zip(peaks, rooms, strict=True)]
         meaning = f"Significant amplitude of {MEASURES[limit]}"
         variables[f"{limit}_ratio"] = described("chamber", [*map(_significant, ratios)], "1", meaning)
@@ -40,14 +42,25 @@ def with_validity(result: xr.Dataset, database: xr.Dataset, device: Device, wave
     return result.assign(variables)
 
 
-def _peaks(chamber: xr.Dataset, water: Water, limit: str, room: Parameter) -> Real:
+def _felt_pressure(result: xr.Dataset, database: xr.Dataset, device: Device) -> dict[str, xr.DataArray]:
+    """`pressure` with the drops at the openings that each chamber's water passes, if there are any."""
+    losses = losses_of(device, Kinematics(database))
+    if not losses.openings.size:
+        return {}
+    drops = result["load"].sel(machine=list(losses.names[len(losses.drag_links) :])).values
+    return {"pressure": result["pressure"] + drops @ losses.openings.T}
+
+
+def _peaks(settled: xr.Dataset, database: xr.Dataset, limit: str, index: int) -> Real:
     """How far one chamber's water goes toward a limit in each wave: for the lip, its level or else its `lip_head`."""
+    chamber = settled.isel(chamber=index)
     level = chamber["water_level"].values
     if limit == "roof":
         return _crests(level)
     time = chamber["time"].values
     acceleration = np.gradient(np.gradient(level, time), time) if len(time) > 1 else 0 * level
-    head = lip_head(water, np.nan_to_num(room), level, acceleration, chamber["pressure"].values)
+    column, scale = (np.nan_to_num(each.values[index]) for each in water_columns(database))
+    head = lip_head(water_of(database), column, scale, level, acceleration, chamber["pressure"].values)
     return max(_crests(-level), _crests(-head), key=_significant)
 
 
