@@ -1,6 +1,8 @@
 """Progress of long work, on standard error."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from rich.console import Console
@@ -9,6 +11,21 @@ from rich.progress import MofNCompleteColumn, Progress
 Item = TypeVar("Item")
 
 console = Console(stderr=True)
+_quiet = ContextVar("quiet", default=False)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Show nothing of the steps within, which are one of many that have their own progress."""
+    token = _quiet.set(True)
+    try:
+        yield
+    finally:
+        _quiet.reset(token)
+
+
+def _is_watched() -> bool:
+    return (console.is_terminal or console.is_jupyter) and not _quiet.get()
 
 
 def tell(text: str) -> None:
@@ -18,13 +35,13 @@ def tell(text: str) -> None:
 
 def tell_of_step(text: str) -> None:
     """Print a line about work in hand, where there is a terminal or a notebook to show one."""
-    if console.is_terminal or console.is_jupyter:
+    if _is_watched():
         tell(text)
 
 
 def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
     """Yield `items` under a progress bar, where there is a terminal or a notebook to show one."""
-    if not (console.is_terminal or console.is_jupyter):
+    if not _is_watched():
         yield from items  # in older versions of Rich, even a disabled bar prints an empty line
         return
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())

@@ -66,7 +66,8 @@ def breakwater_model(case: Case, refinement: float = 1.0, exterior: Exterior | N
         refusals.require_room(each.name, FACE, each.y, each.width, reach(shapes[each.name]), *spans)
     if table.loads:
         model = replace(model, strips=caisson_strips(table, model))
-    model.statics()  # which checks the field points
+    if exterior is None:
+        model.statics()  # which checks the field points against that sea
     return model
 
 

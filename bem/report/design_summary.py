@@ -22,11 +22,17 @@ def design_summary(design: xr.Dataset) -> Summary:
     if "optimum_y" in design:
         sizes.append(f"y = {', '.join(f'{y:.4g}' for y in design['optimum_y'].values)} m")
         rows.append(_position_row(design))
-    given = float(design["given_power"])
-    gain = f"{float(merit(design)) / given - 1:+.1%} over the case as it is written" if given > 0 else ""
     header = ["", "Best", "Written", *(f"Loses under {lost:.0%}" for lost in design["power_lost"].values), "Held by"]
     table = Table("How flat the optimum is, as each changes alone", header, rows, leading=True)
-    return Summary([Fact("Best design", ", ".join(sizes), gain)], [table])
+    return Summary([Fact("Best design", ", ".join(sizes), _gain(design))], [table])
+
+
+def _gain(design: xr.Dataset) -> str:
+    given = float(design["given_power"])
+    if given <= 0:
+        return ""
+    fault = ", whose water passes the lip or the roof" if design["given_limit_ratio"] > 1 else ""
+    return f"{float(merit(design)) / given - 1:+.1%} over the case as it is written{fault}"
 
 
 def _size_row(own: xr.Dataset) -> list[str]:

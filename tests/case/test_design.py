@@ -11,8 +11,12 @@ import bem
 from bem.breakwater.exterior.plan.helmholtz import PlanExterior
 from bem.cli import app
 from bem.response.design.flatness import flatness, sampled_profiles
-from bem.response.design.optimum import DesignSpace, Trial, optimum
+from bem.response.design.optimum import confirmed, optimum
+from bem.response.design.space import DesignSpace, Trial
 from bem.response.merit import merit
+from bem.waves import Water
+from bem.waves.breaking import sea_breaking_ratio
+from bem.waves.spectra import jonswap
 
 TURBINE = {"kind": "turbine", "curves": "wells", "diameter": 1.6, "speed": 200}
 CHAMBER = {"name": "c", "y": 20, "width": 6, "length": 8, "lip_draft": 3, "air_height": 8, "loss_coefficient": 1.5}
@@ -61,6 +65,50 @@ def test_the_search_finds_a_known_peak_within_its_limit(peak, least, layout):
     assert ranges.min(["power_lost", "end"])[0] >= 0.98 * least
     for size, found in zip(peak[1:], ranges.sel(power_lost=0.05).values[1:], strict=True):
         np.testing.assert_allclose(found, size * np.exp(np.array([-1, 1]) * np.sqrt(-np.log(0.95))), rtol=0.04)
+
+
+def test_the_search_leaves_a_sheltered_position_that_was_the_only_valid_one_at_first():
+    def sheltered_and_exposed(sizes, layouts):
+        waves = np.array([1.0, 2.0])[layouts]
+        return Trial(waves**2 / sizes[0], 2.5 * waves / sizes[0])
+
+    best = optimum(DesignSpace(sheltered_and_exposed, np.array([[1.0, 10.0]]), 2, valid=True), np.array([3.0]))
+    assert best.layout == 1
+    assert 5 <= best.sizes[0] < 5.15
+
+
+def test_a_design_that_is_valid_only_with_coarse_chambers_gives_way_to_the_next():
+    def space(least):
+        return DesignSpace(lambda sizes, _: Trial(1 / sizes, least / sizes), np.array([[1.0, 10.0]]), 1, valid=True)
+
+    searched = space(3.0)
+    found = optimum(searched, np.array([8.0]))
+    assert found.sizes[0] < 3.1 <= confirmed(found, searched, space(3.1)).sizes[0] < 4.1
+
+
+def test_the_search_passes_the_lips_that_are_nearly_dry_at_low_tide():
+    def at_a_low_tide_of_two_metres(sizes, _):
+        is_dry = sizes <= 2
+        return Trial(np.where(is_dry, 1, 2) / sizes**0.1, np.where(is_dry, 0.5, 2 / np.maximum(sizes - 2, 0.1)))
+
+    best = optimum(DesignSpace(at_a_low_tide_of_two_metres, np.array([[1.0, 6.0]]), 1, valid=True), np.array([1.2]))
+    assert 4 <= best.sizes[0] < 4.1
+
+
+def test_a_turbine_that_gives_nothing_is_left_or_is_told_of():
+    stalled = {"pto": TURBINE | {"diameter": 9}}
+    assert merit(bem.design(case(stalled, design={"diameter": [1.5, 20]}))) > 0
+    with pytest.warns(bem.AccuracyWarning, match="gives any power"):
+        bem.design(case(stalled, design={"diameter": [8, 20], "optimise": False}))
+
+
+def test_seas_that_nearly_break_hold_no_design_back():
+    def design(height):
+        site = {"heights": [1.5, height], "periods": [7.5], "period": "peak", "occurrence": [[7], [3]]}
+        return bem.design(case(design={"lip_draft": [1, 8]}, site=site, sea=None))
+
+    breaks = 1 / sea_breaking_ratio(Water(10), jonswap(1.0, 7.5)).item()
+    np.testing.assert_allclose(design(0.995 * breaks).optimum, design(0.96 * breaks).optimum, rtol=0.05)
 
 
 def test_the_optimum_is_as_good_as_any_of_a_sweep_and_is_the_case_drawn_so():

@@ -154,7 +154,7 @@ def test_a_sites_nearness_has_no_steps_and_never_passes_an_invalid_design():
     invalid = limit_ratios(site).sel(limit="any") > 1
     assert 0 < invalid.sum() < len(heights)
     assert (nearness(site)[invalid] > 1).all()
-    assert (nearness(site)[~invalid] < 1.05).all()
+    assert (nearness(site)[~invalid] <= 1).all()
     assert np.abs(np.diff(np.log(nearness(site)))).max() < 0.05
 
 

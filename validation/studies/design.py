@@ -47,6 +47,8 @@ def lips() -> Iterator[Finding]:
         )
         deep = (best["design_power"].sel(design_lip_draft=6) / best["sea_power"]).item()
         note = f"a lip of 6 m gives {deep:.0%} of its power"
+        if best["optimum"].item() in best["bounds"].values:
+            note = f"at an end of the sweep; {note}"
         yield Finding(f"Best lip with K = {coefficient:g}", best["optimum"].item(), "m", note=note)
 
 

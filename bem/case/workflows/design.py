@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, lru_cache, partial
 from itertools import product
 
@@ -23,11 +23,12 @@ from bem.case.workflows.kept_seas import with_kept_seas
 from bem.case.workflows.layouts import Builder, check_size, layout_database, placement_domain, require_movable
 from bem.case.workflows.respond import Detail, check_response, device_response
 from bem.database.checks import warn_if_poor
-from bem.errors import InputError, naming, warn
+from bem.errors import InputError, each_warning_once, naming, warn
 from bem.response.design.flatness import grid_profiles, sampled_profiles
 from bem.response.design.limits import nearness
-from bem.response.design.optimum import DesignSpace, Trial, optimum, swept_designs
+from bem.response.design.optimum import confirmed, optimum, swept_designs
 from bem.response.design.outcome import design_variables
+from bem.response.design.space import DesignSpace, Trial
 from bem.response.merit import merit
 from bem.response.placement.domain import group_sweep
 from bem.response.verdicts import judged
@@ -49,21 +50,29 @@ def design(case: Case) -> xr.Dataset:
     sizes = table.sizes
     bounds = np.array([each[[0, -1]] for each in sizes.values()])
     given = given_sizes(case, designs.caissons, table)
-    space = DesignSpace(partial(designs.merit, rough=table.optimise), bounds, len(designs.layouts), table.valid)
+    space = DesignSpace(designs.merit, bounds, len(designs.layouts), table.valid)
     with warnings.catch_warnings(action="ignore"):
-        as_given = float(merit(_response(designs.as_given, designs.case, "merit")))
-    grid = None
+        written = _trial(designs.as_given, designs.case)
     if table.optimise:
-        best = optimum(space, given)
-        profiles = sampled_profiles(space, best)
+        searched = replace(space, evaluate=partial(designs.merit, rough=True))
+        best = confirmed(optimum(searched, given), searched, space)
+        grid = None
+        profiles = sampled_profiles(searched, best)
     else:
+        searched = space
         best, grid = swept_designs(space, list(sizes.values()))
         profiles = grid_profiles(list(sizes.values()), grid, best)
-    response = designs.response(best.sizes, designs.layouts[best.layout])
-    if table.valid and space.at(best.sizes, best.layout)[1] > 1:
+    with each_warning_once():
+        response = designs.response(best.sizes, designs.layouts[best.layout])
+    if table.valid and space.at(*best)[1] > 1:
         warn("design: none that was tried keeps the water within the lip and the roof. The nearest is given.")
+    elif merit(response) <= 0:
+        warn(
+            f"design: none that was tried {'is valid and ' * table.valid}gives any power. Widen the bounds, and look "
+            "for a lip that is dry, or a turbine that is cut out or is far too large or small for its `speed`."
+        )
     moved = designs.layouts[:, designs.moved] if case.placement else None
-    variables = design_variables(space, sizes, given, as_given, best, profiles, grid, moved)
+    variables = design_variables(searched, sizes, given, written, best, profiles, grid, moved)
     return judged(response.merge(variables, combine_attrs="override"), case.states_amplitude)
 
 
@@ -161,14 +170,13 @@ class _Designs:
 
         return database
 
-    def merit(self, sizes: Real, layouts: Integer, rough: bool) -> Trial:
+    def merit(self, sizes: Real, layouts: Integer, rough: bool = False) -> Trial:
         """A design at some layouts. Its warnings are left to the best one."""
         named = self._resized(sizes)
         geometry = tuple((key, size) for key, size in named.items() if key != "diameter")
         with warnings.catch_warnings(action="ignore"), naming(with_sizes(named)):
             database = self._database(geometry, tuple(layouts.tolist()), rough)
-            response = _response(database, resized(self.case, self.caissons, named), "merit")
-        return Trial(merit(response).values, nearness(response).values)
+            return _trial(database, resized(self.case, self.caissons, named))
 
     def response(self, sizes: Real, layout: Real) -> xr.Dataset:
         """The whole response of one design, with what a report needs of its database."""
@@ -183,3 +191,8 @@ def _response(database: xr.Dataset, case: Case, detail: Detail) -> xr.Dataset:
     response = device_response(database, case, detail=detail)
     response.attrs.pop("ranked_by", None)
     return response
+
+
+def _trial(database: xr.Dataset, case: Case) -> Trial:
+    response = _response(database, case, "merit")
+    return Trial(merit(response).values, nearness(response))

@@ -9,13 +9,10 @@ from scipy.interpolate import PchipInterpolator
 
 from bem.arrays import Boolean, Real
 from bem.database.schema import described
-from bem.response.design.optimum import Choice, DesignSpace, Trial
+from bem.response.design.space import Choice, DesignSpace, Trial
 
 NEAR = (0.01, 0.05)
 """The shares of the best power whose loss bounds a range."""
-_ENDS, _BETWEEN = (0.0, 1.0), (0.33, 0.67)  # of the way between the bounds
-_BESIDE = (-0.12, 0.12)  # of that way, from the optimum: the narrower range often ends near here
-_APART = 0.05  # of that way: two trials that are nearer would show the mesh's steps as a slope
 _FINE = 401
 
 
@@ -28,18 +25,10 @@ class Profile(NamedTuple):
 
 
 def sampled_profiles(space: DesignSpace, best: Choice) -> list[Profile]:
-    """Each size's profile, from a few more trials."""
+    """Each size's profile, from the trials along its line through the best design."""
     profiles = []
-    centre = space.shares_of(best.sizes)
-    for index, own in enumerate(centre):
-        shares = [own]
-        for share in (*_ENDS, *(own + np.array(_BESIDE)), *_BETWEEN):
-            if 0 <= share <= 1 and np.abs(share - np.array(shares)).min() > _APART:
-                shares.append(share)
-        designs = np.tile(best.sizes, (len(shares), 1))
-        designs[1:, index] = [space.sizes_at(np.full(len(centre), share))[index] for share in shares[1:]]
-        designs = designs[np.argsort(shares)]
-        profiles.append(Profile(designs[:, index], *np.array([space.at(each, best.layout) for each in designs]).T))
+    for index, line in enumerate(space.lines_through(best.sizes)):
+        profiles.append(Profile(line[:, index], *space.along_line(line, best.layout)))
     return profiles
 
 

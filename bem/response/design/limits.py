@@ -9,25 +9,32 @@ from bem.response.validity import ANY
 from bem.response.verdicts import TOLERATED, limit_ratios
 
 
-def nearness(response: xr.Dataset) -> xr.DataArray:
-    """The greater of the ratios at the lip and the roof, at each point of any sweep.
+def nearness(response: xr.Dataset) -> Real:
+    """The greater of the ratios at the lip and the roof, at each point of any sweep. Above 1 is not valid.
 
     At a site, whose response needs `beyond`, it is the ratio that the `TOLERATED` share of the time, or of the energy,
     goes beyond. Seas that break count toward that share, unless they alone are more than it: no design could mend that.
     """
     response = over_tide(response)
+    ratios = limit_ratios(response)
+    judged = _binding(ratios.values, ratios)
     if "site_power" not in response:
-        return _of_the_level(limit_ratios(response))
-    power = response["site_power"].where(response["site_power"] != 0, 1.0)
-    beyond = np.fmax(response["site_time_beyond"], response["site_power_beyond"] / power)
-    ratios = xr.apply_ufunc(_tolerated, beyond, beyond["multiple"], input_core_dims=[["multiple"]] * 2, vectorize=True)
-    breaks = response["site_invalid_time"].sel(limit="breaking", drop=True) > TOLERATED
-    breaks |= response["site_invalid_power"].sel(limit="breaking", drop=True) / power > TOLERATED
-    return xr.where(breaks, _of_the_level(ratios), ratios.sel(limit=ANY, drop=True))
+        return judged
+    power = response["site_power"].variable
+    energy = response["site_power_beyond"].variable / power.where(power != 0, 1.0)
+    beyond = np.fmax(response["site_time_beyond"].variable, energy).transpose(*ratios.dims, "multiple")
+    near = _binding(np.apply_along_axis(_tolerated, -1, beyond.values, response["multiple"].values), ratios)
+    # The table of multiples errs on the safe side, which must not cost a valid design its place.
+    return np.where(judged <= 1, np.minimum(near, 1.0), near)
 
 
-def _of_the_level(ratios: xr.DataArray) -> xr.DataArray:
-    return ratios.where(ratios["limit"].isin(["lip", "roof"]), 0.0).fillna(0).max("limit")
+def _binding(values: Real, ratios: xr.DataArray) -> Real:
+    """That of `values` (..., limit) which a design must keep down, given its `limit_ratios`."""
+    limits = ratios["limit"].values.tolist()
+    level = np.nan_to_num(values[..., np.isin(limits, ["lip", "roof"])]).max(axis=-1, initial=0.0)
+    if ANY not in limits:
+        return level
+    return np.where(ratios.values[..., limits.index("breaking")] > 1, level, values[..., limits.index(ANY)])
 
 
 def _tolerated(beyond: Real, ratios: Real) -> float:

@@ -8,14 +8,14 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.schema import described
 from bem.response.design.flatness import Profile, flatness
-from bem.response.design.optimum import Choice, DesignSpace, Trial
+from bem.response.design.space import Choice, DesignSpace, Trial
 
 
 def design_variables(
     space: DesignSpace,
     sizes: Mapping[str, Real],
     given: Real,
-    given_power: float,
+    written: Trial,
     best: Choice,
     profiles: Sequence[Profile],
     grid: Trial | None,
@@ -23,7 +23,8 @@ def design_variables(
 ) -> xr.Dataset:
     """`sizes` are the bounds or the swept values of each parameter, and `grid` is any sweep of them.
 
-    `centers` (layout, caisson) are those of the caissons that move, in m, if any do.
+    The case as it is `written` has the `given` sizes. `centers` (layout, caisson) are those of the caissons that move,
+    in m, if any do.
     """
     variables = {
         "parameter": described("parameter", list(sizes), "1", "Size that the design chooses"),
@@ -31,7 +32,8 @@ def design_variables(
         "optimum": described("parameter", best.sizes, "m", "Best size"),
         "given": described("parameter", given, "m", "Size in the case"),
         "bounds": described("parameter end", space.bounds, "m", "Bounds of the size"),
-        "given_power": described("", given_power, "W", "Merit of the case as it is written"),
+        "given_power": described("", written.power, "W", "Merit of the case as it is written"),
+        "given_limit_ratio": described("", written.limit_ratio, "1", "Its nearness to the limits of validity"),
     }
     if centers is not None:
         along = space.along_face(best.sizes) if grid is None else _through(grid, sizes, best)

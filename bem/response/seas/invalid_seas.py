@@ -34,7 +34,9 @@ def site_validity(
     powers = in_seas.power[:, : len(time), equations.ptos].sum(axis=-1)
     by_chamber = {limit: level_ratio(reach(limit, *sizes), room) for limit, room in rooms_of(equations).items()}
     ratios = {limit: np.fmax.reduce(each, axis=-1) for limit, each in by_chamber.items()}
-    ratios["breaking"] = sea_breaking_ratio(water_of(equations.database), site.states.spectrum)[None, occurs]
+    # No design moves a sea nearer to breaking, so it is beyond every multiple of that limit or none.
+    breaks = sea_breaking_ratio(water_of(equations.database), site.states.spectrum)[None, occurs] > 1
+    ratios["breaking"] = np.where(breaks, np.inf, 0.0)
     ratios[ANY] = reduce(np.fmax, ratios.values())
     ratio = np.stack(np.broadcast_arrays(*ratios.values()), axis=1)  # (point, limit, sea)
     passes = np.heaviside(ratio - 1, 0)
