@@ -36,8 +36,9 @@ def with_dry_parts(database: xr.Dataset, drawn: xr.Dataset, dry: Boolean) -> xr.
             database[name] = array.variable
         elif dim is not None:
             database[name] = database[name].variable.where(xr.Variable(dim, solved[dim]), array.variable)
-    if "chamber_lip_draft" in database:
-        database["chamber_lip_draft"] = database["chamber_lip_draft"].where(~dry, 0.0)
+    for name in ("chamber_lip_draft", "chamber_mouth_depth"):
+        if name in database:
+            database[name] = database[name].where(~dry, 0.0)
     return _with_chamber_coefficients(database)
 
 

@@ -11,6 +11,7 @@ from bem.arrays import Array, Complex, Real
 from bem.database.modes import labels_of
 from bem.database.schema import water_of
 from bem.response.device.laws import Parameter, by_chamber
+from bem.response.device.losses import openings_passed
 from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Outcome, Quantity
@@ -24,6 +25,7 @@ the level's variance lies beyond. Some wave of a Gaussian sea passes any limit, 
 MEASURES = {"lip": "the level, or of the head at the lip, over its draft", "roof": "the level over the air height"}
 BREAKING = "Wave height over that at which waves break"
 ANY = "any"  # the label of all the limits together
+_COLUMN_DIMS = ("chamber", "moved")
 
 
 def clearances(database: xr.Dataset, device: Device) -> dict[str, list[Parameter]]:
@@ -62,38 +64,43 @@ def rooms_of(equations: CoupledEquations) -> dict[str, Real]:
 
 
 def water_columns(database: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
-    """Each chamber's column and scale for `lip_head`; NaN where the lip is not known.
+    """Each chamber's `column` (chamber, moved) in m, and its `scale`, for `lip_head`; NaN where the lip is not known.
 
-    A duct whose mouth is shallower than the lip is uncovered first. Its column goes on up to that mouth, with the
-    water as much faster as the duct is narrower.
+    A duct whose mouth is shallower than the lip is uncovered first. Its column goes on up to that mouth, and there
+    carries the flux of every chamber behind it.
     """
     draft = database["chamber_lip_draft"]
+    names = labels_of(database, "chamber")
+    column = draft * xr.DataArray(np.eye(len(names)), dims=_COLUMN_DIMS)
     if "chamber_mouth_depth" not in database:
-        return draft, xr.ones_like(draft)
+        return column, xr.ones_like(draft)
     mouth = database["chamber_mouth_depth"]
     mouth = mouth.where((mouth > 0) & (mouth < draft))
-    duct = (draft - mouth) * database["chamber_area"] / database["chamber_opening_area"]
-    return draft + duct.fillna(0), (draft / mouth).fillna(1)
+    fed = xr.DataArray(openings_passed(database, names, names).T, dims=_COLUMN_DIMS)
+    areas = database["chamber_area"].drop_vars("chamber").rename(chamber="moved")
+    duct = (draft - mouth) / database["chamber_opening_area"] * fed * areas
+    return column + duct.fillna(0), (draft / mouth).fillna(1)
 
 
 def lip_head(water: Water, column: Real, scale: Real, level: Array, acceleration: Array, pressure: Array) -> Array:
-    """The dynamic pressure at the end of a `column` of water, in m of water, times `scale`.
+    """The dynamic pressure at the end of each `column`, in m of water, times `scale`. Rows are chambers.
 
-    `pressure` is the air's, with any drop at the opening. Where it falls to minus the lip's draft, the water there
-    is at the atmosphere's pressure, and air is drawn in. A stiff turbine holds the level still, so this is what shows a
-    trough outside.
+    `pressure` is the air's, with any drop at the opening. Where the result falls to minus the lip's draft, the water
+    there is at the atmosphere's pressure, and air is drawn in. A stiff turbine holds the level still, so this is what
+    shows a trough outside.
     """
-    return scale * (level + (pressure / water.density + column * acceleration) / water.gravity)
+    return scale[..., None] * (level + (pressure / water.density + column @ acceleration) / water.gravity)
 
 
 def lip_heads(equations: CoupledEquations, level: Complex, pressure: Complex, points: Array | None = None) -> Complex:
     """That from amplitudes (point, omega, chamber, direction), at all the sweep's points or some. NaN with no lip."""
     if "chamber_lip_draft" not in equations.database:
         return np.nan * level
-    columns = [equations.sweep.flat(each, "chamber")[..., None] for each in water_columns(equations.database)]
-    column, scale = (each if points is None or len(each) == 1 else each[points] for each in columns)
+    column, scale = water_columns(equations.database)
+    arrays = (equations.sweep.flat(column, *_COLUMN_DIMS), equations.sweep.flat(scale, "chamber"))
+    columns, scales = (each if points is None or len(each) == 1 else each[points] for each in arrays)
     acceleration = -(equations.omega[:, None, None] ** 2) * level
-    return lip_head(water_of(equations.database), column, scale, level, acceleration, pressure)
+    return lip_head(water_of(equations.database), columns, scales, level, acceleration, pressure)
 
 
 def reach(limit: str, level: Real, head: Real) -> Real:

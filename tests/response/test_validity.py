@@ -26,6 +26,8 @@ from bem.waves.spectra import jonswap
 
 LINEAR = {"kind": "linear", "conductance": 0.02}
 CHAMBER = {"name": "c", "y": 0, "width": 6, "length": 8, "wall_thickness": 0.8, "lip_draft": 3, "air_height": 5}
+REAR = {"name": "rear", "wall_thickness": 0.4, "lip_draft": 7, "length": 4, "air_height": 5}
+REAR["pto"] = LINEAR | {"conductance": 0.002}
 BAND = {"omegas": {"from": 0.3, "to": 1.8, "count": 31}}
 SITE = {"heights": [0.5, 2, 4, 6.5], "periods": [9], "period": "peak", "occurrence": [[50], [30], [15], [5]]}
 ENTRANCES = ["chamber_lip_draft", "chamber_opening_area"]
@@ -273,9 +275,21 @@ def test_a_ducts_mouth_is_judged_by_about_the_trough_over_it(conductance):
     assert "mouth_depth" in warned[0]
 
 
+def test_a_duct_carries_the_flux_of_a_rear_chamber_too():
+    """With the front turbine all but shut, the rear chamber alone moves the water in the duct."""
+    duct = {"length": 1, "wall_thickness": 0.5, "mouth_depth": 1}
+    chamber = {"length": 4, "lip_draft": 7, "duct": duct, "loss_coefficient": 3.7, "rear": [REAR], "air_height": 1}
+    chamber["pto"] = LINEAR | {"conductance": 1e-5}
+    own = case({"omegas": [0.4, 0.6, 0.8], "amplitude": 0.5}, chamber, field={"x": [-1], "y": [0]})
+    response, _ = caught(bem.respond, bem.solve(own), own)
+    trough = abs(response.elevation).squeeze()
+    np.testing.assert_allclose(response.lip_ratio.sel(chamber="c").squeeze(), trough / duct["mouth_depth"], rtol=0.25)
+
+
 def test_a_simulation_judges_a_lossy_ducts_mouth_as_the_response_does():
     duct = {"length": 2, "wall_thickness": 0.5, "mouth_depth": 2}
-    own = case(chamber={"length": 4, "lip_draft": 7, "duct": duct, "loss_coefficient": 3.7}, simulation={"omega": 0.6})
+    chamber = {"length": 4, "lip_draft": 7, "duct": duct, "loss_coefficient": 3.7, "rear": [REAR]}
+    own = case(chamber=chamber, simulation={"omega": 0.6})
     database = bem.solve(own)
-    expected = bem.respond(database, own).lip_ratio.sel(omega=0.6, method="nearest").item()
-    assert bem.simulate(database, own).lip_ratio.item() == pytest.approx(expected, rel=0.1)
+    expected = bem.respond(database, own).lip_ratio.sel(omega=0.6, method="nearest").squeeze()
+    np.testing.assert_allclose(bem.simulate(database, own).lip_ratio, expected, rtol=0.1)

@@ -49,10 +49,16 @@ def losses_of(device: Device, kinematics: Kinematics) -> Losses:
     names += [f"{each.chamber} opening" for each in lossy]
     coefficients: list[Parameter] = [each.quadratic_damping for each in drags]
     coefficients += [each.coefficient * water_of(database).density / 2 / areas[each.chamber] ** 2 for each in lossy]
+    openings = openings_passed(database, chambers, [each.chamber for each in lossy])
+    return Losses(_numbered(names), tuple(coefficients), links, openings)
+
+
+def openings_passed(database: xr.Dataset, chambers: list[str], openings: list[str]) -> Real:
+    """(chamber, opening): one where a chamber's water passes the opening of another, or its own."""
     behind = _behind(database)
     routes = [_route(name, behind) for name in chambers]
-    passes = [[each.chamber in route for each in lossy] for route in routes]
-    return Losses(_numbered(names), tuple(coefficients), links, np.reshape(passes, (len(chambers), len(lossy))) * 1.0)
+    passes = [[name in route for name in openings] for route in routes]
+    return np.reshape(passes, (len(chambers), len(openings))) * 1.0
 
 
 def _numbered(names: list[str]) -> tuple[str, ...]:

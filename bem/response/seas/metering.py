@@ -9,7 +9,7 @@ from bem.arrays import Real
 from bem.database.schema import water_of
 from bem.errors import AccuracyWarning
 from bem.response.control.batches import Operation
-from bem.response.control.pto_iteration import Settled
+from bem.response.control.problems import Settled
 from bem.response.electricity import figures_of, rotor_ports, rotors_of, steps, turbine_powers
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity

@@ -30,9 +30,8 @@ def with_validity(result: xr.Dataset, database: xr.Dataset, device: Device, wave
         breaking = wave_breaking_ratio(water, waves.omega[0], waves.amplitude)
     variables = {"breaking_ratio": described("", breaking, "1", BREAKING), **openings(database, device)}
     settled = result.sel(time=slice(result.attrs["settled_from"], None))
-    settled = settled.assign(_felt_pressure(settled, database, device))
     for limit, rooms in clearances(database, device).items():
-        peaks = [_peaks(settled, database, limit, index) for index in range(len(rooms))]
+        peaks = _peaks(settled, database, device, limit)
         ratios = [level_ratio(each, np.asarray(room)) for each, room in zip(peaks, rooms, strict=True)]
         meaning = f"Significant amplitude of {MEASURES[limit]}"
         variables[f"{limit}_ratio"] = described("chamber", [*map(_significant, ratios)], "1", meaning)
@@ -42,26 +41,26 @@ def with_validity(result: xr.Dataset, database: xr.Dataset, device: Device, wave
     return result.assign(variables)
 
 
-def _felt_pressure(result: xr.Dataset, database: xr.Dataset, device: Device) -> dict[str, xr.DataArray]:
-    """`pressure` with the drops at the openings that each chamber's water passes, if there are any."""
+def _felt_pressure(result: xr.Dataset, database: xr.Dataset, device: Device) -> Real:
+    """(chamber, time): the air's pressure, with the drops at the openings that each chamber's water passes."""
     losses = losses_of(device, Kinematics(database))
     if not losses.openings.size:
-        return {}
+        return result["pressure"].values.T
     drops = result["load"].sel(machine=list(losses.names[len(losses.drag_links) :])).values
-    return {"pressure": result["pressure"] + drops @ losses.openings.T}
+    return result["pressure"].values.T + losses.openings @ drops.T
 
 
-def _peaks(settled: xr.Dataset, database: xr.Dataset, limit: str, index: int) -> Real:
-    """How far one chamber's water goes toward a limit in each wave: for the lip, its level or else its `lip_head`."""
-    chamber = settled.isel(chamber=index)
-    level = chamber["water_level"].values
+def _peaks(settled: xr.Dataset, database: xr.Dataset, device: Device, limit: str) -> list[Real]:
+    """How far each chamber's water goes toward a limit in each wave: for the lip, its level or else its `lip_head`."""
+    levels = settled["water_level"].values.T
     if limit == "roof":
-        return _crests(level)
-    time = chamber["time"].values
-    acceleration = np.gradient(np.gradient(level, time), time) if len(time) > 1 else 0 * level
-    column, scale = (np.nan_to_num(each.values[index]) for each in water_columns(database))
-    head = lip_head(water_of(database), column, scale, level, acceleration, chamber["pressure"].values)
-    return max(_crests(-level), _crests(-head), key=_significant)
+        return [*map(_crests, levels)]
+    time = settled["time"].values
+    acceleration = np.gradient(np.gradient(levels, time, axis=1), time, axis=1) if len(time) > 1 else 0 * levels
+    column, scale = (np.nan_to_num(each.values) for each in water_columns(database))
+    pressure = _felt_pressure(settled, database, device)
+    heads = lip_head(water_of(database), column, scale, levels, acceleration, pressure)
+    return [max(_crests(-level), _crests(-head), key=_significant) for level, head in zip(levels, heads, strict=True)]
 
 
 def _significant(peaks: Real) -> float:
