@@ -69,9 +69,33 @@ def _results() -> Iterator[str]:
     regular = full_case().model_copy(update={"sea": None, "site": None})
     with warnings.catch_warnings(action="ignore"):
         others = [("response", bem.respond(database, regular)), *(("simulation", each) for each in _machines())]
+        others += _of_a_caisson()
     for kind, dataset in [("response", response), ("placement", placement), ("simulation", simulation), *others]:
         for name, each in dataset.variables.items():
             yield f"{kind} variable {name}({', '.join(each.dims)}) in {each.attrs.get('units', '1')}"
+
+
+def _of_a_caisson() -> Iterator[tuple[str, xr.Dataset]]:
+    """What a turbine, wall loads, a tide and a design add."""
+    turbine = {"kind": "turbine", "curves": "wells", "diameter": 1.8, "speed": 130}
+    sizes = {"width": 6, "length": 8, "lip_draft": 3, "air_height": 5}
+    chamber = {"name": "c", "y": 0, **sizes, "loss_coefficient": 1.5, "pto": turbine}
+    wall = {"extent": [-inf, inf], "loads": True, "chamber": [chamber]}
+    regular = {"water": {"depth": 10}, "waves": {"omegas": [0.8, 1.2]}, "mesh": {"refinement": 0.3}, "breakwater": wall}
+    in_seas = regular | {"sea": full_case().sea, "site": full_case().site}
+
+    def responding(tables: dict) -> xr.Dataset:
+        case = bem.Case(**tables)
+        return bem.respond(bem.solve(case), case)
+
+    response = responding(in_seas)
+    yield "response", response
+    yield "response", responding(regular)
+    tidal = responding(in_seas | {"tide": {"levels": [-1, 1]}}).reset_coords(drop=True)
+    yield "tidal response", tidal[["tide_share", "chamber_dry", "power", "annual_energy", "annual_electricity"]]
+    swept = {"diameter": [1.5, 2], "optimise": False}
+    design = bem.design(bem.Case(**in_seas, design=swept, placement={"chambers": ["c"], "y": [0, 10]}))
+    yield "design", design.drop_vars(response.variables, errors="ignore")
 
 
 def _machines() -> Iterator[xr.Dataset]:
