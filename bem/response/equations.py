@@ -17,7 +17,7 @@ from scipy.linalg import block_diag
 
 from bem.arrays import Array, Complex, Real
 from bem.database.impedance import in_blocks, radiation_impedance, reciprocal_part
-from bem.database.modes import DOF_DIMS, labels_of, required
+from bem.database.modes import DOF_DIMS, required
 from bem.database.rows import at_heading, by_heading, is_row
 from bem.database.schema import VARIABLES
 from bem.errors import InputError
@@ -34,8 +34,9 @@ from bem.response.device.laws import (
 )
 from bem.response.device.mechanics import Mechanics, assemble
 from bem.response.device.parts import Device
+from bem.response.matrices import diagonal, joined
 from bem.response.sweep import Sweep
-from bem.waves.water import has_waves
+from bem.response.working_order import with_waves
 
 MOST_NUMBERS = 5e7  # in any one array that a sweep or a site multiplies
 _COEFFICIENTS = (
@@ -44,26 +45,6 @@ _COEFFICIENTS = (
     *("chamber_area", "chamber_width", "chamber_crest_width", "chamber_lip_draft"),
     *("chamber_mouth_depth", "chamber_opening_area"),
 )
-
-
-def adjoint(matrices: Array) -> Array:
-    return matrices.conj().mT
-
-
-def hermitian(matrices: Array) -> Array:
-    """The part of an impedance that dissipates."""
-    return (matrices + adjoint(matrices)) / 2
-
-
-def diagonal(values: Array) -> Array:
-    """Diagonal matrices."""
-    return values[..., None] * np.eye(values.shape[-1])
-
-
-def joined(blocks: list[Array], axis: int) -> Array:
-    """Arrays that begin (point, omega), concatenated along a later axis."""
-    lead = np.broadcast_shapes(*(block.shape[:2] for block in blocks))
-    return np.concatenate([np.broadcast_to(block, (*lead, *block.shape[2:])) for block in blocks], axis=axis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -297,7 +278,7 @@ def _coefficients(law: Law | None) -> tuple[Parameter, Parameter]:
 
 def build_equations(database: xr.Dataset, device: Device, *parameters: Parameter) -> CoupledEquations:
     """The equations of a device, over the extra dimensions of the database, of the device and of `parameters`."""
-    database = _with_waves(database)
+    database = with_waves(database)
     directions = database.sizes["wave_direction"]
     if by_heading(database) and directions == 1:
         database = at_heading(database, 0)
@@ -327,33 +308,3 @@ def require_small_sweep(points: int, frequencies: int, size: int, directions: in
     """Refuse a sweep too large for memory. `size` is the number of dofs, chambers and losses."""
     if points > 1 and points * frequencies * size * (size + directions) > MOST_NUMBERS:
         raise InputError(f"a sweep of {points:,} points is too large for memory. Sweep fewer values at a time.")
-
-
-def _with_waves(database: xr.Dataset) -> xr.Dataset:
-    """The database at the frequencies that have waves, in working order."""
-    database = in_working_order(database)
-    travels = has_waves(database["omega"].values)
-    if not travels.any():
-        raise InputError("the database has no frequency between 0 and inf, so it has no waves. Add some to [waves].")
-    if not database.sizes["wave_direction"]:
-        raise InputError("the database has no wave directions, so it has no excitation. Solve it with at least one.")
-    return database if travels.all() else database.isel(omega=travels)
-
-
-def in_working_order(database: xr.Dataset) -> xr.Dataset:
-    """The database with axes of frequency and direction, even if one was picked, and its columns in its rows' order."""
-    for dim in ("omega", "wave_direction"):
-        coordinate = required(database, dim, "the response needs. Give it a hydrodynamic database")
-        if coordinate.ndim == 0:
-            without = [name for name, variable in VARIABLES.items() if dim not in variable.dims and name in database]
-            database = database.expand_dims(dim).assign({name: database[name].variable for name in without})
-        elif dim not in database.dims:
-            database = database.swap_dims({coordinate.dims[0]: dim})
-    for kind in ("dof", "chamber"):
-        rows = labels_of(database, f"influenced_{kind}")
-        for dim in (f"radiating_{kind}", kind):
-            if dim in database.dims and labels_of(database, dim) != rows:
-                if not set(rows) <= set(labels_of(database, dim)):
-                    raise InputError(f"the database's `{dim}` lacks some of {', '.join(rows)}. Solve for all of them.")
-                database = database.sel({dim: list(rows)})
-    return database

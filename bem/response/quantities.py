@@ -12,7 +12,8 @@ from bem.response.caisson_air import air_loads
 from bem.response.control.problems import Settled
 from bem.response.device.kinematics import Link, shifted
 from bem.response.device.laws import Orifice
-from bem.response.equations import CoupledEquations, joined
+from bem.response.equations import CoupledEquations
+from bem.response.matrices import joined
 
 
 class Quantity(NamedTuple):

@@ -17,7 +17,8 @@ from bem.response.control.orifice import SINUSOIDAL
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
 from bem.response.electricity import figures_of, rotor_ports, turbine_powers
-from bem.response.equations import MOST_NUMBERS, CoupledEquations, adjoint, build_equations, hermitian
+from bem.response.equations import MOST_NUMBERS, CoupledEquations, build_equations
+from bem.response.matrices import adjoint, hermitian
 from bem.response.quantities import Outcome, Quantity
 from bem.response.results import balance, chamber_widths, dataset, device_width, openings, settings, warn_of_noise
 from bem.response.turbine_doubts import warn_of_turbines

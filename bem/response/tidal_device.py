@@ -10,7 +10,7 @@ import xarray as xr
 from bem.database.tide_levels import at_the_level, dry_chambers
 from bem.errors import InputError, warn
 from bem.response.device.laws import Parameter, by_chamber
-from bem.response.device.parts import Device
+from bem.response.device.parts import Device, vented_by
 from bem.response.electricity import STEPS, rotors_of
 from bem.response.equations import build_equations
 from bem.response.results import mean_width
@@ -75,7 +75,7 @@ def warn_of_dry(device: Device, database: xr.Dataset, level: float) -> None:
     """Say which chambers give no power at a database's one `level`."""
     if not (dry := dry_chambers(database)):
         return
-    shared = [each.name for each in device.vented_by(dry) if set(each.air_heights) - set(dry)]
+    shared = [each.name for each in vented_by(device, dry) if set(each.air_heights) - set(dry)]
     vented = f" That also vents the plenum {', '.join(map(repr, shared))}." if shared else ""
     warn(
         f"{at_the_level(level)}, the lip or the mouth of chamber {', '.join(map(repr, dry))} is dry "

@@ -25,9 +25,9 @@ from bem.database.storage import require_database
 from bem.database.tide_levels import SAME_LEVEL, at_level, in_words
 from bem.errors import InputError, each_warning_once
 from bem.response.device.laws import Law
-from bem.response.equations import in_working_order
 from bem.response.tuning import matched_ptos, tuning_seas
 from bem.response.verdicts import judged
+from bem.response.working_order import in_working_order
 from bem.simulation import waves_in_time
 from bem.simulation.engine.driver import Timing, run, run_alone, schedule
 from bem.simulation.engine.excursions import with_validity

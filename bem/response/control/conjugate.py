@@ -8,7 +8,7 @@ from bem.arrays import Complex, Integer, Real
 from bem.response.control.network import Network, covariance, mean_square
 from bem.response.control.newton import maximise
 from bem.response.control.noise import Noise
-from bem.response.equations import adjoint, diagonal, hermitian
+from bem.response.matrices import adjoint, diagonal, hermitian
 
 MARGIN = 5.0
 """A combination of the ports' motions is used in full if it radiates this many times the uncertainty in its damping."""

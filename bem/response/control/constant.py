@@ -10,7 +10,7 @@ from bem.arrays import Array, Complex, Integer, Real
 from bem.response.control.circuit import values_with
 from bem.response.control.network import Network, covariance, of_problems
 from bem.response.control.newton import maximise
-from bem.response.equations import adjoint, diagonal, hermitian
+from bem.response.matrices import adjoint, diagonal, hermitian
 
 RANGE = 1e-7  # a damping or a conductance stays between this and its inverse, times the impedance that its port sees
 STARTS = 3  # the best of a coarse sample are each climbed from, since the power may have several peaks

@@ -9,7 +9,8 @@ import numpy as np
 from bem.arrays import Array, Complex, Integer, Real
 from bem.response.control.noise import Noise
 from bem.response.device.laws import Matched
-from bem.response.equations import CoupledEquations, adjoint, diagonal, joined
+from bem.response.equations import CoupledEquations
+from bem.response.matrices import adjoint, diagonal, joined
 
 ARRAYS = ("free", "mobility", "limits", "limit_mobility", "impedance", "reactive", "noise")
 

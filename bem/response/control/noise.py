@@ -11,7 +11,8 @@ import numpy as np
 from bem.arrays import Array, Complex, Real
 from bem.database.modes import DOF_DIMS
 from bem.database.schema import water_of
-from bem.response.equations import CoupledEquations, adjoint, diagonal, hermitian, joined
+from bem.response.equations import CoupledEquations
+from bem.response.matrices import adjoint, diagonal, hermitian, joined
 
 PRECISION = 2e-7  # of a single-precision solve, against the whole impedance
 DISCRETISATION = 1e-4  # against each damping: the error that even a perfectly symmetric database is taken to have

@@ -17,7 +17,7 @@ from bem.errors import InputError, naming, require_known, require_unique, warn
 from bem.response.device.kinematics import Kinematics, Link, PointLoad
 from bem.response.device.laws import Damper, Locked, Parameter, by_chamber
 from bem.response.device.losses import Losses, losses_of
-from bem.response.device.parts import Device, Joint, Matrix, Mooring, Plenum
+from bem.response.device.parts import Device, Joint, Matrix, Mooring, Plenum, vented_by
 from bem.response.device.unresisted import massless, typical, unit_motions, unresisted
 
 RANK_TOLERANCE = 1e-9  # constraints that differ by less are the same one, stated twice
@@ -233,7 +233,7 @@ def assemble(database: xr.Dataset, device: Device) -> Mechanics:
     kinematics = Kinematics(database)
     _check_names(device, labels_of(database, "influenced_chamber"))
     if dry := dry_chambers(database):
-        device = device.with_dry(dry)
+        device = device.with_ptos({each.name: None for each in vented_by(device, dry)})
     strokes = []
     elements = []
     joints = {}

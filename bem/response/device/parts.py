@@ -148,14 +148,6 @@ class Device:
         """Every PTO by name: those of plenums, then of dofs, then of sliders and hinges."""
         return {name: law for name, law in self.mounts.items() if law is not None}
 
-    def vented_by(self, dry: Collection[str]) -> tuple[Plenum, ...]:
-        """The closed plenums whose air escapes under the lips of the chambers that are `dry`."""
-        return tuple(each for each in self.closed_plenums if any(name in dry for name in each.air_heights))
-
-    def with_dry(self, dry: Collection[str]) -> Self:
-        """The device when some chambers are `dry`, which opens their plenums."""
-        return self.with_ptos({each.name: None for each in self.vented_by(dry)})
-
     def with_ptos(self, laws: Mapping[str, Law | None]) -> Self:
         """The same device with the named PTOs replaced. None opens a plenum, and frees a dof or a joint."""
         require_known("PTO", laws, self.mounts)
@@ -165,3 +157,8 @@ class Device:
             takeoffs=tuple(replace(each, pto=laws.get(each.name, each.pto) or Damper()) for each in self.takeoffs),
             joints=tuple(replace(each, pto=laws.get(each.name, each.pto) or Damper()) for each in self.joints),
         )
+
+
+def vented_by(device: Device, dry: Collection[str]) -> tuple[Plenum, ...]:
+    """The closed plenums whose air escapes under the lips of the chambers that are `dry`."""
+    return tuple(each for each in device.closed_plenums if any(name in dry for name in each.air_heights))

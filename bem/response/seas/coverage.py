@@ -6,7 +6,8 @@ import xarray as xr
 from bem.arrays import Complex, Integer, Real
 from bem.database.impedance import in_blocks
 from bem.errors import InputError, warn
-from bem.response.equations import MOST_NUMBERS, CoupledEquations, diagonal, joined
+from bem.response.equations import MOST_NUMBERS, CoupledEquations
+from bem.response.matrices import diagonal, joined
 from bem.response.quantities import Outcome
 from bem.waves.seas import SeaState, Site, mean_spectrum, states_of
 from bem.waves.spectra import quantiles

@@ -6,7 +6,7 @@ import numpy as np
 
 from bem.arrays import Complex, Real
 from bem.response.control.batches import Operation
-from bem.response.equations import joined
+from bem.response.matrices import joined
 from bem.response.quantities import Outcome
 from bem.response.validity import lip_heads
 
