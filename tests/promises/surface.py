@@ -50,10 +50,12 @@ def signature_lines(name: str, function: object) -> Iterator[str]:
 def broken(promised: set[str], present: set[str]) -> list[str]:
     """The promised lines that no longer hold. Requiring less than was promised breaks nobody."""
     required = dict(filter(None, map(_requirement, present)))
+    once_required = {f"{name} {key}" for name, keys in filter(None, map(_requirement, promised)) for key in keys}
 
     def eased(line: str) -> bool:
         name, before = _requirement(line) or ("", set())
-        gained_default = any(each.startswith(f"{line} = ") for each in present)
+        # A key that was optional already would change its meaning by gaining a default.
+        gained_default = line in once_required and any(each.startswith(f"{line} = ") for each in present)
         return gained_default or (name in required and required[name] <= before)
 
     return sorted(line for line in promised - present if not eased(line))

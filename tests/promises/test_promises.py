@@ -38,6 +38,12 @@ def test_a_required_key_may_become_optional(now, kept):
     assert (not broken({"[table] requires (a, y)"}, {f"[table] requires ({now})"})) == kept
 
 
+@pytest.mark.parametrize(("before", "kept"), [("a", True), ("", False)])
+def test_only_a_required_key_may_gain_a_default(before, kept):
+    promised = {f"[table] requires ({before})", "[table] a"}
+    assert (not broken(promised, {"[table] requires ()", "[table] a = 0"})) == kept
+
+
 @each_version
 def test_a_database_of_each_version_opens_whole(version):
     """Beside each file is a record, made before it was saved, of each variable's dimensions and of its values:
