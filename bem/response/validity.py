@@ -103,6 +103,12 @@ def lip_heads(equations: CoupledEquations, level: Complex, pressure: Complex, po
     return lip_head(water_of(equations.database), columns, scales, level, acceleration, pressure)
 
 
+def level_and_head(outcome: Outcome) -> tuple[Complex, Complex]:
+    """(point, omega, chamber, direction): the water's level and the `lip_head`, per unit wave amplitude."""
+    level = outcome.equations.level(outcome.flux)
+    return level, lip_heads(outcome.equations, level, outcome.felt_pressure)
+
+
 def reach(limit: str, level: Real, head: Real) -> Real:
     """What is set against the room at a `limit`, from the sizes of the level and of the `lip_head`."""
     return np.fmax(level, head) if limit == "lip" else level
@@ -111,8 +117,7 @@ def reach(limit: str, level: Real, head: Real) -> Real:
 def wave_validity(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
     """In regular waves of an `amplitude` (point, omega)."""
     equations = outcome.equations
-    level = equations.level(outcome.flux)
-    head = lip_heads(equations, level, outcome.felt_pressure)
+    level, head = level_and_head(outcome)
     breaking = wave_breaking_ratio(water_of(equations.database), equations.omega, amplitude)
     every_way = np.repeat(breaking[..., None], equations.columns, axis=-1)
     quantities = {"breaking_ratio": Quantity(every_way, (), "1", BREAKING)}
@@ -125,8 +130,7 @@ def wave_validity(outcome: Outcome, amplitude: Real) -> dict[str, Quantity]:
 def sea_validity(outcome: Outcome, weights: Real, spectrum: Spectrum) -> dict[str, Quantity]:
     """In a sea state whose waves have the squared amplitudes `weights` (omega, direction)."""
     equations = outcome.equations
-    level = equations.level(outcome.flux)
-    head = lip_heads(equations, level, outcome.felt_pressure)
+    level, head = level_and_head(outcome)
     variances = [np.einsum("pfcd,fd->pc", np.abs(each) ** 2, weights / 2) for each in (level, head)]
     breaking = sea_breaking_ratio(water_of(equations.database), spectrum)
     quantities = {"sea_breaking_ratio": Quantity(breaking.reshape(1), (), "1", f"{BREAKING}, in the sea state")}

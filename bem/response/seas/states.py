@@ -8,7 +8,7 @@ from bem.arrays import Complex, Real
 from bem.response.control.batches import Operation
 from bem.response.matrices import joined
 from bem.response.quantities import Outcome
-from bem.response.validity import lip_heads
+from bem.response.validity import level_and_head, lip_heads
 
 
 class InSeas(NamedTuple):
@@ -33,8 +33,7 @@ def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: 
     """
     equations = operation.equations
     if operation.is_linear:
-        level = equations.level(typical.flux)
-        head = lip_heads(equations, level, typical.felt_pressure)
+        level, head = level_and_head(typical)
         squares = _per_wave(typical.spent, typical.settled.values, level, head)
         return InSeas(*(np.einsum("pfkd,sfd->psk", each, weights, optimize=True) for each in squares))
     # A scatter table's states are also cells of its power matrix.
