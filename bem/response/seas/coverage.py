@@ -108,12 +108,13 @@ def _shares_missed(outcome: Outcome, weights: Real, order: Integer) -> Real:
         return np.broadcast_to(values, (len(equations.sweep), *values.shape[1:]))[points][:, order]
 
     ptos = equations.fixed + diagonal(outcome.settled.impedance[..., weights.sum(axis=0).argmax()])
-    system = sampled(equations.reduced(ptos))
+    reduced = equations.reduced(ptos)
+    system = sampled(reduced)
     openings = np.flatnonzero(equations.drops.any(axis=0))
     amplitudes = np.sqrt(weights[order, None])
     state = joined([outcome.state[..., equations.dofs, :], outcome.pressure], -2)
     coordinates = joined([np.linalg.pinv(equations.basis) @ state, outcome.reaction[..., openings, :]], -2)
-    share = _stepped_over(sampled(_with_drops(equations, ptos, openings)), sampled(coordinates) * amplitudes)
+    share = _stepped_over(sampled(_with_drops(equations, reduced, ptos, openings)), sampled(coordinates) * amplitudes)
     if equations.mechanics.chambers:
         # A water column that meets little pressure resonates in its flux, which the state does not hold.
         membership, free = equations.mechanics.membership, equations.mechanics.motions.shape[1]
@@ -127,9 +128,8 @@ def _shares_missed(outcome: Outcome, weights: Real, order: Integer) -> Real:
     return share
 
 
-def _with_drops(equations: CoupledEquations, ptos: Complex, openings: Integer) -> Complex:
-    """The `reduced` system, with the drop at each of these ports as a further coordinate."""
-    system = equations.reduced(ptos)
+def _with_drops(equations: CoupledEquations, system: Complex, ptos: Complex, openings: Integer) -> Complex:
+    """The reduced `system` of these `ptos`, with the drop at each of the ports `openings` as a further coordinate."""
     if not len(openings):
         return system
     basis = equations.basis

@@ -38,9 +38,10 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
     warn_of_noise(equations, outcome.settled.unresolved)
     warn_of_resonance(outcome, weights)
     flux = float(sea.spectrum.energy_flux(water_of(database)))
-    quantities = _powers(equations, _summed(outcome.spent, weights), flux, weights)
+    spent = _summed(outcome.spent, weights)
+    quantities = _powers(equations, spent, flux, weights)
     quantities |= _settings(operation, outcome, weights)
-    quantities |= sea_electricity(equations, outcome.settled.turbines, _summed(outcome.spent, weights), flux, weights)
+    quantities |= sea_electricity(equations, outcome.settled.turbines, spent, flux, weights)
     quantities["chamber_power"] = Quantity(_summed(outcome.chamber_power, weights), ("chamber",), "W", "Mean air power")
     quantities = _renamed(quantities, "sea", "in the sea state")
     for name, (values, dims, units, long_name) in outcome.oscillations().items():
