@@ -27,10 +27,9 @@ def placement_summary(placement: xr.Dataset) -> Summary:
     apart = f", {rows[0][1]} m apart" if "spacing" in columns else ""
     worst = f"against {scaled(power.min(), 'W')} at the worst"
     detail = f"{power.long_name.lower()} {rows[0][-2]}, {worst}"
-    facts = [
-        Fact("Best position", f"y = {rows[0][0]} m{apart}", detail, remarks(at_best(placement), main_basis(placement)))
-    ]
-    facts += best_values(placement, at_best(placement), but=("position", "spacing"))
+    shown = at_best(placement)
+    facts = [Fact("Best position", f"y = {rows[0][0]} m{apart}", detail, remarks(shown, main_basis(placement)))]
+    facts += best_values(placement, shown, but=("position", "spacing"))
     if "rank" in placement.dims:
         tables.append(_layouts(placement))
         _, centers, watts, gain = tables[-1].rows[0]
