@@ -10,7 +10,7 @@ from bem.case.plausibility import warn_if_implausible
 from bem.case.tables.case import Case
 from bem.case.to_device import build_device, in_load_case, swept
 from bem.case.to_levels import Conditions, as_drawn_by, conditions_of, held_for, seas_of, with_statics_at
-from bem.database.schema import has_levels, with_frequencies
+from bem.database.schema import with_frequencies
 from bem.database.tide_levels import level_of
 from bem.errors import each_warning_once
 from bem.progress import track
@@ -56,13 +56,12 @@ def device_response(
 
 
 def _response(database: xr.Dataset, case: Case, fixed: dict[str, Law], detail: Detail) -> xr.Dataset:
-    with each_warning_once():
-        tide, levels, amplitude = conditions_of(database, case, fixed)
-        every = case.tuning.every
-        for_site = held_for(levels, [each.site for each in levels], tide) if every == "site" else None
-        steps = track(levels, "Levels of the tide") if len(levels) > 1 else levels
-        responses = [_at_level(each, case, amplitude, for_site, detail) for each in steps]
-    if tide and has_levels(database):
+    tide, levels, amplitude = conditions_of(database, case, fixed)
+    every = case.tuning.every
+    for_site = held_for(levels, [each.site for each in levels], tide) if every == "site" else None
+    steps = track(levels, "Levels of the tide") if len(levels) > 1 else levels
+    responses = [_at_level(each, case, amplitude, for_site, detail) for each in steps]
+    if tide:
         return along_tide(responses, tide)
     return responses[0] if level_of(database) is None else responses[0].assign_coords(tide=database["tide"].variable)
 
@@ -76,7 +75,7 @@ def _at_level(
     if detail == "merit" and site:
         sea = None
     if every == "sea" and sea:
-        held = device.with_ptos(held_for([level], [sea], None))
+        held = response.tuned(database, device, sea)
     parts = [] if detail == "merit" else [response.regular_response(database, held, amplitude, brief=detail == "brief")]
     if sea:
         parts.append(response.sea_response(database, held, sea))
