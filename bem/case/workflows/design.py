@@ -1,9 +1,8 @@
 """From a case to the best sizes of its caissons and turbines, and their best position."""
 
-import json
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from itertools import product
 
@@ -20,9 +19,15 @@ from bem.case.tables.environment import WaveField
 from bem.case.tables.sizing import DesignInput
 from bem.case.to_breakwater_model import breakwater_model
 from bem.case.workflows.kept_seas import with_kept_seas
-from bem.case.workflows.layouts import Builder, check_size, layout_database, placement_domain, require_movable
+from bem.case.workflows.layouts import (
+    Builder,
+    check_size,
+    layout_database,
+    placement_domain,
+    require_movable,
+    stored_checks,
+)
 from bem.case.workflows.respond import Detail, check_response, device_response
-from bem.database.checks import warn_if_poor
 from bem.errors import InputError, each_warning_once, naming, warn
 from bem.response.design.flatness import grid_profiles, sampled_profiles
 from bem.response.design.limits import nearness
@@ -182,7 +187,7 @@ class _Designs:
         """The whole response of one design, with what a report needs of its database."""
         case = resized(self.case, self.caissons, self._resized(sizes))
         database = layout_database(case, self._build, layout, Execution())
-        checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
+        checks = stored_checks(database)
         return _response(database, case, "whole").assign_attrs(checks=checks)
 
 

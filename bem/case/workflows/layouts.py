@@ -1,7 +1,8 @@
 """A case's caissons at many layouts along the face: what placement and design share."""
 
+import json
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from math import prod
 
@@ -15,6 +16,7 @@ from bem.case.tables.case import Case
 from bem.case.to_device import build_device
 from bem.case.to_tide import levels_of
 from bem.case.workflows.solve import solve_models
+from bem.database.checks import warn_if_poor
 from bem.errors import InputError, require_known
 from bem.response.equations import require_small_sweep
 from bem.response.placement.domain import PlacementDomain
@@ -60,6 +62,11 @@ def layout_database(case: Case, build: Builder, centers: Real, execution: Execut
     if rough:
         case = case.model_copy(update={"mesh": case.mesh.model_copy(update={"extrapolate": False})})
     return solve_models(case, partial(placed, case), execution, placed)
+
+
+def stored_checks(database: xr.Dataset) -> str:
+    """A database's checks, as the attribute `checks` of a result that is saved without it. Those that fail warn."""
+    return json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
 
 
 def placement_domain(case: Case, model: BreakwaterModel) -> PlacementDomain:

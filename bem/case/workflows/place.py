@@ -1,8 +1,6 @@
 """From a case to its response at each position along the breakwater."""
 
-import json
 import warnings
-from dataclasses import asdict
 from functools import cache
 from os import PathLike
 from typing import Any
@@ -17,9 +15,15 @@ from bem.case.tables.case import Case, at_frequencies
 from bem.case.tables.environment import WaveField
 from bem.case.to_breakwater_model import breakwater_model
 from bem.case.to_levels import conditions_of, held_for
-from bem.case.workflows.layouts import Builder, check_size, layout_database, placement_domain, require_movable
+from bem.case.workflows.layouts import (
+    Builder,
+    check_size,
+    layout_database,
+    placement_domain,
+    require_movable,
+    stored_checks,
+)
 from bem.case.workflows.respond import check_response, device_response
-from bem.database.checks import warn_if_poor
 from bem.database.tide_levels import nearest_drawn
 from bem.errors import AccuracyWarning, InputError
 from bem.response.device.laws import Law
@@ -73,7 +77,7 @@ def _builder(case: Case) -> Builder:
 
 def _placement(database: xr.Dataset, positions: Real, spacings: Real | None, case: Case, fixed: Laws) -> xr.Dataset:
     """The response at each layout, with what a report needs of the database."""
-    checks = json.dumps([asdict(each) for each in warn_if_poor(database)], default=float)
+    checks = stored_checks(database)
     database = on_grid(database, positions, spacings)
     result = device_response(database, case, fixed, detail="brief")
     drawing = nearest_drawn(database)
