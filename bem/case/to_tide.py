@@ -37,7 +37,7 @@ def tide_of(case: Case) -> Tide:
 def levels_of(case: Case) -> Real:
     """The levels alone, in m, for which given ones need no file."""
     assert case.tide is not None
-    return np.array(case.tide.levels) + 0.0 if case.tide.levels else tide_of(case).levels
+    return _given_levels(case.tide) if case.tide.levels else tide_of(case).levels
 
 
 def seas_at(case: Case, drawn: Water, direction: float, levels: Real) -> tuple[Tide | None, list[Seas]]:
@@ -94,7 +94,7 @@ def _sorted(table: TideInput, site: SiteInput | None, depth: float) -> tuple[Tid
     tides = records.tides - (table.datum or 0.0)
     weights = records.weights
     _check_tides(tides[weights > 0], weights[weights > 0], table, depth, account)
-    levels = np.array(table.levels) + 0.0 if table.levels else chosen_levels(tides, weights, table.count or 1)
+    levels = _given_levels(table) if table.levels else chosen_levels(tides, weights, table.count or 1)
     shares = np.bincount(nearest_levels(tides, levels), weights, len(levels)) / weights.sum()
     how = "given" if table.levels else "chosen"
     percents = ", ".join(f"{share:.1%}" for share in shares)
@@ -103,8 +103,12 @@ def _sorted(table: TideInput, site: SiteInput | None, depth: float) -> tuple[Tid
     return tide, SeaReading(replace(records, tides=tides), reading.share, account)
 
 
+def _given_levels(table: TideInput) -> Real:
+    return np.array(table.levels) + 0.0  # which turns -0.0 into 0.0
+
+
 def _as_given(table: TideInput) -> Tide:
-    levels = np.array(table.levels) + 0.0
+    levels = _given_levels(table)
     if table.shares is None:
         return Tide(levels, np.full(len(levels), 1 / len(levels)), "equal, since no `shares` are given")
     total = sum(table.shares)
