@@ -28,10 +28,10 @@ class _Drawn(NamedTuple):
 def with_entrances(database: xr.Dataset, case: Case) -> xr.Dataset:
     """Supply `chamber_lip_draft` and `chamber_opening_area`, from the case that was solved or else from this one."""
     lacking = [key for key in ("lip_draft", "opening_area") if f"chamber_{key}" not in database]
-    chambers = labels_of(database, "chamber")
-    solved = solved_tables(database)
     if not lacking or "chamber" not in database.dims or "chamber_area" not in database or of_several_designs(database):
         return database
+    chambers = labels_of(database, "chamber")
+    solved = solved_tables(database)
     tables = solved or case.model_dump(include={"body", "breakwater"}, exclude_none=True, warnings=False)
     drawn = _candidates(tables, water_of(database).depth)
     areas = database["chamber_area"].values.tolist()
