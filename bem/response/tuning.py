@@ -63,7 +63,7 @@ def tuned_to_waves_over_tide(
     levels: Sequence[tuple[xr.Dataset, Device]], shares: Real, amplitude: float, direction: float
 ) -> dict[str, Law]:
     """The same for each regular wave, as in `tuned_to_waves`."""
-    equations = [build_equations(_toward(database, direction), device) for database, device in levels]
+    equations = [build_equations(toward(database, direction), device) for database, device in levels]
     operation = side_by_side(equations)
     if not matched_ptos(operation.equations.device):
         return {}
@@ -82,7 +82,8 @@ def tuned_to_waves_over_tide(
     return _fixed(operation.equations, settled.impedance[None, :, 0, :, 0])
 
 
-def _toward(database: xr.Dataset, direction: float) -> xr.Dataset:
+def toward(database: xr.Dataset, direction: float) -> xr.Dataset:
+    """The database with only its direction that is nearest to one in radians."""
     return database.isel(wave_direction=[np.cos(database["wave_direction"].values - direction).argmax()])
 
 
@@ -91,7 +92,7 @@ def tuned_to_waves(database: xr.Dataset, device: Device, amplitude: float, direc
 
     The coefficients depend on `omega` too, if the database has several.
     """
-    equations = build_equations(_toward(database, direction), device)
+    equations = build_equations(toward(database, direction), device)
     settled = Operation(equations).in_regular_waves(equations.sweep.flat(amplitude))
     warn_of_noise(equations, settled.unresolved)
     return device.with_ptos(_fixed(equations, settled.impedance[..., 0]))

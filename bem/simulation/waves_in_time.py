@@ -12,7 +12,7 @@ from bem.response import Device, regular_response, sea_response
 from bem.response.device.laws import AirTurbine, Law, Turbine
 from bem.response.electricity import rotors_of
 from bem.response.seas.coverage import sea_weights
-from bem.response.tuning import matched_ptos, tuned, tuned_to_waves
+from bem.response.tuning import matched_ptos, toward, tuned, tuned_to_waves
 from bem.simulation.engine.driver import check_length
 from bem.simulation.radiation.hydrodynamics import band_for, usable_frequencies
 from bem.simulation.seaway import Seaway
@@ -96,8 +96,7 @@ def with_constant_ptos(
     if isinstance(waves, SeaState):
         speeds = sea_response(database, device, waves)["sea_rotor_speed"]
     else:
-        nearest = np.cos(database["wave_direction"].values - waves.directions[0]).argmax()
-        at_wave = _at_wave(database.isel(wave_direction=[nearest]), waves)
+        at_wave = _at_wave(toward(database, waves.directions[0]), waves)
         speeds = regular_response(at_wave, device, waves.amplitude, brief=True)["rotor_speed"]
     return device.with_ptos({name: replace(law, speed=speeds.sel(rotor=name).item()) for name, law in free.items()})
 
