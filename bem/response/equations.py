@@ -107,6 +107,11 @@ class CoupledEquations:
         """The ports of drag on dofs, and then of losses at openings."""
         return slice(len(self.laws), None)
 
+    @property
+    def port_names(self) -> list[str]:
+        """The PTOs' and then the losses'."""
+        return [*self.device.ptos, *self.mechanics.losses.names]
+
     def stored(self, name: str, *core: str) -> Array:
         """A variable of the database as (point, omega, *core); empty if one of those dimensions is."""
         shape = [self.columns if dim == "wave_direction" else self.database.sizes.get(dim, 0) for dim in core]
@@ -188,8 +193,8 @@ class CoupledEquations:
     @cached_property
     def fixed(self) -> Complex:
         """(point, omega, port, port): the impedance of the PTOs whose coefficients are given."""
-        names = [*self.device.ptos, *self.mechanics.losses.names]
-        given = [_coefficients(law) for law in (*self.laws, *[None] * len(self.mechanics.losses.names))]
+        names = self.port_names
+        given = [_coefficients(law) for law in self.laws] + [(0.0, 0.0)] * len(self.mechanics.losses.names)
         real, imaginary = (self.sweep.stack([each[part] for each in given]) for part in (0, 1))
         matrix = diagonal(real + imaginary * self.reactive)
         for (row, column), term in self.device.cross.items():
@@ -270,7 +275,7 @@ class CoupledEquations:
         return 1j * flux / (self.omega[:, None, None] * self.chamber_areas)
 
 
-def _coefficients(law: Law | None) -> tuple[Parameter, Parameter]:
+def _coefficients(law: Law) -> tuple[Parameter, Parameter]:
     if isinstance(law, Turbine):
         return law.conductance, law.compliance
     return (law.damping, law.stiffness) if isinstance(law, Damper) else (0.0, 0.0)

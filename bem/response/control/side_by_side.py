@@ -27,7 +27,7 @@ class SideBySide(Operation):
         whole = Operation(self.equations, constant=True).network
         if len(self.levels) == 1:
             return whole
-        parts = [_on_ports(each, _port_names(self.equations), whole) for each in self.levels]
+        parts = [_on_ports(each, self.equations.port_names, whole) for each in self.levels]
         return Network(
             **{name: np.concatenate([getattr(part, name) for part in parts], 1) for name in ARRAYS}, series=()
         )
@@ -38,16 +38,12 @@ def side_by_side(levels: Sequence[CoupledEquations]) -> SideBySide:
     return SideBySide(max(levels, key=lambda each: len(each.ports)), True, levels)
 
 
-def _port_names(equations: CoupledEquations) -> list[str]:
-    return [*equations.device.ptos, *equations.mechanics.losses.names]
-
-
 def _on_ports(equations: CoupledEquations, names: list[str], whole: Network) -> Network:
     """A level's network with all the ports of `whole`. No wave reaches one that is dry, and it moves no other."""
     own = Operation(equations, constant=True).network
-    if _port_names(equations) == names:
+    if equations.port_names == names:
         return own
-    spread = np.eye(len(names))[:, [names.index(name) for name in _port_names(equations)]]
+    spread = np.eye(len(names))[:, [names.index(name) for name in equations.port_names]]
     dry = np.diag(1 - spread.sum(axis=1))
 
     def all_limits(limits: Array) -> Array:
