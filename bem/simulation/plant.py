@@ -134,7 +134,7 @@ def build_plant(
         roofs=mechanics.roofs,
         spaces=(*spaces, *ducts),
         air=device.air,
-        openings=dict(zip(losses.names[len(losses.drag_links) :], losses.openings.T, strict=True)),
+        openings=dict(zip(losses.opening_names, losses.openings.T, strict=True)),
     )
 
 

@@ -30,6 +30,11 @@ class Losses:
     openings: Real
     """(chamber, opening): one where the chamber's water passes the opening."""
 
+    @property
+    def opening_names(self) -> list[str]:
+        """Those of `names` that go with the columns of `openings`."""
+        return list(self.names[len(self.drag_links) :])
+
 
 def losses_of(device: Device, kinematics: Kinematics) -> Losses:
     """Those of a device that are not zero."""

@@ -46,7 +46,7 @@ def _felt_pressure(result: xr.Dataset, database: xr.Dataset, device: Device) -> 
     losses = losses_of(device, Kinematics(database))
     if not losses.openings.size:
         return result["pressure"].values.T
-    drops = result["load"].sel(machine=list(losses.names[len(losses.drag_links) :])).values
+    drops = result["load"].sel(machine=losses.opening_names).values
     return result["pressure"].values.T + losses.openings @ drops.T
 
 
