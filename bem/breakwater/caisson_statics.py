@@ -11,10 +11,9 @@ from bem.breakwater.face import Face
 from bem.breakwater.interior.sloshing import ChamberShape, roofed
 from bem.breakwater.opening import ChamberResolution
 from bem.database.geometry import chamber_surfaces, walls_of, with_crest_widths, with_panels
+from bem.database.modes import CHAMBER_DIMS
 from bem.database.schema import with_variables
 from bem.mesh import Mesh
-
-_CHAMBER_DIMS = ("chamber", "influenced_chamber", "radiating_chamber")
 
 Caissons = Mapping[tuple[str, ...], ChamberShape]
 """Each caisson, by the names of its chambers."""
@@ -46,7 +45,7 @@ def with_caissons(
         "chamber_mouth_depth": [*[0.0] * len(earlier), *_mouth_depths(shapes, resolution)],
         **entrance_variables(closed, len(earlier), caissons),
     }
-    database = closed.drop_dims(_CHAMBER_DIMS, errors="ignore").assign_coords(dict.fromkeys(_CHAMBER_DIMS, names))
+    database = closed.drop_dims(CHAMBER_DIMS, errors="ignore").assign_coords(dict.fromkeys(CHAMBER_DIMS, names))
     if centers.ndim == 1:
         walls = walls_of(closed)
         insides = []

@@ -4,12 +4,11 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Boolean
-from bem.database.modes import DOF_DIMS, labels_of
+from bem.database.modes import CHAMBER_DIMS, DOF_DIMS, labels_of
 from bem.database.schema import VARIABLES, with_variables
 from bem.database.tide_levels import dry_chambers, with_labels
 from bem.errors import warn
 
-_CHAMBER_DIMS = ("chamber", "influenced_chamber", "radiating_chamber")
 _PARTS = ("body", "cut", "chamber")
 
 
@@ -20,11 +19,11 @@ def with_dry_parts(database: xr.Dataset, drawn: xr.Dataset, dry: Boolean) -> xr.
     """
     if not dry.any() and labels_of(database, "body") == labels_of(drawn, "body"):
         return database
-    labels = {dim: drawn[dim].values for dim in (*_PARTS, "component", *_CHAMBER_DIMS) if dim in drawn.dims}
+    labels = {dim: drawn[dim].values for dim in (*_PARTS, "component", *CHAMBER_DIMS) if dim in drawn.dims}
     if "panel_chamber" in database:
         numbers = [labels_of(drawn, "chamber").index(name) for name in labels_of(database, "chamber")]
         database = with_variables(database, {"panel_chamber": np.array([*numbers, -1])[database["panel_chamber"]]})
-    database = database.sel({dim: labels[dim][~dry] for dim in _CHAMBER_DIMS if dim in database.dims})
+    database = database.sel({dim: labels[dim][~dry] for dim in CHAMBER_DIMS if dim in database.dims})
     solved = {dim: np.isin(labels[dim], labels_of(database, dim)) for dim in _PARTS if dim in labels}
     database = with_labels(database, labels)
     # A body that is left alone has had its name dropped from its dofs.
@@ -48,7 +47,7 @@ def without_dry_chambers(database: xr.Dataset) -> xr.Dataset:
         return database
     warn(f"chamber {', '.join(map(repr, dry))} is dry at this level of the tide, and is left out.", UserWarning)
     wet = [name for name in labels_of(database, "chamber") if name not in dry]
-    return database.sel(dict.fromkeys(_CHAMBER_DIMS, wet)) if wet else database.drop_dims(_CHAMBER_DIMS)
+    return database.sel(dict.fromkeys(CHAMBER_DIMS, wet)) if wet else database.drop_dims(CHAMBER_DIMS)
 
 
 def _with_chamber_coefficients(database: xr.Dataset) -> xr.Dataset:

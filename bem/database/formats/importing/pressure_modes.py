@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Real
 from bem.database.formats.importing.long_waves import static_force
-from bem.database.modes import DOF_DIMS, dofs_of, labels_of
+from bem.database.modes import CHAMBER_DIMS, DOF_DIMS, dofs_of, labels_of
 from bem.database.schema import split_dof, water_of, with_variables
 from bem.errors import InputError, warn
 
@@ -59,7 +59,7 @@ def with_chambers(
 
     names = [f"chamber{index + 1}" if labels[1:] else "chamber" for index in range(len(labels))]
     rest = database.drop_dims(DOF_DIMS) if pressure.all() else database.isel(dict.fromkeys(DOF_DIMS, ~pressure))
-    rest = rest.assign_coords(dict.fromkeys(("chamber", "influenced_chamber", "radiating_chamber"), names))
+    rest = rest.assign_coords(dict.fromkeys(CHAMBER_DIMS, names))
     return with_variables(rest, values)
 
 
