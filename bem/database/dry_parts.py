@@ -5,7 +5,7 @@ import xarray as xr
 
 from bem.arrays import Boolean
 from bem.database.modes import CHAMBER_DIMS, DOF_DIMS, labels_of
-from bem.database.schema import VARIABLES, with_variables
+from bem.database.schema import dims_in, with_variables
 from bem.database.tide_levels import dry_chambers, with_labels
 from bem.errors import warn
 
@@ -56,8 +56,6 @@ def _with_chamber_coefficients(database: xr.Dataset) -> xr.Dataset:
         return database
     zeros = {}
     for name in ("excitation_flux", "radiation_admittance"):
-        dims = ["omega", *["position"] * ("position" in database.dims), *VARIABLES[name].dims[1:]]
-        if "row_pitch" in database and "wave_direction" not in dims and database.sizes["wave_direction"] > 1:
-            dims.insert(-2, "wave_direction")
+        dims = ["omega", *["position"] * ("position" in database.dims), *dims_in(database, name)[1:]]
         zeros[name] = np.zeros([database.sizes[dim] for dim in dims], dtype=complex)
     return with_variables(database, zeros)

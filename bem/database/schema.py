@@ -240,6 +240,14 @@ def with_frequencies(database: xr.Dataset, omegas: ArrayLike) -> xr.Dataset:
     return _with_coordinate_units(database.assign_coords({"omega": omega, **equivalents}))
 
 
+def dims_in(database: xr.Dataset, name: str) -> tuple[str, ...]:
+    """A variable's axes in this database, apart from `position` and `tide`."""
+    dims = VARIABLES[name].dims
+    if name in BY_HEADING and "row_pitch" in database and database.sizes["wave_direction"] > 1:
+        return ("omega", "wave_direction", *dims[1:])
+    return dims
+
+
 def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.Dataset:
     """Add arrays whose axes are in the schema's order, with their units. Empty arrays are left out.
 
@@ -248,9 +256,8 @@ def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.
     added = {}
     for name, value in values.items():
         array = np.asarray(value)
-        dims, units, long_name = VARIABLES[name]
-        if name in BY_HEADING and "row_pitch" in database and database.sizes["wave_direction"] > 1:
-            dims = ("omega", "wave_direction", *dims[1:])
+        _, units, long_name = VARIABLES[name]
+        dims = dims_in(database, name)
         if array.ndim == len(dims) + 1:
             lead = int("omega" in dims)
             dims = (*dims[:lead], "position", *dims[lead:])
