@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from bem.arrays import Boolean
 from bem.breakwater.opening import Opening
 from bem.mesh import Mesh
 from bem.mesh.plane import covered
+from bem.mesh.repair.edges import groups
 
 SAME_NODE = 1e-5  # of the caisson's size: a file's numbers have few digits
 
@@ -36,9 +35,9 @@ def sealed_depths(space: Mesh, surfaces: Sequence[Mesh], opening: Opening) -> li
 
     def escapes(own: Boolean, level: float) -> bool:
         dry = links[depths[links].max(axis=1) <= level]
-        groups = connected_components(coo_array((np.ones(len(dry)), dry.T), shape=(len(nodes),) * 2))[1]
+        labels = groups(len(nodes), *dry.T)
         outside = ((depths == 0) & ~own) | (np.repeat(opened, 4) & (level >= lip))
-        return bool(np.isin(groups[own], groups[outside]).any())
+        return bool(np.isin(labels[own], labels[outside]).any())
 
     def sealed_depth(surface: Mesh) -> float:
         own = (depths == 0) & covered(surface.corners[..., :2], nodes[:, :2], 10 * near)
