@@ -76,9 +76,14 @@ class MeshedChamber:
         if not waterline_loops(self.space):
             raise InputError("it does not reach the still surface z = 0, so it holds no water surface.")
 
+    @property
+    def _bare_opening(self) -> Opening:
+        """The opening, where only its outline matters."""
+        return self.opening(ChamberResolution(self.sill, 0.0))
+
     @cached_property
     def walls(self) -> Mesh:
-        return Face().opened(self.space, self.opening(ChamberResolution(self.sill, 0.0)), 0.0).flipped()
+        return Face().opened(self.space, self._bare_opening, 0.0).flipped()
 
     @cached_property
     def pools(self) -> list[Mesh]:
@@ -88,7 +93,7 @@ class MeshedChamber:
     def entrances(self) -> list[Entrance]:
         """Each has the opening's area. A chamber that is not wholly behind the last shares the first's way in."""
         surfaces = roofed(self.pools, self.roofs)
-        lips = sealed_depths(self.space, surfaces, self.opening(ChamberResolution(self.sill, 0.0)))
+        lips = sealed_depths(self.space, surfaces, self._bare_opening)
         behind: list[int | None] = [None]
         for index, (earlier, later) in enumerate(pairwise(surfaces)):
             behind.append(index if later.vertices[:, 0].max() <= earlier.vertices[:, 0].min() else 0)
@@ -99,7 +104,7 @@ class MeshedChamber:
     def front_wall(self) -> FrontWall:
         first = self.roofs.index(0)
         behind = Mesh.join(self.pools[first:])
-        (draft,) = sealed_depths(self.space, [behind], self.opening(ChamberResolution(self.sill, 0.0)))
+        (draft,) = sealed_depths(self.space, [behind], self._bare_opening)
         wetted = clip(self.walls, (0, 0, -draft), (0, 0, -1))
         shares = self._front_shares(wetted, draft)
         y = wetted.corners[shares > 0, :, 1]
