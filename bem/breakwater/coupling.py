@@ -30,7 +30,7 @@ class CoupledFlow:
     @property
     def nu(self) -> float:
         """ω²/g."""
-        return self.half_plane.modes.omega**2 / self.half_plane.modes.water.gravity
+        return self.half_plane.modes.nu
 
     @property
     def pressures(self) -> list[slice]:
@@ -97,8 +97,7 @@ def couple(
         [ports.weights(opening, centers) for ports in exterior.ports]
         for opening, centers in zip(openings, layouts.T, strict=True)
     ]
-    nu = modes.omega**2 / modes.water.gravity
-    own = {interior: interior.impedance(nu) for interior in set(interiors)}
+    own = {interior: interior.impedance(modes.nu) for interior in set(interiors)}
     matrix = np.empty((len(layouts), unknowns, unknowns), dtype=complex)
     for i, j in combinations_with_replacement(range(len(interiors)), 2):
         apart, which = np.unique(np.round(layouts[:, j] - layouts[:, i], 9), return_inverse=True)
@@ -116,7 +115,7 @@ def couple(
     weights = [np.concatenate([each for _, each in sets], axis=2) for sets in placed]
     for index, (part, pressures) in enumerate(zip(parts, _runs(drivers, chambers), strict=True)):
         right[:, part, :drivers] = weights[index] @ ambient[numbers[index]]
-        right[:, part, pressures] = interiors[index].drives(nu)
+        right[:, part, pressures] = interiors[index].drives(modes.nu)
     flows = solve_dense(matrix, right)
     for index, part in enumerate(parts):
         where = np.arange(len(layouts))[:, None], drivers + numbers[index]

@@ -93,6 +93,11 @@ class DepthModes:
     def has_waves(self) -> bool:
         return bool(has_waves(self.omega))
 
+    @property
+    def nu(self) -> float:
+        """ω²/g, in 1/m."""
+        return self.omega**2 / self.water.gravity
+
     @cached_property
     def k(self) -> float:
         """The wavenumber, in 1/m."""
@@ -101,7 +106,7 @@ class DepthModes:
     @cached_property
     def rates(self) -> Real:
         """Decay rates in 1/m: the roots of rate·tan(rate·depth) = -ω²/g."""
-        target = self.omega**2 / self.water.gravity * self.water.depth
+        target = self.nu * self.water.depth
         whole = pi * np.arange(1, self.count + 1)
         roots = whole - np.arctan2(target, whole)
         for _ in range(4 if self.has_waves else 0):
