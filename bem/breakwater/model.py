@@ -37,6 +37,16 @@ def _interior(shape: ChamberShape, resolution: ChamberResolution) -> Interior:
     return shape.reduce(resolution)
 
 
+def joined_directions(parts: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
+    """One frequency's results for batches of directions, as one. A variable without directions is the first batch's."""
+    results = dict(parts[0])
+    for name in results:
+        dims = VARIABLES[name].dims
+        if "wave_direction" in dims:
+            results[name] = np.concatenate([part[name] for part in parts], dims.index("wave_direction") - len(dims))
+    return results
+
+
 @dataclass(frozen=True, eq=False)
 class BreakwaterModel:
     """Chambers in the face of a breakwater, coupled to the sea on their openings.
@@ -142,13 +152,7 @@ class BreakwaterModel:
 
     def solve(self, omega: float) -> dict[str, Array]:
         batches = np.split(self.directions, range(_DIRECTIONS_AT_ONCE, len(self.directions), _DIRECTIONS_AT_ONCE))
-        parts = [self._solve_toward(omega, batch) for batch in batches]
-        results = dict(parts[0])
-        for name in results:
-            dims = VARIABLES[name].dims
-            if "wave_direction" in dims:
-                results[name] = np.concatenate([part[name] for part in parts], dims.index("wave_direction") - len(dims))
-        return results
+        return joined_directions([self._solve_toward(omega, batch) for batch in batches])
 
     def _solve_toward(self, omega: float, directions: Real) -> dict[str, Array]:
         with linear_algebra_threads(parallel=False):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bem.arrays import Array
-from bem.breakwater.model import BreakwaterModel
+from bem.breakwater.model import BreakwaterModel, joined_directions
 from bem.database.schema import BY_HEADING, VARIABLES
 
 
@@ -12,12 +12,8 @@ class RowModel(BreakwaterModel):
 
     def solve(self, omega: float) -> dict[str, Array]:
         parts = [self._solve_toward(omega, direction) for direction in self.directions[:, None]]
-        results = dict(parts[0])
+        results = joined_directions(parts)
         for name in results:
-            dims = VARIABLES[name].dims
-            each = [part[name] for part in parts]
-            if "wave_direction" in dims:
-                results[name] = np.concatenate(each, dims.index("wave_direction") - len(dims))
-            elif name in BY_HEADING and len(parts) > 1:
-                results[name] = np.stack(each, -len(dims))
+            if name in BY_HEADING and len(parts) > 1:
+                results[name] = np.stack([part[name] for part in parts], -len(VARIABLES[name].dims))
         return results
