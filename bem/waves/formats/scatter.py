@@ -20,6 +20,7 @@ from bem.waves.seas import Scatter
 from bem.waves.spectra import PeriodKind, period_name
 
 OPEN_ENERGY = 0.1  # the share of the energy in bins with no upper end, past which their assumed width matters
+_WAYS = ("down the rows", "across the columns")
 _NOT_HS = r"max|1/10|rms|h_?(?:mean|avg)"
 _NOT_OCCURRENCES = re.compile(r"(?:[(\[]|\bin )[kmg]wh?\b|cumulative|exceedance")
 _CALMS = re.compile(r"\bcalm(?:s|as?)?\W+[\d.,]*[1-9]|[1-9][\d.,]* ?% calm|静穏率?\W*[\d.]*[1-9]")
@@ -47,10 +48,9 @@ def read_scatter(sheet: Sheet, index: int, choices: Choices, account: Account) -
         counts = counts.T if axis else counts
         scatter = Scatter.of(heights, periods, kind, counts)
 
-        ways = ("down the rows", "across the columns")
         in_unit = f"in {unit.name}" if unit else "taken to be in m"
-        account.say("Height", f"{_extent(values[axis])} {ways[axis]}, {in_unit}")
-        account.say("Period", f"{_extent(periods)} {ways[1 - axis]}, in s: the {period_name(kind)}")
+        account.say("Height", f"{_extent(values[axis])} {_WAYS[axis]}, {in_unit}")
+        account.say("Period", f"{_extent(periods)} {_WAYS[1 - axis]}, in s: the {period_name(kind)}")
         doubt_steepness(heights[:, None], periods, counts, account)
         _doubt_open_ends(bins[axis], bins[1 - axis], counts * heights[:, None] ** 2 * periods, account)
         calms = [note for note in layout.notes if _CALMS.search(note.lower())]
@@ -127,9 +127,8 @@ def _axis_of_heights(layout: Layout, values: list[Real], counts: Real, unit: Uni
     axis = _labelled_axis(layout)
     if steep[axis] <= TOO_STEEP or steep[1 - axis] > TOO_STEEP:
         return axis
-    ways = ("down the rows", "across the columns")
     account.doubt(
-        f"the heights are read {ways[1 - axis]} and the periods {ways[axis]}, since the other way round "
+        f"the heights are read {_WAYS[1 - axis]} and the periods {_WAYS[axis]}, since the other way round "
         f"{steep[axis]:.0%} of the seas would be steeper than waves can be. To confirm it, write "
         f"{('Hs/T', 'T/Hs')[1 - axis]} in the corner, with the kind of period for T.",
         RepairWarning,
