@@ -13,7 +13,7 @@ from bem.mesh.clip import ROUNDING
 from bem.mesh.inside import contains
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.edges import Edges, groups
-from bem.mesh.repair.patches import outlines
+from bem.mesh.repair.holes import outlines
 
 LEVEL = 1e-3  # how far a rim may stray from its level, as a share of the mesh's height
 _FACING_DOWN = -0.8  # the z of the normal of a panel that is a bottom, and no wall

@@ -13,7 +13,7 @@ from bem.arrays import Integer
 from bem.errors import RepairWarning, warn
 from bem.mesh.clip import ROUNDING
 from bem.mesh.panels import Mesh
-from bem.mesh.repair import patches
+from bem.mesh.repair import holes
 from bem.mesh.repair.closure import MOST_CLOSED, MOST_LEFT_OPEN, check_closed, check_leaks, sized
 from bem.mesh.repair.edges import Edges, place, welded
 from bem.mesh.repair.leaks import Leaks, is_open_end, leaks_as_drawn, leaks_in_place
@@ -45,11 +45,11 @@ def _patched(done: Mended, edges: Edges, rim: Integer, wetted: float, of: str) -
         return None
     part_areas = np.bincount(edges.parts, edges.mesh.areas)
     found = []
-    for outline in patches.outlines(edges, rim):
+    for outline in holes.outlines(edges, rim):
         # An open end is left to be judged: it may be a brace's, or that of half a hull.
-        if len(outline) > patches.MOST_EDGES or is_open_end(edges, np.array(outline)):
+        if len(outline) > holes.MOST_EDGES or is_open_end(edges, np.array(outline)):
             continue
-        patch = patches.patch(edges, outline)
+        patch = holes.patch(edges, outline)
         largest = wetted * (MOST_CLOSED if len(outline) <= 4 else _LARGEST_GUESS)
         if patch.areas.sum() > min(largest, _MOST_OF_PART * part_areas[edges.parts[edges.panel[outline[0]]]]):
             return None
@@ -58,8 +58,8 @@ def _patched(done: Mended, edges: Edges, rim: Integer, wetted: float, of: str) -
         return done
     areas = [patch.areas.sum() for patch in found]
     where = place(found[int(np.argmax(areas))].centers.mean(axis=0))
-    holes = f"a hole at {where}" if len(found) == 1 else f"{len(found):,} holes, the largest at {where}"
-    note = f"closed {holes}, with {sum(map(len, found)):,} new panels: {sized(sum(areas), wetted, of)}"
+    which = f"a hole at {where}" if len(found) == 1 else f"{len(found):,} holes, the largest at {where}"
+    note = f"closed {which}, with {sum(map(len, found)):,} new panels: {sized(sum(areas), wetted, of)}"
     return done.then(Mesh.join([edges.mesh, *found]), note, sum(areas))
 
 
