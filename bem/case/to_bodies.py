@@ -1,5 +1,6 @@
 """From a case to its bodies, meshed and in place."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from math import ceil, inf, pi, radians
@@ -14,6 +15,7 @@ from bem.mesh import Mesh, at_draft, floating_draft
 from bem.mesh.grading import Resolution
 from bem.mesh.panels import subdivided
 from bem.mesh.reading import read_file
+from bem.mesh.repair.shells import walls_as_drawn
 from bem.mesh.wetted import require_in_water, wetted_mesh, wetted_shape
 
 
@@ -40,15 +42,17 @@ def rigid_body(
         mesh, height = user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
         placed = mesh.rotated(radians(body.rotation)).translated((x, y, height))
-        hull = solved_panels(placed, case, refinement, source, check_size)
+        hull = solved_panels(placed, case, refinement, source, check_size, body.thin)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
     return RigidBody(body.name, hull, body.dofs, body.rotation_center or body.position, given_mass(body), cuts)
 
 
-def solved_panels(mesh: Mesh, case: Case, refinement: float, source: str, check_size: Callable[[int], None]) -> Mesh:
+def solved_panels(
+    mesh: Mesh, case: Case, refinement: float, source: str, check_size: Callable[[int], None], thin: bool = False
+) -> Mesh:
     """The wetted surface of a user's mesh that is in place, divided `refinement` times finer than the case asks."""
     wanted = resolution(case, refinement)
-    hull = wetted_mesh(mesh, case.water.depth, wanted, source, check_size)
+    hull = wetted_mesh(mesh, case.water.depth, wanted, source, check_size, thin)
     # A user's panels can only be divided a whole number of times.
     parts = max(1, round(case.mesh.refinement)) * ceil(refinement)
     wanted.require_few(len(hull) * parts**2)
@@ -68,5 +72,7 @@ def user_mesh(body: Body, case: Case, source: str) -> tuple[Mesh, float]:
         return mesh, body.position[2]
     draft = body.draft
     if draft == "floating":
-        draft = floating_draft(mesh, body.mass or 0.0, case.water.density, source)
+        with warnings.catch_warnings(action="ignore"):  # whatever is amiss is said once the mesh is in place
+            walls = walls_as_drawn(mesh, body.thin, source)
+        draft = floating_draft(walls, body.mass or 0.0, case.water.density, source)
     return mesh, float(at_draft(mesh, draft).vertices[0, 2] - mesh.vertices[0, 2])

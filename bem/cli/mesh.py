@@ -32,12 +32,13 @@ def mesh(
     up: Annotated[str | None, typer.Option(help="The file's axis that points up: x, y, z, -x, -y or -z.")] = None,
     mirror: Annotated[list[str] | None, typer.Option(help="Complete a half or a quarter: x, y or xy.")] = None,
     part: Annotated[str | None, typer.Option(help="The name or number of the one structure to read.")] = None,
+    thin: Annotated[bool, typer.Option("--thin", help="Take open shells as walls of no thickness.")] = False,
 ) -> None:
     """Repair and check a mesh, and print its hydrostatics and the shortest wave it resolves; draw or convert it."""
-    from bem.mesh import at_draft, floating_draft, read_mesh, split_long, write_mesh
+    from bem.mesh import at_draft, floating_draft, read_mesh, write_mesh
     from bem.mesh.clip import ROUNDING
     from bem.mesh.formats.compression import inner_name
-    from bem.mesh.repair.mending import watertight
+    from bem.mesh.wetted import fit_to_solve
     from bem.waves.water import Water
 
     for option, value in (("draft", draft), ("mass", mass), ("density", density), ("depth", min(depth, 1.0))):
@@ -47,15 +48,14 @@ def mesh(
         raise InputError("--draft and --mass both set the draft. Give one of them.")
     converted = _converted_path(file, to.lower(), output or Path()) if to else None
 
-    body = read_mesh(file, units=units, up=up, mirror="".join(sorted(mirror or ())) or None, part=part)
+    body = read_mesh(file, units=units, up=up, mirror="".join(sorted(mirror or ())) or None, part=part, thin=thin)
     if mass is not None:
         draft = floating_draft(body, mass, density, str(file))
     if draft is not None:
         body = at_draft(body, draft)
     if -body.vertices[:, 2].min() > depth * (1 + ROUNDING / 2):
         raise InputError(f"{file}: the mesh reaches below the seabed. Increase --depth, or give a smaller --draft.")
-    hull = watertight(body.immersed(depth), depth, str(file))
-    hull = split_long(hull, inf, str(file))
+    hull = fit_to_solve(body.immersed(depth), depth, inf, str(file), thin)
 
     table = Table(box=None, show_header=False)
     for row in _summary(body, hull, Water(depth, density)):
@@ -92,7 +92,7 @@ def _converted_path(file: Path, format: str, folder: Path) -> Path:
 def _summary(body: "Mesh", hull: "Mesh", water: "Water") -> list[tuple[str, str]]:
     """Rows that describe a positioned `body`, whose wetted surface is `hull`."""
     from bem.mesh.hydrostatics import buoyancy_stiffness, waterplane
-    from bem.mesh.moments import solid
+    from bem.mesh.sheets import displaced, one_sided
 
     low, high = body.vertices.min(axis=0), body.vertices.max(axis=0)
 
@@ -100,29 +100,35 @@ def _summary(body: "Mesh", hull: "Mesh", water: "Water") -> list[tuple[str, str]
         """Rounding error is shown as 0."""
         return f"{value if abs(value) > 1e-6 * (high - low).max() else 0:.5g}"
 
-    volume = solid(hull.corners)
+    volume = displaced(hull)
+    wet, thin = one_sided(hull)
     plane = waterplane(hull)
     rows = [
-        ("Panels", f"{len(body):,} in the whole body; {len(hull):,} wetted, as solved"),
+        ("Panels", f"{len(one_sided(body)[0]):,} in the whole body; {len(wet):,} wetted, as solved"),
         *((f"Extent in {x}", f"{length(a)} to {length(b)} m") for x, a, b in zip("xyz", low, high, strict=True)),
         ("Displaced volume", f"{volume.amount:.6g} m³"),
     ]
     if not len(hull):
         return rows
-    weight = water.density * water.gravity
-    stiffness = weight * buoyancy_stiffness(hull, (*plane.center[:2], 0.0)).diagonal()
-    metacentres = volume.center[2] + plane.inertia.diagonal()[:2] / volume.amount
+    if thin.any():
+        area = wet.areas[thin].sum()
+        rows.append(("Thin walls", f"{thin.sum():,} of the wetted panels, {area:.6g} m², have water on both sides"))
     wavelength = _PANELS_PER_WAVELENGTH * hull.limiting_size
     omega = sqrt(water.gravity * 2 * pi / wavelength * tanh(2 * pi / wavelength * water.depth))
-    return [
-        *rows,
+    rows += [
         ("Displaced mass", f"{water.density * volume.amount:.6g} kg"),
         ("Draft", f"{length(-low[2])} m"),
         ("Wetted area", f"{hull.areas.sum():.6g} m²"),
-        ("Waterplane area", f"{plane.amount:.6g} m²"),
-        ("Centre of buoyancy", f"({', '.join(map(length, volume.center))}) m"),
-        ("Metacentre", f"z = {length(metacentres[0])} m in roll, {length(metacentres[1])} m in pitch"),
-        ("Heave stiffness", f"{stiffness[2]:.6g} N/m"),
-        ("Roll, pitch stiffness", f"{stiffness[3]:.5g}, {stiffness[4]:.5g} N m/rad (mass at z = 0)"),
-        ("Shortest wave resolved", f"{wavelength:.3g} m long: period {2 * pi / omega:.3g} s, {omega:.3g} rad/s"),
     ]
+    if volume.amount:
+        stiffness = water.density * water.gravity * buoyancy_stiffness(hull, (*plane.center[:2], 0.0)).diagonal()
+        metacentres = volume.center[2] + plane.inertia.diagonal()[:2] / volume.amount
+        rows += [
+            ("Waterplane area", f"{plane.amount:.6g} m²"),
+            ("Centre of buoyancy", f"({', '.join(map(length, volume.center))}) m"),
+            ("Metacentre", f"z = {length(metacentres[0])} m in roll, {length(metacentres[1])} m in pitch"),
+            ("Heave stiffness", f"{stiffness[2]:.6g} N/m"),
+            ("Roll, pitch stiffness", f"{stiffness[3]:.5g}, {stiffness[4]:.5g} N m/rad (mass at z = 0)"),
+        ]
+    resolved = f"{wavelength:.3g} m long: period {2 * pi / omega:.3g} s, {omega:.3g} rad/s"
+    return [*rows, ("Shortest wave resolved", resolved)]

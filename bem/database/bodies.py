@@ -15,6 +15,7 @@ from bem.mesh import hydrostatics
 from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.moments import Moments, solid, surface_quadrature
 from bem.mesh.panels import Mesh, clip
+from bem.mesh.sheets import area_moments, displaced, solids_and_sheets
 from bem.waves import Water
 
 
@@ -65,7 +66,11 @@ class RigidBody:
     @cached_property
     def displacement(self) -> Moments:
         """The displaced volume."""
-        return solid(self.hull.corners)
+        return displaced(self.hull)
+
+    def bulk(self, part: Mesh, cut_normal: Point = (0, 0, 1)) -> Moments:
+        """What mass is spread over by default, in a `part` of the hull: its volume, or else its area."""
+        return solid(solids_and_sheets(part)[0].corners, cut_normal) if self.displacement.amount else area_moments(part)
 
     @property
     def columns(self) -> Real:
@@ -75,6 +80,8 @@ class RigidBody:
 
 def mass_of(body: RigidBody, water: Water) -> Moments:
     """The body's mass. Whatever is not given is as for the water that it displaces."""
+    if body.mass.amount and not body.displacement.amount:
+        return body.mass.completed(body.bulk(body.hull))
     return body.mass.completed(body.displacement.scaled(water.density))
 
 
@@ -124,7 +131,7 @@ def _beyond(body: RigidBody, cut: Cut, water: Water) -> tuple[Real, Real]:
             f"cut {cut.name!r}: no wetted part of body {body.name!r} lies beyond it. Check its `point`, which is in "
             "global coordinates, and its `normal`; or give the `mass` of a part that is all above water."
         )
-    mass = cut.mass.completed(_share(body, solid(part.corners, cut.normal), water))
+    mass = cut.mass.completed(_share(body, body.bulk(part, cut.normal), water))
     points, areas = surface_quadrature(part.corners)
     rise = rigid_motion(points, body.rotation_center)[..., 2, :]
     pressure = np.einsum("pqx,pqxi,pqj->ij", areas, rigid_motion(points, cut.point), rise)
@@ -135,9 +142,9 @@ def _beyond(body: RigidBody, cut: Cut, water: Water) -> tuple[Real, Real]:
 
 
 def _share(body: RigidBody, part: Moments, water: Water) -> Moments:
-    """A part's mass if that follows the displaced volume, shifted so that the parts add up to the body's own."""
+    """A part's mass if that follows the body's `bulk`, shifted so that the parts add up to the body's own."""
     whole = mass_of(body, water)
-    volume = body.displacement
+    volume = body.bulk(body.hull)
     density, share = whole.amount / volume.amount, part.amount / volume.amount
     excess = whole.second - density * volume.second
     center = part.center + whole.center - volume.center

@@ -45,6 +45,7 @@ def clip_faces(vertices: Real, faces: Integer, point: ArrayLike, normal: ArrayLi
     pieces = faces[whole].tolist()
     parents = whole.tolist()
     crossings: dict[tuple[int, int], int] = {}
+    divided: dict[frozenset[tuple[int, int]], list[list[int]]] = {}
     for panel in np.flatnonzero((low < 0) & (high > 0)).tolist():
         outline = []
         face = faces[panel].tolist()
@@ -59,9 +60,14 @@ def clip_faces(vertices: Real, faces: Integer, point: ArrayLike, normal: ArrayLi
                     crossings[kept, lost] = len(points)
                     points.append(crossing - (crossing @ unit) * unit + level * unit)
                 outline.append(crossings[kept, lost])
-        for piece in polygon_faces(np.array([points[index] for index in outline])):
-            pieces.append([outline[corner] for corner in piece])
-            parents.append(panel)
+        # The back of a thin wall must be divided as its front was.
+        if (front := divided.get(_cycle(outline[::-1]))) is not None:
+            found = [[b, a, c, c] if c == d else [a, d, c, b] for a, b, c, d in front]
+        else:
+            fills = polygon_faces(np.array([points[index] for index in outline]))
+            found = divided[_cycle(outline)] = [[outline[corner] for corner in fill] for fill in fills]
+        pieces += found
+        parents += [panel] * len(found)
 
     vertices = np.reshape(points, (-1, 3))
     order = np.argsort(parents, kind="stable")
@@ -69,6 +75,11 @@ def clip_faces(vertices: Real, faces: Integer, point: ArrayLike, normal: ArrayLi
     corners = vertices[faces]
     has_area = np.linalg.norm(vector_areas(corners), axis=1) > 1e-12 * edge_lengths(corners).max(axis=1) ** 2
     return vertices, faces[has_area], np.array(parents, dtype=np.int64)[order][has_area]
+
+
+def _cycle(outline: list[int]) -> frozenset[tuple[int, int]]:
+    """An outline's edges, which are the same wherever it starts."""
+    return frozenset(zip(outline, outline[1:] + outline[:1], strict=True))
 
 
 def _snapping_distances(vertices: Real, faces: Integer, heights: Real) -> Real:

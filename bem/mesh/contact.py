@@ -5,20 +5,21 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.clip import polygon_faces
 from bem.mesh.inside import contains
 from bem.mesh.panels import Mesh
+from bem.mesh.repair.edges import bulges
+from bem.mesh.repair.imprinting import crossing_pairs, reaches, traces
+from bem.mesh.repair.junctions import HAIRLINE
+from bem.mesh.sheets import one_sided, solids_and_sheets
 
 _NARROW = 0.5  # a gap is narrow below this share of the size of the panels across it
 _OPPOSED = np.cos(np.radians(25))  # faces look at each other if they are this near to parallel
-_SMOOTH = np.cos(np.radians(35))  # neighbours that tilt more meet at an edge, not on a curve
 _CHORD_MISS = 1.1  # the gap between faces that touch, over their bulge: a little more, as the bulge is an estimate
 _CURVED = 100  # the most that one face's bulge may be over the other's, for both to stand for one curved surface
-_HAIRLINE = 2e-3  # of a panel's size: what a file's rounding leaves between flat faces that touch
 _SLIVER = 5e-3  # of a panel's area: a smaller piece is dropped, and a panel that loses under twice this is kept whole
 
 
@@ -29,11 +30,13 @@ class Contact:
     touching: (pair, 2), the panels of the first and the second that lie against each other.
     gap: the narrowest gap between faces that do not touch, in m, if it is narrow; else inf.
     overlap: a point inside both, if there is one.
+    on_sheet: a point at which a thin wall of one touches the other, if there is one.
     """
 
     touching: Integer
     gap: float = inf
     overlap: Real | None = None
+    on_sheet: Real | None = None
 
 
 def contact(first: Mesh, second: Mesh) -> Contact:
@@ -50,19 +53,23 @@ def contact(first: Mesh, second: Mesh) -> Contact:
     i, j = pairs.T
     # Two polygons that stand for one circle miss each other by as much as their sides miss the circle.
     # A curved face against a flat one gets no such allowance: they meet in a wedge of water.
-    bulges = _bulges(first), _bulges(second)
-    least, most = np.sort([bulges[0][i], bulges[1][j]], axis=0)
-    tolerance = _CHORD_MISS * np.minimum(most, _CURVED * least) + _HAIRLINE * np.minimum(
-        first.sizes[i], second.sizes[j]
-    )
+    bulging = bulges(first), bulges(second)
+    least, most = np.sort([bulging[0][i], bulging[1][j]], axis=0)
+    tolerance = _CHORD_MISS * np.minimum(most, _CURVED * least) + HAIRLINE * np.minimum(first.sizes[i], second.sizes[j])
     touching = np.abs(gaps) <= tolerance
     apart = ~np.isin(i, i[touching]) & ~np.isin(j, j[touching]) & (gaps > tolerance)
     narrow = apart & (gaps < _NARROW * np.maximum(first.sizes[i], second.sizes[j]))
-    slack = bulges[0][near[0]].max() + bulges[1][near[1]].max()
+    slack = bulging[0][near[0]].max() + bulging[1][near[1]].max()
     overlap = _intruder(first, second, slack, i[touching])
     if overlap is None:
         overlap = _intruder(second, first, slack, j[touching])
-    return Contact(pairs[touching], gaps[narrow].min(initial=inf), overlap)
+    on_sheet = _meeting_point(first, second)
+    for mesh, panels in ((first, i[touching]), (second, j[touching])):
+        if len(panels) and len(sheets := solids_and_sheets(mesh)[1]):
+            distances = KDTree(sheets.centers).query(mesh.centers[panels])[0]
+            if distances.min() < HAIRLINE * mesh.sizes.min():
+                on_sheet = mesh.centers[panels[distances.argmin()]]
+    return Contact(pairs[touching], gaps[narrow].min(initial=inf), overlap, on_sheet)
 
 
 def uncovered(mesh: Mesh, panels: Integer, covers: Real) -> Mesh:
@@ -112,7 +119,7 @@ def _beside(mesh: Mesh, i: Integer, other: Mesh, j: Integer) -> Boolean:
     corners = mesh.corners[i]
     outward = np.cross(np.roll(corners, -1, axis=1) - corners, mesh.normals[i, None])
     beyond = np.einsum("pex,pecx->pec", outward, other.corners[j, None] - corners[:, :, None]).min(axis=2)
-    return ((beyond > -_HAIRLINE * mesh.areas[i, None]) & outward.any(axis=2)).any(axis=1)
+    return ((beyond > -HAIRLINE * mesh.areas[i, None]) & outward.any(axis=2)).any(axis=1)
 
 
 def _gap(first: Mesh, i: int, second: Mesh, j: int) -> float:
@@ -156,17 +163,20 @@ def _behind(polygon: Real, heights: Real) -> Real:
     return np.array(points)
 
 
-def _bulges(mesh: Mesh) -> Real:
-    """How far each panel may be from the curved surface that it stands for, judged from its neighbours' tilt."""
-    _, nodes = np.unique(np.round(mesh.corners.reshape(-1, 3) / (1e-3 * mesh.sizes.min())), axis=0, return_inverse=True)
-    incidence = csr_array((np.ones(len(nodes)), (np.arange(len(nodes)) // 4, nodes)))
-    i, j = (incidence @ incidence.T).nonzero()
-    smooth = np.einsum("px,px->p", mesh.normals[i], mesh.normals[j]) > _SMOOTH
-    i = i[smooth]
-    j = j[smooth]
-    bulges = np.zeros(len(mesh))
-    np.maximum.at(bulges, i, np.abs(np.einsum("px,px->p", mesh.centers[j] - mesh.centers[i], mesh.normals[i])) / 4)
-    return bulges
+def _meeting_point(first: Mesh, second: Mesh) -> Real | None:
+    """A point at which a thin wall of either mesh ends on the other or passes through it."""
+    first, first_thin = one_sided(first)
+    second, second_thin = one_sided(second)
+    thin = np.r_[first_thin, second_thin]
+    if not thin.any():
+        return None
+    both = Mesh.join([first, second])
+    reach = reaches(both)
+    panel, other = crossing_pairs(both, thin, reach)
+    between = (panel < len(first)) != (other < len(first))
+    panel = panel[between]
+    met, segments = traces(both, panel, other[between], reach[panel], -reach[panel])
+    return segments[met][0].mean(axis=0) if met.any() else None
 
 
 def _intruder(mesh: Mesh, other: Mesh, slack: float, touching: Integer) -> Real | None:
@@ -174,7 +184,7 @@ def _intruder(mesh: Mesh, other: Mesh, slack: float, touching: Integer) -> Real 
     free = np.setdiff1d(_near(mesh, other, 0.0), touching)
     centers = mesh.centers[free, None]
     spots = np.concatenate([centers, centers + 0.8 * (mesh.corners[free] - centers)], axis=1)
-    probes = (spots - (2 * slack + _HAIRLINE * mesh.sizes[free, None, None]) * mesh.normals[free, None]).reshape(-1, 3)
+    probes = (spots - (2 * slack + HAIRLINE * mesh.sizes[free, None, None]) * mesh.normals[free, None]).reshape(-1, 3)
     for step in slack * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]):
         probes = probes[contains(other, probes + step)]
     return probes[len(probes) // 2] if len(probes) else None

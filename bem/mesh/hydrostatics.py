@@ -12,6 +12,7 @@ from bem.mesh.moments import Moments, moments_within, solid
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.edges import welded
 from bem.mesh.repair.mending import mended_as_drawn
+from bem.mesh.sheets import solids_and_sheets
 
 
 def waterline(hull: Mesh) -> Real:
@@ -22,7 +23,7 @@ def waterline(hull: Mesh) -> Real:
 
 def waterplane(hull: Mesh) -> Moments:
     """The area that an immersed mesh cuts out of the still surface."""
-    start, end = waterline(hull).transpose(1, 0, 2)
+    start, end = waterline(solids_and_sheets(hull)[0]).transpose(1, 0, 2)
     points = np.stack([(start + end + sign * (end - start) / np.sqrt(3)) / 2 for sign in (-1, 1)])
     normals = np.cross(end - start, (0, 0, 0.5))
     return moments_within(points, np.stack([normals, normals]), np.eye(3)[:2])
@@ -45,6 +46,7 @@ def weight_stiffness(weight: float, point: ArrayLike, center: ArrayLike) -> Real
 
 def buoyancy_stiffness(hull: Mesh, center: ArrayLike) -> Real:
     """The 6×6 stiffness of buoyancy alone about `center`, divided by ρg."""
+    hull = solids_and_sheets(hull)[0]
     plane = waterplane(hull)
     volume = solid(hull.corners)
     rise = rigid_motion(plane.center, center)[2]

@@ -3,16 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.panels import Mesh
 from bem.mesh.plane import covered
+from bem.mesh.sheets import solids_and_sheets
 
 # Rays are horizontal, so that they miss the open waterplane and seabed, and oblique, so that they miss edges.
 _RAY_ANGLE = 0.4321
 # One ray may slip through a chink, so rays in all these directions must agree.
 _HEADINGS = (0.0, 1.753, 3.685)
 _PAIRS_AT_ONCE = 20_000
+_ON_SHEET = 1e-5  # of a panel's radius: a point so near a thin wall is on neither side of it
 
 
 def _spanned(values: Real, low: Real, high: Real) -> Iterator[tuple[Integer, Integer]]:
@@ -46,10 +49,47 @@ def contains(hull: Mesh, points: Real) -> Boolean:
 
 def occupies(hull: Mesh, points: Real, depth: float) -> Boolean:
     """Whether each point of the water column, its top and bottom included, is inside an immersed mesh or on it."""
+    hull, sheets = solids_and_sheets(hull)
+    on_sheets = np.isin(np.arange(len(points)), _lying_on(sheets, points, -_ON_SHEET)[0])
+    if not len(hull):
+        return on_sheets
     step = 1e-6 * np.ptp(hull.vertices, axis=0).min()
     probes = points + step * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])[:, None]
     probes[..., 2] = np.clip(probes[..., 2], step - depth, -step)
-    return contains(hull, probes.reshape(-1, 3)).reshape(4, -1).max(axis=0)
+    return contains(hull, probes.reshape(-1, 3)).reshape(4, -1).max(axis=0) | on_sheets
+
+
+def depths_within(mesh: Mesh, panel: Integer, points: Real) -> Real:
+    """How far `points` (panel, point, 3) lie inside each side (panel, point, side) of their panels, seen face on."""
+    corners = mesh.corners[panel]
+    inward = np.cross(mesh.normals[panel, None], np.roll(corners, -1, axis=1) - corners)
+    lengths = np.linalg.norm(inward, axis=2)[:, None]
+    depths = np.einsum("pnsx,psx->pns", points[:, :, None] - corners[:, None], inward)
+    return np.where(lengths > 0, depths / np.where(lengths > 0, lengths, 1.0), mesh.sizes.max())
+
+
+def heights_over(mesh: Mesh, panel: Integer, points: Real) -> Real:
+    """How far `points` (panel, point, 3) lie in front of their panels' planes."""
+    return np.einsum("pnx,px->pn", points - mesh.centers[panel, None], mesh.normals[panel])
+
+
+def _lying_on(sheets: Mesh, points: Real, margin: float) -> tuple[Integer, Integer]:
+    """The points that are on panels, but for rounding, and those panels. A `margin`, in radii, is kept from edges."""
+    if not (len(sheets) and len(points)):
+        return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+    found = KDTree(points).query_ball_point(sheets.centers, (1 + _ON_SHEET) * sheets.radii)
+    panel = np.repeat(np.arange(len(sheets)), [len(each) for each in found])
+    point = np.concatenate(found).astype(int)
+    heights = heights_over(sheets, panel, points[point, None])[:, 0] / sheets.radii[panel]
+    depths = depths_within(sheets, panel, points[point, None])[:, 0].min(axis=1) / sheets.radii[panel]
+    on = (np.abs(heights) <= _ON_SHEET) & (depths >= margin)
+    return point[on], panel[on]
+
+
+def overlying(sheets: Mesh) -> Boolean:
+    """The panels whose middles lie in other panels."""
+    own, other = _lying_on(sheets, sheets.centers, 0.0)
+    return np.isin(np.arange(len(sheets)), own[own != other])
 
 
 def covers(surface: Mesh, points: Real) -> Boolean:

@@ -15,6 +15,7 @@ from bem.mesh.clip import ROUNDING
 from bem.mesh.panels import Mesh
 from bem.mesh.plane import covered
 from bem.mesh.repair.edges import Edges, groups, welded
+from bem.mesh.repair.sides import Sides
 
 _ON_SHORE = 1e-3  # of the waterline's usual edge: how far from a chamber's water surface rounding may leave its shore
 _MOST_LEVELS = 100  # at which sections are cut. A bore with nodes at more levels than this is smooth between them
@@ -43,12 +44,20 @@ def lips(hull: Mesh, surfaces: Sequence[Mesh], depth: float) -> list[Lip]:
     """
     if not surfaces:
         return []
-    edges = Edges.of(welded(hull)[0])
-    joins = _joins(edges)
+    sides = Sides.of(hull, depth)
+    if sides is None:
+        edges = Edges.of(welded(hull)[0])
+        joins = _joins(edges)
+    else:
+        edges = Edges.of(sides.mesh)
+        joins = _Joins(sides.first, sides.second, sides.tops)
     rounding = ROUNDING * float(np.ptp(hull.vertices[:, 2]))
     waterline = np.flatnonzero(edges.on_level(0.0, rounding))
     middles = edges.ends[waterline, :, :2].mean(axis=1)
     margin = _ON_SHORE * float(np.median(edges.lengths[waterline]))
+    # The two sides of a thin wall share a waterline, and are told apart by the water that they face.
+    facing = edges.mesh.normals[edges.panel[waterline], :2]
+    middles += 3 * margin * facing / np.linalg.norm(facing, axis=1, keepdims=True) * (sides is not None)
     found = []
     for surface in surfaces:
         shore = edges.panel[waterline[covered(surface.corners[..., :2], middles, margin)]]

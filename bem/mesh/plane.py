@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Complex, Integer, Real
 
@@ -53,6 +54,26 @@ def nested(loops: Sequence[Real]) -> list[list[Real]]:
     parents = np.full(len(loops), len(loops))
     np.minimum.at(parents, inner[outer > inner], outer[outer > inner])
     return [[loop, *(loops[child] for child in np.flatnonzero(parents == index))] for index, loop in enumerate(loops)]
+
+
+def faces_between(segments: Real, rounding: float) -> list[tuple[list[Real], Real]]:
+    """The areas that `segments` enclose, where any that come within `rounding` of each other meet.
+
+    Each comes as its outline, anticlockwise, followed by its holes; and a point inside it.
+    """
+    points = segments.reshape(-1, 2)
+    points = points[[min(near) for near in KDTree(points).query_ball_point(points, rounding)]]
+    segments = points.reshape(-1, 2, 2)
+    segments = segments[(segments[:, 0] != segments[:, 1]).any(axis=1)]
+    _, nodes, counts = np.unique(segments.reshape(-1, 2), axis=0, return_inverse=True, return_counts=True)
+    onward = segments - segments[:, ::-1]
+    onward *= (counts[nodes] == 1).reshape(-1, 2, 1) / np.linalg.norm(onward, axis=2, keepdims=True)
+    net = shapely.union_all(shapely.linestrings(segments + 2 * rounding * onward))
+    faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(shapely.get_parts(net))))
+    faces = faces[shapely.area(faces) > rounding * shapely.length(faces) / 4]
+    inner = shapely.get_coordinates(shapely.point_on_surface(faces))
+    rings = [[shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(face)] for face in faces]
+    return list(zip(rings, inner, strict=True))
 
 
 def crossed(segments: Real) -> Boolean:

@@ -10,11 +10,13 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from bem.errors import InputError, unknown_name
-from bem.mesh.formats import read_listing
+from bem.mesh.formats import gdf, read_listing
 from bem.mesh.formats.listing import Listing
 from bem.mesh.panels import Mesh
-from bem.mesh.repair.cleanup import repaired
+from bem.mesh.repair.cleanup import repaired, report_repairs, tidied
+from bem.mesh.repair.closure import IF_THIN
 from bem.mesh.repair.edges import Edges, welded
+from bem.mesh.repair.shells import walls_as_drawn
 from bem.waves.water import Water
 
 Unit = Literal["m", "cm", "mm", "in", "ft"]
@@ -51,6 +53,8 @@ class MeshOptions:
     any_size: bool = False
     lowered: float = 0.0
     """How far to move it down, in m, once it is upright."""
+    thin: bool | None = None
+    """Whether its open shells are thin walls. With None it may have none, not even those that the file lists."""
 
 
 def _choice(kind: str, word: str | None, known: Collection[str]) -> str | None:
@@ -126,6 +130,12 @@ def _expanded(listing: Listing, options: MeshOptions, source: str, notes: list[s
 
 
 def _whole_body(listing: Listing, options: MeshOptions, source: str) -> Mesh:
+    """A solid is repaired. Where there may be thin walls, which is which is left until the mesh is in place."""
+    if listing.dipoles and options.thin is None:
+        raise InputError(
+            f"{source}: it lists {listing.dipoles:,} dipole panels. They are thin walls, which only a [[body]] can "
+            "have. Give them a thickness, or remove them and their count."
+        )
     notes = list(listing.notes)
     if listing.waterline:
         notes.append(f"moved the file's waterline from z = {listing.waterline:g} to z = 0")
@@ -138,7 +148,12 @@ def _whole_body(listing: Listing, options: MeshOptions, source: str) -> Mesh:
         notes.append(f"converted from {units} to metres, because the file gives gravity as {listing.gravity:g}")
     if units is None and not options.any_size:
         _check_metres(mesh, source)
-    return repaired(Mesh(mesh.vertices * UNITS[units or "m"], mesh.faces), source, notes)
+    mesh = Mesh(mesh.vertices * UNITS[units or "m"], mesh.faces)
+    if not (options.thin or listing.dipoles):
+        return repaired(mesh, source, notes)
+    mesh = tidied(mesh, source, notes, keep_backs=True)
+    report_repairs(source, notes)
+    return mesh
 
 
 def is_capytaine(thing: object) -> bool:
@@ -146,7 +161,7 @@ def is_capytaine(thing: object) -> bool:
     return any(kind.__module__.partition(".")[0] == "capytaine" for kind in type(thing).__mro__)
 
 
-def _from_capytaine(thing: Any, options: MeshOptions) -> Mesh:
+def read_capytaine(thing: Any, options: MeshOptions) -> Mesh:
     source = f"the Capytaine {type(thing).__name__} {getattr(thing, 'name', None) or ''}".strip()
     hull = getattr(thing, "mesh", thing)
     if not getattr(hull, "nb_faces", 0):
@@ -159,11 +174,17 @@ def _from_capytaine(thing: Any, options: MeshOptions) -> Mesh:
 
 def from_capytaine(thing: Any, *, units: str | None = None) -> Mesh:
     """The whole hull of a Capytaine mesh, symmetric mesh or body, repaired and checked as a file's is."""
-    return _from_capytaine(thing, MeshOptions(_choice("unit", units, UNITS)))
+    return read_capytaine(thing, MeshOptions(_choice("unit", units, UNITS)))
 
 
 def read_file(path: str | PathLike[str], options: MeshOptions) -> Mesh:
-    mesh = _whole_body(read_listing(Path(path), options.part), options, str(path))
+    listing = read_listing(Path(path), options.part)
+    try:
+        mesh = _whole_body(listing, options, str(path))
+    except InputError as error:
+        if IF_THIN in str(error) and (settings := gdf.settings_with_dipoles(Path(path))):
+            raise InputError(f"{error} It has some: {settings.name} beside it lists dipole panels.") from None
+        raise
     return mesh.translated((0, 0, -options.lowered)) if options.lowered else mesh
 
 
@@ -174,6 +195,7 @@ def read_mesh(
     up: str | None = None,
     mirror: str | None = None,
     part: str | int | None = None,
+    thin: bool = False,
 ) -> Mesh:
     """The whole body in a mesh file, in metres and in the file's own coordinates.
 
@@ -182,11 +204,17 @@ def read_mesh(
     file's axis that points up, such as "y" or "-z". `mirror` is "x", "y" or "xy": the coordinates whose sign is
     reversed, once the mesh is upright, to complete a half or a quarter. `part` is the name or number of the one
     structure to read. Repairs are reported by a `RepairWarning`, and a mesh that bounds no body raises `InputError`.
+
+    With `thin`, open shells are walls of no thickness, as a GDF's dipole panels always are. The mesh holds each of
+    their panels twice, back to back.
     """
     options = MeshOptions(
         _choice("unit", units, UNITS),
         _choice("`up`", up, _UPRIGHT),
         _choice("`mirror`", mirror, get_args(Mirror)),
         part,
+        thin=bool(thin),
     )
-    return _from_capytaine(path, options) if is_capytaine(path) else read_file(path, options)
+    if is_capytaine(path):
+        return walls_as_drawn(read_capytaine(path, options), thin, "the Capytaine mesh")
+    return walls_as_drawn(read_file(path, options), thin, str(path))

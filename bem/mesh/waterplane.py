@@ -12,7 +12,9 @@ from bem.errors import InputError
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import waterline
 from bem.mesh.panels import Mesh
-from bem.mesh.plane import covered, nested, sides_of, signed_area, surrounded
+from bem.mesh.plane import covered, faces_between, nested, separation, sides_of, signed_area, surrounded
+from bem.mesh.repair.junctions import touching_distance
+from bem.mesh.sheets import solids_and_sheets
 
 _LID_PANEL = 1.75  # times the hull's at the waterline: a lid only damps, so it can be coarse
 _LEAST_COVER = 0.5  # of the waterplane; a lid that covers less is made finer, or it would miss some resonances
@@ -23,8 +25,11 @@ _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
 
 
 def waterline_loops(hull: Mesh) -> list[Real]:
-    """The waterline as closed polygons (vertex, 2): anticlockwise round bodies, clockwise round enclosed water."""
-    edges = waterline(hull)[..., :2]
+    """The waterline as closed polygons (vertex, 2): anticlockwise round bodies, clockwise round enclosed water.
+
+    Thin walls are left out, since they have no waterplane.
+    """
+    edges = waterline(solids_and_sheets(hull)[0])[..., :2]
     if not len(edges):
         return []
     # Each edge leads to the nearest start, so neither unmerged nodes nor the seam between two bodies breaks a loop.
@@ -72,6 +77,7 @@ def _on_surface(corners: Real) -> Mesh:
 
 def lid(hull: Mesh) -> Mesh:
     """Coarse squares inside the waterline, clear of it. A strip too narrow for any has no resolved resonance."""
+    hull = solids_and_sheets(hull)[0]
     at_surface = hull.select((hull.corners[..., 2] == 0).sum(axis=1) > 1)
     if not len(at_surface):
         return at_surface
@@ -105,9 +111,31 @@ def _squares(region: list[Real], size: float) -> Real:
     return centers[clearance > _LID_CLEARANCE * size, None] + size * _SQUARE
 
 
+def surface_regions(hull: Mesh) -> list[list[Real]]:
+    """The pieces into which a hull divides the still surface, but for the open sea, with the smallest outline first.
+
+    Each is its outline, which is clockwise if it is water, and then those of what stands in it. A thin wall that
+    divides nothing is among them, as a loop of two points for each of its panels.
+    """
+    loops = waterline_loops(hull)
+    walls = waterline(solids_and_sheets(hull)[1])[..., :2]
+    if not len(walls):
+        return nested(loops)
+    shores = _sides(loops) if loops else walls[:0]
+    rounding = 2 * touching_distance(hull)
+    regions = []
+    for rings, inner in faces_between(np.concatenate([shores, walls]), rounding):
+        sense = 1 if loops and surrounded(shores, inner[None])[0] else -1
+        outlines = [_corners_of(sides_of(ring[::sense]).reshape(-1, 2)) for ring in rings]
+        middles = walls.mean(axis=1)
+        ashore = separation(np.stack([middles, middles], axis=1), _sides(rings)) <= rounding
+        regions.append([*outlines, *walls[surrounded(_sides(rings), middles) & ~ashore]])
+    return sorted(regions, key=lambda region: abs(signed_area(region[0])))
+
+
 def enclosed_water(hull: Mesh, at: tuple[float, float], resolution: Resolution) -> Mesh:
     """Panels that exactly cover the piece of still surface on which the point `at` lies, and which `hull` encloses."""
-    regions = nested(waterline_loops(hull))
+    regions = surface_regions(hull)
     region = next((each for each in regions if covered(each[0][None], np.array([at]), 0.0)[0]), None)
     if region is None or signed_area(region[0]) > 0:
         pools = [_cover(each, Resolution()) for each in regions if signed_area(each[0]) < 0][:8]
@@ -149,6 +177,7 @@ def _cover(region: list[Real], resolution: Resolution) -> Mesh:
         cuts = [left, *vertices[(vertices > left) & (vertices < right)], right]
         strips = [(span, _stretches(sides, *span)) for span in pairwise(cuts)]
         whole = np.logical_and.reduce([_rows_within(rows, each, rounding).any(axis=0) for _, each in strips])
+        whole &= ~_rows_crossed(rows, sides, (left, right), rounding)
         for row in np.flatnonzero(whole):
             corners += _trapezoids((left, right), np.full(2, rows[row]), np.full(2, rows[row + 1]), np.inf)
         for span, stretches in strips:
@@ -172,6 +201,14 @@ def _rows_within(rows: Real, stretches: Real, rounding: float) -> Boolean:
     """(stretch, row): whether the row lies wholly in the stretch."""
     bottom, top = stretches[:, 0].max(axis=1, keepdims=True), stretches[:, 1].min(axis=1, keepdims=True)
     return (rows[:-1] >= bottom - rounding) & (rows[1:] <= top + rounding)
+
+
+def _rows_crossed(rows: Real, sides: Real, span: tuple[float, float], rounding: float) -> Boolean:
+    """Whether a side along y passes through each row within a `span` of x, as a thin wall with water beside it may."""
+    x, y = sides.transpose(2, 0, 1)
+    within = (x > span[0] + rounding) & (x < span[1] - rounding)
+    low, high = np.sort(y[within.all(axis=1) & (np.ptp(x, axis=1) <= rounding)]).T[..., None]
+    return ((rows[:-1] < high - rounding) & (rows[1:] > low + rounding)).any(axis=0)
 
 
 def _trapezoids(span: tuple[float, float], bottom: Real, top: Real, height: float) -> list[Real]:

@@ -14,11 +14,12 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from bem.arrays import Real
 from bem.database.geometry import walls_of
 from bem.mesh.panels import Mesh, clip
+from bem.mesh.sheets import solids_and_sheets, two_sided
 from bem.report import style
 from bem.report.selection import variable
 
 _AZIMUTH = -55.0
-_PANEL_COLOURS = ("#8fc3e6", "#f0b84d")
+_PANEL_COLOURS = ("#8fc3e6", "#f0b84d", "#7fcba4")
 
 
 def plot_geometry(database: xr.Dataset) -> Figure:
@@ -35,7 +36,8 @@ def plot_geometry(database: xr.Dataset) -> Figure:
     figure = Figure(figsize=(style.WIDTH, 3.6), layout="constrained")
     axes = figure.add_subplot(projection="3d", proj_type="ortho")
     spans = np.ptp(walls.vertices, axis=0)
-    groups = {"wetted panels": walls.corners, "water in chambers": water}
+    solids, sheets = solids_and_sheets(walls)
+    groups = {"wetted panels": solids.corners, "water in chambers": water, "thin walls": sheets.corners}
     azimuth = -25 if spans[1] > 1.5 * spans[0] else _AZIMUTH
     if "chamber_distance" in database:
         station = np.abs(database["face_distance"].values - database["chamber_distance"].values[0]).argmin()
@@ -52,7 +54,9 @@ def plot_geometry(database: xr.Dataset) -> Figure:
 
 def plot_mesh(mesh: Mesh) -> Figure:
     """A mesh from above and from below, with its wet and dry parts in different colours."""
-    parts = {"under water": mesh.immersed(), "above water": clip(mesh, (0, 0, 0), (0, 0, -1))}
+    solids, sheets = solids_and_sheets(mesh.immersed())
+    dry = clip(mesh, (0, 0, 0), (0, 0, -1))
+    parts = {"under water": solids, "above water": dry, "thin walls under water": two_sided(sheets)}
     closed = np.linalg.norm(mesh.areas @ mesh.normals) < 1e-3 * mesh.areas.sum() and len(parts["above water"])
     figure = Figure(figsize=(11, 5), layout="constrained")
     for position, (title, elevation) in enumerate((("From above", 25), ("From below", -25)), 1):

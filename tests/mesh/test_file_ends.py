@@ -27,8 +27,8 @@ def test_what_is_left_on_a_gdf_line_is_passed_over(read):
 def test_other_records_after_a_gdf_are_passed_over_aloud_or_refused(read):
     with pytest.warns(RepairWarning, match="after the last panel"):
         assert wet(read(gdf(BOX, "made on", "2024 1 31"))) == 48
-    with pytest.raises(InputError, match="2 dipole panels follow the 6"):
-        read(gdf(BOX, "2", *gdf(OTHER)[4:12]))
+    with pytest.raises(InputError, match="after 2 of the 3 panels"):
+        read(gdf(BOX, "3", *gdf(OTHER)[4:12]))
     with pytest.raises(InputError, match="promises 6 panels"):
         read(gdf(BOX, *gdf(OTHER)))
 

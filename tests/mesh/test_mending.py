@@ -13,9 +13,10 @@ from bem import InputError
 from bem.errors import RepairWarning
 from bem.mesh import Mesh, floating_draft
 from bem.mesh.panels import subdivided
-from bem.mesh.repair.cleanup import _wet_sides, repaired
+from bem.mesh.repair.cleanup import repaired
 from bem.mesh.repair.edges import Edges, welded
 from bem.mesh.repair.mending import watertight
+from bem.mesh.repair.regions import regions_of, wet_sides
 from meshes.make import VOLUME, box, buoy
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -146,7 +147,7 @@ def test_a_false_seam_does_not_join_the_outside_to_the_inside():
     first = [rim[1], rim[0], (0.01, 0.08, -3.1), (0.32, 0.08, -3.1)]
     second = [rim[3], rim[2], (0.01, 0.085, -3.1), (0.32, 0.085, -3.1)]
     mesh = Mesh.join([without_nearest(BOX, (0.1, 0.1, -3), 1), Mesh.from_corners([first, second])])
-    front, back = _wet_sides(Edges.of(welded(mesh.flipped())[0])).T
+    front, back = wet_sides(edges := Edges.of(welded(mesh.flipped())[0]), regions_of(edges)).T
     assert back.all()
     assert not front.any()
 

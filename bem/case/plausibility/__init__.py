@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import xarray as xr
 
 from bem.case.plausibility.angles import angle_doubts
-from bem.case.plausibility.balance import balance_doubts, mass_doubts
+from bem.case.plausibility.balance import balance_doubts, mass_doubts, weightless_doubts
 from bem.case.plausibility.centers import attachment_doubts, center_doubts
 from bem.case.plausibility.hulls import Afloat, bodies_afloat
 from bem.case.plausibility.magnitudes import frequency_doubts, magnitude_doubts
@@ -17,8 +17,11 @@ from bem.errors import warn
 from bem.response.seas.coverage import default_direction
 
 
-def warn_if_implausible(case: Case, database: xr.Dataset | None = None) -> list[str]:
-    """Warn of every doubt, and return them. `database` may be only the static variables, as they are before a solve."""
+def warn_if_implausible(case: Case, database: xr.Dataset | None = None, moving: bool = True) -> list[str]:
+    """Warn of every doubt, and return them. `database` may be only the static variables, as they are before a solve.
+
+    Unless the bodies are `moving`, only their coefficients are wanted.
+    """
     water = case.water.build() if database is None else water_of(database)
     direction = case.directions[0] if database is None else default_direction(database)
     doubts = [*magnitude_doubts(case, water), *angle_doubts(case, direction), *_backend_doubts(case)]
@@ -27,6 +30,7 @@ def warn_if_implausible(case: Case, database: xr.Dataset | None = None) -> list[
         doubts += mismatches(database, case)
         doubts += frequency_doubts(case, water, bodies.values())
         doubts += _body_doubts(bodies, case, database)
+        doubts += weightless_doubts(bodies, case) if moving else ()
     for doubt in doubts:
         warn(doubt)
     return doubts

@@ -53,8 +53,19 @@ def mass_doubts(body: Afloat, case: Case, database: xr.Dataset) -> Iterator[str]
             yield f"its `inertia` leaves {dof} with none. Give it some, or leave {dof} out of `dofs`."
 
 
+def weightless_doubts(bodies: Mapping[str, Afloat], case: Case) -> Iterator[str]:
+    """Thin walls that move with no mass. Their coefficients are right, so only a motion is in doubt."""
+    for body in bodies.values():
+        if body.dofs and body.mass == 0 == body.displaced and all(each.mass is None for each in case.matrix):
+            yield (
+                f"body {body.table.name!r}: its thin walls displace no water, so it has no default mass, and moves "
+                "as if it had none. Give its `mass`, or dofs = [] if it is fixed."
+            )
+
+
 def _in_other_unit(body: Afloat) -> bool:
-    return body.mass * _OTHER_UNIT < body.displaced or body.mass > _OTHER_UNIT * body.displaced
+    """Thin walls alone displace nothing, whatever they weigh."""
+    return body.mass * _OTHER_UNIT < body.displaced or body.mass > _OTHER_UNIT * body.displaced > 0
 
 
 def balance_doubts(bodies: Mapping[str, Afloat], case: Case, database: xr.Dataset) -> Iterator[str]:

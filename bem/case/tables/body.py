@@ -1,5 +1,6 @@
 """The table `[[body]]`."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -12,13 +13,12 @@ from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positiv
 from bem.case.tables.shapes import Shape
 from bem.database.schema import RIGID_DOFS
 from bem.errors import unknown_name
-from bem.mesh import Mesh, from_capytaine, is_capytaine
+from bem.mesh import Mesh, is_capytaine
+from bem.mesh.reading import MeshOptions, read_capytaine
 
 
 def _file_or_object(value: Any, as_path: ValidatorFunctionWrapHandler) -> Any:
-    if isinstance(value, Mesh):
-        return value
-    return from_capytaine(value) if is_capytaine(value) else as_path(value)
+    return value if isinstance(value, Mesh) else as_path(value)
 
 
 def _rigid_dofs(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -87,6 +87,8 @@ class Body(MeshFile):
     """A mesh file. In Python, also a `bem.mesh.Mesh`, or a Capytaine mesh or body."""
     shape: Shape | None = None
     """A shape that meshes itself, instead of `mesh`."""
+    thin: bool = False
+    """Whether the open shells of the mesh, or the open line of a `revolved` profile, are walls of no thickness."""
     position: Vector = (0.0, 0.0, 0.0)
     """Where the origin of the mesh or shape goes, in m."""
     rotation: Finite = 0.0
@@ -99,12 +101,12 @@ class Body(MeshFile):
     rotation_center: Vector | None = None
     """The point about which it turns and moments are taken, in global coordinates. By default, `position`."""
     mass: Positive | None = None
-    """Mass in kg. By default, the displaced mass."""
+    """Mass in kg. By default, the displaced mass, of which thin walls have none."""
     center_of_mass: Vector | None = None
     """Centre of mass in global coordinates. By default, the centre of buoyancy."""
     inertia: Inertia | None = None
     """Inertia about the centre of mass along the global axes, in kg m²: [Ixx, Iyy, Izz], or the tensor's rows. By
-    default, that of the mass spread evenly through the displaced volume."""
+    default, that of the mass spread evenly through the displaced volume, or over thin walls that have none."""
     chamber: tuple[BodyChamber, ...] = ()
     """The chambers that the body carries."""
     cut: tuple[BodyCut, ...] = ()
@@ -116,10 +118,14 @@ class Body(MeshFile):
         """A Capytaine body brings its own dofs, mass, centres and inertia, unless they are given."""
         table = {str(key).lower(): value for key, value in data.items()} if isinstance(data, dict) else {}
         given = table.get("mesh")
-        if getattr(given, "dofs", None) is None or not is_capytaine(given):
+        if not is_capytaine(given):
             return data
-        hull = from_capytaine(given)
-        return keys_of(given, hull, table) | table | {"mesh": hull}
+        hull = read_capytaine(given, MeshOptions(thin=bool(table.get("thin"))))
+        own = {} if getattr(given, "dofs", None) is None else keys_of(given, hull, table)
+        return own | table | {"mesh": hull}
+
+    def mesh_options(self, any_size: bool = False) -> MeshOptions:
+        return replace(super().mesh_options(any_size), thin=self.thin)
 
     def _check(self) -> None:
         if (self.mesh is None) == (self.shape is None):

@@ -59,7 +59,7 @@ def solve_models(
     if case.backend == "capytaine":
         check_frequencies(case.water.build(), omegas)
     model = build(1.0)
-    doubts = warn_if_implausible(case, model.statics())
+    doubts = warn_if_implausible(case, model.statics(), moving=False)
     if isinstance(model, BreakwaterModel):
         doubts += model.doubts
     if case.waves.adaptive:

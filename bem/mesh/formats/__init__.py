@@ -7,7 +7,7 @@ import numpy as np
 
 from bem._io.atomic import replacing
 from bem._io.text import decode, read_bytes
-from bem.errors import InputError, require_known, unknown_name
+from bem.errors import InputError, require_known, unknown_name, warn
 from bem.mesh.formats import (
     abaqus,
     aqwa,
@@ -29,6 +29,7 @@ from bem.mesh.formats.compression import unpacked
 from bem.mesh.formats.listing import MOST_BYTES, Listing, Structures, require_few
 from bem.mesh.formats.unread import refuse_by_name
 from bem.mesh.panels import MOST_PANELS, Mesh
+from bem.mesh.sheets import one_sided
 
 _HEAD = 2**16
 
@@ -139,6 +140,13 @@ def write_mesh(mesh: Mesh, path: str | Path, format: str | None = None) -> None:
     path = Path(path)
     name = format or next((name for name, suffix in SUFFIXES.items() if suffix == path.suffix.lower()), path.suffix)
     require_known("mesh format", [name], SUFFIXES, str(path))
+    single, thin = one_sided(mesh)
+    if name != "gdf" and thin.any():
+        mesh = single
+        warn(
+            f"{path}: only a GDF can mark thin walls, so their {thin.sum():,} panels are written once, like any other. "
+            "Read the file with thin = true. A panel program that has no dipoles would solve it wrongly."
+        )
     with replacing(path) as scratch:
         if name in _OWN:
             scratch.write_text("\n".join(_OWN[name].write(mesh)) + "\n", encoding="ascii")

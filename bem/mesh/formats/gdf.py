@@ -1,17 +1,26 @@
-"""WAMIT's low-order geometric data file: a title, ULEN and GRAV, ISX and ISY, a count, then four corners a panel."""
+"""WAMIT's low-order geometric data file: a title, ULEN and GRAV, ISX and ISY, a count, then four corners a panel.
 
+A second count, and as many panels, may follow. Those are dipoles: walls of no thickness.
+"""
+
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice, product
+from pathlib import Path
 
+from bem._io.text import decode, read_bytes
 from bem.errors import InputError
-from bem.mesh.formats.listing import Line, Listing, data_lines, leading_numbers, lines_of, row, truncated
+from bem.mesh.formats.listing import MOST_BYTES, Line, Listing, data_lines, leading_numbers, lines_of, row, truncated
 from bem.mesh.panels import Mesh
+from bem.mesh.sheets import solids_and_sheets, with_sheets
 
 # How many numbers each takes. A labelled panel has at most one more at every corner.
 _CORNER = 3
 _PANEL = 12
 _LABELLED_PANEL = 16
 _HEADER_LENGTHS = set(product((2, 3), (2,), (1, 2, 3)))  # WAMIT passes over what is left on a line
+_DIPOLE_SETTING = re.compile(r"^[ \t]*NPDIPOLE\b", re.IGNORECASE | re.MULTILINE)
 
 
 def _header(text: str) -> list[Line]:
@@ -59,17 +68,15 @@ def _divided(rows: list[list[float]], count: int, group: int | None) -> tuple[li
 
 
 def _after_the_panels(rest: list[list[float]], counts: Line, count: int) -> tuple[str, ...]:
-    """What to say of the rows after the last panel. WAMIT stops reading there, unless a count of dipoles follows."""
+    """What to say of the rows after the last panel, at which WAMIT stops reading."""
     numbers = list(chain.from_iterable(rest))
-    counted = bool(rest) and len(rest[0]) == 1 and numbers[0].is_integer()
-    if len(numbers) >= _PANEL and not counted:
+    if len(numbers) >= _PANEL and not _is_count(rest):
         raise _too_many(counts, count)
-    if len(numbers) > _PANEL and numbers[0] > 0:
-        raise InputError(
-            f"{numbers[0]:,.0f} dipole panels follow the {count:,} of the hull. They are thin walls, with water on "
-            "both sides, which cannot be solved. Give them a thickness, or remove them and their count."
-        )
     return ("passed over the numbers after the last panel, as WAMIT does",) if any(numbers) else ()
+
+
+def _is_count(rows: list[list[float]]) -> bool:
+    return bool(rows) and len(rows[0]) == 1 and rows[0][0].is_integer()
 
 
 def _too_many(counts: Line, count: int) -> InputError:
@@ -77,6 +84,29 @@ def _too_many(counts: Line, count: int) -> InputError:
         f"the header promises {count:,} panels of 12 numbers, but more numbers follow. "
         "Correct the count, and check that decimals are written with points."
     )
+
+
+def _panels(text: str, counts: Line, count: int) -> tuple[Mesh, list[list[float]], Line | None]:
+    """The `count` panels after the line `counts`, the rows after them, and the line of the first of those."""
+    rows = _rows((line for line in data_lines(text) if line.number > counts.number), count)
+    # A line that holds a whole panel may go on, with its normal or its area.
+    if len(lengths := {len(values) for values in rows[:count]}) == 1 and _PANEL < min(lengths) < _LABELLED_PANEL:
+        rows = [values[:_PANEL] for values in rows]
+    # A panel's number may end the line of its last corner, or of any. The right reading leaves the least over.
+    narrow = all(len(values) <= _CORNER + 1 for values in rows[:count])
+    readings = [_divided(rows, count, group) for group in (None, _CORNER if narrow else _PANEL)]
+    exact = [(values, rest) for values, rest in readings if len(values) == _PANEL * count]
+    if exact:
+        values, rest = min(exact, key=lambda reading: len(reading[1]))
+        if not _is_count(rest):
+            return Mesh.from_corners(values), rest, None
+        index = next(index for index, row in enumerate(rows) if row is rest[0])
+        lines = (line for line in data_lines(text) if line.number > counts.number)
+        return Mesh.from_corners(values), rest, next(islice(lines, index, None))
+    found = len(readings[-1][0]) // _PANEL
+    if found < count:
+        raise truncated(text, f"after {found:,} of the {count:,} panels that its header promises")
+    raise _too_many(counts, count)
 
 
 def read(text: str) -> Listing:
@@ -88,26 +118,31 @@ def read(text: str) -> Listing:
             f"this is a high-order WAMIT file (IGDEF = {definition[0]:g}), which holds curved patches, not panels. "
             "Export a low-order GDF (WAMIT writes one, named *_low.gdf, when ILOWGDF > 0) or an STL."
         )
-    count = counts.size(claimed, "panels")
+    count = counts.size(claimed, "panels") if claimed else 0  # thin walls alone have no hull
     mirrors = flags.mirrors(*flags.numbers())
-    rows = _rows((line for line in data_lines(text) if line.number > counts.number), count)
-    # A line that holds a whole panel may go on, with its normal or its area.
-    if len(lengths := {len(values) for values in rows[:count]}) == 1 and _PANEL < min(lengths) < _LABELLED_PANEL:
-        rows = [values[:_PANEL] for values in rows]
-    # A panel's number may end the line of its last corner, or of any. The right reading leaves the least over.
-    narrow = all(len(values) <= _CORNER + 1 for values in rows[:count])
-    readings = [_divided(rows, count, group) for group in (None, _CORNER if narrow else _PANEL)]
-    exact = [(values, rest) for values, rest in readings if len(values) == _PANEL * count]
-    if exact:
-        values, rest = min(exact, key=lambda reading: len(reading[1]))
-        notes = _after_the_panels(rest, counts, count)
-        return Listing(Mesh.from_corners(values), mirrors, gravity=scales.numbers()[1], notes=notes)
-    found = len(readings[-1][0]) // _PANEL
-    if found < count:
-        raise truncated(text, f"after {found:,} of the {count:,} panels that its header promises")
-    raise _too_many(counts, count)
+    hull, rest, following = _panels(text, counts, count)
+    dipoles = Mesh.join([])
+    if following and rest[0][0] > 0 and sum(map(len, rest)) > _PANEL:
+        counts = following
+        count = counts.size(rest[0][0], "panels")
+        dipoles, rest, _ = _panels(text, counts, count)
+    counts.size(float(count), "panels")
+    notes = _after_the_panels(rest, counts, count)
+    return Listing(with_sheets(hull, dipoles), mirrors, scales.numbers()[1], notes=notes, dipoles=len(dipoles))
+
+
+def settings_with_dipoles(path: Path) -> Path | None:
+    """The configuration beside a GDF, if it says that some of the panels are dipoles, as WAMIT 7 has it."""
+    for settings in (path.with_suffix(".cfg"), path.with_suffix(".CFG")):
+        with suppress(InputError):
+            if _DIPOLE_SETTING.search(decode(read_bytes(settings, MOST_BYTES))):
+                return settings
+    return None
 
 
 def write(mesh: Mesh) -> list[str]:
-    header = ["Panel mesh, in metres", "1.0 9.81  ULEN GRAV", "0 0  ISX ISY", str(len(mesh))]
-    return header + [row(corner) for corner in mesh.corners.reshape(-1, 3)]
+    lines = ["Panel mesh, in metres", "1.0 9.81  ULEN GRAV", "0 0  ISX ISY"]
+    solids, sheets = solids_and_sheets(mesh)
+    for panels in (solids, sheets) if len(sheets) else (solids,):
+        lines += [str(len(panels)), *map(row, panels.corners.reshape(-1, 3))]
+    return lines

@@ -43,6 +43,8 @@ class Listing:
     """What was left out or changed in reading."""
     parts: Mapping[str, Sequence[int]] = field(default_factory=dict)
     """The panels of each part that the file names."""
+    dipoles: int = 0
+    """How many panels the file lists as thin walls. The mesh holds their backs too."""
 
     @classmethod
     def of_parts(cls, parts: Sequence[tuple[str, Mesh]], notes: tuple[str, ...] = ()) -> "Listing":

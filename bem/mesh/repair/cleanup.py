@@ -1,17 +1,18 @@
 """Repairs to a file's mesh: merging nodes, turning normals, closing small holes, and dropping what no water touches."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-import scipy
 
-from bem.arrays import Boolean, Integer
+from bem.arrays import Boolean
 from bem.errors import InputError, RepairWarning, warn
 from bem.mesh.inside import enclosed
 from bem.mesh.panels import Mesh
-from bem.mesh.repair.closure import check_closable
-from bem.mesh.repair.edges import Edges, groups, place, welded
+from bem.mesh.repair.closure import IF_THIN, check_closable
+from bem.mesh.repair.edges import Edges, place, welded
 from bem.mesh.repair.mending import mended_as_drawn
+from bem.mesh.repair.regions import regions_of, wet_sides
+from bem.mesh.sheets import one_sided, two_sided
 
 # Shares of the area that one scrap, and all of them, may have. More are no accident: they are the hull, in pieces.
 _SCRAP, _ALL_SCRAPS = 0.02, 0.05
@@ -25,7 +26,8 @@ def _with_triangles_in_order(mesh: Mesh) -> Mesh:
     return Mesh(mesh.vertices, np.take_along_axis(mesh.faces, chosen, axis=1))
 
 
-def _turned(mesh: Mesh, panels: Boolean) -> Mesh:
+def turned(mesh: Mesh, panels: Boolean) -> Mesh:
+    """The mesh with the normals of these `panels` reversed."""
     return _with_triangles_in_order(Mesh(mesh.vertices, np.where(panels[:, None], mesh.flipped().faces, mesh.faces)))
 
 
@@ -52,79 +54,18 @@ def _strays(edges: Edges) -> Boolean:
     return scraps & (areas[scraps].sum() < _ALL_SCRAPS * areas.sum())
 
 
-def _regions(edges: Edges) -> Integer:
-    """The region (panel, 2) in front of each panel, and behind it.
-
-    Sides that face each other across an edge bound the same region of space, so following them divides all sides into
-    regions, however many panels share an edge. The region round the outside is the water.
-    """
-    mesh = edges.mesh
-    axes = edges.vectors * (edges.sense / edges.lengths)[:, None]
-    inward = np.cross(mesh.normals[edges.panel], edges.vectors)
-    zero = inward[np.unique(edges.line, return_index=True)[1]][edges.line]
-    angles = np.arctan2(np.einsum("ex,ex->e", np.cross(zero, inward), axes), np.einsum("ex,ex->e", zero, inward))
-    order = np.lexsort((angles, edges.line))
-    lines = edges.line[order]
-    following = np.where(np.diff(lines, append=-1) == 0, np.arange(len(order)) + 1, np.searchsorted(lines, lines))
-    shared = order != order[following]
-    edge, other = order[shared], order[following][shared]
-    # A panel whose edge runs along the axis has its front toward greater angles.
-    first = 2 * edges.panel[edge] + (edges.sense[edge] < 0)
-    second = 2 * edges.panel[other] + (edges.sense[other] > 0)
-    return _joined_at_seams(edges, groups(2 * len(mesh), first, second).reshape(-1, 2))
-
-
-def _joined_at_seams(edges: Edges, regions: Integer) -> Integer:
-    """The `regions` (panel, 2), with those that meet along seams made one.
-
-    At a ragged joint the wrong edges may run side by side. So the narrowest seams are believed first, and none that
-    would join the front of a surface to its back.
-    """
-    edge, other, widths = edges.free_seams
-    if not len(edge):
-        return regions
-    own = regions[edges.panel[edge]]
-    beside = regions[edges.panel[other]]
-    beside = np.where(edges.opposed(edge, other)[:, None], beside, beside[:, ::-1])
-    joined = scipy.cluster.hierarchy.DisjointSet(range(regions.max() + 1))
-    for front, back, next_front, next_back in np.hstack([own, beside])[np.argsort(widths, kind="stable")].tolist():
-        if not (joined.connected(front, next_back) or joined.connected(back, next_front)):
-            joined.merge(front, next_front)
-            joined.merge(back, next_back)
-    return np.unique([joined[region] for region in range(len(joined))], return_inverse=True)[1][regions]
-
-
-def _wet_sides(edges: Edges) -> Boolean:
-    """Whether the front and the back (panel, 2) of each panel are on the outside of its part of the mesh.
-
-    An inner deck has neither, and a fin of no thickness both.
-    """
-    mesh = edges.mesh
-    parts = edges.parts
-    regions = _regions(edges)
-    weights = np.bincount(parts, mesh.areas)
-    middles = np.column_stack([np.bincount(parts, mesh.areas * mesh.centers[:, axis]) / weights for axis in (0, 1)])
-    # Only horizontal flux is counted, to which an open waterline or an open foot adds nothing.
-    volumes = 0.5 * mesh.areas * np.einsum("px,px->p", mesh.centers[:, :2] - middles[parts], mesh.normals[:, :2])
-    enclosed = np.bincount(regions.ravel(), np.column_stack([volumes, -volumes]).ravel())
-    owners = np.empty(len(enclosed), dtype=int)
-    owners[regions] = parts[:, None]
-    order = np.lexsort((-enclosed, owners))
-    outside = order[np.unique(owners[order], return_index=True)[1]]
-    flat = enclosed[outside] <= 1e-7 * weights**1.5
-    return (regions == outside[parts, None]) | flat[parts, None]
-
-
 def _closed(mesh: Mesh, notes: list[str]) -> Mesh:
     mended = mended_as_drawn(mesh)
     notes += mended.notes
     return mended.mesh
 
 
-def _oriented(mesh: Mesh, notes: list[str]) -> Mesh:
-    front, back = _wet_sides(Edges.of(mesh)).T
+def oriented(mesh: Mesh, notes: list[str]) -> Mesh:
+    """The outside of a welded solid, facing the water, with its small holes closed."""
+    edges = Edges.of(mesh)
+    front, back = wet_sides(edges, regions_of(edges)).T
     inner, inward = ~front & ~back, back & ~front
-    mesh = _without(_turned(mesh, inward), inner, "panels inside the body", notes)
+    mesh = _without(turned(mesh, inward), inner, "panels inside the body", notes)
     # Holes are closed first, since a part that is seen through a hole in another would seem to be inside it.
     mesh = _closed(mesh, notes)
     inward = inward[~inner]
@@ -137,7 +78,7 @@ def _oriented(mesh: Mesh, notes: list[str]) -> Mesh:
         reaching = heights[rims].max(axis=1) >= heights.max() - 1e-3 * np.ptp(heights)
         pool = nested & np.isin(edges.parts, edges.parts[rims[reaching]])
         cavity = nested & ~pool
-        mesh = _without(_turned(mesh, pool), cavity, "panels inside the body", notes)
+        mesh = _without(turned(mesh, pool), cavity, "panels inside the body", notes)
         inward = (inward ^ pool)[~cavity]
         mesh = _closed(mesh, notes)  # now that no hole in a cavity can hinder it
     if inward.any():
@@ -145,12 +86,8 @@ def _oriented(mesh: Mesh, notes: list[str]) -> Mesh:
     return mesh
 
 
-def repaired(mesh: Mesh, source: str, notes: Iterable[str] = ()) -> Mesh:
-    """A whole body's mesh, fit to be positioned and immersed. Sound panels keep their order and their corners.
-
-    One `RepairWarning` lists the earlier `notes` and what was done here. What cannot be mended is refused.
-    """
-    notes = list(notes)
+def tidied(mesh: Mesh, source: str, notes: list[str], keep_backs: bool = False) -> Mesh:
+    """The mesh welded, without empty or repeated panels. With `keep_backs`, one may still be another's back."""
     mesh, moves = welded(mesh)
     # Corners that differ in their last digit are the same node in any file, and not worth a word.
     if merged := np.count_nonzero(moves > 2e-6 * np.ptp(mesh.vertices, axis=0).max()):
@@ -159,16 +96,32 @@ def repaired(mesh: Mesh, source: str, notes: Iterable[str] = ()) -> Mesh:
     mesh = _without(mesh, mesh.areas <= 1e-9 * mesh.sizes**2, "empty panels", notes)
     if not len(mesh):
         raise InputError(f"{source}: none of the panels has any area. Export the mesh again, with more digits.")
-    mesh = _without(mesh, _repeats(mesh), "duplicate panels", notes)
+    mesh, thin = one_sided(mesh) if keep_backs else (mesh, np.zeros(len(mesh), dtype=bool))
+    repeats = _repeats(mesh)
+    return two_sided(_without(mesh, repeats, "duplicate panels", notes), thin[~repeats])
+
+
+def repaired(mesh: Mesh, source: str, notes: Iterable[str] = ()) -> Mesh:
+    """A whole solid's mesh, fit to be positioned and immersed. Sound panels keep their order and their corners.
+
+    One `RepairWarning` lists the earlier `notes` and what was done here. What cannot be mended is refused.
+    """
+    notes = list(notes)
+    mesh = tidied(mesh, source, notes)
     mesh = _without(mesh, _strays(Edges.of(mesh)), "stray panels", notes)
     extent = np.ptp(mesh.vertices, axis=0)
     if extent[2] <= 1e-5 * extent.max():
         raise InputError(
             f"{source}: every panel lies in the plane z = {mesh.vertices[0, 2]:.4g}, so this is only a lid "
-            "(a waterplane mesh) or a thin wall, and no hull. Give the hull's mesh; lids are made for you."
+            f"(a waterplane mesh) or a thin wall, and no hull. Give the hull's mesh; lids are made for you. {IF_THIN}"
         )
-    mesh = _oriented(mesh, notes)
+    mesh = oriented(mesh, notes)
     check_closable(mesh, source)
+    report_repairs(source, notes)
+    return mesh
+
+
+def report_repairs(source: str, notes: Sequence[str]) -> None:
+    """Give one `RepairWarning` for all the `notes`, if there are any."""
     if notes:
         warn(f"{source}: {'; '.join(notes)}.", RepairWarning)
-    return mesh

@@ -10,6 +10,8 @@ from bem.mesh.inside import buried
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.edges import Edges, place, welded
 from bem.mesh.repair.leaks import LEVEL, Leaks, leaks_as_drawn, leaks_in_place, spanned
+from bem.mesh.repair.sides import Sides
+from bem.mesh.sheets import solids_and_sheets
 
 # Shares of the wetted area. Results err by about the share that is left open along seams, or buried in another part.
 MOST_CLOSED = 0.05  # by mending; with more missing, the file does not say what the hull is
@@ -19,6 +21,8 @@ _UNREMARKED = 0.0005  # gaps of the size that rounding and T-junctions on a curv
 # How many points, spread evenly by area, measure the buried share.
 _PROBES = 2000
 
+IF_THIN = "If it is a thin wall, with water on both sides, give its [[body]] thin = true (--thin)."
+
 
 def sized(area: float, whole: float, of: str = "wetted") -> str:
     """An area in m² as messages give it, with its share `of` a surface."""
@@ -26,7 +30,7 @@ def sized(area: float, whole: float, of: str = "wetted") -> str:
     return f"{area:.3g} m², {share} % of the {of} surface"
 
 
-def _cut_planes(edges: Edges, rim: Integer) -> list[str]:
+def cut_planes(edges: Edges, rim: Integer) -> list[str]:
     """The upright planes that bound the mesh, if the whole rim lies in them."""
     vertices, ends = edges.mesh.vertices, edges.ends[rim]
     tolerance = 1e-4 * np.ptp(vertices, axis=0).max()
@@ -43,10 +47,7 @@ def _cut_planes(edges: Edges, rim: Integer) -> list[str]:
 
 
 def _thin_wall(source: str, where: str) -> InputError:
-    return InputError(
-        f"{source}: the surface is a one-sided shell, a thin wall with water on both sides: it ends {where}. "
-        "Dipole panels are not solved: give the wall a thickness, with panels on both faces and on its rim."
-    )
+    return InputError(f"{source}: the surface is a one-sided shell, which bounds no solid: it ends {where}. {IF_THIN}")
 
 
 def _opening(edges: Edges, loops: list[Integer], source: str) -> InputError:
@@ -59,18 +60,19 @@ def _opening(edges: Edges, loops: list[Integer], source: str) -> InputError:
     # A sheet spans nearly all of its own area, and a fin or a membrane meets its hull at edges of three panels.
     if projected > 0.9 * mesh.areas[part].sum() or (edges.sharing[loop] > 2).any():
         return _thin_wall(source, where)
-    if planes := _cut_planes(edges, np.concatenate(loops)):
+    if planes := cut_planes(edges, np.concatenate(loops)):
         axes = "".join(sorted({plane[0] for plane in planes}))
         return InputError(
             f"{source}: the mesh is open along the plane {' and '.join(planes)}. It has a hole there, or more likely "
             f"is {'half' if len(planes) == 1 else 'a quarter'} of a body with no symmetry flag. "
             f'Give mirror = "{axes}" (--mirror {axes}). If that plane is its waterline, say which axis is `up` (--up).'
+            f" {IF_THIN}"
         )
     area = sum(np.linalg.norm(spanned(edges, each)) for each in loops)
     return InputError(
         f"{source}: the mesh has {'a hole' if len(loops) == 1 else f'{len(loops)} holes, the largest'} {where}, so it "
         f"is not watertight. It is open across {sized(float(area), mesh.areas.sum(), 'meshed')}, and only small holes "
-        "are closed. Add the missing panels; if the surface is a thin wall, give it a thickness."
+        f"are closed. Add the missing panels. {IF_THIN}"
     )
 
 
@@ -92,13 +94,13 @@ def _check_rims(edges: Edges, loops: list[Integer], depth: float, source: str) -
     if walls and edges.on_level(heights.max(), tolerance)[rim].all():
         raise InputError(
             f"{source}: the mesh is open at its top, z = {edges.ends[rim, :, 2].min():.4g} m, which is under water, so "
-            "it is a one-sided shell, a thin wall. Move it up until its rim reaches z = 0, or close it with a deck."
+            f"it is a one-sided shell. Move it up until its rim reaches z = 0, or close it with a deck. {IF_THIN}"
         )
     if walls and edges.on_level(heights.min(), tolerance)[loops[0]].all():
         raise InputError(
             f"{source}: the mesh is open at its bottom, z = {heights.min():.6g} m, which is not on the seabed "
-            f"(depth {depth:g} m), so it is a one-sided shell, a thin wall. Stand it on the seabed, close the "
-            "hole with a bottom, or give the wall a thickness."
+            f"(depth {depth:g} m), so it is a one-sided shell. Stand it on the seabed, or close the hole with a "
+            f"bottom. {IF_THIN}"
         )
     raise _opening(edges, loops, source)
 
@@ -137,6 +139,7 @@ def _check_no_sunken_lid(mesh: Mesh, source: str) -> None:
 
 def check_closed(mesh: Mesh, depth: float, source: str) -> None:
     """Refuse a positioned, immersed mesh that does not bound a body, together with the surface and the seabed."""
+    mesh = solids_and_sheets(mesh)[0]
     if len(mesh):
         check_leaks(mesh, leaks_in_place(welded(mesh)[0], depth), depth, source)
 
@@ -147,7 +150,7 @@ def check_leaks(mesh: Mesh, leaks: Leaks, depth: float, source: str) -> None:
     share = leaks.gaps.sum() / mesh.areas.sum()
     widest = place(leaks.edges.ends[leaks.gaps.argmax()].mean(axis=0))
     gaps = f"{source}: gaps between panels leave holes of {sized(leaks.gaps.sum(), mesh.areas.sum())}"
-    _object_to(share, f"{gaps}, the widest near {widest}. Close them; a thin wall needs panels on its rim too.")
+    _object_to(share, f"{gaps}, the widest near {widest}. Close them, the rim of a solid plate too. {IF_THIN}")
     if _UNREMARKED < share <= _DOUBTFUL:
         warn(f"{gaps}, the widest near {widest}. They are taken as closed.", RepairWarning)
     _check_not_buried(mesh, source)
@@ -159,6 +162,8 @@ def sealed(hull: Mesh, depth: float, shores: Real) -> Boolean:
 
     The walls of such water are a closed part of the hull on their own, and face inward.
     """
+    if (sides := Sides.of(hull, depth)) is not None:
+        return sides.sealed(shores)
     mesh = welded(hull)[0]
     edges = Edges.of(mesh)
     at_surface = edges.on_level(0.0, ROUNDING * float(np.ptp(hull.vertices[:, 2])))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
@@ -16,6 +16,7 @@ from bem.mesh.panels import Mesh
 _GAP_TO_LENGTH, _GAP_TO_WIDTH = 0.15, 0.25
 # Nodes are one if they are within both these shares, of the mesh's extent and of a panel: five digits of a file agree.
 _WELD_TO_EXTENT, _WELD_TO_PANEL = 1e-5, 1e-3
+_SMOOTH = np.cos(np.radians(35))  # neighbours that tilt more meet at an edge, not on a curve
 
 
 def place(point: Real) -> str:
@@ -38,6 +39,19 @@ def welded(mesh: Mesh) -> tuple[Mesh, Real]:
     labels = groups(len(points), np.nonzero(close)[0], near[close])
     kept = points[np.unique(labels, return_index=True)[1]]
     return Mesh(kept, labels[index.ravel()]), np.linalg.norm(kept[labels] - points, axis=1)
+
+
+def bulges(mesh: Mesh) -> Real:
+    """How far each panel may be from the curved surface that it stands for, judged from its neighbours' tilt."""
+    _, nodes = np.unique(np.round(mesh.corners.reshape(-1, 3) / (1e-3 * mesh.sizes.min())), axis=0, return_inverse=True)
+    incidence = csr_array((np.ones(len(nodes)), (np.arange(len(nodes)) // 4, nodes)))
+    i, j = (incidence @ incidence.T).nonzero()
+    smooth = np.einsum("px,px->p", mesh.normals[i], mesh.normals[j]) > _SMOOTH
+    i = i[smooth]
+    j = j[smooth]
+    found = np.zeros(len(mesh))
+    np.maximum.at(found, i, np.abs(np.einsum("px,px->p", mesh.centers[j] - mesh.centers[i], mesh.normals[i])) / 4)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +97,11 @@ class Edges:
     @cached_property
     def lengths(self) -> Real:
         return np.linalg.norm(self.vectors, axis=1)
+
+    @cached_property
+    def inward(self) -> Real:
+        """Each edge's vector, turned a right angle into its panel."""
+        return np.cross(self.mesh.normals[self.panel], self.vectors)
 
     @cached_property
     def area(self) -> float:

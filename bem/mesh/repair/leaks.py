@@ -16,6 +16,7 @@ from bem.mesh.repair.edges import Edges, groups
 from bem.mesh.repair.holes import outlines
 
 LEVEL = 1e-3  # how far a rim may stray from its level, as a share of the mesh's height
+NEAR_LEVEL = 0.01  # of the draft: a rim that misses the surface or the seabed by less was meant to reach it
 _FACING_DOWN = -0.8  # the z of the normal of a panel that is a bottom, and no wall
 _CROSSWISE = 0.5  # the cosine between a slender panel's end and its length
 _ROUNDED = 5e-3  # an end so short against the length is one corner, rounded two ways
@@ -58,7 +59,7 @@ class Leaks:
         pairs = np.unique(np.column_stack([labels, edges.panel[among]]), axis=0)
         counts = np.bincount(labels)[labels]
         few = (counts >= 3) & (counts <= 4) & (np.bincount(pairs[:, 0])[labels] == counts)
-        found = [loop for loop in _loops(edges, among[few]) if self._is_missing_panel(loop)]
+        found = [loop for loop in loops_of(edges, among[few]) if self._is_missing_panel(loop)]
         return np.concatenate([np.empty(0, dtype=np.int64), *found])
 
     def _is_missing_panel(self, loop: Integer) -> bool:
@@ -71,7 +72,7 @@ class Leaks:
         return bool(closed and ended and wet and lengths.min() > _ROUNDED * lengths.max())
 
 
-def _loops(edges: Edges, among: Integer) -> list[Integer]:
+def loops_of(edges: Edges, among: Integer) -> list[Integer]:
     """The edges `among` in connected groups, the longest first."""
     labels = groups(len(edges.mesh.vertices), edges.start[among], edges.end[among])[edges.start[among]]
     order = np.argsort(labels, kind="stable")
@@ -106,7 +107,7 @@ def _is_brace_end(edges: Edges, loop: Integer) -> bool:
     return bool(contains(edges.mesh, probes).any())
 
 
-def _chink_area(edges: Edges, loop: Integer) -> float | None:
+def chink_area(edges: Edges, loop: Integer) -> float | None:
     """The area of a ragged joint, as where a brace meets a column; None if `loop` is a missing panel or more."""
     area = float(np.linalg.norm(spanned(edges, loop)))
     size = np.ptp(edges.ends[loop], axis=(0, 1)).max() ** 2 / edges.area
@@ -127,8 +128,8 @@ def _leaks(edges: Edges, may_be_open: Boolean) -> Leaks:
     gaps = np.zeros(len(edges.panel))
     gaps[edge[closed]] = 0.5 * (widths * edges.lengths[edge] * ~may_be_open[edge])[closed]
     holes = []
-    for loop in _loops(edges, np.setdiff1d(np.flatnonzero(unanswered & ~may_be_open), edge[closed])):
-        if (area := _chink_area(edges, loop)) is None:
+    for loop in loops_of(edges, np.setdiff1d(np.flatnonzero(unanswered & ~may_be_open), edge[closed])):
+        if (area := chink_area(edges, loop)) is None:
             holes.append(loop)
         else:
             gaps[loop[0]] = area

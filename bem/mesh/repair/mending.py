@@ -16,14 +16,13 @@ from bem.mesh.panels import Mesh
 from bem.mesh.repair import holes
 from bem.mesh.repair.closure import MOST_CLOSED, MOST_LEFT_OPEN, check_closed, check_leaks, sized
 from bem.mesh.repair.edges import Edges, place, welded
-from bem.mesh.repair.leaks import Leaks, is_open_end, leaks_as_drawn, leaks_in_place
+from bem.mesh.repair.leaks import NEAR_LEVEL, Leaks, is_open_end, leaks_as_drawn, leaks_in_place
 from bem.mesh.repair.stitching import levelled, stitched, swept_area
 
 # The share of the wetted area that one hole of more than four edges may span. The surface over it is a guess, whereas
 # that of one missing panel is known.
-_LARGEST_GUESS = 0.02
+LARGEST_GUESS = 0.02
 _MOST_OF_PART = 0.25  # a patch that is larger, against the surface that it joins, is the back of a sheet
-_NEAR_LEVEL = 0.01  # of the draft: a rim that misses the surface or the seabed by less was meant to reach it
 _BARELY_WET = 0.1  # of the area; a mesh with less below z = 0 has yet to be given its draft
 
 
@@ -50,7 +49,7 @@ def _patched(done: Mended, edges: Edges, rim: Integer, wetted: float, of: str) -
         if len(outline) > holes.MOST_EDGES or is_open_end(edges, np.array(outline)):
             continue
         patch = holes.patch(edges, outline)
-        largest = wetted * (MOST_CLOSED if len(outline) <= 4 else _LARGEST_GUESS)
+        largest = wetted * (MOST_CLOSED if len(outline) <= 4 else LARGEST_GUESS)
         if patch.areas.sum() > min(largest, _MOST_OF_PART * part_areas[edges.parts[edges.panel[outline[0]]]]):
             return None
         found += [patch] if len(patch) else []
@@ -109,7 +108,7 @@ def _mended(done: Mended, leaks_of: Callable[[Mesh], Leaks], wetted: float, of: 
 def _with_rims_levelled(hull: Mesh, depth: float) -> Mended:
     """An immersed, welded mesh, with walls that end just short of the surface or the seabed drawn out to it."""
     done = Mended(hull)
-    near = _NEAR_LEVEL * float(np.ptp(hull.vertices[:, 2]))
+    near = NEAR_LEVEL * float(np.ptp(hull.vertices[:, 2]))
     for level, name in ((0.0, "surface"), (-depth, "seabed")):
         leaks = leaks_in_place(done.mesh, depth)
         edges = leaks.edges

@@ -8,11 +8,13 @@ from math import sqrt
 
 import numpy as np
 
-from bem.arrays import Integer
+from bem.arrays import Boolean, Integer
 from bem.errors import RepairWarning, warn
 from bem.mesh.panels import WAVE_REACH, Mesh
 from bem.mesh.repair.edges import Edges, groups, welded
+from bem.mesh.repair.junctions import conforming, stretches_of
 from bem.mesh.repair.remesh import gridded, remeshed
+from bem.mesh.sheets import one_sided, two_sided
 
 # About how many panels a body needs in long waves, and the most that short waves may ask for.
 _FEWEST, _MOST = 1000, 10_000
@@ -23,12 +25,16 @@ _MOST_SLIVERS = 0.1  # of the area
 _QUADRILATERALS_ACROSS, _TRIANGLES_ACROSS = 2.5, 5
 
 
-def _faces(edges: Edges) -> Integer:
-    """A label for each panel, shared by neighbours in one plane."""
+def _faces(mesh: Mesh, thin: Boolean) -> Integer:
+    """A label for each panel of a welded mesh, shared by neighbours in one plane that no thin wall parts."""
+    edges = Edges.of(mesh)
     order = np.argsort(edges.line, kind="stable")
     shared = np.diff(edges.line[order]) == 0
     first, second = edges.panel[order[:-1][shared]], edges.panel[order[1:][shared]]
     flat = np.linalg.norm(edges.mesh.normals[first] - edges.mesh.normals[second], axis=1) < 1e-3
+    if thin.any():
+        stretches = stretches_of(conforming(mesh))
+        flat &= (stretches[first] == stretches[second]) & (thin[first] == thin[second])
     return groups(len(edges.mesh), first[flat], second[flat])
 
 
@@ -48,6 +54,8 @@ def split_long(mesh: Mesh, size: float, source: str = "the mesh") -> Mesh:
     """
     if not len(mesh):
         return mesh
+    whole = mesh
+    mesh, thin = one_sided(whole)
     joined = welded(mesh)[0]
     scale = sqrt(mesh.areas.sum())
     triangular = np.mean((joined.faces == np.roll(joined.faces, 1, axis=1)).any(axis=1)) > _MOSTLY_TRIANGLES
@@ -56,20 +64,22 @@ def split_long(mesh: Mesh, size: float, source: str = "the mesh") -> Mesh:
     if triangular:
         coarse = mesh.sizes.max() > scale / _TRIANGLES_ACROSS or mesh.areas[slivers].sum() > _MOST_SLIVERS * scale**2
     if not (triangular or coarse):
-        return mesh
+        return whole
     limits = np.maximum(max(size, scale / sqrt(_MOST)), -mesh.corners[..., 2].max(axis=1) / WAVE_REACH)
     if coarse:
         limits = np.minimum(limits, scale / sqrt(_FEWEST))
     if not (long := mesh.sizes > limits).any():
-        return mesh
-    faces = _faces(Edges.of(joined))
+        return whole
+    faces = _faces(joined, thin)
     redone = np.isin(faces, faces[long])
     order = np.flatnonzero(redone)[np.argsort(faces[redone], kind="stable")]
     members = np.split(order, np.flatnonzero(np.diff(faces[order])) + 1)
-    split = Mesh.join([mesh.select(~redone), *(_divided(joined.select(each), limits[each].min()) for each in members)])
+    pieces = [_divided(joined.select(each), limits[each].min()) for each in members]
+    split = Mesh.join([mesh.select(~redone), *pieces])
+    marks = np.repeat([thin[each[0]] for each in members], [len(piece) for piece in pieces])
     warn(
         f"{source}: subdivided faces up to {mesh.sizes.max():.3g} m long, too long for the waves or the body, into "
         f"panels of about {limits.min():.3g} m: {len(mesh):,} wetted panels became {len(split):,}.",
         RepairWarning,
     )
-    return split
+    return two_sided(split, np.r_[thin[~redone], marks])

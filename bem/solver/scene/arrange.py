@@ -77,6 +77,11 @@ def _exposed(hulls: Mapping[str, Mesh]) -> list[Mesh]:
         if (boxes[one][0] > boxes[other][1]).any() or (boxes[other][0] > boxes[one][1]).any():
             continue
         meeting = contact(hulls[one], hulls[other])
+        if meeting.on_sheet is not None:
+            raise InputError(
+                f"{one} and {other} touch along a thin wall, near {np.round(meeting.on_sheet, 3).tolist()}, which "
+                "cannot be solved. Leave a gap between them, or draw them as one body, with a cut for the wall's loads."
+            )
         if meeting.overlap is not None:
             raise InputError(
                 f"{one} and {other} overlap: both hold the point {np.round(meeting.overlap, 3).tolist()}. "
