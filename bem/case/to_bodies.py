@@ -11,12 +11,12 @@ from bem.case.tables.body import Body, BodyCut
 from bem.case.tables.case import Case
 from bem.database.bodies import Cut, Mass, RigidBody
 from bem.errors import InputError
-from bem.mesh import Mesh, at_draft, floating_draft
-from bem.mesh.grading import Resolution
+from bem.mesh import Mesh, at_draft, floating_draft, split_long
+from bem.mesh.grading import FEWEST_PER_WAVELENGTH, Resolution
 from bem.mesh.panels import subdivided
 from bem.mesh.reading import read_file
 from bem.mesh.repair.shells import walls_as_drawn
-from bem.mesh.wetted import require_in_water, wetted_mesh, wetted_shape
+from bem.mesh.wetted import require_in_water, wetted_facets, wetted_shape
 
 
 def resolution(case: Case, refinement: float = 1.0) -> Resolution:
@@ -42,17 +42,16 @@ def rigid_body(
         mesh, height = user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
         placed = mesh.rotated(radians(body.rotation)).translated((x, y, height))
-        hull = solved_panels(placed, case, refinement, source, check_size, body.thin)
+        drawn = wetted_facets(placed, depth, source, check_size, body.thin)
+        hull = solved_panels(drawn, case, refinement, source)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
     return RigidBody(body.name, hull, body.dofs, body.rotation_center or body.position, given_mass(body), cuts)
 
 
-def solved_panels(
-    mesh: Mesh, case: Case, refinement: float, source: str, check_size: Callable[[int], None], thin: bool = False
-) -> Mesh:
-    """The wetted surface of a user's mesh that is in place, divided `refinement` times finer than the case asks."""
+def solved_panels(facets: Mesh, case: Case, refinement: float, source: str) -> Mesh:
+    """The panels of a user's wetted surface, divided `refinement` times finer than the case asks."""
     wanted = resolution(case, refinement)
-    hull = wetted_mesh(mesh, case.water.depth, wanted, source, check_size, thin)
+    hull = split_long(facets, wanted.wavelength / FEWEST_PER_WAVELENGTH, source)
     # A user's panels can only be divided a whole number of times.
     parts = max(1, round(case.mesh.refinement)) * ceil(refinement)
     wanted.require_few(len(hull) * parts**2)

@@ -27,6 +27,7 @@ from bem.case.to_panel_model import build_scene, check_size
 from bem.case.to_seabed import seabed_of
 from bem.errors import InputError
 from bem.mesh.reading import read_file
+from bem.mesh.wetted import wetted_facets
 from bem.solver.panel_model import PanelModel
 
 
@@ -126,7 +127,8 @@ def _closed_model(case: Case, table: Breakwater, refinement: float) -> PanelMode
         # A breakwater may well be longer than any hull. One in millimetres is found out by the depth of the water.
         mesh = read_file(table.mesh, table.mesh_options(any_size=True))
         source = f"the breakwater ({table.mesh})"
-        structure = FACE.snapped_mesh(solved_panels(mesh, case, refinement, source, partial(check_size, case)))
+        facets = wetted_facets(mesh, depth, source, partial(check_size, case))
+        structure = FACE.snapped_mesh(solved_panels(facets, case, refinement, source))
     elif not table.endless:
         if table.width is not None and table.width < LEAST_WIDTH * depth:
             raise InputError(

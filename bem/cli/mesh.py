@@ -35,7 +35,7 @@ def mesh(
     thin: Annotated[bool, typer.Option("--thin", help="Take open shells as walls of no thickness.")] = False,
 ) -> None:
     """Repair and check a mesh, and print its hydrostatics and the shortest wave it resolves; draw or convert it."""
-    from bem.mesh import at_draft, floating_draft, read_mesh, write_mesh
+    from bem.mesh import at_draft, floating_draft, read_mesh, split_long, write_mesh
     from bem.mesh.clip import ROUNDING
     from bem.mesh.formats.compression import inner_name
     from bem.mesh.wetted import fit_to_solve
@@ -55,7 +55,8 @@ def mesh(
         body = at_draft(body, draft)
     if -body.vertices[:, 2].min() > depth * (1 + ROUNDING / 2):
         raise InputError(f"{file}: the mesh reaches below the seabed. Increase --depth, or give a smaller --draft.")
-    hull = fit_to_solve(body.immersed(depth), depth, inf, str(file), thin)
+    hull = fit_to_solve(body.immersed(depth), depth, str(file), thin)
+    hull = split_long(hull, inf, str(file))
 
     table = Table(box=None, show_header=False)
     for row in _summary(body, hull, Water(depth, density)):

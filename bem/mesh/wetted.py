@@ -5,12 +5,11 @@ from dataclasses import replace
 
 from bem.errors import InputError, warn
 from bem.mesh.clip import ROUNDING
-from bem.mesh.grading import FEWEST_PER_WAVELENGTH, Resolution
+from bem.mesh.grading import Resolution
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.cleanup import report_repairs
 from bem.mesh.repair.mending import watertight
-from bem.mesh.repair.shells import divided, rejoined
-from bem.mesh.repair.splitting import split_long
+from bem.mesh.repair.shells import divided
 from bem.mesh.sheets import one_sided, with_sheets
 
 MOST_FOR_WAVES = 16_000  # panels that short waves may ask of one shape, before refinement
@@ -34,20 +33,18 @@ def wetted_shape(mesher: Callable[[Resolution], Mesh], wanted: Resolution, sourc
     return hull
 
 
-def wetted_mesh(
-    mesh: Mesh, depth: float, wanted: Resolution, source: str, check_size: Callable[[int], None], thin: bool = False
-) -> Mesh:
+def wetted_facets(mesh: Mesh, depth: float, source: str, check_size: Callable[[int], None], thin: bool = False) -> Mesh:
     """The checked, wetted surface of a mesh that is in place. `check_size` may refuse it before long work."""
     require_in_water(source, mesh.corners[..., 2].min(), depth)
     hull = mesh.immersed(depth)
     if not len(hull):
         raise InputError(f"{source} has no wetted panels: they all lie on the surface or the seabed.")
     check_size(len(hull))
-    return fit_to_solve(hull, depth, wanted.wavelength / FEWEST_PER_WAVELENGTH, source, thin)
+    return fit_to_solve(hull, depth, source, thin)
 
 
-def fit_to_solve(hull: Mesh, depth: float, size: float, source: str, thin: bool) -> Mesh:
-    """An immersed mesh mended and checked, with faces longer than `size` divided. With `thin` it may be open."""
+def fit_to_solve(hull: Mesh, depth: float, source: str, thin: bool) -> Mesh:
+    """An immersed mesh mended and checked. With `thin`, its open shells become thin walls."""
     sheets = Mesh.join([])
     if len(hull) and (thin or one_sided(hull)[1].any()):
         notes: list[str] = []
@@ -58,11 +55,7 @@ def fit_to_solve(hull: Mesh, depth: float, size: float, source: str, thin: bool)
     hull = watertight(hull, depth, source)
     if len(hull) and hull.volume <= 0:
         raise InputError(f"{source}: its normals point into the body. Reverse them, with `mesh.flipped()`.")
-    if not len(sheets):
-        return split_long(hull, size, source)
-    hull = with_sheets(hull, sheets)
-    split = split_long(hull, size, source)
-    return hull if split is hull else rejoined(split).immersed(depth)
+    return with_sheets(hull, sheets) if len(sheets) else hull
 
 
 def require_in_water(source: str, keel: float, depth: float) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 from bem import AccuracyWarning, InputError, read_mesh
 from bem.errors import RepairWarning
-from bem.mesh import Mesh, floating_draft, formats, write_mesh
+from bem.mesh import Mesh, floating_draft, formats, split_long, write_mesh
 from bem.mesh.contact import contact
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import waterplane
@@ -39,7 +39,7 @@ DEPTH = 10.0
 
 
 def wetted(*parts, thin=True):
-    return fit_to_solve(Mesh.join(parts).immersed(DEPTH), DEPTH, np.inf, "x", thin)
+    return split_long(fit_to_solve(Mesh.join(parts).immersed(DEPTH), DEPTH, "x", thin), np.inf)
 
 
 def quietly(*parts):

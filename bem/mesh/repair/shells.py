@@ -22,7 +22,7 @@ from bem.mesh.repair.junctions import conforming, open_edges, stretches_of, touc
 from bem.mesh.repair.leaks import LEVEL, NEAR_LEVEL
 from bem.mesh.repair.openings import openings
 from bem.mesh.repair.regions import fans, flooded, regions_of, wet_sides
-from bem.mesh.sheets import one_sided, two_sided, with_sheets
+from bem.mesh.sheets import one_sided, with_sheets
 
 _COINCIDENT = 1e-3  # the angle in radians between two faces that leave an edge as one
 _UNREMARKED = 1e-4  # of the area: a loss that cutting alone may cause
@@ -198,12 +198,3 @@ def walls_as_drawn(mesh: Mesh, any_shell: bool, source: str) -> Mesh:
         check_closable(solids, source)
     report_repairs(source, notes)
     return with_sheets(solids, sheets)
-
-
-def rejoined(hull: Mesh) -> Mesh:
-    """A hull whose faces have been divided afresh, cut again where its thin walls meet them."""
-    single, thin = one_sided(hull)
-    if not thin.any():
-        return hull
-    pieces, parents = imprinted(conforming(welded(single)[0]), thin)
-    return two_sided(pieces, thin[parents])

@@ -12,6 +12,7 @@ from bem.arrays import Boolean, Integer
 from bem.errors import RepairWarning, warn
 from bem.mesh.panels import WAVE_REACH, Mesh
 from bem.mesh.repair.edges import Edges, groups, welded
+from bem.mesh.repair.imprinting import imprinted
 from bem.mesh.repair.junctions import conforming, stretches_of
 from bem.mesh.repair.remesh import gridded, remeshed
 from bem.mesh.sheets import one_sided, two_sided
@@ -82,4 +83,9 @@ def split_long(mesh: Mesh, size: float, source: str = "the mesh") -> Mesh:
         f"panels of about {limits.min():.3g} m: {len(mesh):,} wetted panels became {len(split):,}.",
         RepairWarning,
     )
-    return two_sided(split, np.r_[thin[~redone], marks])
+    if not thin.any():
+        return split
+    # A face that was divided afresh has lost the line of a thin wall that ends within it.
+    thin = np.r_[thin[~redone], marks]
+    split, parents = imprinted(conforming(welded(split)[0]), thin)
+    return two_sided(split, thin[parents]).immersed()
