@@ -19,7 +19,7 @@ _ANY_DATABASE = "A database of ours, or the results of Capytaine, BEMIO, NEMOH, 
 
 @reads_databases
 def check(file: Annotated[Path, typer.Argument(help=_ANY_DATABASE)], **reading: Any) -> None:
-    """Check a database's symmetry, damping, Haskind's relation, reciprocity and resolution; exit 1 if poor."""
+    """Check a database's symmetry, damping, Haskind's relation, reciprocity, resolution and error; exit 1 if poor."""
     from bem.database.checks import check_database
 
     checks = check_database(*opened([file], reading))

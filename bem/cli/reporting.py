@@ -61,6 +61,8 @@ def _print(summary: "Summary") -> None:
         console.print(Text.assemble(f"{label}: ", (value, "bold"), f" ({detail})" if detail else ""))
         for text, alarm in remarks:
             console.print(Text(f"  {text}", "bold red" if alarm else "dim"), soft_wrap=True)
+    if summary.accuracy:
+        console.print(Text(summary.accuracy, "dim"), soft_wrap=True)
     for title, header, rows, _ in filter(None, [summary.validity, *summary.tables]):
         table = Table(*(Column(Text(name)) for name in header), box=None, pad_edge=False, header_style="dim")
         for row in rows[:_MOST_ROWS]:

@@ -20,10 +20,13 @@ from bem.errors import warn
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH
 from bem.waves.water import has_waves
 
+ESTIMATE = "Estimated error"
 WEAK_MODE = 1e-2
 """A mode weaker than this share of its natural scale, such as a cylinder's yaw, is measured against that share."""
 _WEAK_FORCE = 0.25
 """A force that nearly cancels, as a barge's pitch can, is measured against this share of its body's strongest."""
+_OVER_TOLERANCE = 2.0
+"""An estimate is about twice the true error, so one that is this many times the tolerance has missed it."""
 _REFINE = "Refine the mesh, above all at thin walls, narrow gaps and sharp edges."
 _REFINE_SITE = "Raise `refinement` in [mesh], and look for a step or a stray sounding in the survey near the chambers."
 
@@ -68,7 +71,7 @@ def check_database(database: xr.Dataset) -> tuple[Check, ...]:
     finite = Check("Values that are not finite", sum(faults.values()), "", 0, ", ".join(faults), advice)
     clean = database.assign({name: database[name].where(np.isfinite(database[name]), 0) for name in faults})
     residuals = _row_residuals(clean) if is_row(database) else _residuals(clean)
-    return (finite, *residuals, *_resolution(database))
+    return (finite, *residuals, *_resolution(database), *_estimate(database))
 
 
 def _at_worst_level(database: xr.Dataset) -> tuple[Check, ...]:
@@ -76,8 +79,9 @@ def _at_worst_level(database: xr.Dataset) -> tuple[Check, ...]:
         replace(check, where=f"{check.where}, tide {float(level['tide']):g} m" if check.where else "")
         for level in each_level(database)
         for check in check_database(level)
+        if check.name != ESTIMATE
     ]
-    return worst_of(checks)
+    return (*worst_of(checks), *_estimate(database))
 
 
 def worst_of(checks: Sequence[Check]) -> tuple[Check, ...]:
@@ -104,6 +108,15 @@ def _resolution(database: xr.Dataset) -> Iterator[Check]:
         yield Check(
             "Panels per wavelength", count, "", FEWEST_PER_WAVELENGTH, f"{omega:.4g} rad/s", advice, at_least=True
         )
+
+
+def _estimate(database: xr.Dataset) -> Iterator[Check]:
+    if {"estimated_error", "tolerance"} <= database.attrs.keys():
+        tolerance = 100 * float(database.attrs["tolerance"])
+        where = f"of peak, for a tolerance of {tolerance:g} %"
+        advice = "Give `tolerance` in [mesh], or raise `refinement` there, and solve again."
+        error = 100 * float(database.attrs["estimated_error"])
+        yield Check(ESTIMATE, error, "%", _OVER_TOLERANCE * tolerance, where, advice)
 
 
 def diagonal_peaks(matrices: Array) -> Real:

@@ -7,7 +7,16 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Boolean, Real
-from bem.database.schema import RIGID_DOFS, VARIABLES, dof_label, require_one_level, split_dof, water_of
+from bem.database.schema import (
+    RIGID_DOFS,
+    VARIABLES,
+    dof_label,
+    error_name,
+    estimated_name,
+    require_one_level,
+    split_dof,
+    water_of,
+)
 from bem.errors import InputError
 from bem.waves.water import has_waves
 
@@ -68,7 +77,7 @@ def in_schema_order(database: xr.Dataset) -> xr.Dataset:
             database = database.sel(dict.fromkeys(dims, radiating))
     ordered = {}
     for name, array in database.data_vars.items():
-        dims = list(VARIABLES[name].dims) if name in VARIABLES else []
+        dims = list(_dims_of(name))
         if lost := [dim for dim in dims if dim not in array.dims]:
             raise InputError(f"`{name}` has lost its dimension `{lost[0]}`. Select with a list, which keeps it.")
         if len(dims) == array.ndim:
@@ -79,7 +88,7 @@ def in_schema_order(database: xr.Dataset) -> xr.Dataset:
 def with_picked_dimensions(database: xr.Dataset) -> xr.Dataset:
     """The database with an axis again for each body, dof, chamber or cut that `sel` or `squeeze` left as a label."""
     for dim in (dim for dim in _PARTS if dim in database.coords and dim not in database.dims):
-        restored = {name: _with_axis(database[name].variable, dim, VARIABLES[name].dims) for name in _on(database, dim)}
+        restored = {name: _with_axis(database[name].variable, dim, _dims_of(name)) for name in _on(database, dim)}
         database = database.assign_coords({dim: labels_of(database, dim)}).assign(restored)
     return database
 
@@ -92,8 +101,15 @@ def require_parts(database: xr.Dataset) -> None:
 
 
 def _on(database: xr.Dataset, dim: str) -> list[str]:
-    """The database's variables to which the schema gives a dimension."""
-    return [name for name, variable in VARIABLES.items() if name in database.variables and dim in variable.dims]
+    """The database's variables to which the schema gives a dimension, and their errors."""
+    names = (own for name, each in VARIABLES.items() if dim in each.dims for own in (name, error_name(name)))
+    return [name for name in names if name in database.variables]
+
+
+def _dims_of(name: object) -> tuple[str, ...]:
+    """Those that the schema gives a variable, or the variable whose error it is; none if it does not know it."""
+    known = VARIABLES.get(estimated_name(name))
+    return known.dims if known else ()
 
 
 def _with_axis(variable: xr.Variable, dim: str, order: Sequence[str]) -> xr.Variable:
@@ -168,6 +184,6 @@ def in_new_basis(database: xr.Dataset, body: str, basis: Real, purpose: str) -> 
             for axis in axes:
                 along = np.moveaxis(values, axis, -1)
                 # Errors have no sign, so they cannot cancel.
-                along[..., places] = along[..., places] @ (abs(block) if str(name).endswith("_error") else block)
+                along[..., places] = along[..., places] @ (block if estimated_name(name) == name else abs(block))
             changed[name] = array.copy(data=values)
     return database.assign(changed)

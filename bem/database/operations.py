@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bem.database.modes import in_new_basis, in_schema_order, labels_of, rotation_count, with_stiffness_added
-from bem.database.schema import water_of
+from bem.database.schema import OF_ESTIMATE, water_of
 from bem.database.tide_levels import nearest_drawn
 from bem.errors import InputError, require_known
 from bem.mesh.hydrostatics import rigid_motion, weight_stiffness
@@ -24,7 +24,7 @@ _FROUDE_POWERS = {
     "N": (3, 1),
     "Pa": (1, 1),
 }
-_LASTING = ("format_version", "time_convention", "owcbem_version", "source")
+_LASTING = ("format_version", "time_convention", "owcbem_version", "source", *OF_ESTIMATE)
 
 
 def move_rotation_center(database: xr.Dataset, centers: ArrayLike | Mapping[str, ArrayLike]) -> xr.Dataset:

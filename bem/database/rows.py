@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Complex, Integer, Real
-from bem.database.schema import BY_HEADING, water_of
+from bem.database.schema import BY_HEADING, error_name, water_of
 from bem.errors import InputError
 
 _SAME_HEADING = 1e-9  # in radians, or as a share of the pitch: the rounding of degrees
@@ -26,7 +26,7 @@ def by_heading(database: xr.Dataset) -> bool:
 def at_heading(database: xr.Dataset, index: int) -> xr.Dataset:
     """The database that solving for one of its directions alone would give."""
     picked = database.isel(wave_direction=[index])
-    names = [name + ending for name in BY_HEADING for ending in ("", "_error") if name + ending in picked]
+    names = [own for name in BY_HEADING for own in (name, error_name(name)) if own in picked]
     first = {"wave_direction": 0}
     return picked.assign({name: picked[name].variable.isel(first, missing_dims="ignore") for name in names})
 

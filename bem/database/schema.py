@@ -10,7 +10,7 @@ and ω = inf there are no waves: only `added_mass`, `motion_flux` and `pressure_
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -162,8 +162,16 @@ VARIABLES = {
 }
 MEASURED_BY = "conductance_error_from"
 """An attribute, which is "asymmetry" if that measures the error of even the weakest radiation, with no far field."""
+OF_ESTIMATE = ("tolerance", "estimated_error", "order", "nodes")
+"""Attributes: the error that was wanted and the worst that is estimated, as shares of the peaks, and what gave that."""
 BY_HEADING = ("radiation_admittance", "chamber_pressure", "chamber_elevation", "chamber_gauge", "chamber_wall_load")
 """What depends on the waves' heading in an endless row. With several, these have `wave_direction` after `omega`."""
+
+_ERROR = "_error"
+_OF_MOTION = (
+    *("added_mass", "radiation_damping", "excitation_force"),
+    *("radiation_admittance", "excitation_flux", "motion_flux", "pressure_force"),
+)
 
 _COORDINATES = {
     "omega": ("rad/s", "Angular frequency"),
@@ -187,6 +195,33 @@ def described(dims: str | Sequence[str], values: ArrayLike, units: str, long_nam
     """A variable of any result, with its attributes. `dims` may be words with spaces between."""
     dims = dims.split() if isinstance(dims, str) else dims
     return xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name})
+
+
+def error_name(name: str) -> str:
+    """The variable that holds the size of another's likely error, entry by entry and in the same units."""
+    return name + _ERROR
+
+
+def estimated_name(name: object) -> str:
+    """The variable whose error this one is, or else its own name."""
+    return str(name).removesuffix(_ERROR)
+
+
+def error_title(long_name: str) -> str:
+    """The long name of a variable's error."""
+    return f"{long_name}: estimated error"
+
+
+def has_errors(database: xr.Dataset) -> bool:
+    """Whether every coefficient of the equations of motion has an estimate of its error."""
+    held = [name for name in _OF_MOTION if name in database]
+    return bool(held) and all(error_name(name) in database for name in held)
+
+
+def estimate_attributes(*datasets: xr.Dataset) -> dict[str, Any]:
+    """Those attributes `OF_ESTIMATE` that some datasets have, each at its greatest."""
+    values = {key: [each.attrs[key] for each in datasets if key in each.attrs] for key in OF_ESTIMATE}
+    return {key: max(own) for key, own in values.items() if own}
 
 
 def dof_label(body: str, dof: str, several_bodies: bool) -> str:

@@ -8,7 +8,15 @@ import xarray as xr
 
 from bem.arrays import Array
 from bem.database.geometry import NO_PANEL
-from bem.database.schema import FORMAT_VERSION, TIDE_LEVEL, described, has_levels, is_tidal, with_variables
+from bem.database.schema import (
+    FORMAT_VERSION,
+    TIDE_LEVEL,
+    described,
+    estimate_attributes,
+    has_levels,
+    is_tidal,
+    with_variables,
+)
 from bem.errors import InputError
 
 SAME_LEVEL = 1e-6  # m: the rounding of a range of levels, or of Froude scaling
@@ -89,7 +97,8 @@ def stacked(parts: Sequence[xr.Dataset], levels: Sequence[float]) -> xr.Dataset:
         is_same_text = first.dtype.kind in "UO" and all(np.array_equal(each, first.values) for each in values)
         along = first if is_same_text else xr.Variable(("tide", *first.dims), np.stack(values), first.attrs)
         (coords if is_label else variables)[str(name)] = along
-    return xr.Dataset(variables, coords, fullest[0].attrs | {"format_version": FORMAT_VERSION})
+    attributes = fullest[0].attrs | estimate_attributes(*parts) | {"format_version": FORMAT_VERSION}
+    return xr.Dataset(variables, coords, attributes)
 
 
 def with_labels(dataset: xr.Dataset, labels: Mapping[Any, Array]) -> xr.Dataset:

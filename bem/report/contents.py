@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from bem.database.modes import in_waves
-from bem.database.schema import has_levels
+from bem.database.schema import error_name, has_levels
 from bem.database.tide_levels import in_words, level_of
 from bem.report import maps, site_maps
 from bem.report.curves import plot_curves, plot_levels, plot_sweep
@@ -61,6 +61,7 @@ _HEIGHTS = {
     "sea_wave_height": f"Significant wave height in the sea state, {_ON_GRID}.",
     "site_wave_height": f"Root mean square of the year's significant wave heights, {_ON_GRID} as in the mean sea.",
 }
+_SHADING = " Shading is the estimated error, where it is wide enough to see."
 _OVER_TIDE = " Over the tide, power is the mean and an amplitude the largest."
 
 
@@ -156,8 +157,7 @@ def _coefficients(database: xr.Dataset, result: xr.Dataset | None) -> Iterator[P
         caption = _COEFFICIENTS[name]
         if name == "added_mass" and np.isinf(database["omega"]).any():
             caption += " Dotted lines are the limits at infinite frequency."
-        if f"{name}_error" in database:
-            caption += " Shading is the estimated error."
+        caption += _SHADING * (error_name(name) in database)
         yield Plot("Coefficients", caption, partial(plot_curves, database, name, direction=direction))
     if database.sizes.get("radiating_chamber", 0) > 1:
         caption = "The coupling matrix: flux in one chamber from pressure in another, as a share of a chamber's own."
@@ -169,6 +169,7 @@ def _response(response: xr.Dataset) -> Iterator[Plot]:
     captions = _RESPONSES if "efficiency" in response else _RESPONSES | {"capture_width": "Power over wave power."}
     for name, caption in captions.items():
         if name in response and response[name].any():
+            caption += _SHADING * (error_name(name) in response)
             yield Plot(section, caption, partial(plot_curves, response, name))
     if response.sizes.get("pto", 0) > 1 and response["pto_power"].any():
         yield Plot(section, "Mean power of each PTO.", partial(plot_curves, response, "pto_power"))

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bem.arrays import Boolean
+from bem.arrays import Real
 from bem.database.orientation import compass_of
+from bem.database.schema import error_name
 from bem.database.tide_levels import in_words
 from bem.errors import InputError
 from bem.report import style
@@ -18,6 +19,7 @@ from bem.report.selection import best_wave, heading, toward, variable
 from bem.response.merit import at_best, best_point, largest, merit
 
 _TITLES = {"radiation_admittance": ("Conductance, Re Y", "Susceptance, Im Y")}
+_VISIBLE = 0.003  # of a plot's largest value: a narrower band is hidden by its line, and only lengthens the report
 _MOST_DIRECTIONS = 37  # every 10° of a circle. More only fill the plot with grey, and the report with megabytes
 
 
@@ -36,8 +38,8 @@ def plot_curves(dataset: xr.Dataset, name: str, *, direction: float | None = Non
     if direction is None and {*array.dims} - {"omega", "wave_direction"} and "wave_direction" in array.dims:
         direction = best_wave(dataset)[1]
     array, dim = _curves(array, direction)
-    if f"{name}_error" in dataset:
-        array = array.assign_coords(error=_curves(dataset[f"{name}_error"], direction)[0].variable)
+    if error_name(name) in dataset:
+        array = array.assign_coords(error=_curves(dataset[error_name(name)], direction)[0].variable)
     if dim == "wave_direction":
         array = _thinned(array)
     omega = array["omega"].values
@@ -45,10 +47,12 @@ def plot_curves(dataset: xr.Dataset, name: str, *, direction: float | None = Non
     if not drawn.any():
         raise InputError(f"`{name}` has no finite frequency to be drawn at.")
 
-    panels = _panels(array, dim)
+    panels = _panels(array, dim, array)
+    # An error is drawn in the units of its curve.
+    errors = _panels(_as_curve(array), dim, array) if "error" in array.coords else None
     figure, column = style.column(len(panels), 2.7 if len(panels) == 1 else 1.75)
     listed: list[tuple[Artist, str]] = []
-    for axes, (part, label) in zip(column, panels, strict=True):
+    for index, (axes, (part, label)) in enumerate(zip(column, panels, strict=True)):
         # A real and an imaginary part share their colours and their legend.
         first, named = (0, style.prominent(array.values[drawn])) if name in _TITLES else (len(listed), None)
         lines = style.draw_curves(axes, omega[drawn], part.values[drawn], first, named)
@@ -57,7 +61,10 @@ def plot_curves(dataset: xr.Dataset, name: str, *, direction: float | None = Non
             if dim == "wave_direction":
                 labels = np.array([heading(each, compass_of(dataset)) for each in labels])
             listed[first:] = style.entries(lines, labels)
-        _mark_limits(axes, part, drawn, lines)
+        if errors:
+            _shade(axes, omega[drawn], part.values[drawn], errors[index][0].values[drawn], lines)
+        if name == "added_mass" and np.isinf(omega[-1]):
+            _mark_limits(axes, part.values[-1], lines)
         axes.set_ylabel(label)
         axes.update_datalim([(omega[drawn][0], 0)])
     style.frequency_axis(column, omega[drawn])
@@ -91,8 +98,14 @@ def _thinned(array: xr.DataArray) -> xr.DataArray:
     return array.isel(wave_direction=np.union1d(spread, [peaks.values.argmax()]))
 
 
-def _panels(array: xr.DataArray, dim: str | None) -> list[tuple[xr.DataArray, str]]:
-    """The real values for each axes, and its label."""
+def _as_curve(array: xr.DataArray) -> xr.DataArray:
+    """A variable's `error` in its place. All of that may be in a real part, or in an imaginary one."""
+    error = array["error"].variable.transpose(*array.dims).values
+    return array.copy(data=error * (1 + 1j) if array.name in _TITLES else error)
+
+
+def _panels(array: xr.DataArray, dim: str | None, sized_for: xr.DataArray) -> list[tuple[xr.DataArray, str]]:
+    """The real values for each axes, and its label. Powers are in the unit that suits those `sized_for`."""
     title, units = array.attrs["long_name"], array.attrs["units"]
     if array.name in _TITLES:
         parts = zip((array.real, array.imag), _TITLES[str(array.name)], strict=True)
@@ -102,23 +115,28 @@ def _panels(array: xr.DataArray, dim: str | None) -> list[tuple[xr.DataArray, st
     if str(array.name).endswith("gauge_change"):
         return [(100 * array, "Change in wave height (%)")]
     if units == "W":
-        size, unit = style.power_unit(float(array.max()))
+        size, unit = style.power_unit(float(sized_for.max()))
         return [(array / size, f"Mean power ({unit})")]
     as_drawn = abs if np.iscomplexobj(array) else lambda part: part
     return [(as_drawn(part), style.axis_label(title, unit)) for part, unit in style.by_kind(array, dim)]
 
 
-def _mark_limits(axes: Axes, part: xr.DataArray, drawn: Boolean, lines: Mapping[int | None, Line2D]) -> None:
-    """Shade the estimated error of each curve, and mark added mass at infinite frequency."""
-    omega = part["omega"].values
-    for index in lines.keys() - {None}:
-        values = part.values[:, index]
-        colour = lines[index].get_color()
-        if "error" in part.coords:
-            error = part["error"].values[:, index]
-            axes.fill_between(omega[drawn], (values - error)[drawn], (values + error)[drawn], fc=colour, alpha=0.2)
-        if part.name == "added_mass" and np.isinf(omega[-1]):
-            axes.axhline(values[-1], color=colour, linestyle=":", linewidth=0.8)
+def _shade(axes: Axes, omega: Real, curves: Real, errors: Real, lines: Mapping[int | None, Line2D]) -> None:
+    """Shade the estimated error of each named curve (omega, curve). The curves alone set the scale."""
+    for index, line in lines.items():
+        if index is not None and errors[:, index].max() > _VISIBLE * abs(curves).max():
+            low = curves[:, index] - errors[:, index]
+            high = curves[:, index] + errors[:, index]
+            limits = axes.dataLim.frozen()
+            axes.fill_between(omega, low, high, fc=line.get_color(), alpha=0.2)
+            axes.dataLim.set(limits)
+
+
+def _mark_limits(axes: Axes, limits: Real, lines: Mapping[int | None, Line2D]) -> None:
+    """Mark each named curve's added mass at infinite frequency."""
+    for index, line in lines.items():
+        if index is not None:
+            axes.axhline(limits[index], color=line.get_color(), linestyle=":", linewidth=0.8)
 
 
 def plot_levels(response: xr.Dataset) -> Figure:

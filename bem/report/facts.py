@@ -6,6 +6,7 @@ from typing import NamedTuple, SupportsFloat
 import numpy as np
 
 from bem.report.remarks import Remark
+from bem.response.margins import in_percent
 
 
 class Fact(NamedTuple):
@@ -29,6 +30,8 @@ class Summary(NamedTuple):
     facts: list[Fact]
     tables: list[Table]
     validity: Table | None = None
+    accuracy: str = ""
+    """How large the numerical error is, and what each "±" includes."""
 
 
 def number(value: SupportsFloat) -> str:
@@ -45,6 +48,11 @@ def distance_text(value: SupportsFloat) -> str:
 def place_text(point: Iterable[SupportsFloat]) -> str:
     """A point as a chamber's `at` takes it."""
     return f"[{', '.join(distance_text(round(float(each), 3) + 0) for each in point)}]"
+
+
+def plus_minus(share: float | None) -> str:
+    """What follows a figure that has an error, which is a `share` of it."""
+    return "" if share is None else f" ± {in_percent(share)}"
 
 
 def scaled(value: SupportsFloat, unit: str) -> str:

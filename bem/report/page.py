@@ -21,6 +21,7 @@ from bem.errors import InputError, warn
 from bem.report.case_tables import database_tables, description, quality_checks
 from bem.report.contents import Plot, contents
 from bem.report.summary import summarise
+from bem.response.margins import is_of_errors
 from bem.response.seas.step_doubts import is_of_steps
 from bem.response.verdicts import TOLERATED
 from bem.version import __version__
@@ -70,14 +71,15 @@ def write_report(
         lstrip_blocks=True,
     )
     kept = [doubt for each in (response, placement, simulation) for doubt in _doubts(each)]
-    invalid = [doubt for doubt in kept if not is_of_steps(doubt)]
+    inaccurate = [doubt for doubt in kept if is_of_steps(doubt) or is_of_errors(doubt)]
+    invalid = [doubt for doubt in kept if doubt not in inaccurate]
     numerical = [note for note in notes if note not in invalid]
     page = templates.get_template("page.html").render(
         title=title,
         description="" if described is None else description(described),
         answer=answer,
         checks=checks,
-        notes=list(dict.fromkeys([*_doubts(database), *filter(is_of_steps, kept), *(numerical or advice)])),
+        notes=list(dict.fromkeys([*_doubts(database), *inaccurate, *(numerical or advice)])),
         invalid=list(dict.fromkeys(invalid)),
         tolerated=TOLERATED,
         sections=sections,

@@ -4,13 +4,15 @@ from collections.abc import Iterable
 
 import xarray as xr
 
-from bem.report.facts import Fact, Summary, Table, distance_text, place_text, scaled
-from bem.report.remarks import remarks
+from bem.report.facts import Fact, Summary, Table, distance_text, place_text, plus_minus, scaled
+from bem.report.remarks import on_ties, remarks
 from bem.report.response_summary import best_values
 from bem.report.selection import is_along_y
 from bem.report.surf_table import breaking_positions
+from bem.response.margins import merit_margin
 from bem.response.merit import at_best
 from bem.response.placement.positions import peaks
+from bem.response.ties import layout_margin
 from bem.response.verdicts import main_basis
 
 _POSITION_HEADINGS = {
@@ -44,15 +46,17 @@ def placement_summary(placement: xr.Dataset) -> Summary:
     tables = [Table("Best positions", headings, rows, leading=True)]
     apart = f", {rows[0][1]} m apart" if "spacing" in columns else ""
     worst = f"against {scaled(power.min(), 'W')} at the worst"
-    detail = f"{power.long_name.lower()} {rows[0][-2]}, {worst}"
     shown = at_best(placement)
-    facts = [Fact("Best position", where + apart, detail, remarks(shown, main_basis(placement)))]
+    detail = f"{power.long_name.lower()} {rows[0][-2]}{plus_minus(merit_margin(shown))}, {worst}"
+    said = remarks(shown, main_basis(placement)) + on_ties(placement, "position")
+    facts = [Fact("Best position", where + apart, detail, said)]
     facts += best_values(placement, shown, but=("position", "spacing"))
     if "rank" in placement.dims:
         tables.append(_layouts(placement))
         _, centers, watts, gain = tables[-1].rows[0]
         detail = f"{gain} over an even spread, at {f'y = {centers} m' if along_y else centers}"
-        facts.append(Fact("Best layout", watts, detail, remarks(placement, "layout")))
+        said = remarks(placement, "layout") + on_ties(placement, "layout")
+        facts.append(Fact("Best layout", watts + plus_minus(layout_margin(placement)), detail, said))
     return Summary(facts, tables + breaking_positions(placement))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from bem.database.modes import labels_of
+from bem.response.ties import ties_of
 from bem.response.verdicts import (
     Basis,
     Finding,
@@ -31,6 +32,12 @@ def remarks(result: xr.Dataset, basis: Basis) -> tuple[Remark, ...]:
     """Those on a figure of a result, which is at one point of any sweep."""
     found = verdict(result, basis)
     return (*([_on_validity(found)] if found else []), *_on_losses(result))
+
+
+def on_ties(result: xr.Dataset, kind: str) -> tuple[Remark, ...]:
+    """That others are within the error of the best "position", "layout" or "design", if they are."""
+    ties = ties_of(result)
+    return (Remark(ties[kind]),) if kind in ties else ()
 
 
 def _on_validity(found: Verdict) -> Remark:

@@ -4,6 +4,7 @@ import json
 
 import xarray as xr
 
+from bem.report.accuracy_note import accuracy_note
 from bem.report.design_summary import design_summary
 from bem.report.facts import Summary, Table
 from bem.report.placement_summary import placement_summary
@@ -38,7 +39,9 @@ def summarise(
     tables += [] if sited is None else site_tables(sited)
     rows = [row for result in results for row in validity_rows(result)]
     validity = Table("Validity", VALIDITY_HEADER, rows) if rows else None
-    return Summary([fact for part in parts for fact in part.facts], [table for table in tables if table.rows], validity)
+    facts = [fact for part in parts for fact in part.facts]
+    accuracy = accuracy_note(database, placement if response is None else response, simulation is not None)
+    return Summary(facts, [table for table in tables if table.rows], validity, accuracy)
 
 
 def _sea_data(results: list[xr.Dataset]) -> list[Table]:

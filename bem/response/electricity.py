@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
+from bem.database.schema import estimated_name
 from bem.errors import warn
 from bem.response.device.laws import AirTurbine, Wells
 from bem.response.device.parts import Device
@@ -85,5 +86,5 @@ def with_electricity(response: xr.Dataset, true: xr.Dataset) -> xr.Dataset:
                 )
     if not any(str(name).endswith(_OWN) for name in response.data_vars):
         response = response.assign_attrs(ranked_by="power")
-    own = [name for name in true.data_vars if str(name).endswith(_OWN)]
+    own = [name for name in true.data_vars if estimated_name(name).endswith(_OWN)]
     return response.drop_vars([*own, "rotor"], errors="ignore").merge(true[own], compat="override", join="exact")

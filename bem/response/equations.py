@@ -250,6 +250,16 @@ class CoupledEquations:
         return free + openings @ self.flux(state, 1.0), fall + openings @ self.flux(compliance, 0.0)
 
     @cached_property
+    def influence(self) -> tuple[Array, Array]:
+        """With the fixed PTOs alone: the state, and the ports' values, per unit excitation of each equation."""
+        state: Array = self.basis @ np.linalg.inv(self.reduced(self.fixed)) @ self.basis.T
+        values = self.ports @ state
+        if not self.drops.any():
+            return state, values
+        flux = self.flux(state, 0.0) + np.eye(len(self.basis))[self.chambers]
+        return state, values + self.drops[self.chambers].T @ flux
+
+    @cached_property
     def levels(self) -> tuple[Complex, Complex]:
         """The chambers' water levels that go with them."""
         state, compliance = self.solution

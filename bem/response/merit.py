@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from bem.database.schema import error_name, error_title
 from bem.database.tide_levels import nearest_drawn
 from bem.errors import require_known
 from bem.response.over_tide import over_tide, tidal_mean
@@ -19,6 +20,15 @@ def merit(response: xr.Dataset) -> xr.DataArray:
             power = tidal_mean(response, response[prefix + name])
             return power.assign_attrs(units="W", long_name=f"Mean {name.replace('_', ' ')} {where}")
     return _over_regular_waves(response)
+
+
+def merit_error(response: xr.Dataset) -> xr.DataArray | None:
+    """The error that the database's leaves in the `merit`, if it has an estimate."""
+    names = [name for prefix in ("site_", "sea_", "") if (name := prefix + _measure(response)) in response]
+    if not all(error_name(name) in response for name in names):
+        return None
+    error = merit(response.assign({name: response[error_name(name)] for name in names}))
+    return error.assign_attrs(long_name=error_title(error.long_name))
 
 
 def _measure(response: xr.Dataset) -> str:
@@ -41,6 +51,15 @@ def mean_power(response: xr.Dataset) -> xr.DataArray:
     """The merit of each position and spacing, with any swept values at their best for it."""
     power = merit(response)
     return power.max([dim for dim in power.dims if dim not in ("spacing", "position")], keep_attrs=True)
+
+
+def mean_power_error(response: xr.Dataset) -> xr.DataArray | None:
+    """That of the `mean_power`, if the database has an estimate."""
+    if (error := merit_error(response)) is None:
+        return None
+    power = merit(response)
+    swept = [dim for dim in power.dims if dim not in ("spacing", "position")]
+    return error.where(power == mean_power(response), 0).max(swept, keep_attrs=True)
 
 
 def largest(values: xr.DataArray) -> dict[str, int]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from bem.database.schema import described, water_of
+from bem.database.schema import described, estimated_name, water_of
 from bem.database.site_map import MAP_DIMS
 from bem.database.tide_levels import each_level, stacked
 from bem.response.quantities import height_change
@@ -59,6 +59,11 @@ def over_tide(response: xr.Dataset) -> xr.Dataset:
 
 
 def _reduced(response: xr.Dataset, name: str, values: xr.DataArray) -> xr.DataArray | None:
+    if (estimated := estimated_name(name)) != name and estimated in response:
+        # An error goes with its variable: to its worst level, or into its mean, since the levels err alike.
+        if _is_at_worst(estimated, response[estimated]):
+            return _at_largest(values, abs(response[estimated]))
+        name = estimated
     if name == "governing_case":
         return _at_largest(values, response["peak_load"].max("load_case"))
     if name == "chamber_dry":
@@ -87,9 +92,13 @@ def _reduced(response: xr.Dataset, name: str, values: xr.DataArray) -> xr.DataAr
         # A cell that never occurs takes the plain mean.
         occurrence = response["occurrence"]
         return tidal_mean(response, values, occurrence + (tidal_mean(response, occurrence) == 0))
-    if values.dtype.kind == "c" or name.endswith("_ratio") or values.attrs.get("units", "1") not in _OF_MEANS:
-        return _at_largest(values, abs(values))
-    return tidal_mean(response, values)
+    return _at_largest(values, abs(values)) if _is_at_worst(name, values) else tidal_mean(response, values)
+
+
+def _is_at_worst(name: str, values: xr.DataArray) -> bool:
+    if name.endswith(_PER_FLUX):
+        return False
+    return values.dtype.kind == "c" or name.endswith("_ratio") or values.attrs.get("units", "1") not in _OF_MEANS
 
 
 def _flux(response: xr.Dataset, name: str) -> xr.DataArray:

@@ -9,8 +9,9 @@ import xarray as xr
 from bem.arrays import Array, Real
 from bem.database.modes import DOF_DIMS
 from bem.database.pistons import PISTON_SUFFIX
-from bem.database.schema import water_of
+from bem.database.schema import has_errors, water_of
 from bem.errors import warn
+from bem.response.accuracy.error_bars import regular_errors
 from bem.response.control.batches import Operation
 from bem.response.control.orifice import SINUSOIDAL
 from bem.response.device.laws import Parameter
@@ -57,6 +58,8 @@ def regular_response(
     if operation.turbines.ports:
         quantities |= turbine_powers(figures_of(outcome.settled.turbines.swapaxes(2, 3)), -2)
         _warn_of_turbines(outcome, size)
+    if has_errors(equations.database):
+        quantities |= regular_errors(operation, outcome, size, quantities)
     if not brief:
         quantities |= _interaction(outcome, size)
     response = dataset(equations, quantities, waves=True)

@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 from bem.arrays import Array, Integer, Real
 from bem.database.modes import labels_of
 from bem.database.rows import is_row, radiating_modes
-from bem.database.schema import RIGID_DOFS, TIME_CONVENTION, WITHOUT_TIDE, described, with_variables
+from bem.database.schema import (
+    RIGID_DOFS,
+    TIME_CONVENTION,
+    WITHOUT_TIDE,
+    described,
+    estimate_attributes,
+    with_variables,
+)
 from bem.errors import warn
 from bem.response.device.laws import Matched
 from bem.response.device.losses import opening_areas
@@ -63,6 +70,7 @@ def dataset(
         turns += [each.kind == "hinge" for each in device.moving_joints]
         inherited["stroke_units"] = xr.Variable("damper", np.where(turns, "rad", "m"))
     attributes = {"format_version": WITHOUT_TIDE, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
+    attributes |= estimate_attributes(database)
     return with_variables(xr.Dataset(variables, {**equations.sweep.coords, **inherited, **own}, attributes), {})
 
 

@@ -7,6 +7,7 @@ from warnings import catch_warnings
 import numpy as np
 import xarray as xr
 
+from bem.database.schema import error_name, error_title
 from bem.database.tide_levels import at_the_level, dry_chambers
 from bem.errors import InputError, warn
 from bem.response.device.laws import Parameter, by_chamber
@@ -68,6 +69,9 @@ def with_dry_turbines(
         added[f"{prefix}step_power"] = steps.drop_attrs().assign_attrs(units="W", long_name="Power after each step")
     if "annual_energy" in response:
         added["annual_electricity"] = (0 * response["annual_energy"]).assign_attrs(long_name="Annual electricity")
+    if error_name("power") in response:
+        for name in [name for name in added if not name.endswith("step_power")]:
+            added[error_name(name)] = added[name].assign_attrs(long_name=error_title(added[name].long_name))
     return response.assign(added)
 
 

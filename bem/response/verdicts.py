@@ -9,6 +9,7 @@ import xarray as xr
 from bem.database.modes import labels_of
 from bem.database.schema import has_levels
 from bem.errors import ValidityWarning, warn
+from bem.response.margins import error_doubts
 from bem.response.merit import at_best, largest
 from bem.response.over_tide import over_tide
 from bem.response.seas.step_doubts import warn_of_steps
@@ -195,7 +196,7 @@ def listed(names: tuple[str, ...]) -> str:
 
 
 def judged(result: xr.Dataset, real_waves: bool = True) -> xr.Dataset:
-    """The result, after a warning of each headline figure that is invalid or too coarsely summed, kept in `doubts`.
+    """The result, after a warning of each headline figure that is invalid or inaccurate, kept in `doubts`.
 
     Without `real_waves`, the regular waves' amplitude is only a scale for transfer functions, and draws no warning.
     """
@@ -212,6 +213,9 @@ def judged(result: xr.Dataset, real_waves: bool = True) -> xr.Dataset:
             doubts.append(f"{figure_name(result, basis)} is not valid{where_judged(result, basis)}: {causes}. {fixes}")
     for doubt in doubts:
         warn(doubt, ValidityWarning)
+    for doubt in error_doubts(best):
+        warn(doubt)
+        doubts.append(doubt)
     doubts += warn_of_steps(result)
     return result.assign_attrs(doubts=json.dumps(doubts)) if doubts else result
 

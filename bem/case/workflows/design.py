@@ -40,6 +40,7 @@ from bem.response.design.space import DesignSpace, Trial
 from bem.response.merit import merit
 from bem.response.placement.group import group_sweep
 from bem.response.placement.positions import as_at
+from bem.response.ties import with_design_ties
 from bem.response.verdicts import judged
 from bem.solver.run.frequencies import Execution
 
@@ -86,7 +87,8 @@ def design(case: Case) -> xr.Dataset:
     if moved is not None:
         variables["optimum_at"] = as_at(designs.face, "moved", moved[best.layout], "Best middle of each moved opening")
         variables["design_at"] = as_at(designs.face, "layout moved", moved, "Middle of each opening that moves")
-    return judged(response.merge(variables, combine_attrs="override"), case.states_amplitude)
+    result = response.merge(variables, combine_attrs="override")
+    return judged(with_design_ties(result, profiles, table.valid), case.states_amplitude)
 
 
 def _table(case: Case) -> DesignInput:

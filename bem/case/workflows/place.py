@@ -27,11 +27,12 @@ from bem.database.tide_levels import nearest_drawn
 from bem.errors import AccuracyWarning, InputError, RepairWarning, warn
 from bem.progress import tell
 from bem.response.device.laws import Law
-from bem.response.merit import mean_power
+from bem.response.merit import mean_power, mean_power_error
 from bem.response.placement.group import group_sweep
 from bem.response.placement.positions import on_grid, with_places, with_tip
 from bem.response.placement.search import even_spread, open_positions, ranking, search
 from bem.response.seas.coverage import default_direction
+from bem.response.ties import with_placement_ties
 from bem.response.tuning import tuned_to_waves, tuned_to_waves_over_tide
 from bem.response.verdicts import judged
 from bem.solver.run.frequencies import Execution, executing
@@ -80,7 +81,7 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
         if even is not None:
             starts = np.array([even, layouts[result["mean_power"].values.argmax()]])
             result = result.merge(_search(case, build, fixed, placing, starts, execution), combine_attrs="override")
-    return judged(result, case.states_amplitude)
+    return judged(with_placement_ties(result), case.states_amplitude)
 
 
 def _built_once(case: Case, builder: Builder) -> Builder:
@@ -136,6 +137,8 @@ def _placement(
     drawing = nearest_drawn(database)
     kept = ("chamber_center", "chamber_width", "panel_corners", "panel_chamber", "space_coordinate")
     result = result.assign({name: drawing[name].variable for name in kept} | {"mean_power": mean_power(result)})
+    if (error := mean_power_error(result)) is not None:
+        result["mean_power_error"] = error
     result = result.assign_attrs(map_attributes(case.compass, case.crs))
     result = with_places(
         result, face, placing.candidates, usable, model.exterior.depths(model.water, face.at(positions))

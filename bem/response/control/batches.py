@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bem.arrays import Array, Integer, Real
+from bem.database.schema import has_errors
 from bem.errors import InputError, warn
 from bem.progress import track
 from bem.response.control.linearisation import NonlinearLaws
@@ -50,6 +51,7 @@ class Operation:
             matched=[] if self.constant else conjugate,
             without_damper=[port for port, law in tuned.items() if law.lost == "damper"],
             without_spring=[port for port, law in tuned.items() if law.lost == "spring"],
+            with_gain=has_errors(self.equations.database),
         )
 
     def _require_independent(self, ports: list[int]) -> None:
@@ -120,8 +122,9 @@ class Operation:
         values, reaction, impedance = (array.reshape(*shape, ports).mT for array in each[:3])
         unresolved = each.unresolved.reshape(shape).max(axis=-1)
         turbines = each.turbines.reshape(*shape, *each.turbines.shape[1:])
+        gain = each.gain.reshape(*shape, *each.gain.shape[3:])
         return each._replace(
-            values=values, reaction=reaction, impedance=impedance, unresolved=unresolved, turbines=turbines
+            values=values, reaction=reaction, impedance=impedance, unresolved=unresolved, turbines=turbines, gain=gain
         )
 
     def in_sea(self, weights: Real, shares: Real | None = None, heights: Real | None = None) -> Settled:

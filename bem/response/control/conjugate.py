@@ -23,6 +23,20 @@ class Match(NamedTuple):
     """(problem, omega): how many combinations were held back because their damping may be noise."""
     multipliers: Real
     """(problem, limit): the power in W that would be gained per unit more of each limit's square."""
+    modes: Complex
+    """(problem, omega, matched port, mode): combinations of the ports' values that each radiate unit power."""
+    trust: Real
+    """(problem, omega, mode): how far each is used, from 0 to 1."""
+    slopes: Complex
+    """(problem, omega, limit, mode): of the limited quantities."""
+
+    def gain(self) -> Complex:
+        """(problem, omega, matched port, matched port): how the ports' values change with what drives them."""
+        modes = self.modes
+        if self.multipliers.any():
+            held = adjoint(self.slopes) @ (2 * self.multipliers[:, None, :, None] * self.slopes)
+            modes = modes @ np.linalg.inv(np.eye(held.shape[-1]) + held)
+        return (modes * self.trust[..., None, :]) @ adjoint(self.modes) / 2
 
 
 def conjugate_match(network: Network, ports: list[int], weights: Real) -> Match:
@@ -42,9 +56,11 @@ def conjugate_match(network: Network, ports: list[int], weights: Real) -> Match:
     best: Complex = trust[..., None] * (adjoint(modes) @ drive) / 2
     limits = network.limits - network.limit_mobility[..., ports] @ blocked
     multipliers: Real = np.zeros((len(network), limits.shape[-2]))
+    slopes = network.limit_mobility[..., ports] @ seen @ modes
     if limits.shape[-2]:
-        best, multipliers = _within_limits(best, limits, network.limit_mobility[..., ports] @ seen @ modes, weights)
-    return Match(blocked - seen @ modes @ best, adjoint(seen), np.count_nonzero(trust < 1, axis=-1), multipliers / 2)
+        best, multipliers = _within_limits(best, limits, slopes, weights)
+    unresolved = np.count_nonzero(trust < 1, axis=-1)
+    return Match(blocked - seen @ modes @ best, adjoint(seen), unresolved, multipliers / 2, modes, trust, slopes)
 
 
 def _modes(loss: Complex, noise: Noise) -> tuple[Complex, Real]:

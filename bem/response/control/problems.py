@@ -26,6 +26,8 @@ class Roles:
     """Matched to each wave component."""
     without_damper: list[int]
     without_spring: list[int]
+    with_gain: bool = False
+    """Whether a match's `gain` is wanted, to carry the database's errors through it."""
 
     @property
     def loaded(self) -> list[int]:
@@ -49,6 +51,8 @@ class Settled(NamedTuple):
     """Where the matched PTOs and the nonlinear ports never agreed, so that the setting may not be the best."""
     turbines: Real
     """(problem, turbine, figure): the `Figures` of the turbines that follow their curves."""
+    gain: Complex
+    """(problem, omega, 1, matched port, matched port): that of the `Match`, if it is wanted."""
 
 
 @dataclass(frozen=True, eq=False)

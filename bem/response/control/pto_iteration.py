@@ -24,12 +24,16 @@ def settle(problems: Problems) -> Settled:
     weights = problems.weights
     tuned, linear, unmatched = _tuned(problems)
     unresolved = np.zeros(tuned.shape[:2], dtype=int)
+    gain = np.zeros((*tuned.shape[:2], 1, 0, 0), dtype=complex)
     values: Complex
     if roles.matched:
         linear, restless = _under_match(problems, tuned, linear)
         unmatched |= restless
         closed = network.closed(tuned + linear.impedance, linear.worth)
-        further, matrix, unresolved, _ = conjugate_match(closed, roles.matched, weights)
+        match = conjugate_match(closed, roles.matched, weights)
+        further = match.reaction
+        unresolved = match.unresolved
+        gain = match.gain()[:, :, None] if roles.with_gain else gain
         values = closed.free - closed.mobility[..., roles.matched] @ further
     else:
         linear = linearised(problems, roles.loaded, tuned, linear)
@@ -38,11 +42,13 @@ def settle(problems: Problems) -> Settled:
     reaction = impedance * values
     if roles.matched:
         reaction[..., roles.matched, :] = further
-        impedance[..., roles.matched, :] = _ratio(further, values[..., roles.matched, :], matrix)
+        impedance[..., roles.matched, :] = _ratio(further, values[..., roles.matched, :], match.impedance)
     limits = network.limits - network.limit_mobility @ reaction
     over_limit = (np.einsum("bfkd,bsfd->bsk", np.abs(limits) ** 2, problems.states) > 1 + LIMIT_TOLERANCE).any((1, 2))
     no_turbines = np.zeros((len(network), 0, 0))
-    settled = Settled(values, reaction, impedance, unresolved, linear.diverged, over_limit, unmatched, no_turbines)
+    settled = Settled(
+        values, reaction, impedance, unresolved, linear.diverged, over_limit, unmatched, no_turbines, gain
+    )
     return _faulted(problems, settled, linear) if roles.without_damper or roles.without_spring else settled
 
 

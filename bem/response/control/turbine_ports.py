@@ -56,6 +56,10 @@ class TurbinePorts:
         shut = [[each.equipment.is_shut(height) for each in self.designs] for height in heights.tolist()]
         return replace(self, shut=np.array(shut, dtype=bool))
 
+    def at_speed(self, speed: Real) -> Self:
+        """At the speeds (row, turbine) at which they have settled. One of none is shut."""
+        return replace(self, speed=np.where(speed > 0, speed, 1.0), shut=speed == 0)
+
     def on(self, network: Network, weights: Real) -> Self:
         """With each row on a problem of a network, in waves of these squared amplitudes (row, omega, direction)."""
         admittance = 1 / np.diagonal(network.mobility, axis1=-2, axis2=-1)[..., self.ports]

@@ -50,13 +50,8 @@ def flatness(names: Sequence[str], profiles: Sequence[Profile], best: Choice, va
     tables = np.full((3, len(names), max(len(each.values) for each in profiles)), np.nan)
     ranges = np.empty((len(names), len(NEAR), 2))
     for index, (profile, size) in enumerate(zip(profiles, best.sizes, strict=True)):
-        share = profile.power / (np.interp(size, profile.values, profile.power) or 1.0)
-        tables[:, index, : len(share)] = profile.values, share, profile.limit_ratio
-        fine = np.union1d(np.geomspace(profile.values[0], profile.values[-1], _FINE), size)
-        curves = PchipInterpolator(np.log(profile.values), np.c_[share, profile.limit_ratio])
-        power, ratio = curves(np.log(fine)).T
-        allowed = (ratio <= max(1, ratio[fine == size].item())) | (not valid)
-        ranges[index] = [_run_about(fine, size, allowed & (power >= 1 - lost)) for lost in NEAR]
+        tables[:, index, : len(profile.values)] = profile.values, _shares(profile, size), profile.limit_ratio
+        ranges[index] = [near_range(profile, size, lost, valid) for lost in NEAR]
     along = "parameter profile_step"
     variables = {
         "profile_value": described(along, tables[0], "m", "Value of one parameter, with the others at their best"),
@@ -65,6 +60,19 @@ def flatness(names: Sequence[str], profiles: Sequence[Profile], best: Choice, va
         "flat_range": described("parameter power_lost end", ranges, "m", "Range in which little power is lost"),
     }
     return xr.Dataset(variables, {"power_lost": described("power_lost", NEAR, "1", "Share of the best power")})
+
+
+def near_range(profile: Profile, size: float, lost: float, valid: bool) -> tuple[float, float]:
+    """The sizes about the best `size` that lose at most a share `lost` of its power, and with `valid` stay valid."""
+    fine = np.union1d(np.geomspace(profile.values[0], profile.values[-1], _FINE), size)
+    curves = PchipInterpolator(np.log(profile.values), np.c_[_shares(profile, size), profile.limit_ratio])
+    power, ratio = curves(np.log(fine)).T
+    allowed = (ratio <= max(1, ratio[fine == size].item())) | (not valid)
+    return _run_about(fine, size, allowed & (power >= 1 - lost))
+
+
+def _shares(profile: Profile, size: float) -> Real:
+    return profile.power / (np.interp(size, profile.values, profile.power) or 1.0)
 
 
 def _run_about(values: Real, centre: float, good: Boolean) -> tuple[float, float]:

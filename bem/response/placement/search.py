@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
-from bem.database.schema import described
+from bem.database.schema import described, error_name, error_title
 from bem.errors import InputError
-from bem.response.merit import at_best, main_gauge_change, mean_power
+from bem.response.merit import at_best, main_gauge_change, mean_power, mean_power_error
 from bem.response.placement.domain import PlacementDomain
 from bem.response.placement.group import Candidates
 from bem.response.placement.positions import as_at
@@ -173,6 +173,10 @@ def ranking(domain: PlacementDomain, layouts: Real, even: Real, respond: Callabl
         "rank": ("rank", np.arange(1, len(order) + 1), "1", "Rank"),
         "breakwater_chamber": ("breakwater_chamber", names, "1", "Chamber in the breakwater"),
     }
+    if (errors := mean_power_error(response)) is not None:
+        for name, own in (("layout_power", errors.values[order]), ("even_power", errors.values[-1])):
+            dims, _, units, long_name = variables[name]
+            variables[error_name(name)] = (dims, own, units, error_title(long_name))
     if "gauge_change" in response:
         changes = [main_gauge_change(each).values for each in responses]
         variables["layout_gauge_change"] = ("rank gauge", changes, "1", "Change of height from a plain wall's")

@@ -1,6 +1,5 @@
 """Electricity in a sea state, and over the climate of a site."""
 
-from dataclasses import replace
 from warnings import catch_warnings
 
 import numpy as np
@@ -41,9 +40,7 @@ def relieved(operation: Operation, settled: Settled, weights: Real, variance: Re
     turbines = operation.turbines
     if all(each.equipment.relief_pressure == np.inf for each in turbines.designs):
         return extreme
-    speed = figures_of(settled.turbines).speed
-    turbines = replace(turbines, speed=np.where(speed > 0, speed, 1.0), shut=speed == 0)
-    turbines = turbines.on(operation.network, weights[None])
+    turbines = turbines.at_speed(figures_of(settled.turbines).speed).on(operation.network, weights[None])
     membership = operation.equations.mechanics.membership[:, turbines.ports]
     first = membership.argmax(axis=0)  # the chambers of a plenum share its pressure
     peaks = turbines.peaks(2 * variance[:, first], extreme[:, first])

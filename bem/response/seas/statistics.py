@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
-from bem.database.schema import water_of
+from bem.database.schema import has_errors, water_of
 from bem.errors import AccuracyWarning
 from bem.response.control.batches import Operation
 from bem.response.device.parts import Device
@@ -17,6 +17,7 @@ from bem.response.results import Plain, balance, dataset, mean_width, settings, 
 from bem.response.seas.coverage import remainder_weights, warn_of_ignored_directions, warn_of_resonance, weights_in
 from bem.response.seas.invalid_seas import site_validity
 from bem.response.seas.metering import relieved, sea_electricity, site_electricity
+from bem.response.seas.sea_errors import errors_at_site, errors_in_sea
 from bem.response.seas.states import in_each_sea
 from bem.response.seas.step_doubts import warn_of_steps
 from bem.response.seas.steps import step_errors
@@ -61,6 +62,8 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         quantities[f"significant_{name}"] = Quantity(2 * np.sqrt(variance), dims, units, f"{long_name}, significant")
         quantities[f"extreme_{name}"] = Quantity(extreme, dims, units, f"{long_name}, most probable largest")
     quantities |= sea_validity(outcome, weights, sea.spectrum)
+    if has_errors(database):
+        quantities |= errors_in_sea(operation, outcome, weights, quantities)
     plain: Plain = {
         "sea_height": ((), sea.spectrum.significant_height, "m", "Significant wave height"),
         "sea_period": ((), sea.spectrum.period("energy"), "s", "Energy period"),
@@ -100,7 +103,8 @@ def site_response(
     cells = _cell_weights(equations, site) if matrix else weights[:0]
     cell_heights = site.cells.significant_height.ravel() if matrix else np.zeros(0)
     heights = np.r_[site.states.spectrum.significant_height[occurs], cell_heights]
-    in_seas = in_each_sea(operation, typical, np.concatenate([weights[occurs], cells]), heights)
+    seas = np.concatenate([weights[occurs], cells])
+    in_seas = in_each_sea(operation, typical, seas, heights)
     power = site.probability[occurs] @ in_seas.power[:, :count] + _of_remainder(operation, typical, site, weights)
     flux = site.energy_flux(water_of(database))
     quantities = _powers(equations, power, flux, mean) | _settings(operation, typical, mean)
@@ -121,6 +125,8 @@ def site_response(
         plain["occurrence"] = (dims, scatter.occurrence, "1", "Share of the time")
         plain[dims[0]] = (dims[:1], scatter.heights, "m", "Significant wave height")
         plain[dims[1]] = (dims[1:], scatter.periods, "s", period_name(scatter.kind).capitalize())
+    if has_errors(database):
+        quantities |= errors_at_site(operation, typical, seas, site.probability[occurs], in_seas, quantities)
     response = dataset(equations, quantities, plain=plain)
     response["site_energy_flux"].attrs |= stored_account(site.account)
     response = response.assign(step_errors(typical, site, mean, "site"))

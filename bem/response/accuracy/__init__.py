@@ -1,0 +1,1 @@
+"""The errors that a database's own leave in a response."""

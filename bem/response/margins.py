@@ -1,0 +1,84 @@
+"""The "±" of a headline figure, and what to say where that is large."""
+
+import xarray as xr
+
+from bem.database.schema import error_name
+from bem.response.merit import largest, merit, merit_error
+
+LARGE_ERROR = 0.05  # of a headline figure: beyond it, the mesh may matter as much as the model's own shortcomings
+_NO_CAPTURE = 1e-6  # of the shortest wavelength: a narrower capture width is a PTO that the waves do not move
+_NO_YIELD = 0.01  # of the air's power: with less electricity a rotor hardly drives, and a share of it means nothing
+_OPENING = "the estimated error of "
+_FIGURES = {
+    "site_electric_power": "the annual electricity",
+    "site_power": "the annual energy",
+    "sea_electric_power": "the electric power in the sea state",
+    "sea_power": "the power in the sea state",
+    "power": "the power in the best regular wave",
+}
+_SEAS = {"annual": "site", "site": "site", "sea": "sea"}
+
+
+def margin(at: xr.Dataset, name: str) -> float | None:
+    """The error of a figure of a response `at` one point, as a share of it: the database's, and the `step_share`.
+
+    None if the database had no estimate, or the figure is zero.
+    """
+    if error_name(name) not in at or not at[name].any():
+        return None
+    return _share(at, name) + step_share(at, name)
+
+
+def merit_margin(at: xr.Dataset) -> float | None:
+    """The `margin` of the merit."""
+    error = merit_error(at)
+    power = abs(float(merit(at)))
+    if error is None or not power:
+        return None
+    return float(error) / power + step_share(at, "site" if "site_power" in at else "sea")
+
+
+def step_share(at: xr.Dataset, name: str) -> float:
+    """What the steps between frequencies and between directions add, if a figure is a sum over a sea."""
+    prefix = _SEAS.get(name.partition("_")[0])
+    return sum(float(at.get(f"{prefix}_{axis}_error", 0.0)) for axis in ("frequency", "direction"))
+
+
+def in_percent(share: float) -> str:
+    """An error, to two figures at most."""
+    rounded = float(f"{100 * share:.2g}")
+    return f"{max(rounded, 0.001):,.10g} %"
+
+
+def error_doubts(best: xr.Dataset) -> list[str]:
+    """One, if the database's error is large in any headline figure of a response at its `best` point."""
+    if error_name("power") not in best:
+        return []
+    shares = {}
+    for name, figure in _FIGURES.items():
+        at = best.isel(largest(best["power"])) if name == "power" else best
+        if error_name(name) in at and not _is_negligible(at, name, float(best["wavelength"].min())):
+            shares[figure] = _share(at, name)
+    large = [f"{figure} is {in_percent(share)}" for figure, share in shares.items() if share > LARGE_ERROR]
+    if not large:
+        return []
+    return [
+        f"{_OPENING}{', and of '.join(large)}: the response magnifies the error of the coefficients. Lower "
+        "`tolerance` in [mesh]."
+    ]
+
+
+def is_of_errors(doubt: str) -> bool:
+    """Whether a doubt that a result keeps is one of these, and so is not about its validity."""
+    return doubt.startswith(_OPENING)
+
+
+def _share(at: xr.Dataset, name: str) -> float:
+    return float(at[error_name(name)]) / abs(float(at[name]))
+
+
+def _is_negligible(at: xr.Dataset, name: str, wavelength: float) -> bool:
+    prefix = name.removesuffix("power").removesuffix("electric_")
+    if at[f"{prefix}capture_width"] <= _NO_CAPTURE * wavelength:
+        return True
+    return bool(at[name] <= _NO_YIELD * at[f"{prefix}power"])
