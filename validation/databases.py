@@ -5,9 +5,16 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from bem.database.schema import empty_database, with_frequencies, with_variables
+from bem.database.schema import empty_database, error_name, with_frequencies, with_variables
 from bem.waves.water import Water
 from validation.references import exact_table
+
+
+def with_errors(database: xr.Dataset, truth: xr.Dataset) -> xr.Dataset:
+    """The database with an estimate of each curve's error that is just twice its difference from the `truth`."""
+    names = [str(name) for name, array in database.items() if "omega" in array.dims]
+    errors = {name: 2 * abs(database[name].values - truth[name].values) for name in names}
+    return database.assign({error_name(name): database[name].copy(data=errors[name]) for name in names})
 
 
 def cylinder() -> xr.Dataset:

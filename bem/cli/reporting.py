@@ -57,9 +57,10 @@ def conclude(title: str, output: Path, database: "xr.Dataset | None" = None, **r
 def _print(summary: "Summary") -> None:
     console = Console()
     console.print()
-    for label, value, detail, remarks in summary.facts:
-        console.print(Text.assemble(f"{label}: ", (value, "bold"), f" ({detail})" if detail else ""))
-        for text, alarm in remarks:
+    for fact in summary.facts:
+        detail = f" ({fact.detail})" if fact.detail else ""
+        console.print(Text.assemble(f"{fact.label}: ", (fact.with_margin, "bold"), detail))
+        for text, alarm in fact.remarks:
             console.print(Text(f"  {text}", "bold red" if alarm else "dim"), soft_wrap=True)
     if summary.accuracy:
         console.print(Text(summary.accuracy, "dim"), soft_wrap=True)

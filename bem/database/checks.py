@@ -14,7 +14,7 @@ from bem.arrays import Array, Real
 from bem.database.impedance import coefficient, radiation_impedance, reciprocal_part
 from bem.database.modes import labels_of
 from bem.database.rows import is_row, mirrored_headings, outgoing_waves, reflected_conductance
-from bem.database.schema import RIGID_DOFS, has_levels, split_dof, water_of
+from bem.database.schema import RIGID_DOFS, estimated_name, has_levels, split_dof, water_of
 from bem.database.tide_levels import each_level
 from bem.errors import warn
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH
@@ -65,7 +65,9 @@ def check_database(database: xr.Dataset) -> tuple[Check, ...]:
     faults = {
         str(name): count
         for name, array in database.data_vars.items()
-        if array.dtype.kind in "fc" and (count := int((~np.isfinite(array.values)).sum()))
+        if array.dtype.kind in "fc"
+        and estimated_name(name) == name
+        and (count := int((~np.isfinite(array.values)).sum()))
     }
     advice = "Solve the case again, or mend the file that these results came from."
     finite = Check("Values that are not finite", sum(faults.values()), "", 0, ", ".join(faults), advice)

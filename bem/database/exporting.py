@@ -20,7 +20,7 @@ from bem.database.modes import dofs_of, in_schema_order, in_waves
 from bem.database.phase import site_center
 from bem.database.pistons import PISTON_SUFFIX, piston_modes, require_one_placement
 from bem.database.rows import as_reciprocal
-from bem.database.schema import VARIABLES, water_of
+from bem.database.schema import VARIABLES, error_name, estimated_name, water_of
 from bem.database.storage import require_database
 from bem.database.time_domain.added_mass_limits import with_limits
 from bem.database.time_domain.convolution import HYDRODYN, READ_NEMOH, WEC_SIM, Consumer
@@ -66,7 +66,7 @@ FORMATS = {
 _OPTIONAL_FILES = {
     "wamit": ["wamit.4"],
     "nemoh": ["mesh/Hydrostatics*.dat", "mesh/KH*.dat", "results/*Force.tec"],
-    "csv": [f"{name}{ending}.csv" for name in VARIABLES for ending in ("", "_error")],
+    "csv": [f"{own}.csv" for name in VARIABLES for own in (name, error_name(name))],
 }
 
 # Only databases that came from other tools can lack these.
@@ -114,7 +114,7 @@ def _prepared(database: xr.Dataset, name: str, estimate_limits: bool) -> xr.Data
     if not in_waves(database).sizes["omega"]:
         raise InputError(f"The {name} format needs frequencies other than 0 and inf. Add some to `omegas`.")
     for variable, array in database.data_vars.items():
-        if "omega" in array.dims and not np.isfinite(array.values).all():
+        if "omega" in array.dims and estimated_name(variable) == variable and not np.isfinite(array.values).all():
             raise InputError(f"`{variable}` holds values that are not numbers. Solve again, or drop those frequencies.")
     # Solving the limits tells nothing about chambers alone, so there is no reason to ask for them.
     missing = [limit for limit in format.limits if limit not in database["omega"].values]

@@ -215,7 +215,13 @@ def error_title(long_name: str) -> str:
 def has_errors(database: xr.Dataset) -> bool:
     """Whether every coefficient of the equations of motion has an estimate of its error."""
     held = [name for name in _OF_MOTION if name in database]
-    return bool(held) and all(error_name(name) in database for name in held)
+    return bool(held) and all(is_estimated(database, name) for name in held)
+
+
+def is_estimated(database: xr.Dataset, name: str) -> bool:
+    """Whether a variable has its error throughout. Joining a database to one that has none leaves gaps."""
+    error = database.variables.get(error_name(name))
+    return error is not None and bool(np.isfinite(error.values).all())
 
 
 def estimate_attributes(*datasets: xr.Dataset) -> dict[str, Any]:

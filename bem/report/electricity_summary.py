@@ -4,7 +4,7 @@ import xarray as xr
 
 from bem.database.modes import labels_of
 from bem.report.energy_steps import energy_steps
-from bem.report.facts import Fact, Table, number, plus_minus, scaled
+from bem.report.facts import Fact, Table, number, scaled
 from bem.report.remarks import remarks
 from bem.report.selection import wave_name
 from bem.response.margins import margin
@@ -16,16 +16,19 @@ _OF_ROTORS = ("speed", "shaft_power", "electric_power")
 def electric_facts(response: xr.Dataset) -> list[Fact]:
     if "annual_electricity" in response:
         detail = f"{scaled(response['site_electric_power'], 'W')} on average, at the meter"
-        energy = scaled(1e3 * response["annual_electricity"], "Wh") + plus_minus(margin(response, "annual_electricity"))
-        return [Fact("Annual electricity", energy, detail, remarks(response, "site"))]
+        energy = scaled(1e3 * response["annual_electricity"], "Wh")
+        error = margin(response, "annual_electricity")
+        return [Fact("Annual electricity", energy, detail, remarks(response, "site"), error)]
     if "sea_electric_power" in response:
         detail = f"from {scaled(response['sea_shaft_power'], 'W')} at the shafts"
-        power = scaled(response["sea_electric_power"], "W") + plus_minus(margin(response, "sea_electric_power"))
-        return [Fact("Electric power in the sea state", power, detail, remarks(response, "sea"))]
+        power = scaled(response["sea_electric_power"], "W")
+        error = margin(response, "sea_electric_power")
+        return [Fact("Electric power in the sea state", power, detail, remarks(response, "sea"), error)]
     if "electric_power" in response:
         peak = response.isel(largest(response["electric_power"]))
-        power = scaled(peak["electric_power"], "W") + plus_minus(margin(peak, "electric_power"))
-        return [Fact(f"Most electric power: {wave_name(peak)}", power, "", remarks(peak, "wave"))]
+        power = scaled(peak["electric_power"], "W")
+        error = margin(peak, "electric_power")
+        return [Fact(f"Most electric power: {wave_name(peak)}", power, "", remarks(peak, "wave"), error)]
     return []
 
 

@@ -14,6 +14,12 @@ class Fact(NamedTuple):
     value: str
     detail: str = ""
     remarks: tuple[Remark, ...] = ()
+    margin: float | None = None
+    """The value's error as a share of it, if there is an estimate."""
+
+    @property
+    def with_margin(self) -> str:
+        return self.value + plus_minus(self.margin)
 
 
 class Table(NamedTuple):

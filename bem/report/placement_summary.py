@@ -56,7 +56,7 @@ def placement_summary(placement: xr.Dataset) -> Summary:
         _, centers, watts, gain = tables[-1].rows[0]
         detail = f"{gain} over an even spread, at {f'y = {centers} m' if along_y else centers}"
         said = remarks(placement, "layout") + on_ties(placement, "layout")
-        facts.append(Fact("Best layout", watts + plus_minus(layout_margin(placement)), detail, said))
+        facts.append(Fact("Best layout", watts, detail, said, layout_margin(placement)))
     return Summary(facts, tables + breaking_positions(placement))
 
 

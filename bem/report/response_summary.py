@@ -9,7 +9,7 @@ from bem.database.schema import has_levels
 from bem.database.tide_levels import dry_chambers, each_level, in_words
 from bem.report.caisson_table import governing_wall_loads, lesser_wall_loads, wall_validity
 from bem.report.electricity_summary import electric_facts, to_meter
-from bem.report.facts import Fact, Summary, Table, number, plus_minus, scaled
+from bem.report.facts import Fact, Summary, Table, number, scaled
 from bem.report.remarks import remarks
 from bem.report.selection import wave_name
 from bem.response.margins import margin
@@ -65,16 +65,18 @@ def _power(response: xr.Dataset) -> list[Fact]:
         detail = f"capture width {number(at[f'{prefix}capture_width'])} m"
         if f"{prefix}efficiency" in at:
             detail += f", efficiency {float(at[f'{prefix}efficiency']):.1%}"
-        power = scaled(at[f"{prefix}power"], "W") + plus_minus(margin(at, f"{prefix}power"))
-        return Fact(label, power, detail, remarks(at, _BASES[prefix]))
+        name = f"{prefix}power"
+        return Fact(label, scaled(at[name], "W"), detail, remarks(at, _BASES[prefix]), margin(at, name))
 
     if not response["power"].any():
         return []
     facts = []
     if "site_power" in response:
-        energy = scaled(1e3 * response["annual_energy"], "Wh") + plus_minus(margin(response, "annual_energy"))
+        energy = scaled(1e3 * response["annual_energy"], "Wh")
         detail = "into the PTOs, before their losses" if "annual_electricity" in response else ""
-        facts.append(Fact("Annual energy", energy, detail, remarks(response, "site")))
+        facts.append(
+            Fact("Annual energy", energy, detail, remarks(response, "site"), margin(response, "annual_energy"))
+        )
         facts.append(fact("Mean at the site", response, "site_"))
     if "sea_power" in response:
         sea = f"Sea of Hs {float(response['sea_height']):.3g} m, Te {float(response['sea_period']):.3g} s"

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from bem.database.modes import labels_of, required
-from bem.database.schema import VARIABLES
+from bem.database.schema import VARIABLES, error_name
 from bem.errors import InputError
 from bem.waves.water import has_waves
 
@@ -24,7 +24,8 @@ def in_working_order(database: xr.Dataset) -> xr.Dataset:
     for dim in ("omega", "wave_direction"):
         coordinate = required(database, dim, "the response needs. Give it a hydrodynamic database")
         if coordinate.ndim == 0:
-            without = [name for name, variable in VARIABLES.items() if dim not in variable.dims and name in database]
+            known = (name for name, variable in VARIABLES.items() if dim not in variable.dims)
+            without = [own for name in known for own in (name, error_name(name)) if own in database]
             database = database.expand_dims(dim).assign({name: database[name].variable for name in without})
         elif dim not in database.dims:
             database = database.swap_dims({coordinate.dims[0]: dim})

@@ -23,6 +23,9 @@ _EVEN = np.sqrt(0.5)  # the share of an error of unknown phase that is in each o
 _SQUARED = 2.0  # a conductance goes as the square of a flux, so its error is twice the share that a flux's is
 _TINY = 1e-300
 
+Term = tuple[Complex, Complex]
+"""Gains (..., row, cause) and a factor (..., row, direction), for the change factor·(gains @ r)."""
+
 
 class CoefficientErrors(NamedTuple):
     """The squared errors of the water's part in the equations."""
@@ -101,6 +104,22 @@ class Imbalance(NamedTuple):
         """(..., direction): the error of a power that changes by Re Σ r·`gains` (..., cause, direction)."""
         squares = _squared(gains) * self.square + (gains**2 * self.bias).real
         return np.sqrt(np.maximum(squares / 2, 0)).sum(axis=-2)
+
+    def in_each_power(self, first: Term, second: Term) -> Real:
+        """(..., row, direction): the errors of powers that change by the real part of two terms' sum.
+
+        One PTO's power hangs on few of the causes, so here all are independent, which costs far less.
+        """
+        squares: Real = np.zeros(())
+        for (gains, factor), (other_gains, other_factor), times in (
+            (first, first, 1),
+            (second, second, 1),
+            (first, second, 2),
+        ):
+            of_size = (gains * other_gains.conj()) @ self.square * (factor * other_factor.conj())
+            of_phase = (gains * other_gains) @ self.bias * (factor * other_factor)
+            squares = squares + times * (of_size + of_phase).real
+        return np.sqrt(np.maximum(squares / 2, 0))
 
 
 class _Columns(NamedTuple):

@@ -81,13 +81,10 @@ class _Linearisation:
         reaction = self._of_waves(self.outcome.reaction)[:, ptos].conj()
         power = imbalance.in_power(held.reaction[:, ptos].mT @ values + held.values[:, ptos].mT @ reaction)[:, None] / 2
 
-        def of_pto(port: int, change: _Change, cause: Imbalance) -> Real:
-            by_reaction = change.reaction[:, port, :, None] * values[:, None, port]
-            return cause.in_power(by_reaction + change.values[:, port, :, None] * reaction[:, None, port]) / 2
-
         pto_power = power[:, : ptos.stop]
         if ptos.stop > 1:
-            pto_power = np.stack([_root_sum([of_pto(port, *step) for step in steps]) for port in range(ptos.stop)], 1)
+            terms = (((change.reaction[:, ptos], values), (change.values[:, ptos], reaction)) for change, _ in steps)
+            pto_power = _root_sum([cause.in_each_power(*own) for (_, cause), own in zip(steps, terms, strict=True)]) / 2
         velocity = _root_sum([cause.in_amplitudes(change.state[:, equations.dofs]) for change, cause in steps])
         pressure = _root_sum([cause.in_amplitudes(change.values[:, equations.turbines]) for change, cause in steps])
         return power, pto_power, velocity, pressure

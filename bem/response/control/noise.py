@@ -10,7 +10,7 @@ import numpy as np
 
 from bem.arrays import Array, Complex, Real
 from bem.database.modes import DOF_DIMS
-from bem.database.schema import MEASURED_BY, water_of
+from bem.database.schema import MEASURED_BY, error_name, is_estimated, water_of
 from bem.response.equations import CoupledEquations
 from bem.response.matrices import adjoint, diagonal, hermitian, joined
 
@@ -118,7 +118,7 @@ def _of_excitation(equations: CoupledEquations) -> Array:
         name = f"excitation_{kind}"
         direct = equations.stored(name, *core)
         residuals.append(equations.stored(f"haskind_{kind}" if f"haskind_{kind}" in database else name, *core) - direct)
-        estimates.append(equations.stored(f"{name}_error", *core) if f"{name}_error" in database else 0 * direct)
+        estimates.append(equations.stored(error_name(name), *core) if is_estimated(database, name) else 0 * direct)
     residual = joined(residuals, -2)
     estimate = np.abs(joined(estimates, -2))
     errors = (residual @ adjoint(residual) + diagonal(np.square(estimate).sum(axis=-1))) / equations.columns
