@@ -1,8 +1,34 @@
-"""Patches for a user's mesh."""
+"""Patches for a user's mesh: as few as describe the surface that its facets stand for.
 
+Creases part the mesh into smooth regions, and these are cut into charts, each with a smooth surface fitted to it. The
+lines between charts become arcs, and each chart's outline is tiled with patches. The steps are in `fit`.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from bem.arrays import Integer
 from bem.mesh.panels import Mesh
+from bem.mesh.patches.fit.atlas import charted, in_view
+from bem.mesh.patches.fit.charts import Smoothing
+from bem.mesh.patches.fit.covering import covering
+from bem.mesh.patches.fit.creases import RIBBON, SHEET, SOLID, Joints, moved_volume, smoothed, with_ribbons
+from bem.mesh.patches.fit.figures import Untileable
+from bem.mesh.patches.fit.mirror_planes import mirror_planes
+from bem.mesh.patches.fit.rims import Bounds
+from bem.mesh.patches.fit.sheet_roots import cut_at_roots, hosts_of
 from bem.mesh.patches.surface import Patches
+from bem.mesh.repair.edges import Edges, welded
 from bem.mesh.sheets import one_sided
+
+_SMOOTHING = 0.09  # of the tolerance: the most that smoothing facets may change the coefficients by
+_MISFIT = 0.12  # of the tolerance: the same, with what the patches stray from the smoothed facets
+_EFFORTS = 1, 0.3, 0  # shares of the tolerance that are aimed at in turn, until the misfit is within that
+_ALLOWANCE = 0.15  # of the tolerance, times the depth of water that the surface moves: how far a fit may stray
+_OF_A_WALL = 0.05  # and no more than this share of the volume over the area, so that a wall's faces keep apart
+_ROUNDING = 1e-5  # of the extent: five digits of a file agree
+_MOST_REGIONS = 5000  # with more there is little to gain, and each takes milliseconds
 
 
 def facets(hull: Mesh) -> Patches:
@@ -13,4 +39,50 @@ def facets(hull: Mesh) -> Patches:
 
 def fitted(hull: Mesh, tolerance: float) -> tuple[Patches, float]:
     """Patches for a wetted surface, and the share by which smoothing its facets may change the coefficients."""
+    mesh, thin = one_sided(hull)
+    if mesh.areas.any():
+        mesh = welded(mesh)[0]
+        mesh, kinds = with_ribbons(mesh.select(mesh.areas > 0), thin[mesh.areas > 0])
+        joints = Joints.of(mesh, kinds)
+        for effort in _EFFORTS:
+            with suppress(Untileable, np.linalg.LinAlgError):
+                patches, misfit = _fit(joints, kinds, effort * tolerance)
+                if misfit <= _MISFIT * tolerance:
+                    return patches, misfit
     return facets(hull), 0.0
+
+
+def _fit(joints: Joints, kinds: Integer, tolerance: float) -> tuple[Patches, float]:
+    mesh = joints.mesh
+    wetted = mesh.select(kinds != RIBBON)
+    volume = moved_volume(joints, kinds)
+    smooth, roughness = smoothed(joints, _SMOOTHING * tolerance * volume)
+    if joints.regions(smooth).max() > min(_MOST_REGIONS, max(200, 0.9 * len(mesh))):
+        raise Untileable
+
+    rounding = _ROUNDING * np.ptp(wetted.vertices, axis=0).max()
+    allowance = _ALLOWANCE * tolerance * volume / wetted.areas.sum()
+    if len(solid := mesh.select(kinds == SOLID)):
+        allowance = min(allowance, _OF_A_WALL * abs(solid.volume) / solid.areas.sum())
+    smoothing = Smoothing(joints, smooth, max(allowance, 2 * rounding))
+    margins = 2 * rounding + 1.5 * smoothing.sagittas
+    mirrors = mirror_planes(wetted, kinds[kinds != RIBBON] == SHEET, margins[kinds != RIBBON])
+    hosts = hosts_of(mesh, kinds, margins)
+    charts = [
+        piece
+        for chart in cut_at_roots(charted(smoothing, mirrors, rounding), mesh, hosts)
+        for piece in ([chart] if kinds[chart.panels[0]] == RIBBON else in_view(chart, smoothing))
+    ]
+    bounds = Bounds([*((2, level) for level in _open_levels(wetted, rounding)), *mirrors.items()], rounding)
+    patches, strayed = covering(charts, smoothing, kinds, hosts, bounds)
+    for axis, level in mirrors.items():
+        patches = Patches.join([patches, patches.mirrored(axis, level)])
+    return patches, (roughness + strayed * 2 ** len(mirrors)) / volume
+
+
+def _open_levels(mesh: Mesh, rounding: float) -> list[float]:
+    """The z of the still surface, and of the foot if the mesh is open there, as on the seabed."""
+    edges = Edges.of(mesh)
+    keel = mesh.vertices[:, 2].min()
+    rim = edges.on_level(keel, rounding) & (edges.sharing == 1) & (edges.lengths > 10 * rounding)
+    return [0.0, keel] if rim.any() else [0.0]

@@ -1,9 +1,100 @@
 """Patches on the water that hulls enclose."""
 
+import numpy as np
+import shapely
+from numpy.polynomial import polynomial
+
+from bem.arrays import Real
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.surface import Patches
+from bem.mesh.patches.fit.arcs import ALONG, SAMPLING, between, parted, with_ends
+from bem.mesh.patches.fit.figures import Figure, Untileable, figures, joined, traces, view_along
+from bem.mesh.patches.fit.tiling import tiled
+from bem.mesh.patches.surface import TO_POWERS, Patches
+
+_UP = np.array([0.0, 0.0, 1.0])
+_VIEW = view_along(_UP)
+_ROUNDINGS = 2e-5, 2e-4, 2e-3  # of the pool's extent: ends this close are one. The wider ones close a leaky waterline
 
 
 def pool(hull: Patches, water: Mesh) -> Patches:
     """Patches that face up and exactly cover a piece of enclosed water, which the panels `water` roughly cover."""
+    shore = _waterline(hull)
+    extent = np.ptp(water.vertices, axis=0).max()
+    # Pools that are mirror images of each other are tiled on one side of the hull, so that their patches are too.
+    middle = (hull.nets.min(axis=(0, 1, 2)) + hull.nets.max(axis=(0, 1, 2))) / 2
+    turned = np.flatnonzero((water.areas @ water.centers / water.areas.sum() < middle - 1e-3 * extent)[:2]).tolist()
+    inside = water
+    for axis in turned:
+        shore = shore[:, ::-1].copy()
+        shore[..., axis] = 2 * middle[axis] - shore[..., axis]
+        inside = inside.mirrored(axis, middle[axis])
+    for rounding in _ROUNDINGS:
+        try:
+            patches = _covered(_around(joined(shore, _VIEW, rounding * extent), inside), rounding * extent)
+        except Untileable:
+            continue
+        for axis in turned:
+            patches = patches.mirrored(axis, middle[axis])
+        return patches
     return Patches.from_corners(water.flipped().corners)
+
+
+def _waterline(hull: Patches) -> Real:
+    """The sides on z = 0, as arcs that have water on their left."""
+    sides = hull.sides.copy()
+    sides[:, 0, 0] = sides[:, 0, 0, ::-1]
+    sides[:, 1, 1] = sides[:, 1, 1, ::-1]
+    arcs = np.concatenate([sides, sides[hull.thin][..., ::-1, :]]).reshape(-1, *sides.shape[3:])
+    return arcs[np.abs(arcs[..., 2]).max(axis=1) <= 1e-9 * np.abs(hull.nets).max()] * [1, 1, 0]
+
+
+def _around(shore: Real, water: Mesh) -> Figure:
+    """The figure within the shore that holds most of `water`."""
+    chosen = slice(None, None, len(water) // 100 + 1)
+    found = figures(shore, _VIEW)
+    shares = [water.areas[chosen] @ figure.holds(water.centers[chosen] @ _VIEW) for figure in found]
+    if not any(shares):
+        raise Untileable
+    return found[np.argmax(shares)]
+
+
+def _covered(figure: Figure, rounding: float) -> Patches:
+    """The patches of a figure. A half or a quarter is tiled and mirrored, if it is symmetric."""
+    arcs = figure.arcs
+    outline = shapely.multilinestrings(traces(arcs, _VIEW))
+    middle = np.reshape(outline.bounds, (2, 2)).mean(axis=0)
+    shapely.prepare(outline)
+    mirrors = []
+    for axis in (0, 1):
+        images = (SAMPLING[::4] @ figure.arcs).reshape(-1, 3)
+        images[:, axis] = 2 * middle[axis] - images[:, axis]
+        if shapely.dwithin(outline, shapely.points(images[:, :2]), rounding).all():
+            mirrors.append(axis)
+            arcs = _half(arcs, axis, middle[axis], rounding)
+    patches = tiled(arcs, _UP)
+    for axis in mirrors:
+        patches = Patches.join([patches, patches.mirrored(axis, middle[axis])])
+    return patches
+
+
+def _half(arcs: Real, axis: int, level: float, rounding: float) -> Real:
+    """The arcs round the part of their figures where coordinate `axis` exceeds `level`."""
+    kept = []
+    for arc in arcs:
+        heights = SAMPLING @ arc[:, axis] - level
+        clear = np.flatnonzero(np.abs(heights) > rounding)
+        crossings = np.flatnonzero(np.diff(heights[clear] > 0))
+        roots = (1 + polynomial.polyroots(polynomial.polytrim(TO_POWERS @ (arc[:, axis] - level), 1e-6 * rounding))) / 2
+        marks = [roots[np.abs(roots - ALONG[clear[[at, at + 1]]].mean()).argmin()].real for at in crossings]
+        kept += [piece for piece in parted(arc, np.array(marks)) if piece[:, axis].mean() > level + rounding]
+    for index, arc in enumerate(kept):
+        ends = arc[[0, -1]]
+        ends[np.abs(ends[:, axis] - level) <= 2 * rounding, axis] = level
+        kept[index] = with_ends(arc, *ends)
+
+    # Along the plane, the outline runs from each arc that arrives there to the next that leaves.
+    onward = np.cross(np.eye(3)[axis], _UP)
+    stops = np.unique([end for arc in kept for end in arc[[0, -1]] if end[axis] == level], axis=0).reshape(-1, 3)
+    stops = stops[np.argsort(stops @ onward)]
+    arrivals = [sum((arc[-1] == stop).all() * 1 - (arc[0] == stop).all() for arc in kept) for stop in stops]
+    return np.array(kept + [between(*stops[at : at + 2]) for at in np.flatnonzero(np.cumsum(arrivals)[:-1] > 0)])

@@ -1,0 +1,118 @@
+"""Tiling every chart, checking its patches against its facets, and trying again with those that fail."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bem.arrays import Integer, Real
+from bem.mesh.patches.fit.atlas import across, axis_of
+from bem.mesh.patches.fit.charts import MeshChart, Smoothing
+from bem.mesh.patches.fit.creases import RIBBON, SHEET
+from bem.mesh.patches.fit.figures import Untileable
+from bem.mesh.patches.fit.level_sets import LevelSet
+from bem.mesh.patches.fit.rims import Bounds, rims
+from bem.mesh.patches.fit.sheet_roots import with_slits
+from bem.mesh.patches.fit.tiling import tiled
+from bem.mesh.patches.surface import KNOTS, Patches
+
+_ROUNDS, _HALVINGS = 7, 3
+_AREA = 0.03  # the share by which smoothing the coarsest facets changes their area
+_SLACKS = 4  # how far patches may be from their surface, and their outline from the facets'
+_WAVINESS = 3  # straying by δ across a piece whose spread is σ changes the added mass as a layer this times δ²/σ does
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_PLACES = (1 + _NODES) / 2
+
+
+class _Cover(NamedTuple):
+    """Patches, and the volume, in m³, by which their straying may change the added mass."""
+
+    patches: Patches
+    strayed: float
+
+
+def covering(
+    charts: Sequence[MeshChart], smoothing: Smoothing, kinds: Integer, hosts: Integer, bounds: Bounds
+) -> _Cover:
+    """The patches of all charts. `kinds` and `hosts` are those of the mesh's panels.
+
+    A curved chart that cannot be tiled is halved. At last a chart is pinned, so that its neighbours meet its facets.
+    """
+    known: dict[tuple[MeshChart, bytes], _Cover | None] = {}
+    for attempt in range(_ROUNDS):
+        outlines = dict(zip(charts, rims(charts, kinds[[chart.panels[0] for chart in charts]], bounds), strict=True))
+        rooted = [chart for chart in charts if np.mean(hosts[chart.panels] >= 0) >= 0.5]
+        covers = {}
+        for chart, (arcs, slack) in outlines.items():
+            if kinds[chart.panels[0]] == RIBBON:
+                continue
+            roots = [outlines[each][0] for each in rooted if np.isin(hosts[each.panels], chart.panels).all()]
+            if roots and not chart.curved and not chart.pinned:
+                arcs = with_slits(arcs, np.concatenate(roots), axis_of(chart)[0], bounds.rounding)
+            key = chart, np.sort(arcs, axis=None).tobytes()
+            if key not in known:
+                known[key] = _checked(chart, arcs, slack)
+            covers[chart] = known[key]
+        failed = [chart for chart, cover in covers.items() if cover is None and not chart.pinned]
+        if not failed:
+            done = {chart: cover or _Cover(Patches.from_corners(chart.corners), 0.0) for chart, cover in covers.items()}
+            parts = [Patches.of(cover.patches.nets, kinds[chart.panels[0]] == SHEET) for chart, cover in done.items()]
+            return _Cover(Patches.join(parts), sum(cover.strayed for cover in done.values()))
+        charts = [chart for chart in charts if chart not in failed]
+        for chart in failed:
+            if chart.curved and attempt < _HALVINGS:
+                charts += [part for half in chart.halves(*across(chart)) for part in smoothing.connected(half)]
+            else:
+                charts.append(replace(chart, pinned=True))
+    raise Untileable
+
+
+def _quadrature(patches: Patches) -> tuple[Real, Real]:
+    """Points (patch, u, v, 3) and their areas."""
+    points, along_u, along_v = patches.at(_PLACES, _PLACES)
+    return points, np.linalg.norm(np.cross(along_u, along_v), axis=3) * np.outer(_WEIGHTS, _WEIGHTS) / 4
+
+
+def _swollen(patches: Patches, surface: LevelSet, level: float) -> Patches:
+    """Patches whose middles make up the volume that their sides lost: on average they are `level` m above `surface`."""
+    points, weights = _quadrature(patches)
+    lost = (weights * (level - surface.at(points)[0])).sum(axis=(1, 2))
+    rises = lost / (weights * _dome(_PLACES)).sum(axis=(1, 2))
+    moves = (rises[:, None, None] * _dome(KNOTS))[..., None] * surface.at(patches.nets)[1]
+    return Patches(patches.nets + moves, patches.thin)
+
+
+def _dome(places: Real) -> Real:
+    return np.outer(places * (1 - places), places * (1 - places))
+
+
+def _checked(chart: MeshChart, arcs: Real, slack: float) -> _Cover | None:
+    """A chart's patches, if they follow its facets. `slack` is the most, in m, of any chart that shares its arcs."""
+    assert chart.surface is not None
+    if not len(arcs):
+        return _Cover(Patches.of([]), 0.0)
+    if chart.pinned and chart.curved:
+        return None
+    try:
+        patches = tiled(arcs, axis_of(chart)[0], chart.surface if chart.curved else None, chart.slack)
+    except Untileable:
+        return None
+    if not len(patches):
+        return None
+    samples, _, shares = chart.samples
+    level = float(shares @ chart.surface.at(samples)[0])
+    if chart.curved:
+        patches = _swollen(patches, chart.surface, level)
+    points, weights = _quadrature(patches)
+    heights = chart.surface.at(points)[0]
+    area = chart.areas.sum()
+    perimeter = np.linalg.norm(np.diff(arcs, axis=1), axis=2).sum()
+    farthest = _SLACKS * slack + 2 * np.abs(chart.surface.at(chart.corners)[0]).max()
+    same_area = abs(weights.sum() - area) <= _AREA * area + _SLACKS * slack * perimeter
+    wet = points[..., 2].max() < 0 and patches.nets[..., 2].max() <= 1e-12 * perimeter
+    if not (same_area and wet and np.abs(heights).max() <= farthest):
+        return None
+    gained = (weights * (heights - level)).sum()
+    squares = chart.curved * (weights * heights**2).sum() + area * chart.strayed**2
+    return _Cover(patches, abs(gained) + _WAVINESS * squares / max(chart.spreads[0][1], chart.slack))
