@@ -15,7 +15,7 @@ _RAY_ANGLE = 0.4321
 # One ray may slip through a chink, so rays in all these directions must agree.
 _HEADINGS = (0.0, 1.753, 3.685)
 _PAIRS_AT_ONCE = 20_000
-_ON_SHEET = 1e-5  # of a panel's radius: a point so near a thin wall is on neither side of it
+_ON_SHEET = 1e-4  # of a panel's radius: a point so near a thin wall is on neither side of it
 
 
 def _spanned(values: Real, low: Real, high: Real) -> Iterator[tuple[Integer, Integer]]:
@@ -50,7 +50,7 @@ def contains(hull: Mesh, points: Real) -> Boolean:
 def occupies(hull: Mesh, points: Real, depth: float) -> Boolean:
     """Whether each point of the water column, its top and bottom included, is inside an immersed mesh or on it."""
     hull, sheets = solids_and_sheets(hull)
-    on_sheets = np.isin(np.arange(len(points)), _lying_on(sheets, points, -_ON_SHEET)[0])
+    on_sheets = np.isin(np.arange(len(points)), _lying_on(sheets, points)[0])
     if not len(hull):
         return on_sheets
     step = 1e-6 * np.ptp(hull.vertices, axis=0).min()
@@ -73,8 +73,8 @@ def heights_over(mesh: Mesh, panel: Integer, points: Real) -> Real:
     return np.einsum("pnx,px->pn", points - mesh.centers[panel, None], mesh.normals[panel])
 
 
-def _lying_on(sheets: Mesh, points: Real, margin: float) -> tuple[Integer, Integer]:
-    """The points that are on panels, but for rounding, and those panels. A `margin`, in radii, is kept from edges."""
+def _lying_on(sheets: Mesh, points: Real) -> tuple[Integer, Integer]:
+    """The points that are on panels, but for rounding, and those panels."""
     if not (len(sheets) and len(points)):
         return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
     found = KDTree(points).query_ball_point(sheets.centers, (1 + _ON_SHEET) * sheets.radii)
@@ -82,13 +82,13 @@ def _lying_on(sheets: Mesh, points: Real, margin: float) -> tuple[Integer, Integ
     point = np.concatenate(found).astype(int)
     heights = heights_over(sheets, panel, points[point, None])[:, 0] / sheets.radii[panel]
     depths = depths_within(sheets, panel, points[point, None])[:, 0].min(axis=1) / sheets.radii[panel]
-    on = (np.abs(heights) <= _ON_SHEET) & (depths >= margin)
+    on = (np.abs(heights) <= _ON_SHEET) & (depths >= -_ON_SHEET)
     return point[on], panel[on]
 
 
 def overlying(sheets: Mesh) -> Boolean:
     """The panels whose middles lie in other panels."""
-    own, other = _lying_on(sheets, sheets.centers, 0.0)
+    own, other = _lying_on(sheets, sheets.centers)
     return np.isin(np.arange(len(sheets)), own[own != other])
 
 

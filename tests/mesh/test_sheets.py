@@ -11,13 +11,14 @@ from bem.mesh import Mesh, floating_draft, formats, split_long, write_mesh
 from bem.mesh.contact import contact
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import waterplane
-from bem.mesh.inside import occupies
+from bem.mesh.inside import contains, occupies
 from bem.mesh.lips import lips
 from bem.mesh.panels import subdivided
 from bem.mesh.repair.closure import sealed
 from bem.mesh.sheets import solids_and_sheets, two_sided, with_sheets
 from bem.mesh.waterplane import enclosed_water, lid
 from bem.mesh.wetted import fit_to_solve
+from meshes.make import box
 from tests.mesh.shells import (
     BARGE,
     DISC,
@@ -221,3 +222,16 @@ def test_contact_finds_a_thin_wall_that_touches_another_body(wall, touches):
     meeting = contact(SPAR.immersed(), two_sided(wall).immersed())
     assert (meeting.on_sheet is not None) == touches
     assert touches or meeting.overlap is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_plate_thrown_at_a_hull_never_floods_it_and_keeps_what_is_outside(seed):
+    random = np.random.default_rng(seed)
+    hull = (BARGE, SPAR, box((-2, -2, -2), (2, 2, 1)), triangles(SPAR))[seed % 4].immersed()
+    along, across, _ = 4 * np.linalg.qr(random.normal(size=(3, 3)))[0]
+    thrown = plate(random.uniform(-2, 2, 3) - (0, 0, 2), along, across, 1 + seed % 3)
+    specks = subdivided(thrown, 40).immersed()
+    with warnings.catch_warnings(action="ignore", category=RepairWarning):
+        found = fit_to_solve(shuffled(Mesh.join([hull, thrown]), seed).immersed(), DEPTH, "x", thin=True)
+    assert found.volume == pytest.approx(hull.volume, rel=1e-4)
+    assert thin_area(found) == pytest.approx(specks.areas[~contains(hull, specks.centers)].sum(), abs=0.05)

@@ -69,6 +69,9 @@ class Edges:
         real = mesh.faces != following
         return cls(mesh, np.nonzero(real)[0], mesh.faces[real], following[real])
 
+    def select(self, edges: Boolean) -> "Edges":
+        return Edges(self.mesh, self.panel[edges], self.start[edges], self.end[edges])
+
     @cached_property
     def line(self) -> Integer:
         """A label shared by the edges that join the same two nodes."""

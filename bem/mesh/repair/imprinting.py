@@ -15,7 +15,7 @@ from bem.mesh.plane import separation
 from bem.mesh.repair.edges import Edges, bulges, groups
 from bem.mesh.repair.junctions import HAIRLINE, neighbours, touching_distance
 
-_PARALLEL = 0.98  # the cosine between panels that lie along each other, and so meet in no definite line
+_PARALLEL = 0.9999  # the cosine between panels that lie along each other, and so meet in no definite line
 _BULGES = 1.5  # how far a wall that was drawn up to a curved surface may miss its facets, since a bulge is an estimate
 _HEAD_ON = 0.3  # the cosine between a wall's way onward and the normal of a panel that it would run into
 
@@ -149,7 +149,8 @@ def _cut(corners: Real, normal: Real, segments: Real, tolerance: float) -> Mesh:
     for face in shapely.orient_polygons(shapely.get_parts(shapely.polygonize(shapely.get_parts(net)))):
         if face.area > tolerance * face.length / 4 and whole.contains(face.point_on_surface()):
             pieces += _convex_pieces(face, tolerance / 2)
-    return Mesh.from_corners(_lifted(np.reshape(pieces, (-1, 2)), outline, corners))
+    cut = Mesh.from_corners(_lifted(np.reshape(pieces, (-1, 2)), outline, corners))
+    return cut.select(cut.areas > tolerance * cut.sizes / 4)
 
 
 def _convex_pieces(face: shapely.Polygon, rounding: float) -> list[Real]:

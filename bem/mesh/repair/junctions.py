@@ -45,6 +45,12 @@ def folded(edges: Edges, edge: Integer, other: Integer, cosine: float = _FOLDED)
     return dots > cosine * edges.lengths[edge] * edges.lengths[other]
 
 
+def _any_folded(edges: Edges, edge: Integer, other: Integer, cosine: float) -> Boolean:
+    """Whether each pair of edges is on two lines that have a `folded` pair."""
+    pairs = edges.line[edge] * len(edges.line) + edges.line[other]
+    return np.isin(pairs, pairs[folded(edges, edge, other, cosine)])
+
+
 def conforming(mesh: Mesh) -> Edges:
     """The edges of a welded mesh, each divided at the nodes of those that run along it."""
     edges = Edges.of(mesh)
@@ -66,8 +72,7 @@ def conforming(mesh: Mesh) -> Edges:
     np.minimum.at(shortest, pieces.line, edges.lengths[owners[steps]])
     # A sliver that lies along one line has no side to speak of.
     _, use, uses = np.unique(pieces.line * len(mesh) + pieces.panel, return_inverse=True, return_counts=True)
-    kept = (pieces.lengths > _SPECK * shortest[pieces.line]) & (uses[use] == 1)
-    return Edges(mesh, pieces.panel[kept], pieces.start[kept], pieces.end[kept])
+    return pieces.select((pieces.lengths > _SPECK * shortest[pieces.line]) & (uses[use] == 1))
 
 
 def _nodes_on_edges(edges: Edges) -> tuple[Integer, Integer, Real, Real]:
@@ -79,8 +84,7 @@ def _nodes_on_edges(edges: Edges) -> tuple[Integer, Integer, Real, Real]:
     apart = (edges.line[edge] != edges.line[other]) & (edges.panel[edge] != edges.panel[other])
     kept = apart & (cosines > _ALIGNED)
     # Faces that lie in each other do not meet at a line, though their edges may run along one.
-    pairs = edges.line[edge] * len(edges.line) + edges.line[other]
-    kept &= ~np.isin(pairs, pairs[kept & folded(edges, edge, other, _OVERLYING)])
+    kept[kept] = ~_any_folded(edges, edge[kept], other[kept], _OVERLYING)
     edge = edge[kept]
     other = other[kept]
     offsets = edges.ends[other] - edges.ends[edge, :1]
@@ -106,7 +110,8 @@ def _chord_gaps(edges: Edges, edge: Integer, other: Integer, sines: Real) -> Rea
     narrower = np.minimum(widths[edge], widths[other])
     gaps = np.minimum(longer * sines.clip(HAIRLINE, _CHORD_TO_LENGTH), _CHORD_TO_WIDTH * narrower)
     free = (edges.sharing[edge] == 1) | (edges.sharing[other] == 1)
-    return gaps * (free & ~folded(edges, edge, other))
+    waterline = edges.on_level(0.0, 0.0)
+    return gaps * (free & ~_any_folded(edges, edge, other, _FOLDED) & ~waterline[edge] & ~waterline[other])
 
 
 def stretches_of(edges: Edges) -> Integer:

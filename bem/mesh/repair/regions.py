@@ -9,6 +9,8 @@ import scipy
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.repair.edges import Edges, groups
 
+HOLLOW = 1e-7  # of the area to the power 3/2: a volume that is more than rounding
+
 
 def fans(edges: Edges) -> tuple[Integer, Integer, Real]:
     """Each edge that is shared, the next one round its line, and the angle between their panels in radians."""
@@ -91,5 +93,5 @@ def wet_sides(edges: Edges, regions: Integer) -> Boolean:
     owners[regions] = parts[:, None]
     order = np.lexsort((-enclosed, owners))
     outside = order[np.unique(owners[order], return_index=True)[1]]
-    flat = enclosed[outside] <= 1e-7 * np.bincount(parts, edges.mesh.areas) ** 1.5
+    flat = enclosed[outside] <= HOLLOW * np.bincount(parts, edges.mesh.areas) ** 1.5
     return (regions == outside[parts, None]) | flat[parts, None]

@@ -21,7 +21,7 @@ from bem.mesh.repair.imprinting import grown, imprinted
 from bem.mesh.repair.junctions import conforming, open_edges, stretches_of, touching_distance
 from bem.mesh.repair.leaks import LEVEL, NEAR_LEVEL
 from bem.mesh.repair.openings import openings
-from bem.mesh.repair.regions import fans, flooded, regions_of, wet_sides
+from bem.mesh.repair.regions import HOLLOW, facing_sides, fans, flooded, region_volumes, regions_of, wet_sides
 from bem.mesh.sheets import one_sided, with_sheets
 
 _COINCIDENT = 1e-3  # the angle in radians between two faces that leave an edge as one
@@ -44,24 +44,27 @@ class _Shell:
         """The shell of another mesh, whose panels are of these `parents`."""
         return _Shell(welded(mesh)[0], self.allowed[parents], self.marked[parents], self.depth)
 
-    @cached_property
-    def edges(self) -> Edges:
-        return conforming(self.mesh)
+    def on_seabed(self, edges: Edges) -> Boolean:
+        return edges.on_level(-(self.depth or np.inf), ROUNDING * float(np.ptp(self.mesh.vertices[:, 2])))
 
-    @cached_property
-    def on_seabed(self) -> Boolean:
-        return self.edges.on_level(-(self.depth or np.inf), ROUNDING * float(np.ptp(self.mesh.vertices[:, 2])))
-
-    @cached_property
-    def free(self) -> Integer:
-        """The edges at which a wall that may be thin ends in the water."""
+    def wet(self, edges: Edges) -> Edges:
+        """The `edges`, but for those at which the mesh ends out of the water, or on the seabed."""
         heights = self.mesh.vertices[:, 2]
         surface = -NEAR_LEVEL * np.ptp(heights)
         if self.depth is None:
             # A mesh may yet be lowered, and then the openings in its lower half are wet.
             surface = max(surface, (heights.min() + heights.max()) / 2 - LEVEL * np.ptp(heights))
-        wet = (self.edges.ends[..., 2].min(axis=1) < surface) & ~self.on_seabed
-        return np.flatnonzero(open_edges(self.edges) & wet & self.allowed[self.edges.panel])
+        dry = (edges.ends[..., 2].min(axis=1) >= surface) | self.on_seabed(edges)
+        return edges.select(~dry | (edges.sharing > 1))
+
+    @cached_property
+    def edges(self) -> Edges:
+        return self.wet(conforming(self.mesh))
+
+    @cached_property
+    def free(self) -> Integer:
+        """The edges at which a wall that may be thin ends in the water."""
+        return np.flatnonzero(open_edges(self.edges) & self.allowed[self.edges.panel])
 
     @cached_property
     def verdict(self) -> tuple[Boolean, list[str]]:
@@ -83,6 +86,11 @@ class _Shell:
     @cached_property
     def thin(self) -> Boolean:
         return self.verdict[0].all(axis=1) & self.allowed
+
+    @cached_property
+    def unsettled(self) -> Boolean:
+        """The thin panels, and those that start inside a solid, since they may pass out through its side."""
+        return (self.verdict[0].sum(axis=1) != 1) & self.allowed
 
     @cached_property
     def solids(self) -> Mesh:
@@ -107,6 +115,18 @@ def _facing_alike(edges: Edges) -> Mesh:
     return turned(edges.mesh, votes[labels[:, 1]] > votes[labels[:, 0]])
 
 
+def _outward(shell: _Shell) -> _Shell:
+    """The shell facing out of whatever it surrounds. What its shared nodes alone shut in is surely solid."""
+    shell = replace(shell, mesh=_facing_alike(shell.edges))
+    inward = ~wet_sides(shell.edges, regions_of(shell.edges))[:, 0]
+    edges = shell.wet(Edges.of(shell.mesh))
+    regions = groups(2 * len(shell.mesh), *facing_sides(edges)[:2]).reshape(-1, 2)
+    hollow = region_volumes(edges, regions) < -HOLLOW * edges.area**1.5
+    shut = hollow[regions] & ~np.isin(regions, regions[edges.panel[edges.sharing == 1]])
+    solid = shut.any(axis=1)
+    return replace(shell, mesh=turned(shell.mesh, np.where(solid, shut[:, 0], inward)), allowed=shell.allowed & ~solid)
+
+
 def _doubled(edges: Edges) -> Boolean:
     """The smaller of two faces that lie in each other, as a disc's middle does in the bottom that it is under."""
     edge, other, angles = fans(edges)
@@ -115,14 +135,15 @@ def _doubled(edges: Edges) -> Boolean:
     pairs = np.sort(labels[edges.panel[np.column_stack([edge, other])[coincident]]])
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     areas = np.bincount(labels, edges.mesh.areas)[pairs]
-    return np.isin(labels, np.where(areas[:, 0] < areas[:, 1], pairs[:, 0], pairs[:, 1]))
+    smaller = np.isin(labels, np.where(areas[:, 0] < areas[:, 1], pairs[:, 0], pairs[:, 1]))
+    return smaller & overlying(edges.mesh) if smaller.any() else smaller
 
 
 def _stubs(shell: _Shell, cut: Boolean, reach: float) -> Boolean:
     """What is left of `cut` panels where they pass through another thin wall by no more than twice `reach`, in m."""
     edges = shell.edges
     labels = stretches_of(edges)
-    rims = np.bincount(labels[edges.panel], edges.lengths * (edges.sharing == 1))
+    rims = np.bincount(labels[edges.panel], edges.lengths * (edges.sharing == 1), labels.max() + 1)
     narrow = np.bincount(labels, shell.mesh.areas) < 2 * reach * rims
     return (narrow & (np.bincount(labels, ~cut) == 0))[labels]
 
@@ -133,16 +154,16 @@ def _joined(shell: _Shell, notes: list[str]) -> _Shell:
     mesh, missed, reach = grown(shell.edges, rim, (0.0, -(shell.depth or np.inf)))
     if missed:
         notes.append(f"joined thin walls to panels that they miss by up to {missed:.2g} m")
-    pieces, parents = imprinted(replace(shell.edges, mesh=mesh), shell.thin)
+    pieces, parents = imprinted(replace(shell.edges, mesh=mesh), shell.unsettled)
     if not missed and len(pieces) == len(mesh):
         return shell.without(shell.thin & _against(shell.solids, mesh))
     cut = np.bincount(parents)[parents] > 1
-    joined = replace(shell, allowed=shell.thin).of(pieces, parents)
+    joined = replace(shell, allowed=shell.unsettled).of(pieces, parents)
     # The solids that are known hide what they can first, so that a face which lies in one is not taken for it.
-    spare = shell.thin[parents] & _against(shell.solids, joined.mesh)
+    spare = shell.unsettled[parents] & _against(shell.solids, joined.mesh)
     joined = joined.without(spare)
     cut = cut[~spare]
-    spare = _doubled(joined.edges)
+    spare = _doubled(joined.edges) & joined.allowed
     joined = joined.without(spare)
     spare = _against(joined.solids, joined.mesh) | _stubs(joined, cut[~spare], reach)
     return joined.without(joined.thin & spare)
@@ -164,17 +185,17 @@ def divided(mesh: Mesh, any_shell: bool, depth: float | None, source: str, notes
     """
     single, paired = one_sided(mesh)
     whole = _Shell(welded(single)[0], paired | any_shell, paired & (not any_shell), depth)
-    shell = whole.without(_doubled(whole.edges))
-    shell = replace(shell, mesh=_facing_alike(shell.edges))
-    shell = replace(shell, mesh=turned(shell.mesh, ~wet_sides(shell.edges, regions_of(shell.edges))[:, 0]))
-    if not shell.thin.any():
-        if (whole.on_seabed & open_edges(whole.edges) & whole.allowed[whole.edges.panel]).any():
+    shell = _outward(whole.without(_doubled(whole.edges) & whole.allowed))
+    is_solid = not shell.thin.any()
+    shell = _joined(shell, notes) if shell.unsettled.any() else shell
+    if is_solid and not shell.thin.any():
+        edges = Edges.of(whole.mesh)
+        if (whole.on_seabed(edges) & (edges.sharing == 1) & whole.allowed[edges.panel]).any():
             notes.append(
                 "took it as a solid, with no thin wall, since the seabed closes it. If that is meant, leave out "
                 "`thin`; if not, give it an opening under water"
             )
         return oriented(whole.mesh, notes), Mesh.join([])
-    shell = _joined(shell, notes)
     if doubts := shell.verdict[1]:
         warn(f"{source}: it is taken as a thin shell with water inside, which enters {doubts[0]}")
     sheets = shell.mesh.select(shell.thin)

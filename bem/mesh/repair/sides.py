@@ -10,10 +10,8 @@ from bem.mesh.clip import ROUNDING
 from bem.mesh.panels import Mesh
 from bem.mesh.repair.edges import Edges, groups, welded
 from bem.mesh.repair.junctions import conforming, open_edges
-from bem.mesh.repair.regions import facing_sides
+from bem.mesh.repair.regions import HOLLOW, facing_sides
 from bem.mesh.sheets import one_sided, two_sided
-
-_HOLLOW = 1e-7  # of the area to the power 3/2: a volume that is more than rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +31,9 @@ class Sides:
             return None
         edges = conforming(welded(single)[0])
         rounding = ROUNDING * float(np.ptp(hull.vertices[:, 2]))
-        closed = edges.on_level(0.0, rounding) | edges.on_level(-depth, rounding)
+        edges = edges.select(~edges.on_level(0.0, rounding) & ~edges.on_level(-depth, rounding))
         free = open_edges(edges)
-        rim = np.flatnonzero(free & ~closed)
+        rim = np.flatnonzero(free)
         seam, beside, _ = edges.free_seams
         beside = beside[~free[seam]]
         seam = seam[~free[seam]]
@@ -57,4 +55,4 @@ class Sides:
         edges = Edges.of(mesh)
         ahead = edges.on_level(0.0, 0.0) & (mesh.normals[edges.panel, 0] > 0)
         nearest = KDTree(edges.ends[ahead].reshape(-1, 3)).query(shores)[1] // 2
-        return volumes[labels[edges.panel[ahead][nearest]]] < -_HOLLOW * mesh.areas.sum() ** 1.5
+        return volumes[labels[edges.panel[ahead][nearest]]] < -HOLLOW * mesh.areas.sum() ** 1.5
