@@ -8,7 +8,7 @@ import numpy as np
 
 from bem.arrays import Boolean, Complex, Integer, Real
 from bem.green.compiling import inlined, inner_kernel, kernel
-from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run
+from bem.green.pairs import BACKWARD, FORWARD, GREEN, OUTPUTS, evaluate_run, reverse_row
 from bem.green.simd import LANES, load, store
 
 DENSE = -1
@@ -86,7 +86,7 @@ def _cross_approximation(
         inverse = 1 / complex(right[rank, 0, pivot], right[rank, 1, pivot])
 
         evaluate_run(table, panels, first + pivot % columns, points, top, rows, run)
-        source, scale = (BACKWARD, np.float32(1)) if pivot < columns else (GREEN, weights[pivot - columns])
+        source, scale = (BACKWARD, np.float32(1)) if pivot < columns else (reverse_row(table), weights[pivot - columns])
         for part in range(2):
             for at in range(0, rows, LANES):
                 store(
@@ -133,7 +133,7 @@ def compress_blocks(
     """
     (areas, distances), (normal, ranges) = scales, velocities
     longest = _padded(max((blocks[:, 1] - blocks[:, 0]).max(), (blocks[:, 3] - blocks[:, 2]).max()))
-    run = np.zeros((6, longest), dtype=np.float32)
+    run = np.zeros((OUTPUTS, longest), dtype=np.float32)
     left = np.zeros((MOST_RANK, 2, longest), dtype=np.float32)
     right = np.zeros((MOST_RANK, 2, 2 * longest), dtype=np.float32)
     used = 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from bem.arrays import Boolean, Integer, Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run
+from bem.green.pairs import BACKWARD, FORWARD, GREEN, evaluate_run, reverse_row
 from bem.green.simd import LANES, aligned, gather, load, spread, store, total
 
 TILE = 128
@@ -58,6 +58,7 @@ def fill_tiles(
     parts, height, stride = matrix.shape
     width = strengths.shape[1]
     modes = len(strengths)
+    reverse = reverse_row(table)
     for tile in range(len(tiles)):
         top, left, mirrored = tiles[tile, 0], tiles[tile, 1], tiles[tile, 2]
         bottom, count = min(top + TILE, sizes[0]), min(TILE, sizes[1] - left)
@@ -79,7 +80,7 @@ def fill_tiles(
                     strength = spread(strengths[mode, i])
                     for at in range(0, 2 * TILE, LANES):
                         where = 2 * TILE * mode + at
-                        store(pending, where, load(pending, where) + strength * load(run, GREEN * TILE + at))
+                        store(pending, where, load(pending, where) + strength * load(run, reverse * TILE + at))
             if mirrored:
                 for at in range(0, parts * TILE, LANES):
                     store(turned, 2 * TILE * (i % LANES) + at, load(run, BACKWARD * TILE + at))

@@ -1,55 +1,54 @@
 """The influence of a set of panels on a set of points: the point rule, with sparse corrections close by."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from bem.arrays import Array, Boolean, Complex, Integer, Real
+from bem.arrays import Boolean, Complex, Real
 from bem.green import fill, near
-from bem.green.compiling import in_threads, shares, thread_count
-from bem.green.lookup import Reach, WaveTable, image_sign
-from bem.green.pairs import DIPOLE, MONOPOLE, NO_RANKINE, OUTPUTS, PROFILE, SLOPE, pack, tuned
-from bem.green.products import entries_of, sparse_multiply
-from bem.green.rankine import panel_records
+from bem.green.compiling import in_threads, thread_count
+from bem.green.lookup import Reach, WaveTable
+from bem.green.near_panels import NearPanels
+from bem.green.near_patches import NearPatches
+from bem.green.neighbours import over_points
+from bem.green.pairs import DIPOLE, MONOPOLE, OUTPUTS, PROFILE, RECEIVER, SLOPE, pack, tuned
+from bem.green.products import sparse_multiply
 from bem.green.simd import LANES, aligned
 from bem.mesh import Mesh
+from bem.mesh.patches.gauss_nodes import Surface
+
+# How close to a surface image the point rule looks the wave term up, in radii of the largest node near the surface.
+# The corrections put its singular part right, and the rest is even in R, so it errs by the square of this.
+_FLOOR = 0.05
+_FLOORS_IN_SCALE = 4  # a table's cells are then still a fifth of the floor
 
 
-def reach_of(mesh: Mesh, points: Real) -> Reach:
+def reach_of(mesh: Surface, points: Real) -> Reach:
     """What a table must cover to serve the panels of `mesh`, on one another and on `points`."""
     everything = np.vstack([mesh.vertices, points])
     low, high = everything.min(axis=0), everything.max(axis=0)
     across = float(np.hypot(*(high - low)[:2]))
     top = max(-float(high[2]), 0.0)
     bottom = -float(low[2])
-    # Quadrature comes closer to a surface image than this, but only where the wave term is a small part of the whole.
-    closest = np.maximum(-mesh.centers[:, 2], np.sqrt(mesh.areas) / 4).min()
-    return Reach((0.0, across), (2 * top, 2 * bottom), (0.0, bottom - top), max(float(closest), 1e-4 * across))
+    spans = (0.0, across), (2 * top, 2 * bottom), (0.0, bottom - top)
+    depths = -mesh.centers[:, 2]
+    if isinstance(mesh, Mesh):
+        # Quadrature comes closer to a surface image than this, but only where the wave term is a small part of G.
+        closest = np.maximum(depths, np.sqrt(mesh.areas) / 4).min()
+        return Reach(*spans, max(float(closest), 1e-4 * across))
+    floor = _FLOOR * float(mesh.radii[depths < mesh.radii].max(initial=0.0))
+    closest = max(_FLOORS_IN_SCALE * floor, float(depths.min()), 1e-4 * across)
+    return Reach(*spans, closest, floor, bool(mesh.thin.any()))
 
 
-class _Nodes(NamedTuple):
-    """Quadrature of the wave term: for each point its near panels, and for each such pair its nodes."""
+def receiver_lengths(mesh: Surface) -> Real:
+    """In m, what multiplies the normal velocity in each node's equation; 0 for one that is an equation in φ.
 
-    first_pair: Integer
-    panels: Integer
-    first_node: Integer
-    packed: Real
-    weights: Real
-
-
-def _ragged(rows: int, empty: Array, write: Callable[[Array, Integer], object]) -> tuple[Integer, Array]:
-    """Run `write` once to count each row's items, and again to store them."""
-    starts = np.zeros(rows + 1, dtype=np.int64)
-    write(empty, starts)
-    np.cumsum(starts, out=starts)
-    items = np.zeros((starts[-1], *empty.shape[1:]), dtype=empty.dtype)
-    if len(items):
-        write(items, starts)
-    return starts, items
+    A thin wall's own entries grow as its nodes close up, and this brings them to the size of the others.
+    """
+    return np.zeros(len(mesh)) if isinstance(mesh, Mesh) else mesh.widths * mesh.thin
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +59,24 @@ class Influence:
     `on_surface` lie on z = 0 and face up. Positions are rounded to single precision, so keep the origin among them.
     `twins` are the panels whose centres the points are, if they are the same as `mesh` or its mirror image in a
     vertical plane: then one evaluation serves two entries. Panels marked `fixed` will never be given a velocity.
+    A patch's nodes are panels here. For a twin on a thin wall, both layers are the derivative along its normal, times
+    its `receiver_lengths`.
     """
 
     points: Real
-    mesh: Mesh
+    mesh: Surface
     on_surface: Boolean
     depth: float
-    twins: Mesh | None = None
+    twins: Surface | None = None
     radii: near.Radii = near.ORDINARY
     fixed: Boolean | None = None
 
-    def _packed(self, mesh: Mesh, at_infinity: bool) -> Real:
+    def _packed(self, mesh: Surface, at_infinity: bool) -> Real:
         # G vanishes on the surface at infinite frequency, so there ∂G/∂ζ cannot be had as νG.
         dipoles = mesh.normals * (mesh.areas * (at_infinity | ~self.on_surface))[:, None]
-        return pack(mesh.centers, mesh.radii, dipoles, mesh.areas * self.on_surface)
+        packed = pack(mesh.centers, mesh.radii, dipoles, mesh.areas * self.on_surface)
+        packed[RECEIVER, : len(mesh)] = receiver_lengths(mesh) / mesh.areas
+        return packed
 
     def _packed_pair(self, at_infinity: bool) -> tuple[Real, Real]:
         core = self.mesh.radii.min()
@@ -89,81 +92,16 @@ class Influence:
         points, panels = self._packed_pair(True) if table.nu == np.inf else self._ordinary_pair
         return tuned(points, table), tuned(panels, table)
 
-    def _over_points(self, work: Callable[[tuple[int, int]], object]) -> None:
-        in_threads(work, shares(len(self.points), pieces=2, least=256))
-
-    def _neighbours(self, image: bool) -> tuple[Integer, Integer]:
-        points, panels = self._ordinary_pair
-        reach = near.WAVE_RADII if image else self.radii.expanded, image
-        sources = panels, len(self.mesh), near.neighbourhoods(panels, len(self.mesh), reach[0])
-
-        def write(out: Array, starts: Integer) -> None:
-            self._over_points(lambda rows: near.find_neighbours(points, rows, sources, reach, out, starts))
-
-        return _ragged(len(self.points), np.empty(0, dtype=np.int32), write)
-
-    def _rankine_layers(self, nu: float) -> list[csr_array]:
-        pattern = self._neighbours(image=False)
-        exact = (np.array(self.points), panel_records(self.mesh))
-        packed = self._ordinary_pair
-        values = np.empty((2, len(pattern[1])), dtype=np.float32)
-        water = (float(self.depth), image_sign(nu))
-        self._over_points(lambda rows: near.correct_rankine(exact, packed, rows, pattern, water, self.radii, values))
-        single, double = self._sparse(*pattern, values)
-        if self.fixed is not None and self.fixed.any():
-            single = entries_of(single, (self.on_surface | ~self.fixed)[single.indices])
-            # Panels in one plane have no double layer on one another.
-            double = entries_of(double, double.data != 0)
-        return [single, double]
-
     @cached_property
-    def _rankine(self) -> list[csr_array]:
-        return self._rankine_layers(0.0)
-
-    @cached_property
-    def _rankine_on_surface(self) -> csr_array:
-        return entries_of(self._rankine[0], self.on_surface[self._rankine[0].indices])
-
-    @cached_property
-    def _nodes(self) -> _Nodes:
-        first_pair, panels = self._neighbours(image=True)
-        pairs = np.repeat(np.arange(len(self.points), dtype=np.int32), np.diff(first_pair)), panels
-        points = np.array(self.points)
-        records = panel_records(self.mesh)
-        stack = np.empty((64, 4))
-        first_node, nodes = _ragged(
-            len(panels),
-            np.empty((0, 4)),
-            lambda out, starts: near.place_nodes(points, records, pairs, stack, starts, out),
-        )
-        nodes[first_node[:-1]] = np.column_stack([self.mesh.centers, -self.mesh.areas])[panels]
-        owner = np.repeat(panels, np.diff(first_node))
-        weights = nodes[:, 3]
-        dipoles = (self.mesh.normals * ~self.on_surface[:, None])[owner] * weights[:, None]
-        packed = pack(nodes[:, :3], NO_RANKINE, dipoles, weights * self.on_surface[owner])
-        return _Nodes(first_pair, panels, first_node, packed, weights.astype(np.float32))
-
-    def _sparse(self, starts: Integer, panels: Integer, layers: Array) -> list[csr_array]:
-        shape = (len(self.points), len(self.mesh))
-        starts = starts.astype(np.int32)
-        return [csr_array((values, panels, starts), shape) for values in layers]
+    def _near(self) -> NearPanels | NearPatches:
+        water = self.on_surface, self.depth
+        if isinstance(self.mesh, Mesh):
+            return NearPanels(self.points, self.mesh, *water, self._ordinary_pair, self.radii, self.fixed)
+        return NearPatches(self.points, self.mesh, *water, self._packed_pair(True), self.mesh is self.twins)
 
     def corrections(self, table: WaveTable) -> tuple[list[csr_array], list[csr_array]]:
         """The sparse matrices to add to the point rule: those of the single layer, and those of the double layer."""
-        if table.nu == np.inf:
-            single, double = self._rankine_layers(table.nu)
-            return [single], [double]
-        nodes = self._nodes
-        points, packed = tuned(pack(self.points, NO_RANKINE), table), tuned(nodes.packed, table)
-        values = np.zeros((2, len(nodes.panels)), dtype=np.float32)
-        starts = nodes.first_pair, nodes.first_node
-        self._over_points(
-            lambda rows: near.correct_waves(
-                table.arrays, points, rows, (packed, nodes.weights), starts, aligned(OUTPUTS, fill.TILE), values
-            )
-        )
-        single, double = self._sparse(nodes.first_pair, nodes.panels, values)
-        return [self._rankine[0], single], [self._rankine[1], np.float32(table.nu) * self._rankine_on_surface, double]
+        return self._near.at(table)
 
     def plane_waves(self, table: WaveTable, count: int) -> tuple[Real, Real]:
         """The double layer's imaginary part as a product (point, 2·count) @ (2·count, panel).
@@ -209,5 +147,5 @@ class Influence:
             for part in doubles:
                 fill.add_entries(double[0], rows, part.indptr, part.indices, part.data)
 
-        self._over_points(add)
+        over_points(len(self.points), add)
         return sparse_multiply(singles, velocities) + (sums[:, 0] + 1j * sums[:, 1]).T, double

@@ -28,9 +28,12 @@ from bem.green.simd import aligned
 from bem.waves.water import vertical_profile, wavenumber
 
 # The entries of `WaveTable.settings`. An axis takes three: 1/scale, its first cell and its last.
-RADIAL, SUMMED, APART, DEPTH, IMAGE_SIGN, WAVE_RATE, WAVE_LAST = 0, 3, 6, 9, 10, 11, 12
+RADIAL, SUMMED, APART, DEPTH, IMAGE_SIGN, WAVE_RATE, WAVE_LAST, CELLS, FLOOR, THIN = 0, 3, 6, 9, 10, 11, 12, 13, 14, 15
 
 CELLS_PER_OCTAVE = 22  # keeps the gradient's error under 1e-4 of the 1/r term's
+# Thin walls need second derivatives. In cells so much finer their error is under 3e-4, and has no mean. But across the
+# cell on the axis they magnify the integral's error, so that has more steps to an octave, and starts this much lower.
+_THIN_CELLS, _THIN_STEPS, _THIN_START = 2, 6, 1e-4
 
 _STEPS_PER_OCTAVE = 4  # of the trapezoidal rule, whose error is then exp(-2π²/ln 2) = 4e-13
 _SMOOTHING = 1.5  # Ỹ₀(x) = Y₀(√(x² + a²·exp(-x²/a²))) with this a
@@ -45,12 +48,17 @@ _LONG_WAVE_KH = 2 * np.exp(-np.euler_gamma)  # makes G tend to -(2/h)·ln(R/h) a
 
 @dataclass(frozen=True)
 class Reach:
-    """The (least, greatest) R, s and v that will be looked up, and the least distance from a surface image."""
+    """The (least, greatest) R, s and v that will be looked up, and the least distance from a surface image.
+
+    R is raised until R + s is at least `floor`. `thin` asks for second derivatives.
+    """
 
     radial: tuple[float, float]
     summed: tuple[float, float]
     apart: tuple[float, float]
     closest: float
+    floor: float = 0.0
+    thin: bool = False
 
 
 class WaveTable(NamedTuple):
@@ -68,6 +76,10 @@ class WaveTable(NamedTuple):
     def arrays(self) -> tuple[Real, Real, Real]:
         return self.patches, self.wave, self.settings
 
+    @property
+    def floor(self) -> float:
+        return float(self.settings[FLOOR])
+
     def profile(self, z: Real) -> tuple[Real, Real]:
         """√C·f(z) and its derivative."""
         if not self.strength:
@@ -79,33 +91,35 @@ class WaveTable(NamedTuple):
 
 
 class _Axis(NamedTuple):
-    """Cells `first` to `last` of a grid with `CELLS_PER_OCTAVE` equal cells to each doubling of 1 + x/scale."""
+    """Cells `first` to `last` of a grid with so many equal `cells` to each doubling of 1 + x/scale."""
 
     scale: float
     first: int
     last: int
+    cells: int = 0
 
     @classmethod
-    def covering(cls, scale: float, span: tuple[float, float]) -> "_Axis":
+    def covering(cls, scale: float, span: tuple[float, float], cells: int) -> "_Axis":
         def cell(x: float) -> int:
             octave = floor(log2(1 + x / scale))
-            return CELLS_PER_OCTAVE * octave + floor(CELLS_PER_OCTAVE * ((1 + x / scale) / 2**octave - 1))
+            return cells * octave + floor(cells * ((1 + x / scale) / 2**octave - 1))
 
         # A spare cell at each end takes the points that rounding moves across an edge.
-        return cls(scale, max(cell(span[0]) - 1, 0), cell(span[1]) + 1)
+        return cls(scale, max(cell(span[0]) - 1, 0), cell(span[1]) + 1, cells)
 
     @property
     def nodes(self) -> Real:
-        octave, step = np.divmod(np.arange(self.first, self.last + 2), CELLS_PER_OCTAVE)
-        return self.scale * (2.0**octave * (1 + step / CELLS_PER_OCTAVE) - 1)
+        octave, step = np.divmod(np.arange(self.first, self.last + 2), self.cells)
+        return self.scale * (2.0**octave * (1 + step / self.cells) - 1)
 
 
 class _EvenAxis(_Axis):
     """Cells `first` to `last`, each `scale` wide. F₂ is at least a depth from any singularity, and needs no grading."""
 
     @classmethod
-    def covering(cls, scale: float, span: tuple[float, float]) -> "_Axis":
-        return cls(scale, max(floor(span[0] / scale) - 1, 0), floor(span[1] / scale) + 1)
+    def covering(cls, scale: float, span: tuple[float, float], cells: int) -> "_Axis":
+        width = scale / cells
+        return cls(width, max(floor(span[0] / width) - 1, 0), floor(span[1] / width) + 1)
 
     @property
     def nodes(self) -> Real:
@@ -138,16 +152,18 @@ def _decays(mu: Array, summed: Real, apart: Real, depth: float) -> Array:
 
 
 @lru_cache(maxsize=4)
-def _quadrature(radial: _Axis, summed: _Axis, apart: _Axis, depth: float, lowest_octave: int) -> _Quadrature:
+def _quadrature(
+    radial: _Axis, summed: _Axis, apart: _Axis, depth: float, lowest_octave: int, per_octave: int
+) -> _Quadrature:
     radii = np.maximum(radial.nodes, 1e-4 * radial.scale)
-    steps = np.arange(_STEPS_PER_OCTAVE * lowest_octave, ceil(_STEPS_PER_OCTAVE * log2(60 / radii[0])))
-    mu = 2.0 ** (steps / _STEPS_PER_OCTAVE) * np.exp(0.25j * pi)
+    steps = np.arange(per_octave * lowest_octave, ceil(per_octave * log2(60 / radii[0])))
+    mu = 2.0 ** (steps / per_octave) * np.exp(0.25j * pi)
     argument = np.outer(radii, mu)
     alive = argument.imag < 45
     hankel = np.zeros((2, *argument.shape), dtype=complex)
     hankel[0][alive], hankel[1][alive] = special.hankel1(0, argument[alive]), -special.hankel1(1, argument[alive])
     hankel[1] *= mu
-    hankel *= mu * log(2) / _STEPS_PER_OCTAVE
+    hankel *= mu * log(2) / per_octave
 
     decays = _decays(mu, summed.nodes, apart.nodes, depth)
     image = np.zeros((2, len(radii), 2, decays.shape[1] // 2))
@@ -210,9 +226,9 @@ def _fit_patches(values: Real, radial: Real, vertical: Real, gap: int, patches: 
             cell += 1
 
 
-def _travelling_wave(k: float, farthest: float) -> tuple[Real, float]:
+def _travelling_wave(k: float, farthest: float, finer: int) -> tuple[Real, float]:
     """Cubics for -Ỹ₀(kR) + iJ₀(kR), and their number per metre: a power of two, so that locating R rounds nothing."""
-    rate = 2.0 ** ceil(log2(_CUBICS_PER_RADIAN * k))
+    rate = 2.0 ** ceil(log2(finer * _CUBICS_PER_RADIAN * k))
     step = k / rate
     x = step * np.arange(ceil(farthest * rate) + 2)
     smoothed, slope = _smoothed_y0(x)
@@ -238,8 +254,10 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
             "geometry. For the high-frequency limit, give omega = inf."
         )
     scale = 2.0 ** floor(log2(min(reach.closest, depth / 8, 1 / (8 * k) if travels else inf)))
-    radial, summed = _Axis.covering(scale, reach.radial), _Axis.covering(scale, reach.summed)
-    apart = _EvenAxis.covering(depth / _CELLS_IN_DEPTH, reach.apart) if finite else _EvenAxis(1.0, 0, -1)
+    finer = _THIN_CELLS if reach.thin else 1
+    radial = _Axis.covering(scale, reach.radial, finer * CELLS_PER_OCTAVE)
+    summed = _Axis.covering(scale, reach.summed, finer * CELLS_PER_OCTAVE)
+    apart = _EvenAxis.covering(depth, reach.apart, _CELLS_IN_DEPTH) if finite else _EvenAxis(1.0, 0, -1)
     vertical = np.concatenate([summed.nodes, apart.nodes])
     size = max(radial.nodes[-1], summed.nodes[-1], depth if finite else 0.0)
 
@@ -250,8 +268,9 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
     patches = aligned((len(radial.nodes) - 1) * (len(vertical) - 2), 16)
     strength = 0.0
     if finite or travels:
-        lowest = floor(log2(min(_BELOW_TABLE * scale / size**2, _BELOW_POLE * pole)))
-        radii, mu, hankel, decays, image = _quadrature(radial, summed, apart, depth, lowest)
+        start, steps = (_THIN_START, _THIN_STEPS) if reach.thin else (1.0, _STEPS_PER_OCTAVE)
+        lowest = floor(log2(start * min(_BELOW_TABLE * scale / size**2, _BELOW_POLE * pole)))
+        radii, mu, hankel, decays, image = _quadrature(radial, summed, apart, depth, lowest, steps)
         echo = np.expm1(-2 * mu * depth) if finite else -1.0
         weight = -1 / (2 + echo) if nu == inf else -(mu + surface) / (2 * surface + (mu + surface) * echo)
         values = image * -image_sign(nu)
@@ -276,7 +295,8 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
                 values[0, 0, :, 0] = values[0, 1, 0, 0], 0.0
         _fit_patches(values, radial.nodes, vertical, len(summed.nodes) - 1, patches)
 
-    wave, rate = _travelling_wave(k, reach.radial[1]) if travels else (aligned(1, 8), 0.0)
+    wave, rate = _travelling_wave(k, reach.radial[1], finer) if travels else (aligned(1, 8), 0.0)
     axes = [number for axis in (radial, summed, apart) for number in (1 / axis.scale, axis.first, axis.last)]
-    settings = np.array([*axes, depth if finite else 0.0, image_sign(nu), rate, len(wave) - 1], dtype=np.float32)
+    water = depth if finite else 0.0, image_sign(nu), rate, len(wave) - 1
+    settings = np.array([*axes, *water, radial.cells, reach.floor, reach.thin], dtype=np.float32)
     return WaveTable(patches, wave, settings, nu, k, depth, strength if travels else 0.0)

@@ -30,57 +30,6 @@ WAVE_RADII = 3.0
 _UPRIGHT, _FINEST_TILTED, _FINEST_UPRIGHT = 0.1, 0.04, 0.3
 
 _GAUSS = 0.5 / sqrt(3)
-_BLOCK = 32
-
-
-def neighbourhoods(sources: Real, count: int, radii: float) -> Real:
-    """(block, low or high, axis): for each block of panels, a box round all points within `radii` of any of them."""
-    centers = sources[:3, :count].T
-    margins = radii * sources[CORE, :count, None]
-    starts = np.arange(0, count, _BLOCK)
-    corners = np.minimum.reduceat(centers - margins, starts), np.maximum.reduceat(centers + margins, starts)
-    return np.ascontiguousarray(np.stack(corners, axis=1))
-
-
-@inner_kernel
-def find_neighbours(
-    points: Real,
-    rows: tuple[int, int],
-    panels: tuple[Real, int, Real],
-    reach: tuple[float, bool],
-    out: Integer,
-    starts: Integer,
-) -> None:
-    """List each point's near panels from `starts[i]`; with `out` empty, only count them.
-
-    `panels` are the packed sources, their number and their `neighbourhoods`. `reach` is how many of its radii a panel
-    may be away, and whether that is from the point's surface image.
-    """
-    sources, count, boxes = panels
-    radii = np.float32(reach[0])
-    image = reach[1]
-    xs, ys, zs, cores = sources[X], sources[Y], sources[Z], sources[CORE]
-    for i in range(rows[0], rows[1]):
-        x = points[X, i]
-        y = points[Y, i]
-        z = -points[Z, i] if image else points[Z, i]
-        found = 0
-        for block in range(len(boxes)):
-            inside = boxes[block, 0, X] < x < boxes[block, 1, X] and boxes[block, 0, Y] < y < boxes[block, 1, Y]
-            if not (inside and boxes[block, 0, Z] < z < boxes[block, 1, Z]):
-                continue
-            for j in range(np.uint64(block * _BLOCK), np.uint64(min((block + 1) * _BLOCK, count))):
-                if _within(xs[j] - x, ys[j] - y, zs[j] - z, radii * cores[j]):
-                    if len(out):
-                        out[starts[i] + found] = j
-                    found += 1
-        if not len(out):
-            starts[i + 1] = found
-
-
-@inlined
-def _within(dx: float, dy: float, dz: float, distance: float) -> bool:
-    return dx * dx + dy * dy + dz * dz < distance * distance
 
 
 @inner_kernel

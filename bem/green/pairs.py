@@ -6,15 +6,30 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.green.lookup import APART, CELLS_PER_OCTAVE, DEPTH, IMAGE_SIGN, RADIAL, SUMMED, WAVE_LAST, WAVE_RATE, WaveTable
+from bem.green.lookup import (
+    APART,
+    CELLS,
+    DEPTH,
+    FLOOR,
+    IMAGE_SIGN,
+    RADIAL,
+    SUMMED,
+    THIN,
+    WAVE_LAST,
+    WAVE_RATE,
+    WaveTable,
+)
 from bem.green.simd import LANES, copysign, floor, gather, larger, load, octave, smaller, spread, sqrt, store
 
-# The rows of a packed set of points. Each point is also a source: a monopole plus a dipole.
-X, Y, Z, CORE, DIPOLE, MONOPOLE, PROFILE, SLOPE, FIELDS = 0, 1, 2, 3, 4, 7, 8, 9, 10
+# The rows of a packed set of points. Each point is also a source: a monopole plus a dipole. One on a thin wall receives
+# not the potential but its derivative along RECEIVER times its dipole.
+X, Y, Z, CORE, DIPOLE, MONOPOLE, PROFILE, SLOPE, RECEIVER, FIELDS = 0, 1, 2, 3, 4, 7, 8, 9, 10, 11
 # The rows that `evaluate_run` writes, each a real row and then an imaginary one.
-GREEN, FORWARD, BACKWARD, OUTPUTS = 0, 2, 4, 6
+GREEN, FORWARD, BACKWARD, REVERSED, OUTPUTS = 0, 2, 4, 6, 8
 # A core this wide leaves the wave term alone.
 NO_RANKINE = 1e11
+_OFF_AXIS = 2e-3  # of the table's scale
+_HUGE = 1e20  # times any receiver, it is more than one
 
 
 def pack(points: Real, cores: Real | float = 0.0, dipoles: Real | None = None, areas: Real | float = 0.0) -> Real:
@@ -44,10 +59,10 @@ def _locate(x: Any, settings: Real, axis: int) -> tuple[Any, Any, Any]:
     """The cell that holds `x`, the fraction of the way across it, and that fraction's derivative."""
     shifted = x * settings[axis] + 1
     doublings, inverse = octave(shifted)
-    along = (shifted * inverse - 1) * CELLS_PER_OCTAVE
+    along = (shifted * inverse - 1) * settings[CELLS]
     step = floor(along)
-    cell = smaller(larger(doublings * CELLS_PER_OCTAVE + step, settings[axis + 1]), settings[axis + 2])
-    return cell - settings[axis + 1], along - step, inverse * (settings[axis] * CELLS_PER_OCTAVE)
+    cell = smaller(larger(doublings * settings[CELLS] + step, settings[axis + 1]), settings[axis + 2])
+    return cell - settings[axis + 1], along - step, inverse * (settings[axis] * settings[CELLS])
 
 
 @inlined
@@ -83,6 +98,112 @@ def _source(squared: Any, height: Any, core: Any) -> tuple[Any, Any]:
     return inverse, inverse * inverse2
 
 
+@inlined
+def reverse_row(table: tuple[Real, Real, Real]) -> int:
+    """Where `evaluate_run` leaves G as the many receive it from the one."""
+    return REVERSED if table[2][THIN] else GREEN
+
+
+@inlined
+def _bent(table: Real, cell: Any, width: int, column: int, t: Any) -> tuple[Any, Any, Any]:
+    """A cubic from a table, and its first two derivatives."""
+    a, b, c, d = gather(table, cell, width, column)
+    value, slope = _cubic(a, b, c, d, t)
+    return value, slope, 6 * d * t + 2 * c
+
+
+@inlined
+def _patch_bends(patches: Real, cell: Any, t: Any, u: Any) -> tuple[Any, Any, Any, Any]:
+    """A bicubic patch's derivatives in t, in t twice, in t and u, and in u twice."""
+    _, a_t, a_tt = _bent(patches, cell, 16, 0, t)
+    _, b_t, b_tt = _bent(patches, cell, 16, 4, t)
+    c, c_t, c_tt = _bent(patches, cell, 16, 8, t)
+    d, d_t, d_tt = _bent(patches, cell, 16, 12, t)
+    slope, twist = _cubic(a_t, b_t, c_t, d_t, u)
+    return slope, _cubic(a_tt, b_tt, c_tt, d_tt, u)[0], twist, 6 * d * u + 2 * c
+
+
+@inlined
+def _dipoles(squared: Any, height: Any, core: Any, level: tuple[Any, Any, Any], upward: tuple[Any, Any]) -> Any:
+    """1/r between two dipoles: their level parts' product and each one's with the offset, and their upward parts."""
+    inverse, inverse3 = _source(squared, height, core)
+    along = (level[1] + upward[0] * height) * (level[2] + upward[1] * height)
+    return (level[0] + upward[0] * upward[1] - 3 * along * inverse * inverse) * inverse3
+
+
+@inner_kernel
+def _receive_velocities(
+    table: tuple[Real, Real, Real], one: Real, i: int, many: Real, start: int, count: int, out: Real
+) -> None:
+    """Turn the potentials of `evaluate_run` into normal velocities, wherever they are received on a thin wall."""
+    patches, wave, settings = table
+    stride, width, depth = many.shape[1], out.shape[1], settings[DEPTH]
+    summed_cells = settings[SUMMED + 2] - settings[SUMMED + 1] + 1
+    row_cells = summed_cells + settings[APART + 2] - settings[APART + 1] + 1
+    for at in range(0, count, LANES):
+        j = start + at
+        dx, dy = one[X, i] - load(many, X * stride + j), one[Y, i] - load(many, Y * stride + j)
+        zeta = load(many, Z * stride + j)
+        above = one[Z, i] - zeta
+        summed = larger((0 - zeta) - one[Z, i], 0)
+        squared = dx * dx + dy * dy
+        # Just off the axis, (∂G/∂R)/R has reached its limit and has not yet lost its digits.
+        radius = larger(sqrt(squared), larger(settings[FLOOR] - summed, _OFF_AXIS / settings[RADIAL]))
+        core = larger(load(many, CORE * stride + j) * one[CORE, i], 1e-24)
+        x, y = load(many, DIPOLE * stride + j), load(many, (DIPOLE + 1) * stride + j)
+        level = (
+            one[DIPOLE, i] * x + one[DIPOLE + 1, i] * y,
+            one[DIPOLE, i] * dx + one[DIPOLE + 1, i] * dy,
+            x * dx + y * dy,
+        )
+        mine, theirs = spread(one[DIPOLE + 2, i]), load(many, (DIPOLE + 2) * stride + j)
+        both = _dipoles(squared, above, core, level, (mine, theirs))
+        both = both + settings[IMAGE_SIGN] * _dipoles(squared, summed, core, level, (0 - mine, theirs))
+
+        # The derivatives of the tables in R, in R twice, in R and z, in R and ζ, and in z and ζ.
+        cell, t, t_rate = _locate(radius, settings, RADIAL)
+        row = cell * row_cells
+        cell, u, u_rate = _locate(summed, settings, SUMMED)
+        radial, bend, twist, vertical = _patch_bends(patches, row + cell, t, u)
+        of_mine = of_theirs = 0 - twist * u_rate
+        vertical = vertical * u_rate * u_rate
+        if depth > 0:
+            both = both + _dipoles(squared, summed - 2 * depth, core, level, (0 - mine, theirs))
+            along = copysign(above, 1) * settings[APART]
+            cell = smaller(larger(floor(along), settings[APART + 1]), settings[APART + 2])
+            more = _patch_bends(patches, row + cell + (summed_cells - settings[APART + 1]), t, along - cell)
+            twist = more[2] * copysign(settings[APART], above)
+            radial, bend = radial + more[0], bend + more[1]
+            of_mine, of_theirs = of_mine + twist, of_theirs - twist
+            vertical = vertical - more[3] * (settings[APART] * settings[APART])
+        outward, inward = level[1] / radius, level[2] / radius
+        across = (level[0] - outward * inward) / radius
+        both = both + mine * theirs * vertical + (outward * theirs * of_theirs - inward * mine * of_mine) * t_rate
+        both = both - (bend * t_rate * outward * inward + radial * across) * t_rate
+
+        rate = settings[WAVE_RATE]
+        cell = smaller(floor(radius * rate), settings[WAVE_LAST])
+        t = smaller(radius * rate - cell, 1)
+        profile, lift = load(many, PROFILE * stride + j), theirs * load(many, SLOPE * stride + j)
+        of_value = lift * mine * one[SLOPE, i]
+        of_slope = (outward * lift - across * profile) * one[PROFILE, i] - inward * profile * mine * one[SLOPE, i]
+        of_bend = outward * inward * profile * one[PROFILE, i]
+        mine, theirs = spread(one[RECEIVER, i]), load(many, RECEIVER * stride + j)
+        my_plain, their_plain = larger(1 - mine * _HUGE, 0), larger(1 - theirs * _HUGE, 0)
+        for part in range(2):
+            value, slope, bend = _bent(wave, cell, 8, 4 * part, t)
+            second = of_value * value + (of_slope * slope - of_bend * bend * rate) * rate + both * (1 - part)
+            green = load(out, (GREEN + part) * width + at)
+            forward = load(out, (FORWARD + part) * width + at)
+            backward = load(out, (BACKWARD + part) * width + at)
+            store(out, (GREEN + part) * width + at, my_plain * green + mine * backward)
+            store(out, (REVERSED + part) * width + at, their_plain * green + theirs * forward)
+            at_mine = second + load(many, MONOPOLE * stride + j) * backward
+            at_theirs = second + one[MONOPOLE, i] * forward
+            store(out, (FORWARD + part) * width + at, my_plain * forward + mine * at_mine)
+            store(out, (BACKWARD + part) * width + at, their_plain * backward + theirs * at_theirs)
+
+
 @inner_kernel
 def evaluate_run(
     table: tuple[Real, Real, Real], one: Real, i: int, many: Real, start: int, count: int, out: Real
@@ -90,7 +211,7 @@ def evaluate_run(
     """Point `i` of `one` against `count` points of `many` from `start`, rounded up to whole vectors.
 
     `out` gets G, the potential at the one due to each of the many (FORWARD), and that at each of them due to the one
-    (BACKWARD): a single look-up serves both directions.
+    (BACKWARD): a single look-up serves both directions. With thin walls G too has two: see `reverse_row`.
     """
     patches, wave, settings = table
     stride, width, depth, sign = many.shape[1], out.shape[1], settings[DEPTH], settings[IMAGE_SIGN]
@@ -103,7 +224,7 @@ def evaluate_run(
         above = one[Z, i] - zeta
         summed = (0 - zeta) - one[Z, i]
         squared = dx * dx + dy * dy
-        radius = sqrt(squared)
+        radius = larger(sqrt(squared), settings[FLOOR] - larger(summed, 0))
         core = larger(load(many, CORE * stride + j) * one[CORE, i], 1e-24)
 
         # `radial` is ∂G/∂R and `spreading` is -(∂G/∂R)/R; `even` and `odd` are ∂G/∂(z + ζ) and ∂G/∂(z - ζ).
@@ -156,3 +277,5 @@ def evaluate_run(
         lift = upward * profile * one[SLOPE, i]
         store(out, BACKWARD * width + at, level * outward + upward * (even + odd) + lift * real + monopole * green)
         store(out, (BACKWARD + 1) * width + at, level * outward_im + lift * imaginary + monopole * green_im)
+    if settings[THIN]:
+        _receive_velocities(table, one, i, many, start, count, out)

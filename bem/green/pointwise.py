@@ -7,7 +7,7 @@ from bem.arrays import Complex, Real
 from bem.errors import InputError
 from bem.green.compiling import inner_kernel
 from bem.green.lookup import Reach, image_sign, wave_table
-from bem.green.pairs import NO_RANKINE, OUTPUTS, X, evaluate_run, pack, tuned
+from bem.green.pairs import NO_RANKINE, OUTPUTS, REVERSED, X, evaluate_run, pack, tuned
 from bem.green.simd import LANES
 
 
@@ -15,7 +15,7 @@ from bem.green.simd import LANES
 def _each_pair(table: tuple[Real, Real, Real], sources: Real, points: Real, run: Real, out: Real) -> None:
     for i in range(len(out)):
         evaluate_run(table, sources, i, points, i, 1, run)
-        for row in range(OUTPUTS):
+        for row in range(REVERSED):
             out[i, row] = run[row, 0]
 
 
@@ -27,7 +27,7 @@ def _at_one_frequency(radius: Real, z: Real, zeta: Real, nu: float, depth: float
     one = np.ones_like(z)
     sources = pack(np.column_stack([zero, zero, zeta]), NO_RANKINE, np.column_stack([-one, zero, zero]))
     points = pack(np.column_stack([radius, zero, z]), NO_RANKINE, np.column_stack([zero, zero, one]))
-    out = np.empty((len(z), OUTPUTS))
+    out = np.empty((len(z), REVERSED))
     _each_pair(table.arrays, tuned(sources, table), tuned(points, table), np.empty((OUTPUTS, LANES), np.float32), out)
     terms = out.view(complex)[:, [0, 2, 1]].T
     # As between close panels, 1/r and its images are taken in double precision.

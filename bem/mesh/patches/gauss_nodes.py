@@ -1,0 +1,180 @@
+"""The nodes that carry a polynomial potential on patches. To the point rule, each is one more small panel."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from numpy.typing import ArrayLike
+from scipy.special import roots_jacobi
+
+from bem.arrays import Array, Boolean, Integer, Real
+from bem.mesh.panels import Mesh
+from bem.mesh.patches.surface import Patches
+
+MOST_ORDER = 12
+_POINTED = 1e-6  # a side this much shorter than its patch is a triangle's apex
+_WAVE_REACH = 0.25  # in a patch's length: the short waves that it cannot follow have died away at this depth
+
+
+@cache
+def _gauss(order: int, start: int, end: int) -> Real:
+    """(2, MOST_ORDER): nodes and weights from 0 to 1, for an integrand that vanishes at the ends to these powers."""
+    roots, weights = roots_jacobi(order, end, start)
+    rule = np.zeros((2, MOST_ORDER))
+    rule[0, :order] = (roots + 1) / 2
+    rule[1, :order] = weights / (2 * (1 + roots) ** start * (1 - roots) ** end)
+    return rule
+
+
+def crowded(slopes: Real, t: Real) -> tuple[Real, Real]:
+    """The cubic from 0 to 1 with these `slopes` (..., start or end), and its derivative, at `t` (..., point)."""
+    start, end = slopes[..., :1], slopes[..., 1:]
+    square = 3 - 2 * start - end
+    cube = start + end - 2
+    return t * (start + t * (square + t * cube)), start + t * (2 * square + 3 * t * cube)
+
+
+class _Cells(NamedTuple):
+    centers: Real
+    normals: Real
+    areas: Real
+    sides: Real
+
+
+@dataclass(frozen=True, eq=False)
+class GaussNodes:
+    """Patches with `orders` (patch, u or v) nodes each way, listed patch by patch with v running fastest.
+
+    The potential is a polynomial in t, of which u or v is the cubic with `slopes` (patch, u or v, start or end). A
+    slope of 0 crowds the nodes toward that side, and makes √distance from it smooth. `senses` are -1 for a patch whose
+    normal is -∂/∂u × ∂/∂v: a mirror image keeps the order of its nodes.
+    """
+
+    patches: Patches
+    orders: Integer
+    slopes: Real
+    senses: Real
+
+    @classmethod
+    def even(cls, patches: Patches, order: int) -> "GaussNodes":
+        """Nodes that crowd nowhere."""
+        count = len(patches)
+        return cls(patches, np.full((count, 2), order), np.ones((count, 2, 2)), np.ones(count))
+
+    @classmethod
+    def join(cls, parts: Iterable["GaussNodes"]) -> "GaussNodes":
+        parts = [cls.even(Patches.of([]), 1), *parts]
+        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in ("orders", "slopes", "senses"))
+        return cls(Patches.join(part.patches for part in parts), *arrays)
+
+    def __len__(self) -> int:
+        return int(self.first[-1])
+
+    @cached_property
+    def first(self) -> Integer:
+        """Each patch's first node, and then the number of nodes."""
+        return np.append(0, np.cumsum(self.orders.prod(axis=1)))
+
+    @cached_property
+    def patch(self) -> Integer:
+        """The patch of each node."""
+        return np.repeat(np.arange(len(self.patches)), np.diff(self.first))
+
+    @cached_property
+    def rules(self) -> Real:
+        """(patch, u or v, node or weight, MOST_ORDER): the Gauss rules in t, padded with zeros."""
+        sides = np.linalg.norm(np.diff(self.patches.sides, axis=3), axis=4).sum(axis=3)
+        pointed = sides < _POINTED * self.patches.lengths[:, ::-1, None]
+        # Jacobi's nodes allow for a triangle's taper: a single one sits at the centroid.
+        kinds, which = np.unique(np.dstack([self.orders, pointed]).reshape(-1, 3), axis=0, return_inverse=True)
+        rules = np.reshape([_gauss(*kind) for kind in kinds.tolist()], (-1, 2, MOST_ORDER))
+        return rules[which.reshape(-1, 2)]
+
+    @cached_property
+    def _cells(self) -> _Cells:
+        most = self.orders.max(initial=1)
+        places, rates = crowded(self.slopes, self.rules[:, :, 0, :most])
+        shares = rates * self.rules[:, :, 1, :most]
+        points, along_u, along_v = self.patches.at(places[:, 0], places[:, 1])
+        used = np.arange(most) < self.orders[..., None]
+        used = used[:, 0, :, None] & used[:, 1, None, :]
+        side_u = (along_u * shares[:, 0, :, None, None])[used]
+        side_v = (along_v * shares[:, 1, None, :, None])[used]
+        vectors = np.cross(side_u, side_v) * self.senses[self.patch, None]
+        areas = np.linalg.norm(vectors, axis=1)
+        return _Cells(points[used], vectors / areas[:, None], areas, np.linalg.norm([side_u, side_v], axis=2).T)
+
+    @property
+    def centers(self) -> Real:
+        """(node, 3)."""
+        return self._cells.centers
+
+    @property
+    def normals(self) -> Real:
+        """(node, 3), into the water."""
+        return self._cells.normals
+
+    @property
+    def areas(self) -> Real:
+        """Each node's weight in an integral, in m²."""
+        return self._cells.areas
+
+    @cached_property
+    def radii(self) -> Real:
+        """Half the diagonal of the piece of surface that each node stands for."""
+        return np.hypot(*self._cells.sides.T) / 2
+
+    @cached_property
+    def widths(self) -> Real:
+        """The width of that piece."""
+        return self.areas / self._cells.sides.max(axis=1)
+
+    @cached_property
+    def spacings(self) -> Real:
+        """(patch, u or v): the mean distance between nodes."""
+        return self.patches.lengths / self.orders
+
+    @cached_property
+    def limiting_size(self) -> float:
+        """The spacing that limits the shortest wave: the widest on the patches that such a wave reaches."""
+        depths = -self.patches.nets[..., 2].max(axis=(1, 2)) / self.patches.lengths.max(axis=1)
+        return float(self.spacings[depths <= max(_WAVE_REACH, depths.min())].max())
+
+    @cached_property
+    def thin(self) -> Boolean:
+        """Whether each node is on a thin wall, where it carries the jump of the potential."""
+        return self.patches.thin[self.patch]
+
+    @property
+    def vertices(self) -> Real:
+        """Points (n, 3) that mark out the surface."""
+        return self.patches.nets.reshape(-1, 3)
+
+    def polynomials(self, patch: int, t: Real) -> list[Real]:
+        """For u and for v, (point, node that way): at each `t`, the polynomial that is one at that node alone."""
+        return [
+            legvander(2 * t - 1, order - 1) @ np.linalg.inv(legvander(2 * rule[0, :order] - 1, order - 1))
+            for order, rule in zip(self.orders[patch], self.rules[patch], strict=True)
+        ]
+
+    def of_patches(self, chosen: Array | slice) -> "GaussNodes":
+        """The nodes of some of the patches."""
+        return GaussNodes(self.patches.select(chosen), self.orders[chosen], self.slopes[chosen], self.senses[chosen])
+
+    def raised(self, steps: int) -> "GaussNodes":
+        """With so many more nodes each way on every patch."""
+        return replace(self, orders=np.clip(self.orders + steps, 1, MOST_ORDER))
+
+    def translated(self, offset: ArrayLike) -> "GaussNodes":
+        return replace(self, patches=self.patches.translated(offset))
+
+    def mirrored(self, axis: int, at: float = 0.0) -> "GaussNodes":
+        """The mirror image alone, node for node, in the plane where coordinate `axis` equals `at`."""
+        return replace(self, patches=self.patches.mirrored(axis, at).flipped(), senses=-self.senses)
+
+
+Surface = Mesh | GaussNodes
+"""What the solver's unknowns lie on: flat panels with a constant potential, or patches with a polynomial one."""

@@ -1,0 +1,211 @@
+"""Dividing patches until a polynomial of modest order can follow the potential on each, and placing their nodes.
+
+These rules need only be roughly right. They set how soon the error falls as the order rises, not what it comes to.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from bem.arrays import Boolean, Integer, Real
+from bem.mesh.grading import Resolution
+from bem.mesh.patches.gauss_nodes import GaussNodes
+from bem.mesh.patches.sharp_edges import SharpEdges, sharp_edges
+from bem.mesh.patches.surface import Patches, blending
+
+# The most that one patch may span: in the turn of its lines, in wavelengths near the surface, in its own depth below
+# the surface, in depths of the water, and in lengths of its hull.
+_TURN, _WAVELENGTHS, _SUBMERGENCES, _DEPTHS, _HULLS = np.radians(50), 0.5, 2.5, 2.5, 0.52
+_LAYER = 4.0  # the distance from an edge, or the width of a gap, may change by this factor over a patch
+_EDGE_LAYER = 30.0  # the patch on an edge, whose nodes crowd toward it, may be this many times the edge's own scale
+_FINEST = 1e-3  # an edge's scale is no less than this share of its length, nor a gap than this share of its patch
+_EASY = 0.3  # a patch that spans less than this share of what it may, one way, has one node fewer that way
+_CHORDS = 24  # that stand for a side
+_SAGITTA = np.pi / 16 / _CHORDS  # how far each strays from a quarter of a circle, as a share of its length
+_SAMPLES = np.linspace(0, 1, 5)
+_MOST_ROUNDS = 40
+# The slope of the cubic at a patch's other side, when it is zero at an edge. This one stretches the far nodes least.
+_FAR_SLOPE = 1.5
+_MORE_AT_EDGES, _MORE_AT_THIN_EDGES = 1, 2  # nodes, since crowding leaves fewer for the rest of the patch
+
+
+@dataclass(frozen=True, eq=False)
+class _Surroundings:
+    """The whole wetted surface, as what makes the potential vary quickly."""
+
+    patches: Patches
+    depth: float
+
+    @cached_property
+    def edges(self) -> SharpEdges:
+        return sharp_edges(self.patches, self.depth)
+
+    @cached_property
+    def _faces(self) -> tuple[Real, Real, float, KDTree]:
+        """Points on the surface and its normals there, and a search for one that is near and has a like normal."""
+        inner = (_SAMPLES[1:] + _SAMPLES[:-1]) / 2
+        points, normals = (each.reshape(-1, 3) for each in _sampled(self.patches, inner))
+        weight = float(np.median(self.patches.lengths.max(axis=1)))
+        return points, normals, weight, KDTree(np.hstack([points, weight * normals]))
+
+    def gaps(self, points: Real, normals: Real) -> Real:
+        """The width of the water in front of points (..., 3) of the surface, if it ends on what faces them."""
+        others, their_normals, weight, tree = self._faces
+        found = tree.query(np.concatenate([points, -weight * normals], axis=-1), k=3)[1]
+        offsets = others[found] - points[..., None, :]
+        # Along the mean of the two normals, curvature does not falsify the distance to a point that is off to one side.
+        ahead = np.einsum("...x,...x->...", offsets, normals[..., None, :] - their_normals[found]) / 2
+        facing = np.einsum("...kx,...x->...k", their_normals[found], normals) < -0.8
+        beside = np.linalg.norm(offsets, axis=-1) < ahead + weight / 4
+        gaps = np.where(facing & beside & (ahead > 0), ahead, np.inf).min(axis=-1)
+        heights, rise = points[..., 2], normals[..., 2]
+        to_level = np.where(rise > 0, -heights, heights + self.depth)
+        return np.minimum(gaps, np.where(abs(rise) > 0.8, to_level, np.inf))
+
+    @cached_property
+    def _chords(self) -> tuple[Real, Real, KDTree]:
+        """The edges as chords (chord, 2, 3), the length over which the flow changes round each, and their middles."""
+        patch, axis, end = np.nonzero(self.edges.creased)
+        points = blending(np.linspace(0, 1, _CHORDS + 1))[0] @ self.patches.sides[patch, axis, end]
+        chords = np.stack([points[:, :-1], points[:, 1:]], axis=2)
+        # Just inside the patch, where the gap under a hull or beside it is that at the edge.
+        gaps = self.gaps(*_sampled(self.patches.select(patch), np.array([0.01, 0.5, 0.99])))
+        rows = np.arange(len(patch))
+        at_edge = np.where(axis[:, None] == 0, gaps[rows, 2 * end], gaps[rows, :, 2 * end]).min(axis=1)
+        at_edge[~self.edges.singular[patch, axis, end]] = np.inf
+        scales = np.minimum(self.edges.widths[patch, axis, end], at_edge)
+        scales = np.maximum(scales, _FINEST * self.patches.lengths[patch, 1 - axis])
+        chords = chords.reshape(-1, 2, 3)
+        return chords, np.repeat(scales, _CHORDS), KDTree(chords.mean(axis=1))
+
+    def from_edges(self, points: Real, scales_allowed: Real) -> Real:
+        """(patch, u or v, ...): the size that edges allow at `points` (patch, ..., 3), from so many scales at them."""
+        chords, scales, tree = self._chords
+        if not len(chords):
+            return np.ones((len(points), 2, *points.shape[1:-1]))
+        found = tree.query(points, k=min(8, len(chords)))[1]
+        offsets = points[..., None, :] - chords[found, 0]
+        steps = chords[found, 1] - chords[found, 0]
+        along = np.clip((offsets * steps).sum(axis=-1) / (steps * steps).sum(axis=-1), 0, 1)
+        distances = np.linalg.norm(offsets - along[..., None] * steps, axis=-1)
+        distances = np.maximum(distances - _SAGITTA * np.linalg.norm(steps, axis=-1), 0)
+        sizes = scales_allowed[..., None, None, None] * scales[found][:, None] + (_LAYER - 1) * distances[:, None]
+        return sizes.min(axis=-1)
+
+
+def _sampled(patches: Patches, places: Real) -> tuple[Real, Real]:
+    """Points and unit normals (patch, u, v, 3). A triangle's apex has no normal, so they keep just off the sides."""
+    inside = np.clip(places, 1e-6, 1 - 1e-6)
+    points, along_u, along_v = patches.at(inside, inside)
+    normals = np.cross(along_u, along_v)
+    return points, normals / np.linalg.norm(normals, axis=-1, keepdims=True)
+
+
+def _both_ways(values: Real) -> Real:
+    """(patch, u or v, along that, across it, ...) from (patch, u, v, ...)."""
+    return np.stack([values, values.swapaxes(1, 2)], axis=1)
+
+
+class _Demand(NamedTuple):
+    """(patch, u or v): how much a patch spans, as a share of what it may, and the parameter at which to cut it."""
+
+    share: Real
+    cut: Real
+
+
+def _evenly(share: Real) -> _Demand:
+    pieces = np.maximum(np.ceil(share - 1e-6), 2)
+    # An odd number of pieces loses one at each end first, so that mirror images are cut alike.
+    return _Demand(share, np.where(pieces % 2, np.nan, 0.5))
+
+
+def _in_layers(sizes: Real) -> _Demand:
+    """Of a size (patch, u or v, along, across) that may change by `_LAYER`. A layer comes off where it is least."""
+    ratios = sizes.max(axis=2) / sizes.min(axis=2)
+    worst = np.where((ratios >= 0.99 * ratios.max(axis=2, keepdims=True))[:, :, None], sizes, np.inf).min(axis=3)
+    least = 1.5 * worst.min(axis=2)
+    first, last = worst[..., 0] < least, worst[..., -1] < least
+    cut = np.select([first & ~last, last & ~first], [1 / _LAYER, 1 - 1 / _LAYER], 0.5)
+    return _Demand(np.log(ratios.max(axis=2)) / np.log(1.02 * _LAYER), cut)
+
+
+def _demands(
+    patches: Patches, crowded: Boolean, extents: Real, around: _Surroundings, resolution: Resolution
+) -> list[_Demand]:
+    points, normals = _sampled(patches, _SAMPLES)
+    lengths = patches.lengths * resolution.refinement
+    steps = np.diff(_both_ways(points), axis=2)
+    steps /= np.linalg.norm(steps, axis=-1, keepdims=True)
+    bends = np.linalg.norm(np.diff(steps, axis=2), axis=-1).sum(axis=2)[..., 1:-1].max(axis=2)
+    turns = bends * steps.shape[2] / (steps.shape[2] - 1) * resolution.refinement
+    smooth = np.maximum(turns / _TURN, lengths / np.minimum(_DEPTHS * around.depth, _HULLS * extents[:, None]))
+
+    depths = -_both_ways(points)[..., 2]
+    fall = (depths[:, :, -1] - depths[:, :, 0]).mean(axis=2) / patches.lengths
+    of_waves = _WAVELENGTHS * resolution.wavelength * (1 - abs(fall) / 2)  # they decay faster than they oscillate
+    wave_share = lengths / np.maximum(of_waves, _SUBMERGENCES * depths.min(axis=(2, 3)))
+    # A patch that reaches down from the waves loses its top, since what is left may be larger.
+    top = np.minimum(0.999 / np.maximum(wave_share, 1), 0.5)
+    waves = _Demand(wave_share, np.select([fall > 0.5, fall < -0.5], [top, 1 - top], _evenly(wave_share).cut))
+
+    sizes = around.from_edges(points, np.where(crowded.any(axis=2), _EDGE_LAYER, 1.0))
+    edges = _in_layers(np.stack([sizes[:, 0], sizes[:, 1].swapaxes(1, 2)], axis=1))
+    # A gap matters while it is far narrower than the patch.
+    spans = patches.lengths[..., None, None]
+    gaps = np.clip(_both_ways(around.gaps(points, normals)), _FINEST * extents[:, None, None, None], None)
+    return [waves, _evenly(smooth), edges, _in_layers(np.minimum(gaps, spans / 2))]
+
+
+def _cut(patches: Patches, crowded: Boolean, demands: list[_Demand]) -> tuple[Patches, Boolean, Integer]:
+    """The pieces of each patch, cut one way for the first demand that it fails; where they crowd; and their parents."""
+    shares = np.stack([each.share for each in demands], axis=1)
+    rows = np.arange(len(patches))
+    rule = (shares > 1).any(axis=2).argmax(axis=1)
+    axis = (shares[rows, rule, 0] <= 1).astype(int)
+    cuts = np.stack([each.cut for each in demands], axis=1)[rows, rule, axis]
+    piece = 1 / np.ceil(shares[rows, rule, axis] - 1e-6).clip(3)
+    marks = np.column_stack([0 * piece, *np.where(np.isnan(cuts), [piece, 1 - piece], [cuts, cuts]), 1 + 0 * piece])
+    parents, place = np.nonzero(np.diff(marks) > 0)
+    bounds = np.tile([0.0, 1.0], (len(parents), 2, 1))
+    bounds[np.arange(len(parents)), axis[parents]] = np.column_stack([marks[parents, place], marks[parents, place + 1]])
+    return patches.select(parents).within(bounds), crowded[parents] & (bounds == [0, 1]), parents
+
+
+def _with_nodes(patches: Patches, crowded: Boolean, easy: Boolean) -> GaussNodes:
+    ends = crowded.sum(axis=2)
+    slopes = np.where(crowded, 0.0, np.where(ends[..., None], _FAR_SLOPE, 1.0))
+    more = np.where(patches.thin, _MORE_AT_THIN_EDGES, _MORE_AT_EDGES)[:, None]
+    return GaussNodes(patches, np.where(ends, more, -1 * easy), slopes, np.ones(len(patches)))
+
+
+def _divided(patches: Patches, crowded: Boolean, around: _Surroundings, resolution: Resolution) -> GaussNodes:
+    extents = np.full(len(patches), np.ptp(patches.nets.reshape(-1, 3), axis=0).max())
+    done = []
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        demands = _demands(patches, crowded, extents, around, resolution)
+        share = np.max([each.share for each in demands], axis=0)
+        small = (share <= 1).all(axis=1) | (rounds_left == 0)
+        done.append(_with_nodes(patches, crowded, share < _EASY).of_patches(small))
+        if small.all():
+            break
+        failed = [_Demand(each.share[~small], each.cut[~small]) for each in demands]
+        patches, crowded, parents = _cut(patches.select(~small), crowded[~small], failed)
+        extents = extents[~small][parents]
+        resolution.require_few(4 * (len(patches) + sum(len(each.patches) for each in done)))
+    return GaussNodes.join(done)
+
+
+def graded(
+    hulls: Sequence[Patches], pools: Sequence[Patches], depth: float, resolution: Resolution
+) -> tuple[list[GaussNodes], list[GaussNodes]]:
+    """The nodes of each hull and of each chamber's water. To their orders, add the order that is wanted."""
+    around = _Surroundings(Patches.join(hulls), depth)
+    singular = np.split(around.edges.singular, np.cumsum([len(hull) for hull in hulls])[:-1])
+    return (
+        [_divided(hull, crowded, around, resolution) for hull, crowded in zip(hulls, singular, strict=True)],
+        [_divided(pool, np.zeros((len(pool), 2, 2), dtype=bool), around, resolution) for pool in pools],
+    )

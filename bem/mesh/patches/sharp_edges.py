@@ -1,0 +1,117 @@
+"""Where a surface of patches has edges, round which the flow is singular. Only the geometry is needed."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from bem.arrays import Boolean, Integer, Real
+from bem.mesh.patches.surface import Patches, blending
+
+SHARP = np.radians(35)  # a gentler turn makes the flow too weakly singular to grade toward
+_PROBES = np.array([0.27, 0.73])  # along each side; away from the middle and the quarters, where others often end
+_SEAM = 0.1  # the widest gap between neighbours, as a share of the patch's width or of its side
+_TOGETHER = 1e-4  # of a side's length: sides this close are on one line, as where a sheet meets a hull
+_PARALLEL = 0.9  # cosine
+
+
+class _Places(NamedTuple):
+    """Points on sides, with unit vectors along the side, into its patch, and into the water."""
+
+    points: Real
+    tangents: Real
+    inward: Real
+    normals: Real
+
+
+def _unit(vectors: Real) -> Real:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+
+
+def _dot(first: Real, second: Real) -> Real:
+    return np.einsum("...x,...x->...", first, second)
+
+
+def _on_sides(patches: Patches, sides: Integer, along: Real) -> _Places:
+    """`sides` count four to a patch, in the order of `Patches.sides`."""
+    patch, axis, end = np.unravel_index(sides, (len(patches), 2, 2))
+    of_u = axis == 0
+    u = np.where(of_u, end, along)[:, None]
+    v = np.where(of_u, along, end)[:, None]
+    points, along_u, along_v = (each[:, 0, 0] for each in patches.select(patch).at(u, v))
+    tangents = _unit(np.where(of_u[:, None], along_v, along_u))
+    across = np.where(of_u[:, None], along_u, along_v) * (1.0 - 2.0 * end[:, None])
+    inward = _unit(across - _dot(across, tangents)[:, None] * tangents)
+    return _Places(points, tangents, inward, _unit(np.cross(along_u, along_v)))
+
+
+def _nearest_on(curves: Real, points: Real) -> tuple[Real, Real, Real]:
+    """For each curve (curve, knot, 3), the parameter that is closest to its point, the gap, and the unit tangent."""
+    along = np.full(len(curves), 0.5)
+    for _ in range(5):
+        weights, slopes = blending(along)
+        offsets = points - np.einsum("ck,ckx->cx", weights, curves)
+        tangents = np.einsum("ck,ckx->cx", slopes, curves)
+        along = np.clip(along + _dot(offsets, tangents) / np.maximum(_dot(tangents, tangents), 1e-300), 0, 1)
+    return along, np.linalg.norm(offsets, axis=1), _unit(tangents)
+
+
+@dataclass(frozen=True, eq=False)
+class SharpEdges:
+    """For each side (patch, u or v, 0 or 1) of some patches: whether it is an edge, and of what kind.
+
+    `creased` sides turn sharply either way, or meet a sheet. `singular` ones have much more than 180° of water round
+    them. `widths` are in m, of the narrowest patch that meets there.
+    """
+
+    creased: Boolean
+    singular: Boolean
+    widths: Real
+
+
+def sharp_edges(patches: Patches, depth: float) -> SharpEdges:
+    """The edges of a wetted surface. The still surface and the seabed carry it on like mirrors."""
+    curves = patches.sides.reshape(-1, *patches.sides.shape[3:])
+    lengths = np.linalg.norm(np.diff(curves, axis=1), axis=2).sum(axis=1)
+    widths = np.repeat(patches.lengths.ravel(), 2)
+    lines = np.flatnonzero(lengths > _TOGETHER * np.repeat(patches.lengths[:, ::-1].ravel(), 2))
+    sides = np.repeat(lines, len(_PROBES))
+    probes = _on_sides(patches, sides, np.tile(_PROBES, len(lines)))
+
+    found = KDTree(probes.points).query_ball_point(curves[lines, curves.shape[1] // 2], 0.6 * lengths[lines])
+    probe = np.concatenate([*found, []]).astype(int)
+    other = np.repeat(lines, [len(each) for each in found])
+    allowed = _SEAM * np.minimum(widths, lengths)[sides]
+    boxes = curves.min(axis=1)[other], curves.max(axis=1)[other]
+    outside = np.maximum(boxes[0] - probes.points[probe], probes.points[probe] - boxes[1]).max(axis=1)
+    likely = (other // 4 != sides[probe] // 4) & (outside < allowed[probe] + 0.02 * lengths[other])
+    probe, other = probe[likely], other[likely]
+    along, gaps, tangents = _nearest_on(curves[other], probes.points[probe])
+    gaps[(gaps > allowed[probe]) | (abs(_dot(tangents, probes.tangents[probe])) < _PARALLEL)] = np.inf
+    least = np.full(len(sides), np.inf)
+    np.minimum.at(least, probe, gaps)
+    meeting = gaps < least[probe] + _TOGETHER * lengths[sides[probe]]
+    probe, other = probe[meeting], other[meeting]
+    beyond = _on_sides(patches, other, along[meeting]).inward
+
+    heights = probes.points[:, 2]
+    mirrored = np.flatnonzero(np.minimum(-heights, heights + depth) < _TOGETHER * widths[sides])
+    probe = np.append(probe, mirrored)
+    other = np.append(other, sides[mirrored])
+    beyond = np.vstack([beyond, probes.inward[mirrored] * [1, 1, -1]])
+    turns = np.arctan2(_dot(beyond, probes.normals[probe]), _dot(beyond, probes.inward[probe])) % (2 * np.pi)
+
+    # The angle of the water before the patch, and behind it. Alone, a sheet's side is free, and a hull's is at a leak.
+    thin = patches.thin[sides // 4]
+    angles = np.full((2, len(sides)), 2 * np.pi)
+    np.minimum.at(angles[0], probe, turns)
+    np.minimum.at(angles[1], probe, 2 * np.pi - turns)
+    angles[0, ~thin & (angles[0] == 2 * np.pi)] = np.pi
+    angles[1, ~thin] = np.pi
+    singular, creased = np.zeros((2, len(curves)), dtype=bool)
+    singular[sides[(angles > np.pi + SHARP).any(axis=0)]] = True
+    creased[sides[(abs(angles - np.pi) > SHARP).any(axis=0)]] = True
+    narrowest = widths.copy()
+    np.minimum.at(narrowest, sides[probe], widths[other])
+    return SharpEdges(creased.reshape(-1, 2, 2), singular.reshape(-1, 2, 2), narrowest.reshape(-1, 2, 2))
