@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from math import ceil, inf, pi, radians
 
@@ -14,6 +15,7 @@ from bem.errors import InputError
 from bem.mesh import Mesh, at_draft, floating_draft, split_long
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH, Resolution
 from bem.mesh.panels import subdivided
+from bem.mesh.patches.surface import Patches
 from bem.mesh.reading import read_file
 from bem.mesh.repair.shells import walls_as_drawn
 from bem.mesh.wetted import require_in_water, wetted_facets, wetted_shape
@@ -26,6 +28,12 @@ def resolution(case: Case, refinement: float = 1.0) -> Resolution:
     return Resolution(2 * pi / k if k else inf, case.mesh.refinement * refinement)
 
 
+def uses_patches(case: Case) -> bool:
+    """Whether its bodies need patches: to be solved on, or to estimate their panels' error."""
+    on_its_own = case.seabed is None and (case.breakwater is None or case.breakwater.method == "panels")
+    return on_its_own and case.backend == "native" and (case.mesh.order != 1 or case.mesh.tolerance is not None)
+
+
 def rigid_body(
     body: Body, case: Case, refinement: float = 1.0, check_size: Callable[[int], None] = lambda _: None
 ) -> RigidBody:
@@ -34,18 +42,24 @@ def rigid_body(
     wanted = resolution(case, refinement)
     x, y, z = body.position
     source = f"body {body.name!r}"
+    # What is said of dividing it into panels matters only if those are solved.
+    quiet = warnings.catch_warnings(action="ignore") if uses_patches(case) and case.mesh.order != 1 else nullcontext()
+    drawn: Patches | Mesh
     if body.shape is not None:
         require_in_water(source, z + body.shape.keel, depth)
-        hull = wetted_shape(partial(body.shape.wetted, z, depth), wanted, source)
+        with quiet:
+            hull = wetted_shape(partial(body.shape.wetted, z, depth), wanted, source)
         hull = hull.rotated(radians(body.rotation)).translated((x, y, 0))
+        drawn = body.shape.patches(z, depth).rotated(radians(body.rotation)).translated((x, y, 0))
     else:
         mesh, height = user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
         placed = mesh.rotated(radians(body.rotation)).translated((x, y, height))
         drawn = wetted_facets(placed, depth, source, check_size, body.thin)
-        hull = solved_panels(drawn, case, refinement, source)
+        with quiet:
+            hull = solved_panels(drawn, case, refinement, source)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
-    return RigidBody(body.name, hull, body.dofs, body.rotation_center or body.position, given_mass(body), cuts)
+    return RigidBody(body.name, hull, body.dofs, body.rotation_center or body.position, given_mass(body), cuts, drawn)
 
 
 def solved_panels(facets: Mesh, case: Case, refinement: float, source: str) -> Mesh:

@@ -8,18 +8,22 @@ import xarray as xr
 from bem.breakwater.caisson_statics import Caissons, entrance_variables
 from bem.case.tables.breakwater import FACE, Breakwater
 from bem.case.tables.case import Case, require_seabed
-from bem.case.to_bodies import resolution, rigid_body
+from bem.case.to_bodies import resolution, rigid_body, uses_patches
 from bem.case.to_caissons import prism
 from bem.database.schema import with_variables
 from bem.errors import InputError, require_unique
 from bem.mesh import Mesh
 from bem.mesh.inside import occupies
+from bem.mesh.panels import MOST_PANELS
 from bem.mesh.shapes.boxes import Recess, caisson
 from bem.solver.memory_limits import check_panels
+from bem.solver.orders import at_first_order
 from bem.solver.outputs.fields import with_field, with_gauges
 from bem.solver.panel_model import PanelModel
 from bem.solver.scene.arrange import arrange, named_hulls
 from bem.solver.scene.layout import Chamber, Scene, statics
+
+_MOST_FOR_A_BODY = 20_000  # unknowns to allow for, however many facets its patches stand for
 
 
 def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:
@@ -30,22 +34,28 @@ def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:
         scene, labels = build_scene(case, refinement, *_caisson(case.breakwater, case, refinement))
         boxes: Caissons = {(each.name,): prism(each, case.water.depth) for each in case.breakwater.caissons}
         labels = with_variables(labels, entrance_variables(labels, len(case.chambers) - len(boxes), boxes))
-    return PanelModel(scene, labels, case.mesh.symmetry, case.mesh.compress, case.backend)
+    model = PanelModel(scene, labels, case.mesh.symmetry, case.mesh.compress, case.backend, case.mesh.order or 1)
+    if scene.patched is None or case.mesh.order:
+        return model
+    return at_first_order(model, case.mesh.wanted_error, insist=case.mesh.tolerance is not None)
 
 
 def build_scene(
     case: Case, refinement: float = 1.0, structure: Mesh | None = None, its_chambers: Sequence[Chamber] = ()
-) -> tuple[Scene, xr.Dataset]:
+) -> tuple[Scene[Mesh], xr.Dataset]:
     """The scene and static variables of the case's bodies, with the wetted surface of a fixed `structure` if given."""
     if not case.body and structure is None:
         raise InputError("there is nothing in the water. Add a [[body]] or a [breakwater].")
+    if case.backend != "native" and (case.mesh.order or 1) > 1:
+        raise InputError('mesh.order: Capytaine has constant panels only. Leave it out, or use backend = "native".')
     require_unique("cuts", (cut.name for body in case.body for cut in body.cut))
     bodies = []
     panels = len(structure or ())
+    most = _MOST_FOR_A_BODY if uses_patches(case) and case.mesh.order != 1 else MOST_PANELS
     check_size(case, panels)
     for body in case.body:
-        bodies.append(rigid_body(body, case, refinement, partial(check_size, case)))
-        panels += len(bodies[-1].hull)
+        bodies.append(rigid_body(body, case, refinement, lambda count: check_size(case, min(count, most))))
+        panels += min(len(bodies[-1].hull), most)
         check_size(case, panels)
     chambers = [
         Chamber(each.name, each.at, body.name, body.shape.opening_area if body.shape else None)
@@ -53,7 +63,11 @@ def build_scene(
         for each in body.chamber
     ]
     chambers += its_chambers
-    scene = arrange(case.water.build(), bodies, chambers, resolution(case, refinement), structure, case.mesh.lid)
+    tolerance = case.mesh.wanted_error if uses_patches(case) else None
+    wanted = resolution(case, refinement)
+    scene = arrange(case.water.build(), bodies, chambers, wanted, structure, case.mesh.lid, tolerance)
+    if case.backend != "native" and scene.thin:
+        raise InputError('Capytaine has no thin walls. Use backend = "native", or give them a thickness.')
     hulls = named_hulls(bodies, structure).items()
     solids = {f"{name} or on its surface": partial(occupies, hull, depth=case.water.depth) for name, hull in hulls}
     labels = statics(scene, bodies, chambers, case.directions)

@@ -15,6 +15,7 @@ from bem.mesh import hydrostatics
 from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.moments import Moments, solid, surface_quadrature
 from bem.mesh.panels import Mesh, clip
+from bem.mesh.patches.surface import Patches
 from bem.mesh.sheets import area_moments, displaced, solids_and_sheets
 from bem.waves import Water
 
@@ -54,7 +55,10 @@ class Cut:
 
 @dataclass(frozen=True, eq=False)
 class RigidBody:
-    """A body whose `hull` is its wetted surface, closed but for the waterplane and the seabed."""
+    """A body whose `hull` is its wetted surface, closed but for the waterplane and the seabed.
+
+    `drawn` is that surface before it was divided into panels: a shape's exact patches, or a file's facets.
+    """
 
     name: str
     hull: Mesh
@@ -62,6 +66,7 @@ class RigidBody:
     rotation_center: Point = (0.0, 0.0, 0.0)
     mass: Mass = field(default_factory=Mass)
     cuts: tuple[Cut, ...] = ()
+    drawn: Patches | Mesh | None = None
 
     @cached_property
     def displacement(self) -> Moments:

@@ -17,6 +17,7 @@ from bem.mesh.repair.junctions import touching_distance
 from bem.mesh.sheets import solids_and_sheets
 
 _LID_PANEL = 1.75  # times the hull's at the waterline: a lid only damps, so it can be coarse
+_LID_PER_WAVE, _LID_ACROSS = 6, (5, 40)  # squares along a wave; the fewest and the most across a waterplane
 _LEAST_COVER = 0.5  # of the waterplane; a lid that covers less is made finer, or it would miss some resonances
 _LID_CLEARANCE = 0.66  # from a square's centre to the waterline, in squares: its edge stays off the hull's
 _PANELS_ACROSS = 12  # a chamber's water surface, to follow its first few sloshing modes
@@ -75,8 +76,11 @@ def _on_surface(corners: Real) -> Mesh:
     return Mesh.from_corners(np.pad(corners, ((0, 0), (0, 0), (0, 1)))).flipped()
 
 
-def lid(hull: Mesh) -> Mesh:
-    """Coarse squares inside the waterline, clear of it. A strip too narrow for any has no resolved resonance."""
+def lid(hull: Mesh, wavelength: float | None = None) -> Mesh:
+    """Coarse squares inside the waterline, clear of it. A strip too narrow for any has no resolved resonance.
+
+    They go by the size of the hull's panels, or else by the shortest `wavelength`, in m.
+    """
     hull = solids_and_sheets(hull)[0]
     at_surface = hull.select((hull.corners[..., 2] == 0).sum(axis=1) > 1)
     if not len(at_surface):
@@ -87,6 +91,8 @@ def lid(hull: Mesh) -> Mesh:
         area = sum(map(signed_area, region))
         if signed_area(region[0]) > 0 and area > 0:
             size = float(np.mean(at_surface.sizes[nearest.query(_along(region, sqrt(area) / 20))[1]]))
+            if wavelength is not None:
+                size = sqrt(area) / np.clip(_LID_PER_WAVE * sqrt(area) / wavelength, *_LID_ACROSS) / _LID_PANEL
             squares = _squares(region, _LID_PANEL * size)
             if len(squares) * (_LID_PANEL * size) ** 2 < _LEAST_COVER * area:
                 squares = _squares(region, min(size, sqrt(area) / 4))

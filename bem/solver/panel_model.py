@@ -9,6 +9,9 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
+from bem.database.schema import with_variables
+from bem.green.influence import receiver_lengths
+from bem.mesh import Mesh
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.solver.linalg.threads import linear_algebra_threads
 from bem.solver.outputs.coefficients import Columns, Integrals, finite_rate
@@ -16,24 +19,31 @@ from bem.solver.outputs.fields import FieldPoints, Probe, far_field, far_field_d
 from bem.solver.scene.layout import Scene
 from bem.waves.water import has_waves
 
+_THETAS_ORDER = 3  # at which patches resolve the waves that they were made for
+
 
 @dataclass(frozen=True, eq=False)
 class PanelModel:
-    """`labels` holds all that does not depend on frequency, and says what to solve for: directions, points and grid."""
+    """`labels` holds all that does not depend on frequency, and says what to solve for: directions, points and grid.
 
-    scene: Scene
+    Above `order` 1, the scene's patches are solved in place of its panels.
+    """
+
+    scene: Scene[Mesh]
     labels: xr.Dataset
     symmetry: bool = True
     compress: bool | None = None
     backend: str = "native"
+    order: int = 1
 
     @cached_property
     def equations(self) -> PanelEquations:
-        return PanelEquations(self.scene, self.symmetry, self.compress, self.backend)
+        return PanelEquations(self.scene.at_order(self.order), self.symmetry, self.compress, self.backend)
 
     def statics(self) -> xr.Dataset:
         self.equations.check_size(self.labels.sizes["wave_direction"])
-        return self.labels if self.scene.wall else self.labels.assign_coords(theta=self._thetas)
+        labels = with_variables(self.labels, {"panel_size": self.equations.scene.hull.limiting_size})
+        return labels if self.scene.wall else labels.assign_coords(theta=self._thetas)
 
     def paired_with(self, coarse: Self, ratio: float) -> tuple[Self, float]:
         # A lid of another shape would change the error by more than the panels' size does.
@@ -55,7 +65,11 @@ class PanelModel:
 
     @cached_property
     def _thetas(self) -> Real:
-        return self.labels["theta"].values if "theta" in self.labels.coords else far_field_directions(self.scene.hull)
+        if "theta" in self.labels.coords:
+            return self.labels["theta"].values
+        # Every order must have the same directions.
+        hulls = (self.scene.hull, *([self.scene.at_order(_THETAS_ORDER).hull] if self.scene.patched else []))
+        return far_field_directions(self.scene.hull, min(hull.limiting_size for hull in hulls))
 
     @cached_property
     def _field(self) -> FieldPoints:
@@ -73,9 +87,20 @@ class PanelModel:
         angles = (directions, pi - directions) if self.scene.wall else (directions,)
         return np.sum([self.scene.water.incident_potential(omega, each, points, normals) for each in angles], axis=0)
 
+    def backgrounds(self, omega: float) -> Complex:
+        """(panel of the equations, direction): the undisturbed waves, as `System.solve` takes them."""
+        centers, receivers = self.equations.mesh.centers, self.equations.receivers
+        waves = self.incident(omega, centers)
+        if (thin := receivers.any(axis=1)).any():
+            waves[thin] = self.incident(omega, centers[thin], receivers[thin])
+        return waves
+
     def integrals(self, omega: float, solution: Potentials) -> Integrals:
         """The integrals over hulls and chambers, for every problem of `solution`."""
-        scene, hull, dofs = self.scene, self.scene.hull, self.scene.modes.shape[1]
+        scene = self.equations.scene
+        hull, dofs = scene.hull, scene.modes.shape[1]
+        # The undisturbed waves press alike on both sides of a thin wall.
+        exposed = hull.areas * (receiver_lengths(hull) == 0)
         weighted = hull.areas[:, None] * solution.hull
         # On a chamber's surface, the upward velocity is ω²/g times the potential and the chamber's own ip/(ρω).
         heads = solution.chambers.astype(complex)
@@ -84,7 +109,7 @@ class PanelModel:
             loads=scene.modes.T @ weighted,
             cut_loads=np.tensordot(scene.cut_loads, weighted, (0, 0)),
             fluxes=finite_rate(omega) ** 2 / scene.water.gravity * heads,
-            incident_loads=scene.modes.T @ (hull.areas[:, None] * self.incident(omega, hull.centers)),
+            incident_loads=scene.modes.T @ (exposed[:, None] * self.incident(omega, hull.centers)),
         )
 
     def solve(self, omega: float) -> dict[str, Array]:
@@ -92,7 +117,7 @@ class PanelModel:
         radiating = dofs + len(self.scene.chambers)
         columns = Columns(self.scene.water, omega, slice(dofs), slice(dofs, radiating), slice(radiating, None))
         with linear_algebra_threads(parallel=False):
-            solution = self.equations.at(omega).solve(self.incident(omega, self.equations.mesh.centers))
+            solution = self.equations.at(omega).solve(self.backgrounds(omega))
             integrals = self.integrals(omega, solution)
             results = columns.coefficients(integrals)
             results |= columns.haskind(self._reactions(columns, solution, integrals))
@@ -105,12 +130,12 @@ class PanelModel:
 
     def _reactions(self, columns: Columns, solution: Potentials, integrals: Integrals) -> Complex:
         """(direction, dof and chamber): Haskind's integral over the hull and the chambers' surfaces."""
-        hull, omega = self.scene.hull, columns.omega
+        hull, omega = self.equations.scene.hull, columns.omega
         radiated = solution.hull[:, : columns.waves.start]
         reactions = (hull.areas[:, None] * self.incident(omega, hull.centers, hull.normals)).T @ radiated
         reactions[:, columns.dofs] -= integrals.incident_loads.T
         nu = finite_rate(omega) ** 2 / self.scene.water.gravity
-        for column, surface in enumerate(self.scene.chambers, start=columns.dofs.stop):
+        for column, surface in enumerate(self.equations.scene.chambers, start=columns.dofs.stop):
             reactions[:, column] += nu * surface.areas @ self.incident(omega, surface.centers)
         return reactions
 

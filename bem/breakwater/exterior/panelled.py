@@ -131,7 +131,7 @@ class PanelExterior(Exterior):
         omega = half_plane.modes.omega
         equations, wall = closed.equations, closed.scene.wall
         system = equations.at(omega)
-        waves = closed.incident(omega, equations.mesh.centers)
+        waves = closed.backgrounds(omega)
         if omega == 0 or not openings:
             solution = system.solve(waves)
             ambient = np.zeros((0, solution.hull.shape[1]), complex)

@@ -32,7 +32,8 @@ _NOT_GEOMETRY = {
     *("air_height", "pto", "loss_coefficient", "opening_area", "method", "loads", "dofs"),
     *("mass", "center_of_mass", "inertia", "rotation_center"),
 }
-_OF_ACCURACY = ("refinement", "extrapolate", "lid")  # of [mesh]. Unnoticed, a finer mesh would seem to have converged
+# Of [mesh]. Unnoticed, a finer mesh would seem to have converged.
+_OF_ACCURACY = ("tolerance", "order", "refinement", "extrapolate", "lid")
 _SAME_WATER = 1e-3  # other programs' files round their depth, density and gravity
 _PYTHON_MESH = "a mesh of {} panels, given in Python"
 
@@ -73,8 +74,15 @@ def mismatches(database: xr.Dataset, case: Case) -> Iterator[str]:
     tables = json.loads(json.dumps(_tables(case), default=str))
     for key in _OF_ACCURACY:
         used = solved.get("mesh", {}).get(key)
-        if key in case.mesh.model_fields_set and used not in (None, tables["mesh"][key]):
-            yield f"mesh.{key}: the database was solved with {json.dumps(used)}, which is the one used. Solve again."
+        if used is None:  # the solver chose it, or is of a release that had constant panels only
+            used = database.attrs.get(key, 1 if key == "order" else None)
+        if (
+            key in case.mesh.model_fields_set
+            and tables["mesh"][key] is not None
+            and used not in (None, tables["mesh"][key])
+        ):
+            value = json.dumps(np.array(used).item())
+            yield f"mesh.{key}: the database was solved with {value}, which is the one used. Solve again."
     if "seabed" in solved and _moves_survey(case, database.attrs.get("crs")):
         yield "seabed: the database was solved with another `crs` in [map], which moves the survey. Solve again."
     renamed = _renamed(solved["body"], tables["body"])

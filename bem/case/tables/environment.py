@@ -8,8 +8,11 @@ from pydantic import Field
 
 from bem.arrays import Real
 from bem.case.tables.section import Finite, Name, Positive, Section, Values, Vector
+from bem.mesh.patches.gauss_nodes import MOST_ORDER
 from bem.response import Air
 from bem.waves import Water
+
+DEFAULT_TOLERANCE = 0.01
 
 
 class WaterInput(Section):
@@ -78,6 +81,12 @@ class Waves(Section):
 class Meshing(Section):
     """How the geometry is divided into panels, and how their equations are solved."""
 
+    tolerance: Annotated[float, Field(ge=1e-5, le=0.5)] | None = None
+    """The error wanted, as a share of each curve's peak. By default it is 0.01, unless that would make a large mesh
+    much slower."""
+    order: Annotated[int, Field(ge=1, le=MOST_ORDER)] | None = None
+    """1 solves a constant potential on a file's own panels, as other codes do. More fixes the nodes each way on a
+    patch. By default the order rises until `tolerance` is met."""
     refinement: Annotated[float, Field(ge=0.1, le=10)] = 1.0
     """Multiplies the number of panels along each edge of a shape or a breakwater."""
     extrapolate: bool = False
@@ -88,6 +97,11 @@ class Meshing(Section):
     """Remove irregular frequencies."""
     compress: bool | None = None
     """Use the compressed operator. By default it is used for large meshes."""
+
+    @property
+    def wanted_error(self) -> float:
+        """The `tolerance`, or its default."""
+        return self.tolerance or DEFAULT_TOLERANCE / (10 if self.extrapolate else 1)
 
 
 class WaveField(Section):

@@ -9,9 +9,11 @@ from pydantic import Field
 from bem.case.tables.section import Finite, NonNegative, Positive, Section
 from bem.mesh import Mesh
 from bem.mesh.grading import Resolution
+from bem.mesh.patches.of_shapes import of_horizontal_cylinder, of_revolution, wetted_arcs
+from bem.mesh.patches.surface import Patches
 from bem.mesh.plane import crossed, sides_of, signed_area
-from bem.mesh.shapes.boxes import block
-from bem.mesh.shapes.revolved import horizontal_cylinder, revolved, sphere
+from bem.mesh.shapes.boxes import Bounds, block, block_patches
+from bem.mesh.shapes.revolved import horizontal_cylinder, revolved, revolved_patches, sphere
 
 
 class Solid(Section):
@@ -25,6 +27,10 @@ class Solid(Section):
     @abstractmethod
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         """Its wetted surface when its origin is at z = `height`, in water of that `depth`."""
+
+    @abstractmethod
+    def patches(self, height: float, depth: float) -> Patches:
+        """The same surface, exactly."""
 
     @property
     def opening_area(self) -> float | None:
@@ -56,6 +62,9 @@ class Cylinder(Upright):
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         return revolved(self._ring(0.0, self.radius, height), resolution, depth)
 
+    def patches(self, height: float, depth: float) -> Patches:
+        return revolved_patches(self._ring(0.0, self.radius, height), depth)
+
 
 class Tube(Upright):
     """A vertical tube, open at both ends."""
@@ -73,6 +82,25 @@ class Tube(Upright):
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         return revolved(self._ring(self.inner_radius, self.outer_radius, height), resolution, depth)
 
+    def patches(self, height: float, depth: float) -> Patches:
+        return revolved_patches(self._ring(self.inner_radius, self.outer_radius, height), depth)
+
+
+class Block(Upright):
+    """A box, less any boxes that are taken out of it."""
+
+    @abstractmethod
+    def _boxes(self, height: float) -> tuple[Bounds, list[Bounds]]:
+        """The whole, and its hollows."""
+
+    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
+        whole, hollows = self._boxes(height)
+        return block(whole, resolution, depth, hollows)
+
+    def patches(self, height: float, depth: float) -> Patches:
+        whole, hollows = self._boxes(height)
+        return block_patches(whole, depth, hollows)
+
 
 class Moonpool(Section):
     """A rectangular well right through a box."""
@@ -85,7 +113,7 @@ class Moonpool(Section):
     """Size along y, in m."""
 
 
-class Box(Upright):
+class Box(Block):
     """A rectangular box."""
 
     kind: Literal["box"] = "box"
@@ -102,15 +130,15 @@ class Box(Upright):
             if (reach > 0.9999 * np.array([self.length, self.width])).any():
                 raise ValueError(f"moonpool {index} reaches the box's side; move it or make it smaller")
 
-    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
-        def bounds(x: float, y: float, length: float, width: float) -> list[tuple[float, float]]:
+    def _boxes(self, height: float) -> tuple[Bounds, list[Bounds]]:
+        def bounds(x: float, y: float, length: float, width: float) -> Bounds:
             return [(x - length / 2, x + length / 2), (y - width / 2, y + width / 2), (height - self.draft, height)]
 
         wells = [bounds(*pool.center, pool.length, pool.width) for pool in self.moonpools]
-        return block(bounds(0.0, 0.0, self.length, self.width), resolution, depth, wells)
+        return bounds(0.0, 0.0, self.length, self.width), wells
 
 
-class BentDuct(Upright):
+class BentDuct(Block):
     """A backward-bent duct buoy: a duct along its bottom that opens toward +x, away from waves toward 0°, and bends up
     at its front into a riser. Its origin is the middle of the riser's water, which is where its chamber is `at`."""
 
@@ -158,7 +186,7 @@ class BentDuct(Upright):
     def opening_area(self) -> float:
         return (self.width - 2 * self.wall_thickness) * min(self.duct_height, self.chamber_length)
 
-    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
+    def _boxes(self, height: float) -> tuple[Bounds, list[Bounds]]:
         wall = self.wall_thickness
         half = self.chamber_length / 2
         bow = -half - wall - self.bow_length
@@ -171,7 +199,7 @@ class BentDuct(Upright):
         duct = [(half, mouth), inside, (keel + wall, ceiling)]
         stern = mouth if self.buoyancy_length is None else half + wall + self.buoyancy_length
         over_duct = [(stern, mouth), outside, (ceiling + wall, height)]
-        return block([(bow, mouth), outside, (keel, height)], resolution, depth, [riser, duct, over_duct])
+        return [(bow, mouth), outside, (keel, height)], [riser, duct, over_duct]
 
 
 class Sphere(Solid):
@@ -187,6 +215,9 @@ class Sphere(Solid):
 
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         return sphere(self.radius, height, resolution, depth)
+
+    def patches(self, height: float, depth: float) -> Patches:
+        return of_revolution(wetted_arcs(self.radius, height))
 
 
 class HorizontalCylinder(Solid):
@@ -204,6 +235,9 @@ class HorizontalCylinder(Solid):
 
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         return horizontal_cylinder(self.radius, self.length, height, resolution, depth)
+
+    def patches(self, height: float, depth: float) -> Patches:
+        return of_horizontal_cylinder(self.radius, self.length, height)
 
 
 class Revolved(Solid):
@@ -232,6 +266,9 @@ class Revolved(Solid):
 
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         return revolved(np.add(self.section, (0.0, height)), resolution, depth)
+
+    def patches(self, height: float, depth: float) -> Patches:
+        return revolved_patches(np.add(self.section, (0.0, height)), depth)
 
 
 Shape = Annotated[

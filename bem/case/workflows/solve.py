@@ -13,13 +13,17 @@ from bem.breakwater.model import BreakwaterModel
 from bem.case.plausibility import warn_if_implausible
 from bem.case.plausibility.staleness import record_of
 from bem.case.tables.case import Case
+from bem.case.workflows.accuracy import judged
 from bem.case.workflows.tidal_models import Builder, tide_levels
 from bem.case.workflows.tidal_solve import Solver, solved_levels
 from bem.errors import InputError, each_warning_once
 from bem.solver.formulation.capytaine_backend import check_frequencies
-from bem.solver.run.adaptive import adapted, check_adaptable
+from bem.solver.orders import order_solver
+from bem.solver.panel_model import PanelModel
+from bem.solver.run.adaptive import check_adaptable
 from bem.solver.run.extrapolation import Convergence, extrapolating
 from bem.solver.run.frequencies import Execution, Model, executing, sweep
+from bem.solver.run.refining import adapted_and_refined
 
 
 def build_model(case: Case, refinement: float) -> Model:
@@ -68,18 +72,22 @@ def solve_models(
     def solver(own: Case, model: Model, build: Callable[[float], Model]) -> Solver:
         if case.backend == "capytaine":
             check_frequencies(own.water.build(), omegas)
+        if isinstance(model, PanelModel) and model.scene.patched and not (case.mesh.extrapolate and model.order == 1):
+            insist = case.mesh.tolerance is not None
+            return order_solver(model, case.mesh.wanted_error, insist, case.mesh.order is not None, execution)
         if case.mesh.extrapolate:
             return extrapolating(model, build, _convergence(own, model), len(omegas), execution)
         return partial(sweep, model, execution=execution)
 
     if case.tide is None:
         at = solver(case, model, build)
-        database = adapted(at, omegas, case.waves.tolerance) if case.waves.adaptive else at(omegas)
+        database = adapted_and_refined(at, omegas, case.waves.tolerance) if case.waves.adaptive else at(omegas)
     else:
         with each_warning_once():
             levels = tide_levels(case, model.statics(), build_redrawn)
         database = solved_levels(levels, model.statics(), build_redrawn, solver)
-    return database.assign_attrs(record_of(case), doubts=json.dumps(doubts))
+    database, misses = judged(database, case, model)
+    return database.assign_attrs(record_of(case), doubts=json.dumps(doubts + misses))
 
 
 def _convergence(case: Case, model: Model) -> Convergence:

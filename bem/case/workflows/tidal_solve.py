@@ -14,9 +14,10 @@ from bem.database.schema import with_variables
 from bem.database.tide_levels import at_the_level, in_words, stacked
 from bem.errors import naming
 from bem.progress import tell_of_step
-from bem.solver.run.adaptive import adapted, with_more_frequencies
+from bem.solver.run.adaptive import with_more_frequencies
 from bem.solver.run.fingerprint import fingerprint
 from bem.solver.run.frequencies import Model
+from bem.solver.run.refining import adapted_and_refined
 
 Solver = Callable[[Real], xr.Dataset]
 """Gives a database at some frequencies."""
@@ -50,7 +51,7 @@ def solved_levels(
         tell_of_step(f"Level {number} of {len(set(keys))}: {in_words([height])}")
         solve = solvers[key] if waves.adaptive else solvers.pop(key)
         with naming(at_the_level(height)):
-            databases[key] = adapted(solve, omegas, waves.tolerance) if key in adaptable else solve(omegas)
+            databases[key] = adapted_and_refined(solve, omegas, waves.tolerance) if key in adaptable else solve(omegas)
         omegas = databases[key]["omega"].values
     for key, solve in solvers.items():
         if len(lacking := np.setdiff1d(omegas, databases[key]["omega"])):

@@ -12,14 +12,18 @@ from bem.errors import InputError
 from bem.mesh.clip import ROUNDING
 from bem.mesh.grading import GROWTH, PANELS_ACROSS, THINNEST, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
+from bem.mesh.patches.surface import Patches
 
 _GROWTH = 1.2 * GROWTH  # faster than on a round body, since every face is graded both ways
 _HOLLOW_GROWTH, _HOLLOW_ACROSS = 0.7, 8  # wells bring many edges, whose panels do more good spread over the walls
 _MOST_ALONG = 60  # panels that slenderness alone may ask for
 
+Bounds = list[tuple[float, float]]
+"""The least and greatest x, y and z of a box."""
 
-def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows: Sequence[ArrayLike] = ()) -> Mesh:
-    """The wetted surface of a box from which `hollows` are taken. Each is [[x₀, x₁], [y₀, y₁], [z₀, z₁]]."""
+
+def _cells(bounds: ArrayLike, depth: float, hollows: Sequence[ArrayLike]) -> tuple[Boolean, list[Real]]:
+    """Which cells of a grid are solid, and its planes along each axis."""
     boxes = np.array([bounds, *hollows], dtype=float)
     z = boxes[:, 2]
     rounding = ROUNDING * np.ptp(np.minimum(z[0], 0))
@@ -32,9 +36,21 @@ def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows
     for level, layer, inner in ((-depth, 0, 1), (0.0, -1, -2)):
         if planes[2][layer] == level:
             filled[..., layer] = filled[..., inner]
+    return filled, planes
 
+
+def block_patches(bounds: ArrayLike, depth: float = inf, hollows: Sequence[ArrayLike] = ()) -> Patches:
+    """The surface of `block`, as rectangles that line up across its walls."""
+    faces = _faces(*_cells(bounds, depth, hollows))
+    tiles = Mesh.join(_tiles(axis, outward, [np.unique(span) for span in face]) for face, axis, outward, _ in faces)
+    return Patches.from_corners(tiles.corners)
+
+
+def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows: Sequence[ArrayLike] = ()) -> Mesh:
+    """The wetted surface of a box from which `hollows` are taken. Each is [[x₀, x₁], [y₀, y₁], [z₀, z₁]]."""
+    filled, planes = _cells(bounds, depth, hollows)
     edges = list(_sharp_edges(filled, planes))
-    shortest, middle, longest = np.sort(np.ptp(boxes[0], axis=1))
+    shortest, middle, longest = np.sort([each[-1] - each[0] for each in planes])
     growth = _HOLLOW_GROWTH if hollows else _GROWTH * float(plate_factor(shortest, middle))
     coarsest = max(middle / (_HOLLOW_ACROSS if hollows else PANELS_ACROSS), longest / _MOST_ALONG)
     grids = [

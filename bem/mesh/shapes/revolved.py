@@ -11,6 +11,8 @@ from bem.arrays import Real
 from bem.mesh.clip import ROUNDING
 from bem.mesh.grading import GROWTH, PANELS_ACROSS, THINNEST, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
+from bem.mesh.patches.of_shapes import of_revolution, straight
+from bem.mesh.patches.surface import Patches
 from bem.mesh.plane import sides_of, signed_area
 
 _FEWEST_AROUND = 32  # a polygon of so many sides strays 0.3 % from its circle
@@ -21,15 +23,11 @@ _SHARP = np.radians(30)  # a gentler turn makes the flow too weakly singular to 
 
 def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> Mesh:
     """The wetted surface of the body whose section is the closed polygon `profile`, of points (r, z)."""
-    polygon = np.asarray(profile, dtype=float)
-    polygon = polygon[(polygon != np.roll(polygon, 1, axis=0)).any(axis=1)]
-    if signed_area(polygon) < 0:
-        polygon = polygon[::-1]
-    sides = _wetted_sides(polygon, depth)
+    sides = _wetted_sides(profile, depth)
     if not len(sides):
         return Mesh.join([])
     edges, thicknesses = _sharp_edges(sides)
-    coarsest = float(max(2 * sides[..., 0].max(), np.ptp(sides[..., 1]))) / PANELS_ACROSS
+    coarsest = _coarsest(sides)
     thicknesses = np.maximum(thicknesses, coarsest / THINNEST)
     bore = _bore(sides)
     growth = GROWTH if bore else GROWTH * plate_factor(thicknesses, 2 * edges[:, 0] + thicknesses)
@@ -44,6 +42,17 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> 
 
     meridians = [resolution.divide(start, end, size) for start, end in _aligned(sides, coarsest)]
     return _revolve(meridians, resolution)
+
+
+def revolved_patches(profile: ArrayLike, depth: float = inf) -> Patches:
+    """The same surface, exactly."""
+    sides = _wetted_sides(profile, depth)
+    aligned = list(_aligned(sides, _coarsest(sides)))
+    return of_revolution(straight(np.array(aligned)))
+
+
+def _coarsest(sides: Real) -> float:
+    return float(max(2 * sides[..., 0].max(), np.ptp(sides[..., 1]))) / PANELS_ACROSS
 
 
 def sphere(radius: float, height: float, resolution: Resolution, depth: float = inf) -> Mesh:
@@ -85,9 +94,13 @@ def _arc(radius: float, height: float, resolution: Resolution, depth: float, few
     return arc
 
 
-def _wetted_sides(polygon: Real, depth: float) -> Real:
+def _wetted_sides(profile: ArrayLike, depth: float) -> Real:
     """The polygon's sides (side, 2, 2) below the surface, without those on the axis or the seabed."""
-    polygon, z = polygon.copy(), polygon[:, 1]
+    polygon = np.asarray(profile, dtype=float)
+    polygon = polygon[(polygon != np.roll(polygon, 1, axis=0)).any(axis=1)]
+    if signed_area(polygon) < 0:
+        polygon = polygon[::-1]
+    z = polygon[:, 1].copy()
     for level in (0.0, -depth):
         polygon[np.abs(z - level) <= ROUNDING * np.ptp(np.minimum(z, 0)), 1] = level
     sides = sides_of(polygon)

@@ -12,6 +12,7 @@ from bem.errors import InputError
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence
 from bem.green.lookup import WaveTable
+from bem.mesh import Mesh
 from bem.waves import Water
 
 _LEAST_KH = 0.1
@@ -38,6 +39,8 @@ def _green_function() -> Any:
 @dataclass(frozen=True, eq=False)
 class CapytaineInfluence(Influence):
     """An `Influence` whose dense matrices are Capytaine's."""
+
+    mesh: Mesh
 
     @cached_property
     def _parts(self) -> list[Any]:

@@ -8,6 +8,9 @@ and the same with 4πφ on the left anywhere in the water. A chamber pressure p 
 chamber's surface, and no unknowns. Inside a body the right-hand side should vanish. At an irregular frequency it need
 not, so a lid there gets a sheet proportional to that inner potential: zero for the true solution, and with a complex
 factor, so that it damps every resonance of the inside even where it covers only a part of the waterplane.
+
+On a thin wall the unknown is the jump of φ, and there is no source. The equation is the normal derivative of that for
+the water: 4πv = ∂/∂n (Kφ - Sv + K·sheet + 4π·background).
 """
 
 from collections.abc import Sequence
@@ -19,12 +22,13 @@ from typing import Any, Protocol
 import numpy as np
 from scipy.spatial import KDTree
 
-from bem.arrays import Array, Complex, Integer, Real
+from bem.arrays import Array, Boolean, Complex, Integer, Real
 from bem.green import near
 from bem.green.fill import empty_matrix
-from bem.green.influence import Influence, reach_of
+from bem.green.influence import Influence, reach_of, receiver_lengths
 from bem.green.lookup import Reach, WaveTable, wave_table
 from bem.mesh import Mesh
+from bem.mesh.patches.gauss_nodes import Surface
 from bem.mesh.plane import signed_area
 from bem.mesh.waterplane import waterline_loops
 from bem.solver.formulation.capytaine_backend import CapytaineInfluence
@@ -69,7 +73,7 @@ class Potentials:
 class PanelEquations:
     """All that the frequencies of a scene share. One frequency's `System` is good until the next is assembled."""
 
-    scene: Scene
+    scene: Scene[Any]
     use_symmetry: bool = True
     compress: bool | None = None
     backend: str = "native"
@@ -79,9 +83,19 @@ class PanelEquations:
         return find_symmetry(self.scene, self.use_symmetry)
 
     @cached_property
-    def mesh(self) -> Mesh:
-        """Every image of the hull, lid and chamber panels. Backgrounds are given at its centres."""
-        return Mesh.join(self.symmetry.images)
+    def mesh(self) -> Any:
+        """Every image of the hull, lid and chamber panels, as a `Surface`."""
+        return type(self.scene.hull).join(self.symmetry.images)
+
+    @cached_property
+    def receivers(self) -> Real:
+        """(panel of `mesh`, 3): on a thin wall, the vector along which its equation takes the derivative; else zero."""
+        return receiver_lengths(self.mesh)[:, None] * self.mesh.normals
+
+    @cached_property
+    def _thin(self) -> Boolean:
+        """Which panels of one image are on a thin wall."""
+        return receiver_lengths(self.symmetry.mesh) > 0
 
     @cached_property
     def origin(self) -> Real:
@@ -103,13 +117,14 @@ class PanelEquations:
 
     @cached_property
     def _radii(self) -> near.Radii:
-        encloses_water = any(signed_area(loop) < 0 for loop in waterline_loops(self.scene.hull))
+        loops = waterline_loops(self.scene.hull) if isinstance(self.scene.hull, Mesh) else []
+        encloses_water = any(signed_area(loop) < 0 for loop in loops)
         return near.THOROUGH if self.scene.chambers or encloses_water else near.ORDINARY
 
-    def influence(self, points: Real, mesh: Mesh, twins: Mesh | None = None) -> Influence:
+    def influence(self, points: Real, mesh: Surface, twins: Surface | None = None) -> Influence:
         """The back end's influence of `mesh` (all of ours, or one image) on points measured from `origin`."""
         fixed = np.resize(~self.sources.any(axis=(0, 2)), len(mesh)) & ~self.on_surface[: len(mesh)]
-        backend = CapytaineInfluence if self.backend == "capytaine" else Influence
+        backend: Any = CapytaineInfluence if self.backend == "capytaine" else Influence
         return backend(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins, self._radii, fixed)
 
     @cached_property
@@ -161,11 +176,22 @@ class PanelEquations:
         return np.tensordot(self.symmetry.signs / len(values), values, 1)
 
     @cached_property
+    def _velocities(self) -> Real:
+        """(image, panel, dof): along the normals."""
+        velocities = np.zeros((len(self.symmetry.signs), len(self.symmetry.mesh), self.scene.modes.shape[1]))
+        velocities[:, self.parts[0]] = self.scene.modes[self.symmetry.hull]
+        return velocities
+
+    @cached_property
     def sources(self) -> Real:
-        """(image, panel, dof): the normal velocities, weighted."""
-        sources = np.zeros((len(self.symmetry.signs), len(self.symmetry.mesh), self.scene.modes.shape[1]))
-        sources[:, self.parts[0]] = self.scene.modes[self.symmetry.hull]
-        return sources * self.symmetry.weights[:, None]
+        """(image, panel, dof): the normal velocities of all but thin walls, weighted."""
+        return self._velocities * (self.symmetry.weights * ~self._thin)[:, None]
+
+    @cached_property
+    def _thin_velocities(self) -> Real:
+        """(class, panel of a thin wall, dof): the left-hand sides of their equations."""
+        lengths = receiver_lengths(self.symmetry.mesh)[self._thin, None]
+        return 4 * pi * lengths * self.split(self._velocities[:, self._thin])
 
     @cached_property
     def sheets(self) -> Real:
@@ -199,7 +225,8 @@ class PanelEquations:
     def _directions(self, table: WaveTable) -> int | None:
         """How many plane waves make the double layer's imaginary part, or None if it is better stored whole."""
         count = harmonics(table.k * self._reach.radial[1]) // 2 + 1 if table.strength else 0
-        return count if self.backend == "native" and max(16 * count, 400) < len(self.symmetry.mesh) else None
+        separable = self.backend == "native" and not self._thin.any()
+        return count if separable and max(16 * count, 400) < len(self.symmetry.mesh) else None
 
     def at(self, omega: float) -> "System":
         """Assemble the equations at `omega` in rad/s, from 0 to inf."""
@@ -207,7 +234,7 @@ class PanelEquations:
         hull, lid, _ = self.parts
         factor = self._lid_factor(table.nu)
         on_lid = np.arange(lid.stop if factor else hull.stop) >= hull.stop
-        jumps = np.where(on_lid, 4 * pi, 2 * pi).astype(np.float32)
+        jumps = np.where(on_lid, 4 * pi, 2 * pi * ~self._thin[: len(on_lid)]).astype(np.float32)
         scales = np.where(on_lid, factor, self.symmetry.weights[: len(on_lid)]).astype(np.complex64)
         (classes, dofs), velocities = self._class_sources
         operator: Operator
@@ -223,6 +250,7 @@ class PanelEquations:
         single = np.zeros(self.sources.shape, dtype=np.complex64)
         signed = zip(self.symmetry.signs[classes].T, singles, strict=True)
         single[classes, :, dofs] = sum(sign[:, None] * part.T for sign, part in signed)
+        single[:, self._thin] += self._thin_velocities
         return System(self, table, operator, scales, single)
 
 
@@ -246,7 +274,7 @@ class System:
         """Solve a problem for each dof and each chamber (if `radiation`), then one for each background.
 
         `backgrounds` is (panel of `PanelEquations.mesh`, problem): a potential that would be there without the hull.
-        Before a wall, it includes its own reflection.
+        Before a wall, it includes its own reflection. Where there are `receivers`, it is the derivative along them.
         """
         equations, symmetry = self.equations, self.equations.symmetry
         hull, _, surface = equations.parts

@@ -1,7 +1,7 @@
 """Finding a scene's vertical planes of symmetry, and the part of it that they repeat."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import hadamard
@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from bem.arrays import Integer, Real
 from bem.mesh import Mesh
 from bem.mesh.panels import clip
+from bem.mesh.patches.gauss_nodes import GaussNodes, Surface
 from bem.solver.scene.layout import Scene
 
 # Mirrored panels match if they differ by less than this share of their size: enough for the rounding in mesh files.
@@ -35,13 +36,13 @@ class Symmetry:
     """
 
     planes: tuple[Plane, ...]
-    mesh: Mesh
+    mesh: Surface
     weights: Real
     hull: Integer
     chambers: Integer
 
     @property
-    def images(self) -> list[Mesh]:
+    def images(self) -> list[Surface]:
         meshes = [self.mesh]
         for plane in self.planes:
             meshes += [mesh.mirrored(plane.axis, plane.at) for mesh in meshes]
@@ -64,9 +65,18 @@ def _partners(axis: int, at: float, centers: Real, features: Real, tolerances: R
     return found if paired else None
 
 
-def _plane(scene: Scene, axis: int) -> Plane | None:
+def _clear_of(nodes: GaussNodes, axis: int, at: float) -> bool:
+    """Whether each patch keeps to one side of a plane. One that is its own image could not be halved as a panel is."""
+    sides = np.sign(nodes.centers[:, axis] - at) * (abs(nodes.centers[:, axis] - at) > 1e-9 * nodes.radii)
+    return bool((abs(np.bincount(nodes.patch, sides)) == np.diff(nodes.first)).all())
+
+
+def _plane(scene: Scene[Any], axis: int) -> Plane | None:
     hull = scene.hull
-    at = float(hull.corners[..., axis].min() + hull.corners[..., axis].max()) / 2
+    reach = (hull.corners if isinstance(hull, Mesh) else hull.vertices)[..., axis]
+    at = float(reach.min() + reach.max()) / 2
+    if isinstance(hull, GaussNodes) and not all(_clear_of(each, axis, at) for each in (hull, *scene.chambers)):
+        return None
     normals = hull.normals.copy()
     normals[:, axis] *= np.sign(hull.centers[:, axis] - at) * (abs(hull.centers[:, axis] - at) > _MATCH * hull.radii)
     features = np.column_stack([hull.radii, np.sqrt(hull.areas), 0.1 * hull.radii[:, None] * normals])
@@ -77,7 +87,18 @@ def _plane(scene: Scene, axis: int) -> Plane | None:
     return None if panels is None or chambers is None else Plane(axis, at, panels, chambers)
 
 
-def find_symmetry(scene: Scene, symmetry: bool) -> Symmetry:
+def _beyond(surface: Surface, axis: int, at: float) -> Surface:
+    if isinstance(surface, Mesh):
+        return clip(surface, at * np.eye(3)[axis], -np.eye(3)[axis])
+    return surface.of_patches(surface.patches.middles[:, axis] > at)
+
+
+def _facing_up(surfaces: list[Mesh]) -> Mesh:
+    top = Mesh.join(surfaces)
+    return Mesh(top.vertices * [1, 1, 0], np.where(top.normals[:, 2:] > 0, top.faces, top.flipped().faces))
+
+
+def find_symmetry(scene: Scene[Any], symmetry: bool) -> Symmetry:
     """Split the scene by its planes of symmetry, if `symmetry`, and by its wall, if it has one."""
     panels, chambers = np.arange(len(scene.hull)), np.arange(len(scene.chambers))
     planes = [Plane(0, 0.0, panels, chambers)] if scene.wall else []
@@ -90,13 +111,16 @@ def find_symmetry(scene: Scene, symmetry: bool) -> Symmetry:
             halved = plane.panels == panels
             kept &= halved | (scene.hull.centers[:, axis] > plane.at)
             weights[halved] /= 2
-            surfaces = [clip(surface, plane.at * np.eye(3)[axis], -np.eye(3)[axis]) for surface in surfaces]
+            surfaces = [_beyond(surface, axis, plane.at) for surface in surfaces]
 
     hull = panels[None, kept]
     owners = np.repeat(chambers, [len(surface) for surface in surfaces[1:]])[None]
     for plane in planes:
         hull, owners = np.vstack([hull, plane.panels[hull]]), np.vstack([owners, plane.chambers[owners]])
-    top = Mesh.join(surfaces)
-    upward = np.where(top.normals[:, 2:] > 0, top.faces, top.flipped().faces)
-    mesh = Mesh.join([scene.hull.select(kept), Mesh(top.vertices * [1, 1, 0], upward)])
-    return Symmetry(tuple(planes), mesh, np.concatenate([weights[kept], np.ones(len(top))]), hull, owners)
+    mesh: Surface
+    if isinstance(scene.hull, Mesh):
+        mesh = Mesh.join([scene.hull.select(kept), _facing_up(surfaces)])
+    else:
+        mesh = GaussNodes.join([scene.hull.of_patches(kept[scene.hull.first[:-1]]), *surfaces])
+    weights = np.pad(weights[kept], (0, len(mesh) - kept.sum()), constant_values=1)
+    return Symmetry(tuple(planes), mesh, weights, hull, owners)

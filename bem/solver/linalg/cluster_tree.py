@@ -7,7 +7,7 @@ import numpy as np
 
 from bem.arrays import Integer, Real
 from bem.green.blocks import DENSE
-from bem.mesh import Mesh
+from bem.mesh.patches.gauss_nodes import Surface
 
 _LEAF = 96
 # Clusters up to this size act on themselves densely, and those blocks are the preconditioner.
@@ -65,7 +65,7 @@ def cluster_tree(points: Real) -> Tree:
     return Tree(order, np.array(spans), np.array(children))
 
 
-def _boxes(tree: Tree, mesh: Mesh) -> tuple[Real, Real, Real]:
+def _boxes(tree: Tree, mesh: Surface) -> tuple[Real, Real, Real]:
     """Each node's least and greatest centre coordinates, and its largest panel radius."""
     centers, radii = mesh.centers[tree.order], mesh.radii[tree.order]
     boxes = [(centers[a:b].min(axis=0), centers[a:b].max(axis=0), radii[a:b].max()) for a, b in tree.spans]
@@ -73,7 +73,7 @@ def _boxes(tree: Tree, mesh: Mesh) -> tuple[Real, Real, Real]:
     return low, high, radius
 
 
-def partition(tree: Tree, rows: Mesh, columns: Mesh) -> list[tuple[Integer, Real]]:
+def partition(tree: Tree, rows: Surface, columns: Surface) -> list[tuple[Integer, Real]]:
     """For each band, its blocks (as `bem.green.blocks` lays them out) and their clusters' distances."""
     (low, high, radius), (far_low, far_high, far_radius) = _boxes(tree, rows), _boxes(tree, columns)
     diameters = np.linalg.norm(high - low, axis=1)

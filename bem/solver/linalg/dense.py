@@ -13,7 +13,7 @@ from bem.green.influence import Influence
 from bem.green.lookup import WaveTable
 from bem.green.products import multiply, sum_and_difference
 from bem.solver.linalg.gmres import block_gmres
-from bem.solver.linalg.threads import linear_algebra_threads
+from bem.solver.linalg.threads import THREADED_FROM, linear_algebra_threads
 
 # GMRES is not worth starting with fewer steps than this in hand.
 _FEWEST_STEPS = 14
@@ -56,12 +56,13 @@ class DenseOperator:
         scales = self.scales[:, None]
         # A factorisation costs about as much as count/2 products with one vector, and each step pays for Python too.
         steps = int(count / 2 / (4 * -(-width // 4) + 1.5e7 / count**2))
-        if symmetry_class not in self.factors and steps >= _FEWEST_STEPS:
+        # A thin wall's equations have no jump. They are not of the second kind, and would take too many steps.
+        if symmetry_class not in self.factors and steps >= _FEWEST_STEPS and self.jumps.all():
             double_layer = partial(self.apply, symmetry_class, every, every)
             found = block_gmres(lambda x: x - double_layer(scales * x) / jumps, sides / jumps, steps)
             if found is not None:
                 return found
-        with linear_algebra_threads(parallel=count > 300):
+        with linear_algebra_threads(parallel=count >= THREADED_FROM):
             if symmetry_class not in self.factors:
                 self.factors[symmetry_class] = self._factorised(symmetry_class)
             return lu_solve(self.factors[symmetry_class], sides.astype(np.complex64), trans=1, check_finite=False)

@@ -134,21 +134,20 @@ class CompressedOperator:
             unknown = block[0] < len(self.jumps)
             members = block[0][unknown]
             identity = np.eye(len(members), dtype=np.complex64)
-            matrix = identity - block[1][unknown][:, unknown] * self.scales[members] / self.jumps[members, None]
+            matrix = identity * self.jumps[members] - block[1][unknown][:, unknown] * self.scales[members]
             return members, lu_solve(lu_factor(matrix, check_finite=False), identity, check_finite=False)
 
         return in_threads(invert, [block for block in self.images[0].diagonal if block[0].min() < len(self.jumps)])
 
     def solve(self, symmetry_class: int, sides: Complex) -> Complex:
         every = slice(0, len(sides))
-        jumps = self.jumps[:, None]
         scales = self.scales[:, None]
         inverses = self._inverses
 
         def apply(vectors: Complex) -> Complex:
             # The diagonal blocks times their own inverse are the identity, and need no product.
             dipoles = self._among_all(every, scales * _block_product(inverses, vectors))
-            return vectors - self._off_diagonal(symmetry_class, dipoles)[every] * (1 / jumps)
+            return vectors - self._off_diagonal(symmetry_class, dipoles)[every]
 
         def solve_group(group: Complex) -> Complex:
             found = block_gmres(apply, group, _MOST_STEPS)
@@ -159,7 +158,7 @@ class CompressedOperator:
                 )
             return _block_product(inverses, found)
 
-        groups = np.array_split(sides / jumps, -(-sides.shape[1] // _SIDES_AT_ONCE), axis=1)
+        groups = np.array_split(sides, -(-sides.shape[1] // _SIDES_AT_ONCE), axis=1)
         # Given enough groups, a thread to each also shares out the work that lies between the products.
         whole_rounds = len(groups) - len(groups) % thread_count()
         return np.hstack([*in_threads(solve_group, groups[:whole_rounds]), *map(solve_group, groups[whole_rounds:])])

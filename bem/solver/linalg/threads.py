@@ -10,7 +10,7 @@ from threadpoolctl import ThreadpoolController
 from bem.arrays import Array
 from bem.green.compiling import thread_count
 
-_THREADED_FROM = 800  # unknowns; smaller systems gain nothing from threads
+THREADED_FROM = 800  # unknowns; smaller systems gain nothing from threads
 _controller = cache(ThreadpoolController)
 
 
@@ -21,7 +21,7 @@ def linear_algebra_threads(parallel: bool) -> AbstractContextManager[object]:
 
 def solve_dense(matrix: Array, right: Array) -> Array:
     """The solution of one system, whose matrix is overwritten, or of a stack of them."""
-    with linear_algebra_threads(parallel=matrix.shape[-1] >= _THREADED_FROM):
+    with linear_algebra_threads(parallel=matrix.shape[-1] >= THREADED_FROM):
         if matrix.ndim > 2:
             return np.linalg.solve(matrix, right)
         # The transpose is in LAPACK's order, so it is factorised in place.

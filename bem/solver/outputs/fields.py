@@ -1,7 +1,7 @@
 """The waves away from the hull: at points in the water, on a grid, and far off."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil, pi
 
@@ -19,6 +19,7 @@ from bem.green.products import multiply
 from bem.mesh import Mesh
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH
 from bem.mesh.inside import covers
+from bem.mesh.patches.gauss_nodes import Surface
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.waves.water import harmonics, has_waves, vertical_profile
 
@@ -36,7 +37,7 @@ class Probe:
 
     @cached_property
     def _reach(self) -> Reach:
-        return reach_of(self.equations.mesh, self.points)
+        return replace(reach_of(self.equations.mesh, self.points), thin=False)
 
     @cached_property
     def _batches(self) -> list[Influence]:
@@ -58,7 +59,7 @@ class Probe:
         return np.concatenate(parts) / (4 * pi)
 
 
-def _kochin(mesh: Mesh, offsets: Real, solution: Potentials, thetas: Real) -> Complex:
+def _kochin(mesh: Surface, offsets: Real, solution: Potentials, thetas: Real) -> Complex:
     """(θ, problem): the strengths summed with the phase of a wave that leaves toward θ, from panels at `offsets`."""
     k = solution.table.k
     count = len(thetas)
@@ -75,10 +76,10 @@ def _kochin(mesh: Mesh, offsets: Real, solution: Potentials, thetas: Real) -> Co
     return sums
 
 
-def far_field_directions(mesh: Mesh) -> Real:
-    """Enough directions to integrate products of far fields exactly, in any wave that the panels resolve."""
+def far_field_directions(mesh: Mesh, size: float) -> Real:
+    """Enough directions to integrate products of far fields exactly, in any wave that panels of `size` m resolve."""
     radius = np.hypot(*np.ptp(mesh.vertices, axis=0)[:2]) / 2
-    count = 2 * harmonics(2 * pi / (FEWEST_PER_WAVELENGTH * mesh.limiting_size) * radius)
+    count = 2 * harmonics(2 * pi / (FEWEST_PER_WAVELENGTH * size) * radius)
     return np.linspace(0, 2 * pi, min(72 * ceil(count / 72), 720), endpoint=False)
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
-from bem.database.site_map import ENERGIES
 from bem.errors import InputError
+from bem.solver.run.estimates import changes, with_errors
 from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
 
 UNCERTAINTY = 0.5  # the error left, as a share of the correction, since the true order is not quite the one assumed
@@ -71,17 +71,11 @@ def extrapolated(coarse: xr.Dataset, fine: xr.Dataset, ratio: float, convergence
 
     Each such variable gains `<name>_error`, the size of its likely error.
     """
-    variables = {}
-    for name, array in fine.data_vars.items():
-        if name in ENERGIES:  # a square could come out below zero, and a map needs no more than the finer mesh's
-            continue
-        if "omega" not in array.dims or name not in coarse or coarse[name].shape != array.shape:
-            continue
-        correction = (array.variable - coarse[name].variable) / (ratio**convergence.order - 1)
-        if "x" in array.dims:  # a point at the waterline may be in the water of one mesh only
-            correction = correction * (coarse["wet"].variable & fine["wet"].variable)
-        error = UNCERTAINTY * np.abs(correction.values) + convergence.precision * np.abs(array.values)
-        meaning = {"long_name": f"{array.attrs['long_name']}: estimated error"}
-        variables[name] = (array.dims, array.values + correction.values, array.attrs)
-        variables[f"{name}_error"] = (array.dims, error, array.attrs | meaning)
-    return fine.assign(variables).assign_attrs(extrapolation_ratio=ratio, extrapolation_order=convergence.order)
+    corrections = {name: change / (ratio**convergence.order - 1) for name, change in changes(coarse, fine)}
+    errors = {
+        name: UNCERTAINTY * np.abs(correction) + convergence.precision * np.abs(fine[name].values)
+        for name, correction in corrections.items()
+    }
+    variables = {name: fine[name].variable.copy(data=fine[name].values + each) for name, each in corrections.items()}
+    attributes = {"extrapolation_ratio": ratio, "extrapolation_order": convergence.order}
+    return with_errors(fine, errors).assign(variables).assign_attrs(attributes)

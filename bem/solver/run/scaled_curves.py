@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Array, Complex, Real
+from bem.arrays import Complex, Real
 from bem.database.checks import WEAK_MODE, diagonal_peaks, natural_masses, per_peak
 from bem.database.impedance import coefficient
 from bem.database.modes import WALL_DIMS, labels_of
@@ -34,40 +34,56 @@ class ScaledCurves:
         return np.hstack([masses.real, damping, conductance, others])
 
 
+def peak_scales(database: xr.Dataset) -> dict[str, Real]:
+    """For each coefficient, the factors (i, j) that bring its curves to a peak of 1. Weak ones count as `WEAK_MODE`."""
+    omegas = database["omega"].values
+    read = partial(coefficient, database)
+    fastest = omegas[omegas < np.inf].max(initial=0.0)
+    weight = float(database["rho"] * database["g"])
+
+    def between(rows: Real, columns: Real) -> Real:
+        return per_peak(np.ones((len(rows), len(columns))), rows, columns)
+
+    def of_waves(name: str, least: Real) -> Real:
+        values = read(name)
+        return between(np.ones(values.shape[1]), np.maximum(np.abs(values).max(axis=(0, 1)), least) ** 2)
+
+    masses, admittances = diagonal_peaks(read("added_mass")), diagonal_peaks(read("radiation_admittance"))
+    masses = np.maximum(masses, WEAK_MODE**2 * natural_masses(database, labels_of(database, "radiating_dof"), masses))
+    dampings = np.maximum(diagonal_peaks(read("radiation_damping")), WEAK_MODE * fastest * masses)
+    return {
+        "added_mass": between(masses, masses),
+        "radiation_damping": between(dampings, dampings),
+        "radiation_admittance": between(admittances, admittances),
+        "motion_flux": between(admittances, fastest * masses),
+        "excitation_force": of_waves("excitation_force", WEAK_MODE * fastest**2 * masses),
+        "excitation_flux": of_waves("excitation_flux", WEAK_MODE * weight * admittances),
+    }
+
+
 def curves_of(database: xr.Dataset) -> ScaledCurves:
     """The curves of a database whose frequencies are ascending, finite and above zero."""
     omegas = database["omega"].values
-    read = partial(coefficient, database)
-    fastest = omegas[-1]
-    weight = float(database["rho"] * database["g"])
-
-    def scaled(values: Array, rows: Real, columns: Real) -> Array:
-        return per_peak(values, rows, columns).reshape(len(omegas), -1)
-
-    def of_waves(name: str, least: Real) -> Complex:
-        values = read(name)
-        return scaled(values, np.ones(values.shape[1]), np.maximum(np.abs(values).max(axis=(0, 1)), least) ** 2)
+    scales = peak_scales(database)
+    of_damping = scales.pop("radiation_damping")
+    curves = {name: coefficient(database, name) for name in scales}
+    rates = np.repeat(omegas, database.sizes.get("position", 1))[:, None, None]
+    curves["added_mass"] = curves["added_mass"] + 1j * coefficient(database, "radiation_damping") / rates
+    admittance = curves["radiation_admittance"]
+    conductances = np.maximum(diagonal_peaks(admittance.real), WEAK_MODE * diagonal_peaks(admittance))
+    of_conductance = per_peak(np.ones(admittance.shape[-2:]), conductances, conductances)
 
     def on_walls(loads: xr.DataArray) -> Complex:
         peaks = abs(loads).max([dim for dim in loads.dims if dim not in WALL_DIMS])
-        return (loads / peaks.where(peaks > 0, 1.0)).transpose("omega", ...).values.reshape(len(omegas), -1)
+        return (loads / peaks.where(peaks > 0, 1.0)).transpose("omega", ...).values
 
-    def gains(whole: Real, losses: Array, least: Real) -> Real:
-        own = np.maximum(diagonal_peaks(losses), least)
-        return scaled(np.sqrt(np.outer(whole, whole)) * np.ones_like(losses), own, own)[0]
+    def gains(of_losses: Real, name: str) -> Real:
+        whole = np.where(scales[name] > 0, scales[name], np.inf)
+        return np.broadcast_to(of_losses / whole, curves[name].shape).reshape(len(omegas), -1)[0]
 
-    added_mass, damping, admittance = read("added_mass"), read("radiation_damping"), read("radiation_admittance")
-    masses, admittances = diagonal_peaks(added_mass), diagonal_peaks(admittance)
-    masses = np.maximum(masses, WEAK_MODE**2 * natural_masses(database, labels_of(database, "radiating_dof"), masses))
-    rates = np.repeat(omegas, database.sizes.get("position", 1))[:, None, None]
     values = [
-        scaled(added_mass + 1j * damping / rates, masses, masses),
-        scaled(admittance, admittances, admittances),
-        scaled(read("motion_flux"), admittances, fastest * masses),
-        of_waves("excitation_force", WEAK_MODE * fastest**2 * masses),
-        of_waves("excitation_flux", WEAK_MODE * weight * admittances),
+        *(curves[name] * scale for name, scale in scales.items()),
         *(on_walls(database[name]) for name in WALL_CURVES if name in database),
     ]
-    of_damping = gains(masses, damping, WEAK_MODE * fastest * masses)
-    of_conductance = gains(admittances, admittance.real, WEAK_MODE * admittances)
-    return ScaledCurves(omegas, np.hstack(values), of_damping, of_conductance)
+    flat = np.hstack([each.reshape(len(omegas), -1) for each in values])
+    return ScaledCurves(omegas, flat, gains(of_damping, "added_mass"), gains(of_conductance, "radiation_admittance"))

@@ -1,22 +1,24 @@
 """Putting bodies and chambers in the water together."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from math import isfinite
 
 import numpy as np
 
-from bem.arrays import Integer, Point, Real
-from bem.database.bodies import Cut, RigidBody
+from bem.arrays import Integer, Real
+from bem.database.bodies import RigidBody
 from bem.errors import InputError, naming, warn
 from bem.mesh import Mesh
-from bem.mesh.clip import clip_faces
 from bem.mesh.contact import contact, uncovered
 from bem.mesh.grading import Resolution
-from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.repair.closure import sealed
+from bem.mesh.sheets import one_sided
 from bem.mesh.waterplane import enclosed_water, lid
 from bem.solver.scene.layout import Chamber, Scene
+from bem.solver.scene.motions import Motions, modes_and_cut_loads
+from bem.solver.scene.patched import on_own_panels, on_patches
 from bem.waves import Water
 
 
@@ -33,43 +35,36 @@ def arrange(
     resolution: Resolution,
     structure: Mesh | None = None,
     lids: bool = True,
-) -> Scene:
-    """The scene of `bodies` and of a fixed `structure`, whose panels come last. `resolution` is for the chambers."""
-    exposed = _exposed(named_hulls(bodies, structure))
+    tolerance: float | None = None,
+) -> Scene[Mesh]:
+    """The scene of `bodies` and of a fixed `structure`, whose panels come last. With a `tolerance`, it has patches."""
+    whole = named_hulls(bodies, structure)
+    exposed = _exposed(whole, by_panels=tolerance is None)
     hull = Mesh.join(exposed)
-    modes = np.zeros((len(hull), sum(len(body.dofs) for body in bodies)))
-    cut_loads = np.zeros((len(hull), sum(len(body.cuts) for body in bodies), 6))
-    panel = dof = cut = 0
-    for body, mesh in zip(bodies, exposed, strict=False):
-        rows = slice(panel, panel + len(mesh))
-        modes[rows, dof : dof + len(body.dofs)] = _normal_motion(mesh, body.rotation_center) @ body.columns
-        for index, each in enumerate(body.cuts, start=cut):
-            cut_loads[rows, index] = _cut_loads(mesh, each)
-        panel = rows.stop
-        dof = dof + len(body.dofs)
-        cut = cut + len(body.cuts)
+    motions = [Motions.of(body) for body in bodies]
     surfaces = _surfaces(hull, chambers, resolution)
     _require_own(bodies, chambers, surfaces)
     if chambers:
         _require_open(hull, water.depth, chambers, surfaces)
-    return Scene(water, hull, modes, cut_loads, surfaces, lid(hull) if lids else Mesh.join([]))
+    squares = lid(hull) if lids else Mesh.join([])
+    scene = Scene(water, hull, *modes_and_cut_loads(exposed, motions), surfaces, squares)
+    if any(one_sided(each)[1].any() for each in exposed):
+        scene = replace(scene, thin=on_own_panels(exposed, motions, (surfaces, squares)))
+    if tolerance is None:
+        return scene
+    # Where bodies touch, only their panels know what is left wet.
+    drawn = [*(body.drawn for body in bodies), None]
+    sources = [
+        own if own is not None and wet is full else wet
+        for own, wet, full in zip(drawn, exposed, whole.values(), strict=False)
+    ]
+    coarse = lid(hull, resolution.wavelength) if lids else squares
+    patched = on_patches(sources, motions, (surfaces, coarse), water.depth, resolution, tolerance, len(hull))
+    return replace(scene, patched=patched)
 
 
-def _normal_motion(mesh: Mesh, center: Point) -> Real:
-    return np.einsum("px,pxi->pi", mesh.normals, rigid_motion(mesh.centers, center))
-
-
-def _cut_loads(mesh: Mesh, cut: Cut) -> Real:
-    """A panel that the cut crosses counts by its share beyond it, so a cut changes neither mesh nor symmetry."""
-    vertices, faces, parents = clip_faces(mesh.vertices, mesh.faces, cut.point, np.negative(cut.normal))
-    part = Mesh(vertices, faces)
-    loads = np.zeros((len(mesh), 6))
-    np.add.at(loads, parents, part.areas[:, None] * _normal_motion(part, cut.point))
-    return loads / mesh.areas[:, None]
-
-
-def _exposed(hulls: Mapping[str, Mesh]) -> list[Mesh]:
-    """The hulls without the faces that lie against one another."""
+def _exposed(hulls: Mapping[str, Mesh], by_panels: bool) -> list[Mesh]:
+    """The hulls without the faces that lie against one another. Narrow gaps trouble only a solution `by_panels`."""
     hidden: dict[str, list[tuple[Integer, Real]]] = {name: [] for name in hulls}
     margins = {name: np.array([[-1], [1]]) * hull.sizes.max() for name, hull in hulls.items()}
     boxes = {name: np.percentile(hull.vertices, [0, 100], axis=0) + margins[name] for name, hull in hulls.items()}
@@ -95,7 +90,7 @@ def _exposed(hulls: Mapping[str, Mesh]) -> list[Mesh]:
                 f"{one} and {other} touch, with no gap for water. The faces in contact are dropped, so results hold "
                 "for motions that slide along them, not for those that would open the gap."
             )
-        elif isfinite(meeting.gap):
+        elif by_panels and isfinite(meeting.gap):
             warn(
                 f"the gap of {meeting.gap:.2g} m between {one} and {other} is narrow beside their panels, so the flow "
                 "in it is poorly resolved. Check the result with a larger `refinement` in [mesh], or close the gap."

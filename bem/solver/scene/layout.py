@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -14,11 +14,16 @@ from bem.database.geometry import crest_widths, with_crest_widths, with_panels
 from bem.database.schema import dof_label, empty_database, with_variables
 from bem.mesh import Mesh
 from bem.mesh.lips import lips
+from bem.mesh.patches.gauss_nodes import GaussNodes
+from bem.solver.scene.motions import modes_and_cut_loads
+from bem.solver.scene.patched import Patched
 from bem.waves import Water
+
+Panels = TypeVar("Panels", Mesh, GaussNodes)
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class Scene(Generic[Panels]):
     """Checked geometry in global coordinates.
 
     hull: every wetted panel of every body, without faces on the seabed or against another body.
@@ -27,15 +32,34 @@ class Scene:
     chambers: the water surface of each chamber, on z = 0.
     lid: panels on z = 0 inside the bodies, which remove irregular frequencies. They need not fill the waterplane.
     wall: whether an endless vertical wall stands on x = 0, with everything else on x > 0.
+    patched: the same on patches, whose nodes take the place of panels above order 1.
+    thin: the same with each panel as a patch, if there are thin walls: `hull` has both their sides.
     """
 
     water: Water
-    hull: Mesh
+    hull: Panels
     modes: Real
     cut_loads: Real
-    chambers: tuple[Mesh, ...]
-    lid: Mesh
+    chambers: tuple[Panels, ...]
+    lid: Panels
     wall: bool = False
+    patched: Patched | None = None
+    thin: Patched | None = None
+
+    def nodes_at(self, order: int) -> int:
+        """How many unknowns the hulls have."""
+        patched = self.thin if order == 1 else self.patched
+        return len(self.hull) if patched is None else sum(len(hull.raised(order)) for hull in patched.hulls)
+
+    def at_order(self, order: int) -> "Scene[Any]":
+        """The scene that is solved, with about `order` nodes each way on a patch."""
+        patched = self.thin if order == 1 else self.patched
+        if patched is None:
+            return self
+        hulls = [hull.raised(order) for hull in patched.hulls]
+        chambers = tuple(surface.raised(order) for surface in patched.chambers)
+        motions = modes_and_cut_loads(hulls, patched.bodies)
+        return Scene(self.water, GaussNodes.join(hulls), *motions, chambers, patched.lid, self.wall)
 
 
 @dataclass(frozen=True)
@@ -51,7 +75,9 @@ class Chamber:
     opening_area: float | None = None
 
 
-def statics(scene: Scene, bodies: Sequence[RigidBody], chambers: Sequence[Chamber], directions: Real) -> xr.Dataset:
+def statics(
+    scene: Scene[Mesh], bodies: Sequence[RigidBody], chambers: Sequence[Chamber], directions: Real
+) -> xr.Dataset:
     """The labels and static variables of the scene that `bodies` and `chambers` make. `directions` are in radians."""
     database = empty_database(
         scene.water,

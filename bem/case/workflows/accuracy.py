@@ -1,0 +1,53 @@
+"""Whether a database meets its case's tolerance, and what to say if it does not."""
+
+import xarray as xr
+
+from bem.case.tables.case import Case
+from bem.database.schema import has_levels
+from bem.database.tide_levels import each_level
+from bem.errors import warn
+from bem.solver.panel_model import PanelModel
+from bem.solver.run.estimates import WorstError, worst_error
+from bem.solver.run.frequencies import Model
+
+
+def judged(database: xr.Dataset, case: Case, model: Model) -> tuple[xr.Dataset, list[str]]:
+    """The database with its tolerance and estimated error as attributes, and the warnings that it was given."""
+    if not any(str(name).endswith("_error") for name in database.data_vars):
+        doubts = _without_estimate(case, model)
+    else:
+        worst = max(map(worst_error, each_level(database) if has_levels(database) else [database]))
+        database = database.assign_attrs(estimated_error=worst.share)
+        doubts = []
+        if case.mesh.tolerance is not None or not (case.mesh.order or "extrapolation_ratio" in database.attrs):
+            database = database.assign_attrs(tolerance=case.mesh.wanted_error)
+            doubts = [_missed(worst, case, model)] if worst.share > case.mesh.wanted_error else []
+    for doubt in doubts:
+        warn(doubt)
+    return database, doubts
+
+
+def _without_estimate(case: Case, model: Model) -> list[str]:
+    if isinstance(model, PanelModel) and model.scene.patched:
+        return [
+            f"the error of the {len(model.scene.hull):,} panels was not estimated, since any finer model would be too "
+            "large. They were solved as they are, with a constant potential."
+        ]
+    if case.mesh.tolerance is not None and case.backend != "native":
+        return ['mesh.tolerance is not used: Capytaine has constant panels only. Use backend = "native".']
+    return []
+
+
+def _missed(worst: WorstError, case: Case, model: Model) -> str:
+    tolerance = case.mesh.wanted_error
+    found = (
+        f"the estimated error of `{worst.name}` is {100 * worst.share:.2g} % of its peak at {worst.omega:.4g} rad/s, "
+        f"above the tolerance of {100 * tolerance:g} %."
+    )
+    if case.mesh.order:
+        return f"{found} Raise `order` in [mesh], or leave it out."
+    if case.mesh.tolerance is not None:
+        return f"{found} It could be refined no further. At a very sharp resonance, single precision is the limit."
+    kept = isinstance(model, PanelModel) and model.order == 1
+    cause = "The mesh was kept as it is, since refining it" if kept else "Refining further"
+    return f"{found} {cause} would be much slower. To have it done, set `tolerance = {tolerance:g}` in [mesh]."

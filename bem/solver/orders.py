@@ -1,0 +1,97 @@
+"""Which orders a panel model is solved at: as high as its tolerance needs, and as its size can afford."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from math import inf
+from typing import Any
+
+import xarray as xr
+
+from bem.arrays import Real
+from bem.errors import InputError
+from bem.solver.panel_model import PanelModel
+from bem.solver.run.frequencies import Execution, sweep
+from bem.solver.run.refining import Refining, Sampling
+
+LEAST_ORDER, HIGHEST_ORDER = 3, 10  # that the solver chooses. The order below is solved too, for the estimate
+_FIRST_ORDERS = ((3e-3, 3), (3e-4, 4), (0.0, 5))  # by tolerance; lower ones would seldom be the last
+_SHARE = 0.4  # of the change from the order below. It is the error if each order divides that by 3.5
+_SAMPLED_SHARE = 1.5  # of constant panels' difference from patches, which are not exact either
+# Sizes are entries of the dense matrices. The first takes about as long as all else that is done at a frequency.
+_CHEAP, _AFFORDABLE = 4e6, 36e6
+_OVER_PANELS = 1.6  # of the panels' own size: with the order below and the preparation, under three times their time
+_SAMPLED_OVER_PANELS = 25.0  # for two frequencies only
+
+
+def _size(model: PanelModel) -> float:
+    symmetry = model.equations.symmetry
+    return len(symmetry.signs) * len(symmetry.mesh) ** 2
+
+
+def _fits(model: PanelModel) -> bool:
+    try:
+        model.statics()
+    except InputError:
+        return False
+    return True
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """The `Ladder` of a model's orders. If the user does not `insist` on the tolerance, time limits it."""
+
+    base: PanelModel
+    insist: bool
+    highest: int = HIGHEST_ORDER
+    share: float = _SHARE
+
+    @property
+    def floor(self) -> float:
+        return self.base.scene.patched.misfit if self.base.scene.patched else 0.0
+
+    def model(self, step: int) -> PanelModel:
+        return self.base if step == self.base.order else replace(self.base, order=step)
+
+    @cached_property
+    def _panels_size(self) -> float:
+        return _size(self.model(1))
+
+    def allows(self, step: int, needed: bool) -> bool:
+        if step > self.highest:
+            return False
+        model = self.model(step)
+        size = _size(model)
+        most = _CHEAP if not needed else inf if self.insist else _AFFORDABLE
+        return (size <= most or (needed and size <= _OVER_PANELS * self._panels_size)) and _fits(model)
+
+    def described(self, step: int) -> dict[str, Any]:
+        return {"order": step, "nodes": self.base.scene.nodes_at(step)}
+
+    def sampled(self) -> PanelModel | None:
+        """The best model that the panels can be checked against at a few frequencies."""
+        most = max(_AFFORDABLE, _SAMPLED_OVER_PANELS * self._panels_size)
+        models = map(self.model, range(LEAST_ORDER + 1, 1, -1))
+        return next((model for model in models if _size(model) <= most and _fits(model)), None)
+
+
+def at_first_order(model: PanelModel, tolerance: float, insist: bool) -> PanelModel:
+    """The model at the order to begin with: 1, which keeps its panels, if no other can be afforded."""
+    first = next(order for least, order in _FIRST_ORDERS if tolerance >= least)
+    for order in range(first, LEAST_ORDER - 1, -1):
+        if Orders(raised := replace(model, order=order), insist).allows(order, needed=True):
+            return raised
+    return model
+
+
+def order_solver(
+    model: PanelModel, tolerance: float, insist: bool, fixed: bool, execution: Execution
+) -> Callable[[Real], xr.Dataset]:
+    """What solves a model that has patches, with errors. Unless its order is `fixed`, that rises as it needs to."""
+    orders = Orders(model, insist, model.order if fixed else HIGHEST_ORDER)
+    if model.order > 1:
+        return Refining(orders, model.order, tolerance, execution)
+    finer = orders.sampled()
+    if finer is None:
+        return partial(sweep, model, execution=execution)
+    return Sampling(model, finer, _SAMPLED_SHARE, execution)

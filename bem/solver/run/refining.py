@@ -1,0 +1,140 @@
+"""Solving finer and finer models of one problem, until the change from one to the next is small enough."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Real
+from bem.progress import tell_of_step
+from bem.solver.run.adaptive import adapted, with_more_frequencies
+from bem.solver.run.estimates import error_shares, sizes_of_changes, with_errors, worst_error
+from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
+
+# A resonance magnifies the coefficients' error in power, so while it is cheap the aim is this share of the tolerance.
+_MARGIN = 0.25
+_STALLED = 0.7  # two steps that leave more than this share of the estimate have met the limit of single precision
+# Of each value: what the Green function's tables and single precision leave, which no change between models shows.
+PRECISION = 2e-5
+
+
+class Ladder(Protocol):
+    """Models of one problem, numbered from coarse to fine.
+
+    `share` is the error of one as a share of its change from the last. `floor` is a share of each value that all of
+    them may miss alike.
+    """
+
+    @property
+    def share(self) -> float: ...
+
+    @property
+    def floor(self) -> float: ...
+
+    def model(self, step: int) -> Model: ...
+
+    def allows(self, step: int, needed: bool) -> bool:
+        """Whether that step is worth its cost, when the tolerance has `needed` it or when it is only for a margin."""
+
+    def described(self, step: int) -> dict[str, Any]:
+        """Attributes for a database of that step."""
+
+
+@dataclass(eq=False)
+class Refining:
+    """Solves at some frequencies. The first call climbs from `step`. Later ones stay, so curves are smooth."""
+
+    ladder: Ladder
+    step: int
+    tolerance: float
+    execution: Execution
+    _models: dict[int, Model] = field(default_factory=dict)
+    _solved: dict[int, xr.Dataset] = field(default_factory=dict)
+
+    def __call__(self, omegas: Real) -> xr.Dataset:
+        return self._estimated(omegas) if self._solved else self.climbed(omegas)
+
+    def climbed(self, omegas: Real) -> xr.Dataset:
+        """The database at the first step that is good at all these frequencies, or at the last that is allowed."""
+        errors: list[float] = []
+        while True:
+            database = self._estimated(omegas)
+            errors.append(worst_error(database).share)
+            needed = errors[-1] > self.tolerance
+            stalled = len(errors) > 2 and errors[-1] > _STALLED * errors[-3]
+            if errors[-1] <= _MARGIN * self.tolerance or stalled or not self.ladder.allows(self.step + 1, needed):
+                return database
+            tell_of_step(f"The estimated error is {errors[-1]:.2%} of the peak: refining.")
+            self._models.pop(self.step - 1, None)
+            self._solved.pop(self.step - 1, None)
+            self.step += 1
+
+    def _at(self, step: int, omegas: Real) -> xr.Dataset:
+        known = self._solved.get(step)
+        missing = np.unique(omegas) if known is None else np.setdiff1d(omegas, known["omega"])
+        if len(missing):
+            model = self._models.get(step) or self._models.setdefault(step, self.ladder.model(step))
+            check_result_size(model.statics(), len(missing), copies=6)
+            fresh = sweep(model, missing, self.execution)
+            self._solved[step] = fresh if known is None else with_more_frequencies(known, fresh)
+        return self._solved[step].sel(omega=omegas)
+
+    def _estimated(self, omegas: Real) -> xr.Dataset:
+        coarse = self._at(self.step - 1, omegas)
+        fine = self._at(self.step, omegas)
+        errors = {
+            name: self.ladder.share * size + (PRECISION + self.ladder.floor) * abs(fine[name].values)
+            for name, size in sizes_of_changes(coarse, fine).items()
+        }
+        return with_errors(fine, errors).assign_attrs(self.ladder.described(self.step))
+
+
+def adapted_and_refined(solve: Callable[[Real], xr.Dataset], omegas: Real, tolerance: float) -> xr.Dataset:
+    """`adapted`, and then refined further if the resonances that it has found need it."""
+    database = adapted(solve, omegas, tolerance)
+    return solve.climbed(database["omega"].values) if isinstance(solve, Refining) else database
+
+
+@dataclass(eq=False)
+class Sampling:
+    """Solves a model as it is, and estimates its error from a `finer` one at only two frequencies.
+
+    `share` is the error as a share of their difference.
+    """
+
+    model: Model
+    finer: Model
+    share: float
+    execution: Execution
+    _samples: tuple[xr.Dataset, dict[str, Real]] | None = None
+
+    def __call__(self, omegas: Real) -> xr.Dataset:
+        database = sweep(self.model, omegas, self.execution)
+        if self._samples is None:
+            sampled = database.isel(omega=_telling(database))
+            self._samples = (
+                sampled,
+                sizes_of_changes(sweep(self.finer, sampled["omega"].values, self.execution), sampled),
+            )
+        sampled, sizes = self._samples
+        places = np.arctan(sampled["omega"].values)  # which brings ω = ∞ within reach
+        weights = np.array([np.interp(np.arctan(omegas), places, each) for each in np.eye(len(places))])
+        errors = {}
+        for name, size in sizes.items():
+            largest = abs(sampled[name].values).max(axis=0)
+            relative = np.divide(size.max(axis=0), largest, out=np.zeros_like(largest), where=largest > 0).clip(0, 1)
+            errors[name] = self.share * np.maximum(
+                np.tensordot(weights, size, (0, 0)), relative * abs(database[name].values)
+            )
+        return with_errors(database, errors)
+
+
+def _telling(database: xr.Dataset) -> list[int]:
+    """The rows of the shortest wave, and of the wave in which the curves are nearest their peaks, in order."""
+    omegas = database["omega"].values
+    whole = with_errors(database, {name: abs(database[name].values) for name in sizes_of_changes(database, database)})
+    liveliness = sum(error_shares(whole).values(), np.zeros(len(omegas)))
+    shortest = int(np.where(omegas < np.inf, omegas, -1).argmax())
+    return sorted({shortest, int(liveliness.argmax())}, key=omegas.__getitem__)

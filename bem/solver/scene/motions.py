@@ -1,0 +1,86 @@
+"""How bodies move the water at each panel or node, which is also how its pressure there loads them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from bem.arrays import Point, Real
+from bem.database.bodies import RigidBody
+from bem.mesh import Mesh
+from bem.mesh.clip import clip_faces
+from bem.mesh.hydrostatics import rigid_motion
+from bem.mesh.patches.gauss_nodes import GaussNodes, Surface, crowded
+
+_STRIPS = 96  # each way, on a patch that a cut crosses. Its load then errs by about a part in their square
+
+
+@dataclass(frozen=True, eq=False)
+class Motions:
+    """What the water feels of a body: its centre of rotation, its dofs among the six, and its cuts' planes."""
+
+    center: Point
+    columns: Real
+    cuts: tuple[tuple[Point, Point], ...]
+
+    @classmethod
+    def of(cls, body: RigidBody) -> "Motions":
+        return cls(body.rotation_center, body.columns, tuple((cut.point, cut.normal) for cut in body.cuts))
+
+
+def modes_and_cut_loads(hulls: Sequence[Surface], bodies: Sequence[Motions]) -> tuple[Real, Real]:
+    """Those of a `Scene`. Hulls after the last of the `bodies` are fixed."""
+    modes = [np.zeros((len(hull), 0)) for hull in hulls]
+    cut_loads = list(modes)
+    for index, (hull, body) in enumerate(zip(hulls, bodies, strict=False)):
+        modes[index] = _normal_motion(hull, body.center) @ body.columns
+        cut_loads[index] = np.hstack([cut_loads[index], *(_beyond(hull, *cut) for cut in body.cuts)])
+    loads = block_diag(*cut_loads)
+    return block_diag(*modes), loads.reshape(len(loads), -1, 6)
+
+
+def _normal_motion(mesh: Surface, center: Point) -> Real:
+    return np.einsum("px,pxi->pi", mesh.normals, rigid_motion(mesh.centers, center))
+
+
+def _beyond(hull: Surface, point: Point, normal: Point) -> Real:
+    return _panels_beyond(hull, point, normal) if isinstance(hull, Mesh) else _nodes_beyond(hull, point, normal)
+
+
+def _panels_beyond(mesh: Mesh, point: Point, normal: Point) -> Real:
+    """A panel that the cut crosses counts by its share beyond it, so a cut changes neither mesh nor symmetry."""
+    vertices, faces, parents = clip_faces(mesh.vertices, mesh.faces, point, np.negative(normal))
+    part = Mesh(vertices, faces)
+    loads = np.zeros((len(mesh), 6))
+    np.add.at(loads, parents, part.areas[:, None] * _normal_motion(part, point))
+    return loads / np.maximum(mesh.areas, 1e-300)[:, None]
+
+
+def _nodes_beyond(nodes: GaussNodes, point: Point, normal: Point) -> Real:
+    """On a patch that the cut crosses, each node counts by its polynomial's integral over the part beyond."""
+    unit = np.divide(normal, np.linalg.norm(normal))
+    heights = (nodes.patches.nets - point) @ unit
+    rounding = 1e-9 * nodes.patches.lengths.max(axis=1)
+    lowest, highest = heights.min(axis=(1, 2)), heights.max(axis=(1, 2))
+    # A face in the plane itself is beyond it if the body behind the face is.
+    facing = np.bincount(nodes.patch, nodes.normals @ unit)
+    beyond = (lowest >= -rounding) & ((highest > rounding) | (facing < 0))
+    loads = _normal_motion(nodes, point) * beyond[nodes.patch, None]
+    middles = (np.arange(_STRIPS) + 0.5) / _STRIPS
+    for patch in np.flatnonzero((lowest < -rounding) & (highest > rounding)).tolist():
+        places, rates = crowded(nodes.slopes[patch], middles)
+        points, along_u, along_v = (each[0] for each in nodes.patches.select(slice(patch, patch + 1)).at(*places))
+        side_u = along_u * rates[0, :, None, None] / _STRIPS
+        side_v = along_v * rates[1, :, None] / _STRIPS
+        # A cell's share beyond the plane rises evenly as that passes over it.
+        spans = np.maximum(abs(side_u @ unit), abs(side_v @ unit)) + rounding[patch]
+        shares = np.clip(0.5 + (points - point) @ unit / spans, 0, 1)
+        areas = shares[..., None] * np.cross(side_u, side_v)
+        parts = np.concatenate([areas, np.cross(points - point, areas)], axis=2)
+        of_u, of_v = nodes.polynomials(patch, middles)
+        own = slice(*nodes.first[patch : patch + 2])
+        loads[own] = (
+            np.einsum("ui,vj,uvc->ijc", of_u, of_v, parts, optimize=True).reshape(-1, 6) / nodes.areas[own, None]
+        )
+    return loads
