@@ -5,6 +5,7 @@ lines between charts become arcs, and each chart's outline is tiled with patches
 """
 
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from bem.arrays import Integer
 from bem.mesh.panels import Mesh
 from bem.mesh.patches.fit.atlas import charted, in_view
 from bem.mesh.patches.fit.charts import Smoothing
-from bem.mesh.patches.fit.covering import covering
+from bem.mesh.patches.fit.covering import covering, volume_within
 from bem.mesh.patches.fit.creases import RIBBON, SHEET, SOLID, Joints, moved_volume, smoothed, with_ribbons
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.mirror_planes import mirror_planes
@@ -39,6 +40,19 @@ def facets(hull: Mesh) -> Patches:
 
 def fitted(hull: Mesh, tolerance: float) -> tuple[Patches, float]:
     """Patches for a wetted surface, and the share by which smoothing its facets may change the coefficients."""
+    if not len(hull):
+        return facets(hull), 0.0
+    # The copies of one file in a farm are fitted once: moved to the origin, they differ only by rounding.
+    middle = (hull.vertices.min(axis=0) + hull.vertices.max(axis=0)) * [0.5, 0.5, 0]
+    vertices = hull.vertices - middle
+    vertices[:, :2] = vertices[:, :2].round(10) + 0.0
+    patches, misfit = _fitted_once(vertices.tobytes(), hull.faces.tobytes(), tolerance)
+    return patches.translated(middle), misfit
+
+
+@lru_cache(maxsize=4)
+def _fitted_once(vertices: bytes, faces: bytes, tolerance: float) -> tuple[Patches, float]:
+    hull = Mesh(np.frombuffer(vertices), np.frombuffer(faces, dtype=np.int64))
     mesh, thin = one_sided(hull)
     if mesh.areas.any():
         mesh = welded(mesh)[0]
@@ -66,23 +80,29 @@ def _fit(joints: Joints, kinds: Integer, tolerance: float) -> tuple[Patches, flo
         allowance = min(allowance, _OF_A_WALL * abs(solid.volume) / solid.areas.sum())
     smoothing = Smoothing(joints, smooth, max(allowance, 2 * rounding))
     margins = 2 * rounding + 1.5 * smoothing.sagittas
-    mirrors = mirror_planes(wetted, kinds[kinds != RIBBON] == SHEET, margins[kinds != RIBBON])
+    mirrors = mirror_planes(wetted, kinds[kinds != RIBBON] == SHEET, margins[kinds != RIBBON], rounding)
     hosts = hosts_of(mesh, kinds, margins)
     charts = [
         piece
         for chart in cut_at_roots(charted(smoothing, mirrors, rounding), mesh, hosts)
         for piece in ([chart] if kinds[chart.panels[0]] == RIBBON else in_view(chart, smoothing))
     ]
-    bounds = Bounds([*((2, level) for level in _open_levels(wetted, rounding)), *mirrors.items()], rounding)
+    levels, closed = _openings(mesh, kinds, rounding)
+    bounds = Bounds([*((2, level) for level in levels), *mirrors.items()], rounding)
     patches, strayed = covering(charts, smoothing, kinds, hosts, bounds)
     for axis, level in mirrors.items():
         patches = Patches.join([patches, patches.mirrored(axis, level)])
-    return patches, (roughness + strayed * 2 ** len(mirrors)) / volume
+        strayed *= 2
+    if closed and len(solid):
+        strayed = max(strayed, abs(volume_within(patches) - solid.volume))
+    return patches, float(roughness + strayed) / volume
 
 
-def _open_levels(mesh: Mesh, rounding: float) -> list[float]:
-    """The z of the still surface, and of the foot if the mesh is open there, as on the seabed."""
-    edges = Edges.of(mesh)
-    keel = mesh.vertices[:, 2].min()
-    rim = edges.on_level(keel, rounding) & (edges.sharing == 1) & (edges.lengths > 10 * rounding)
-    return [0.0, keel] if rim.any() else [0.0]
+def _openings(mesh: Mesh, kinds: Integer, rounding: float) -> tuple[list[float], bool]:
+    """The z of the still surface, and of any open foot; and whether the solid parts have no other opening."""
+    edges = Edges.of(mesh.select(kinds != RIBBON))
+    keel = edges.mesh.vertices[:, 2].min()
+    free = (edges.sharing == 1) & (edges.lengths > 10 * rounding) & ~edges.on_level(0.0, 0.0)
+    foot = free & edges.on_level(keel, rounding)
+    leaks = free & ~foot & (kinds[edges.panel] == SOLID)
+    return [0.0, keel] if foot.any() else [0.0], not leaks.any()

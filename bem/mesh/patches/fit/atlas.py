@@ -6,7 +6,7 @@ import numpy as np
 
 from bem.arrays import Integer, Real
 from bem.mesh.patches.fit.arcs import unit
-from bem.mesh.patches.fit.charts import MeshChart, Smoothing
+from bem.mesh.patches.fit.charts import APEX_SLOPE, MeshChart, Smoothing
 from bem.mesh.patches.fit.level_sets import monomials, slopes_along
 
 _STEEPEST = 0.53  # the cosine between a chart's normals and its axis. An eighth of a sphere has 0.577
@@ -147,7 +147,8 @@ def in_view(chart: MeshChart, smoothing: Smoothing, depth: int = 0) -> Iterator[
     wide = directions[:, variances > 0.6 * variances[2]]
     normal = unit(wide @ wide[(np.linalg.norm(wide, axis=1) + np.diag(_PREFERENCE)).argmax()])
     if np.abs(normal).max() > 0.995:
-        normal = normal.round()
+        swinging = directions[:, variances > 0.01 * variances[2]]  # all but a cylinder's axis
+        normal = unit(swinging @ (normal.round() @ swinging))
     # On a cylinder or a sphere, this is the level at which the surface is square to the plane.
     tilts = normals @ normal
     slope, level = np.polyfit(tilts, points @ normal, 1, w=np.sqrt(weights))
@@ -163,7 +164,7 @@ def _apex(chart: MeshChart) -> Real | None:
     assert chart.surface is not None
     corners = chart.corners
     slopes = np.linalg.norm(chart.surface.at(corners)[1], axis=2)
-    if slopes.min() > 0.6:
+    if slopes.min() > APEX_SLOPE:
         return None
     tip = corners.reshape(-1, 3)[slopes.argmin()]
     around = corners[(corners == tip).all(axis=2).any(axis=1)] - tip

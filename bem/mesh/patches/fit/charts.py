@@ -18,7 +18,8 @@ from bem.mesh.patches.fit.mirror_planes import spread
 _SAMPLED = 400  # panels of a larger piece stand for it in a fit
 _ON_PLANE = 1e-4  # of a piece's extent: a vertex this near a cut is on it
 _ROUGH = 0.45  # of the sagitta. A prism is 0.3 of it from its circle, in the mean square, and a sphere's facets more
-_FACING, _APEX_SHARE = 0.8, 0.01  # a surface's normals are within this cosine of the facets', but for such a share
+_FACING = 0.75  # a surface's normals are within this cosine of the facets'
+APEX_SLOPE, _APEX_SIZE = 0.6, 0.2  # a level set's normals are shorter than this only within such a share of a chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,11 @@ class MeshChart:
         offsets = points - weights @ points
         variances, axes = np.linalg.eigh(offsets.T * weights @ offsets)
         return np.sqrt(variances.clip(0)), axes
+
+    @cached_property
+    def width(self) -> float:
+        """Its area over its length."""
+        return float(self.areas.sum() / (np.sqrt(12) * self.spreads[0][2]))
 
     @property
     def curved(self) -> bool:
@@ -153,11 +159,15 @@ class Smoothing:
             return replace(chart, surface=surface, slack=self.allowance) if flat or alone else None
         slack = self.allowance + _ROUGH * roughness
         surface = LevelSet.near(points, normals, weights, degree, slack)
-        heights, directions = surface.at(points)
-        miss = np.sqrt(weights @ heights**2)
-        if miss > slack or weights @ ((directions * normals).sum(axis=1) < _FACING) > _APEX_SHARE:
+        miss = np.sqrt(weights @ surface.at(points)[0] ** 2)
+        if miss > slack:
             return None
-        if (np.abs(surface.at(chart.corners)[0]).max(axis=1) > 2 * sagittas + 4 * slack).any():
+        heights, slopes = surface.at(chart.corners)
+        facing = (unit(slopes.sum(axis=1)) * chart.normals).sum(axis=1) > _FACING
+        # The gradient may vanish at one apex, but not along a line, as where two sheets of the surface cross.
+        weak = chart.corners[np.linalg.norm(slopes, axis=2) < APEX_SLOPE]
+        crossed = len(weak) > 0 and np.ptp(weak, axis=0).max() > _APEX_SIZE * chart.spreads[0][2]
+        if crossed or not facing.all() or (np.abs(heights).max(axis=1) > 2 * sagittas + 4 * slack).any():
             return None
         strayed = np.sqrt(max(0, miss**2 - (roughness / 3) ** 2))
         return replace(chart, surface=surface, slack=slack, strayed=strayed, flare=_flare(chart, surface))

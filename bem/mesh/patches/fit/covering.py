@@ -17,10 +17,12 @@ from bem.mesh.patches.fit.sheet_roots import with_slits
 from bem.mesh.patches.fit.tiling import tiled
 from bem.mesh.patches.surface import KNOTS, Patches
 
-_ROUNDS, _HALVINGS = 7, 3
+_ROUNDS, _DIVISIONS = 9, 5
+_FEW_PANELS = 8  # are not worth dividing again
+_STEEPEST_DOME = 0.02  # its height over the width of its patch
 _AREA = 0.03  # the share by which smoothing the coarsest facets changes their area
 _SLACKS = 4  # how far patches may be from their surface, and their outline from the facets'
-_WAVINESS = 3  # straying by δ across a piece whose spread is σ changes the added mass as a layer this times δ²/σ does
+_WAVINESS = 10  # straying by δ across a width w changes the added mass as a layer of this times δ²/w would
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _PLACES = (1 + _NODES) / 2
 
@@ -61,11 +63,16 @@ def covering(
             return _Cover(Patches.join(parts), sum(cover.strayed for cover in done.values()))
         charts = [chart for chart in charts if chart not in failed]
         for chart in failed:
-            if chart.curved and attempt < _HALVINGS:
-                charts += [part for half in chart.halves(*across(chart)) for part in smoothing.connected(half)]
+            if chart.curved and attempt < _DIVISIONS and (not attempt or len(chart.panels) > _FEW_PANELS):
+                halves = _halved(chart, smoothing)
+                charts += [part for half in halves for part in _halved(half, smoothing)] if attempt else halves
             else:
                 charts.append(replace(chart, pinned=True))
     raise Untileable
+
+
+def _halved(chart: MeshChart, smoothing: Smoothing) -> list[MeshChart]:
+    return [part for half in chart.halves(*across(chart)) for part in smoothing.connected(half)]
 
 
 def _quadrature(patches: Patches) -> tuple[Real, Real]:
@@ -74,12 +81,20 @@ def _quadrature(patches: Patches) -> tuple[Real, Real]:
     return points, np.linalg.norm(np.cross(along_u, along_v), axis=3) * np.outer(_WEIGHTS, _WEIGHTS) / 4
 
 
+def volume_within(patches: Patches) -> float:
+    """The volume inside the solid patches, in m³. Horizontal openings count as closed."""
+    points, along_u, along_v = patches.select(~patches.thin).at(_PLACES, _PLACES)
+    flux = (points * np.cross(along_u, along_v))[..., :2].sum(axis=(0, 3)) / 2
+    return float(_WEIGHTS @ flux @ _WEIGHTS / 4)
+
+
 def _swollen(patches: Patches, surface: LevelSet, level: float) -> Patches:
     """Patches whose middles make up the volume that their sides lost: on average they are `level` m above `surface`."""
     points, weights = _quadrature(patches)
     lost = (weights * (level - surface.at(points)[0])).sum(axis=(1, 2))
     rises = lost / (weights * _dome(_PLACES)).sum(axis=(1, 2))
-    moves = (rises[:, None, None] * _dome(KNOTS))[..., None] * surface.at(patches.nets)[1]
+    highest = _STEEPEST_DOME * patches.lengths.min(axis=1) / _dome(KNOTS).max()
+    moves = (rises.clip(-highest, highest)[:, None, None] * _dome(KNOTS))[..., None] * surface.at(patches.nets)[1]
     return Patches(patches.nets + moves, patches.thin)
 
 
@@ -115,4 +130,4 @@ def _checked(chart: MeshChart, arcs: Real, slack: float) -> _Cover | None:
         return None
     gained = (weights * (heights - level)).sum()
     squares = chart.curved * (weights * heights**2).sum() + area * chart.strayed**2
-    return _Cover(patches, abs(gained) + _WAVINESS * squares / max(chart.spreads[0][1], chart.slack))
+    return _Cover(patches, abs(gained) + _WAVINESS * squares / max(chart.width, chart.slack))

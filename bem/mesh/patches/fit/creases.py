@@ -22,12 +22,12 @@ SOLID, SHEET, RIBBON = range(3)
 SHARPEST = np.radians(50)  # an edge that turns more is always a crease
 _COPLANAR = 1e-3  # radians; files round their coordinates
 _STANDS_OUT, _NOTICED = 2.5, np.radians(2)  # a crease turns by this factor, and this angle, more than edges beside it
-_CARRIED = 2  # edges
+_CARRIED, _LONG = 2, 10  # edges
 _WIDER = 4  # a face this much wider than the next may be a flat or a cylinder that runs into a fillet
 _SPECK, _SPECK_AREA = 8, 0.02  # the most panels in a speck, and its share of the region round it
 _EDGE_VOLUME = 0.0194
 _ALIKE = 1.25  # regions whose roughness differs by less, as the two faces of a wall do, are smoothed or left together
-_FEW_CREASES = 0.3  # a region keeps some smoothness if creasing its worst edges leaves only this share of its cost
+_FEW_CREASES = 0.3  # a region loses all its smoothness if creasing many edges leaves over this share of its cost
 _TOUCHING = 1e-3  # of their length: sheets' edges that are farther apart have a slot between them
 
 
@@ -127,7 +127,10 @@ class Joints:
             in_line = np.abs((arriving[self.nodes, :3] * self.directions[:, None]).sum(axis=2)) > np.cos(SHARPEST)
             alike = np.abs(arriving[self.nodes, 3] - (senses * self.angles)[:, None]) < self.angles[:, None] / 3
             stand_out |= (in_line & alike).any(axis=1)
-        return self.parting(np.ones(len(turns), dtype=bool), stand_out)
+        # A long knuckle is real even if it fades out, and so parts nothing.
+        lines = groups(len(self.mesh.vertices), *self.nodes[stand_out].T)[self.nodes[:, 0]]
+        long = stand_out & (np.bincount(lines, stand_out)[lines] >= _LONG)
+        return long | self.parting(np.ones(len(turns), dtype=bool), stand_out)
 
     def parting(self, joined: Boolean, marked: Boolean) -> Boolean:
         """Those `marked` joints that part the regions `joined`. Irregular triangles make specks, which do not count."""
@@ -205,7 +208,7 @@ def _costs(joints: Joints, smooth: Boolean) -> tuple[Integer, Real]:
     radii = areas / np.maximum(np.bincount(region, inner * joints.angles, len(areas)), 1e-300)
     radii = np.minimum(radii, np.sqrt(areas.sum() / np.pi))
     reach = np.maximum(1, radii * perimeters / np.maximum(2 * areas, 1e-300))
-    return regions, _EDGE_VOLUME * inner * reach[region] * (8 * joints.sagittas) ** 2
+    return regions, _EDGE_VOLUME * smooth * inner * reach[region] * (8 * joints.sagittas) ** 2
 
 
 def smoothed(joints: Joints, budget: float) -> tuple[Boolean, float]:
@@ -214,7 +217,7 @@ def smoothed(joints: Joints, budget: float) -> tuple[Boolean, float]:
     while True:
         regions, costs = _costs(joints, smooth)
         if costs.sum() <= budget:
-            return np.equal(*regions[joints.sides]), float(costs.sum())
+            return smooth, float(costs.sum())
         region = regions[joints.sides[0]]
         totals = np.bincount(region, costs, regions.max() + 1)
         roughness = totals / np.maximum(np.bincount(regions, joints.mesh.areas), 1e-300)
@@ -226,4 +229,5 @@ def smoothed(joints: Joints, budget: float) -> tuple[Boolean, float]:
         typical = np.bincount(region, costs * joints.sagittas, len(totals)) / np.maximum(totals, 1e-300)
         fewer = smooth & ~(rough & (joints.sagittas > 0.7 * typical[region]))
         left = np.bincount(region, _costs(joints, fewer)[1], len(totals))
-        smooth = fewer & ~(rough & (left > _FEW_CREASES * totals)[region])
+        creased = np.bincount(region, smooth & ~fewer, len(totals)) / np.bincount(region, rough, len(totals)).clip(1)
+        smooth = fewer & ~(rough & ((left > _FEW_CREASES * totals) & (creased > _FEW_CREASES / 3))[region])

@@ -42,7 +42,7 @@ class Footing:
         return point[inside], panel[inside]
 
 
-def mirror_planes(mesh: Mesh, thin: Boolean, margins: Real) -> dict[int, float]:
+def mirror_planes(mesh: Mesh, thin: Boolean, margins: Real, rounding: float) -> dict[int, float]:
     """Where x, and y, are constant on a plane of symmetry, if each panel may be moved by its margin, in m."""
     low = mesh.vertices.min(axis=0)
     high = mesh.vertices.max(axis=0)
@@ -59,7 +59,7 @@ def mirror_planes(mesh: Mesh, thin: Boolean, margins: Real) -> dict[int, float]:
         middle = (low[axis] + high[axis]) / 2
         if abs(centre[axis] - middle) > margins.max():
             continue
-        at = middle if abs(centre[axis] - middle) < margins.min() else centre[axis]
+        at = middle if abs(centre[axis] - middle) < rounding else centre[axis]
         if (np.abs(mesh.corners[thin, :, axis] - at).max(axis=1) <= margins[thin]).any():
             continue
         footing = footing or Footing(mesh, margins)

@@ -28,7 +28,8 @@ from bem.mesh.repair.edges import Edges, groups, welded
 _ONE_NODE = 0.15  # of the shorter edge: ends this close across a seam stand for one node
 _DAMPING = 0.03  # keeps a point from sliding far, to where two surfaces that nearly touch happen to cross
 _FIRM = 1e3  # the weight of a plane beside that of a curved surface: flat faces stay flat
-_STUB, _IN_LINE = 6, 0.8  # a stub's greatest length, in slacks, and its least cosine with the lines beyond
+_STUB, _STUB_WIDTH = 8, 0.1  # a stub is shorter than so many slacks, and than this share of its charts' widths
+_MOST_BENT = 0.1  # of its length: an arc whose ends had to move farther could curl, and is made straight
 _STEPS = 3
 _DEEPEST = 10  # halvings of a curve
 
@@ -139,13 +140,15 @@ def _settled(points: Real, charts: Sequence[MeshChart], held: Real) -> Real:
     # The waterline keeps the area of the waterplane, as the surface keeps the volume.
     surfaces = {chart.surface: chart.flare * (held[2] == 0) for chart in charts if chart.surface}
     weights = np.array([1 if surface.degree > 1 else _FIRM for surface in surfaces])
+    moves = np.zeros_like(points)
     for _ in range(_STEPS):
-        found = [surface.at(points) for surface in surfaces]
+        found = [surface.at(points + moves) for surface in surfaces]
         heights = np.stack([each[0] for each in found], axis=1) - list(surfaces.values())
         normals = np.stack([each[1] for each in found], axis=1) * free
         pulls = normals.swapaxes(1, 2) * weights
-        points = points - np.linalg.solve(pulls @ normals + _DAMPING * np.eye(3), pulls @ heights[..., None])[..., 0]
-    return points
+        moves -= np.linalg.solve(pulls @ normals + _DAMPING * np.eye(3), pulls @ heights[..., None])[..., 0]
+    farthest = _STUB * max(chart.slack for chart in charts)
+    return points + moves * farthest / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), farthest)
 
 
 def _arcs(
@@ -164,8 +167,9 @@ def _arcs(
         points = np.column_stack([np.interp(ALONG * lengths[-1], lengths, each) for each in line.T])
         arc, miss = arc_through(_settled(points, charts, bounds.held(line)))
         slack = min(chart.slack for chart in charts if chart.curved)
-        if (miss <= slack and turning(arc) < WIDEST_TURN) or depth == _DEEPEST:
-            return [with_ends(arc, start, end)]
+        if (miss <= slack and turning(arc) < WIDEST_TURN) or depth == _DEEPEST or lengths[-1] < _STUB * slack:
+            shift = np.linalg.norm(arc[[0, -1]] - [start, end], axis=1).max()
+            return [with_ends(arc, start, end) if shift < _MOST_BENT * lengths[-1] else between(start, end)]
         kinks = np.linalg.norm(np.diff(unit(np.diff(line, axis=0)), axis=0), axis=1)
         kinks *= np.abs(lengths[1:-1] / lengths[-1] - 0.5) < 0.48
         at = lengths[1 + kinks.argmax()] if kinks.max(initial=0) > SHARPEST else lengths[-1] / 2
@@ -174,19 +178,6 @@ def _arcs(
     margin = 1e-9 * lengths[-1]
     first = _arcs(np.vstack([line[lengths < at - margin], point]), start, middle, charts, bounds, depth + 1)
     return first + _arcs(np.vstack([point, line[lengths > at + margin]]), middle, end, charts, bounds, depth + 1)
-
-
-def _stubs(lines: list[Real], nodes: Integer, reaches: Real) -> Boolean:
-    """Which lines, between `nodes` (line, 2), are shorter than their `reaches`, and only links in a longer one.
-
-    Two cuts that end nearly opposite each other leave such a stub, which settling could turn round.
-    """
-    stubs = np.array([distances_along(line)[-1] for line in lines]) < reaches
-    away = unit(np.array([[line[1] - line[0], line[-2] - line[-1]] for line in lines]))
-    for index in np.flatnonzero(stubs):
-        onward = [(away[nodes == node] @ way).min() for node, way in zip(nodes[index], away[index], strict=True)]
-        stubs[index] = max(onward) < -_IN_LINE
-    return stubs
 
 
 def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[tuple[Real, float]]:
@@ -209,8 +200,10 @@ def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[tu
     around = [[charts[chart] for chart, _ in sharing] for sharing in users]
     slacks = np.array([max(chart.slack for chart in each) for each in around])
     nodes = np.array([(chain[0], chain[-1]) for chain in chains]).reshape(-1, 2)
-    movable = np.array([not _straight(each) for each in around])
-    stubs = _stubs([mesh.vertices[chain] for chain in chains], nodes, _STUB * slacks * movable)
+    # Cuts that end near a corner, or near each other, leave stubs, which settling could turn round.
+    widths = np.array([min(chart.width for chart in each) * (not _straight(each)) for each in around])
+    lengths = np.array([distances_along(mesh.vertices[chain])[-1] for chain in chains])
+    stubs = lengths < np.minimum(_STUB * slacks, _STUB_WIDTH * widths)
     junctions = groups(len(mesh.vertices), *nodes[stubs].T)[nodes]
     places = {}
     for junction in np.unique(junctions):

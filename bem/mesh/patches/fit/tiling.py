@@ -12,6 +12,7 @@ from bem.mesh.patches.surface import KNOTS, Patches, blending
 
 _BLUNT = np.radians(152)  # a patch's corner is sharper than this
 _SHEAR = 0.5  # the sine between a patch's lines is at least this share of that at its worst corner
+_PATIENCE = 2  # halvings, after which a patch may shear more
 # What an angle costs: a right angle nothing, a sheared corner more, and a blunt one the further cuts that it needs.
 _ANGLES = np.radians([0, 15, 30, 45, 60, 90, 120, 135, 150, 180, 225, 270, 360])
 _COSTS = np.array([6, 3, 1.5, 0.8, 0.35, 0, 0.35, 0.8, 1.3, 1.3, 1.8, 2.6, 3.9])
@@ -28,18 +29,20 @@ def tiled(arcs: Real, axis: Real, surface: LevelSet | None = None, slack: float 
     """Patches that face along `axis`, on the left of `arcs`. They are flat, or within `slack` m of `surface`."""
     backward = axis @ _ASKEW < 0
     view = view_along(-axis if backward else axis)
-    left = [simplified(figure) for figure in figures(arcs[:, ::-1] if backward else arcs, view)]
+    left = [(simplified(figure), 0) for figure in figures(arcs[:, ::-1] if backward else arcs, view)]
     nets: list[Real] = []
     for _ in range(40 + 12 * len(arcs)):
         if not left:
             patches = Patches.of(nets)
             return patches.flipped() if backward else patches
-        figure = left.pop()
+        figure, halvings = left.pop()
         if len(figure.arcs) <= 4 and not figure.loops.any() and figure.angles.max() < _BLUNT:
-            if len(figure.arcs) > 2 and (net := _net(figure, surface, slack)) is not None:
+            shear = _SHEAR if halvings < _PATIENCE else _SHEAR / 10
+            if len(figure.arcs) > 2 and (net := _net(figure, surface, slack, shear)) is not None:
                 nets.append(net)
                 continue
             figure = _with_a_side_halved(figure)
+            halvings += 1
         start, landing, along = _best_cut(figure)
         arcs = figure.arcs
         end = arcs[landing, 0]
@@ -47,7 +50,7 @@ def tiled(arcs: Real, axis: Real, surface: LevelSet | None = None, slack: float 
             arcs = np.concatenate([np.delete(arcs, landing, axis=0), parted(arcs[landing], [along])])
             end = arcs[-1, 0]
         cut = _cut(figure.arcs[start, 0], end, axis, surface)
-        left += figures(np.concatenate([arcs, [cut, cut[::-1]]]), view)
+        left += [(part, halvings) for part in figures(np.concatenate([arcs, [cut, cut[::-1]]]), view)]
     raise Untileable
 
 
@@ -65,7 +68,7 @@ def _with_a_side_halved(figure: Figure) -> Figure:
     return only(figures(arcs, figure.view))
 
 
-def _net(figure: Figure, surface: LevelSet | None, slack: float) -> Real | None:
+def _net(figure: Figure, surface: LevelSet | None, slack: float, shear: float) -> Real | None:
     """The patch of a figure with three or four sides; None if it would fold, shear or leave the surface."""
     sides = figure.arcs
     angles = figure.angles
@@ -82,15 +85,24 @@ def _net(figure: Figure, surface: LevelSet | None, slack: float) -> Real | None:
     net[:, -1] = sides[2, ::-1]
     net[0] = sides[3, ::-1]
     net[1:-1, 1:-1] = net[0, 0] + coons(net - net[0, 0])[1:-1, 1:-1]
+    nets = [net]
     if surface is not None:
         moves = surface.nearest(net) - net
-        net[1:-1, 1:-1] += (moves - coons(moves, FADING))[1:-1, 1:-1]
-        heights = np.abs(surface.at(np.moveaxis(_VALUES @ np.moveaxis(net, 2, 0) @ _VALUES.T, 0, 2))[0])
-        if heights.max() > slack + 2 * max(heights[[0, -1]].max(), heights[:, [0, -1]].max()):
-            return None
-    plan = (net - net[0, 0]) @ figure.view
-    sines = np.sin(np.angle((_VALUES @ plan @ _SLOPES.T) * (_SLOPES @ plan @ _VALUES.T).conj()))
-    return net if sines.min() > _SHEAR * np.sin(angles).min() else None
+        # Where a strip is hardly wider than its sides are off the surface, bending it onto that would fold it.
+        nets.insert(0, net + np.pad((moves - coons(moves, FADING))[1:-1, 1:-1], [(1, 1), (1, 1), (0, 0)]))
+        nets = [each for each in nets if _follows(each, surface, slack)]
+    for net in nets:
+        plan = (net - net[0, 0]) @ figure.view
+        sines = np.sin(np.angle((_VALUES @ plan @ _SLOPES.T) * (_SLOPES @ plan @ _VALUES.T).conj()))
+        if sines.min() > shear * np.sin(angles).min():
+            return net
+    return None
+
+
+def _follows(net: Real, surface: LevelSet, slack: float) -> bool:
+    """Whether the middle of a patch is about as near a surface as its sides are."""
+    heights = np.abs(surface.at(np.moveaxis(_VALUES @ np.moveaxis(net, 2, 0) @ _VALUES.T, 0, 2))[0])
+    return heights.max() <= slack + 2 * max(heights[[0, -1]].max(), heights[:, [0, -1]].max())
 
 
 def _cost(angles: Real) -> Real:
