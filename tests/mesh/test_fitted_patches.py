@@ -12,6 +12,7 @@ from bem.mesh.patches.fitting import fitted
 from bem.mesh.patches.pools import pool
 from bem.mesh.sheets import two_sided
 from bem.mesh.waterplane import enclosed_water
+from bem.mesh.wetted import fit_to_solve
 from tests.mesh.faceted import (
     area,
     ball,
@@ -123,12 +124,21 @@ def test_the_faces_of_a_thin_solid_lie_opposite_each_other(profile, thickness):
     ids=["collar", "skirt", "keel"],
 )
 def test_a_hull_is_cut_where_a_sheet_ends_on_it(hull, sheet, root):
-    patches = sound(Mesh.join([hull, two_sided(sheet)]))
+    patches = sound(fit_to_solve(Mesh.join([hull, two_sided(sheet)]), np.inf, "the mesh", True))
     assert area(patches.select(patches.thin)) == pytest.approx(sheet.areas.sum(), rel=1e-3)
     solid = patches.select(~patches.thin)
     sides = np.sign(root(*np.moveaxis(quadrature(solid)[0], 3, 0)))
     across = np.ptp(sides, axis=(1, 2)) > 0
     assert not (across & (solid.lengths.max(axis=1) != 4)).any()  # but for the box's ends, which the keel only touches
+
+
+@pytest.mark.filterwarnings("ignore:.*joined thin walls")
+def test_patches_have_corners_where_a_short_fin_ends_on_a_long_facet():
+    fin = two_sided(walls([(1, 0), (1.5, 0)], 1.2, -1)).rotated(0.2)
+    patches = sound(fit_to_solve(Mesh.join([lathed([(0, -3), (1, -3), (1, 0)], 48), fin]), np.inf, "the mesh", True))
+    corners = patches.nets[:, ::6, ::6].reshape(len(patches), 4, 3)
+    gaps = KDTree(corners[~patches.thin].reshape(-1, 3)).query(corners[patches.thin][0])[0]
+    assert np.count_nonzero(gaps < 1e-9) == 2
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -18,7 +18,6 @@ from bem.mesh.patches.fit.creases import RIBBON, SHEET, SOLID, Joints, moved_vol
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.mirror_planes import mirror_planes
 from bem.mesh.patches.fit.rims import Bounds
-from bem.mesh.patches.fit.sheet_roots import cut_at_roots, hosts_of
 from bem.mesh.patches.surface import Patches
 from bem.mesh.repair.edges import Edges, welded
 from bem.mesh.sheets import one_sided
@@ -81,15 +80,14 @@ def _fit(joints: Joints, kinds: Integer, tolerance: float) -> tuple[Patches, flo
     smoothing = Smoothing(joints, smooth, max(allowance, 2 * rounding))
     margins = 2 * rounding + 1.5 * smoothing.sagittas
     mirrors = mirror_planes(wetted, kinds[kinds != RIBBON] == SHEET, margins[kinds != RIBBON], rounding)
-    hosts = hosts_of(mesh, kinds, margins)
     charts = [
         piece
-        for chart in cut_at_roots(charted(smoothing, mirrors, rounding), mesh, hosts)
+        for chart in charted(smoothing, mirrors, rounding)
         for piece in ([chart] if kinds[chart.panels[0]] == RIBBON else in_view(chart, smoothing))
     ]
     levels, closed = _openings(mesh, kinds, rounding)
     bounds = Bounds([*((2, level) for level in levels), *mirrors.items()], rounding)
-    patches, strayed = covering(charts, smoothing, kinds, hosts, bounds)
+    patches, strayed = covering(charts, smoothing, kinds, bounds)
     for axis, level in mirrors.items():
         patches = Patches.join([patches, patches.mirrored(axis, level)])
         strayed *= 2

@@ -12,8 +12,7 @@ from bem.mesh.patches.fit.charts import MeshChart, Smoothing
 from bem.mesh.patches.fit.creases import RIBBON, SHEET
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.level_sets import LevelSet
-from bem.mesh.patches.fit.rims import Bounds, rims
-from bem.mesh.patches.fit.sheet_roots import with_slits
+from bem.mesh.patches.fit.rims import Bounds, Outline, rims
 from bem.mesh.patches.fit.tiling import tiled
 from bem.mesh.patches.surface import KNOTS, Patches
 
@@ -34,27 +33,21 @@ class _Cover(NamedTuple):
     strayed: float
 
 
-def covering(
-    charts: Sequence[MeshChart], smoothing: Smoothing, kinds: Integer, hosts: Integer, bounds: Bounds
-) -> _Cover:
-    """The patches of all charts. `kinds` and `hosts` are those of the mesh's panels.
+def covering(charts: Sequence[MeshChart], smoothing: Smoothing, kinds: Integer, bounds: Bounds) -> _Cover:
+    """The patches of all charts. `kinds` are those of the mesh's panels.
 
     A curved chart that cannot be tiled is halved. At last a chart is pinned, so that its neighbours meet its facets.
     """
     known: dict[tuple[MeshChart, bytes], _Cover | None] = {}
     for attempt in range(_ROUNDS):
         outlines = dict(zip(charts, rims(charts, kinds[[chart.panels[0] for chart in charts]], bounds), strict=True))
-        rooted = [chart for chart in charts if np.mean(hosts[chart.panels] >= 0) >= 0.5]
         covers = {}
-        for chart, (arcs, slack) in outlines.items():
+        for chart, outline in outlines.items():
             if kinds[chart.panels[0]] == RIBBON:
                 continue
-            roots = [outlines[each][0] for each in rooted if np.isin(hosts[each.panels], chart.panels).all()]
-            if roots and not chart.curved and not chart.pinned:
-                arcs = with_slits(arcs, np.concatenate(roots), axis_of(chart)[0], bounds.rounding)
-            key = chart, np.sort(arcs, axis=None).tobytes()
+            key = chart, np.sort(outline.arcs, axis=None).tobytes()
             if key not in known:
-                known[key] = _checked(chart, arcs, slack)
+                known[key] = _checked(chart, outline)
             covers[chart] = known[key]
         failed = [chart for chart, cover in covers.items() if cover is None and not chart.pinned]
         if not failed:
@@ -102,15 +95,16 @@ def _dome(places: Real) -> Real:
     return np.outer(places * (1 - places), places * (1 - places))
 
 
-def _checked(chart: MeshChart, arcs: Real, slack: float) -> _Cover | None:
-    """A chart's patches, if they follow its facets. `slack` is the most, in m, of any chart that shares its arcs."""
+def _checked(chart: MeshChart, outline: Outline) -> _Cover | None:
+    """A chart's patches, if they follow its facets."""
     assert chart.surface is not None
+    arcs, slack, tips = outline
     if not len(arcs):
         return _Cover(Patches.of([]), 0.0)
     if chart.pinned and chart.curved:
         return None
     try:
-        patches = tiled(arcs, axis_of(chart)[0], chart.surface if chart.curved else None, chart.slack)
+        patches = tiled(arcs, axis_of(chart)[0], chart.surface if chart.curved else None, chart.slack, tips)
     except Untileable:
         return None
     if not len(patches):

@@ -14,6 +14,7 @@ from bem.arrays import Array, Boolean, Integer, Real
 from bem.mesh.moments import surface_quadrature
 from bem.mesh.panels import Mesh
 from bem.mesh.patches.fit.arcs import unit
+from bem.mesh.patches.fit.sheet_roots import Roots
 from bem.mesh.repair.edges import Edges, groups
 
 SOLID, SHEET, RIBBON = range(3)
@@ -44,12 +45,14 @@ class Joints:
     def of(cls, mesh: Mesh, kinds: Integer) -> "Joints":
         """The joints of a welded mesh that are gentle enough to be smooth."""
         edges = Edges.of(mesh)
+        roots = Roots(mesh, kinds == SHEET, kinds != RIBBON).among(edges)
         order = np.flatnonzero(edges.sharing == 2)
         shared = order[np.argsort(edges.line[order], kind="stable")].reshape(-1, 2).T
         edge, other = np.hstack([shared, seams(edges, kinds)])
         sides = edges.panel[np.stack([edge, other])]
         angles = 2 * np.arcsin(np.minimum(np.linalg.norm(np.subtract(*mesh.normals[sides]), axis=1) / 2, 1))
         gentle = (angles < SHARPEST) & np.equal(*kinds[sides]) & edges.opposed(edge, other)
+        gentle &= ~(roots[edge] | roots[other])
         return cls(mesh, sides[:, gentle], np.column_stack([edges.start, edges.end])[edge[gentle]], angles[gentle])
 
     def regions(self, joined: Boolean) -> Integer:
@@ -171,6 +174,7 @@ def with_ribbons(mesh: Mesh, thin: Boolean) -> tuple[Mesh, Integer]:
         return mesh, kinds
     edges = Edges.of(mesh)
     free = (edges.sharing == 1) & thin[edges.panel] & ~edges.on_level(0.0, 0.0)
+    free &= ~Roots(mesh, thin, kinds != RIBBON).among(edges)
     free[seams(edges, kinds)[0]] = False
     if not free.any():
         return mesh, kinds

@@ -121,9 +121,10 @@ def figures(arcs: Real, view: Complex) -> list[Figure]:
     return found
 
 
-def simplified(figure: Figure) -> Figure:
-    """The same figure, with one arc wherever that can stand for several in a row."""
+def simplified(figure: Figure, kept: Real) -> Figure:
+    """The same figure, with one arc wherever that can stand for several in a row, but not past the points `kept`."""
     in_line = np.abs(figure.angles - np.pi) < _IN_LINE
+    in_line &= ~(figure.arcs[:, :1] == kept).all(axis=2).any(axis=1)
     if not in_line.any():
         return figure
     turns = turning(figure.arcs)

@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from bem.arrays import Boolean, Integer, Real
+from bem.mesh.inside import depths_within, heights_over
 from bem.mesh.moments import surface_quadrature
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.fit.arcs import unit
 
 _PROBES = 1500  # panels are tried: so many spread evenly by number, and as many by area
 _GLANCE = 30  # every so many of them are tried first, since most surfaces fail at once
@@ -32,13 +32,10 @@ class Footing:
     def under(self, points: Real) -> tuple[Integer, Integer]:
         """Pairs of a point and a panel that it is on."""
         point, panel = self.tree.query(shapely.points(points @ _ASKEW))
-        heights = np.einsum("px,px->p", points[point] - self.mesh.centers[panel], self.mesh.normals[panel])
-        close = np.abs(heights) <= self.margins[panel]
+        close = np.abs(heights_over(self.mesh, panel, points[point, None])[:, 0]) <= self.margins[panel]
         point = point[close]
         panel = panel[close]
-        corners = self.mesh.corners[panel]
-        outward = unit(np.cross(np.roll(corners, -1, axis=1) - corners, self.mesh.normals[panel, None]))
-        inside = np.einsum("pcx,pcx->pc", points[point, None] - corners, outward).max(axis=1) <= self.margins[panel]
+        inside = depths_within(self.mesh, panel, points[point, None]).min(axis=(1, 2)) >= -self.margins[panel]
         return point[inside], panel[inside]
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -21,7 +22,8 @@ from bem.mesh.patches.fit.arcs import (
     with_ends,
 )
 from bem.mesh.patches.fit.charts import MeshChart
-from bem.mesh.patches.fit.creases import RIBBON, SHARPEST, SOLID
+from bem.mesh.patches.fit.creases import RIBBON, SHARPEST, SHEET, SOLID
+from bem.mesh.patches.fit.sheet_roots import ROOT_GAP, Roots
 from bem.mesh.patches.surface import KNOTS
 from bem.mesh.repair.edges import Edges, groups, welded
 
@@ -38,14 +40,14 @@ def _subset(edges: Edges, chosen: Boolean) -> Edges:
     return Edges(edges.mesh, edges.panel[chosen], edges.start[chosen], edges.end[chosen])
 
 
-def _bordering(edges: Edges, charts: Integer) -> Edges:
+def _bordering(edges: Edges, charts: Integer, roots: Roots) -> Edges:
     """The edges that are not merely between two panels of one chart."""
     edges = _subset(edges, edges.start != edges.end)
     chart = charts[edges.panel]
     some = np.zeros(len(chart), dtype=int)
     some[edges.line] = chart
-    mixed = np.bincount(edges.line, chart != some[edges.line]) > 0
-    return _subset(edges, (mixed | (np.bincount(edges.line, edges.sense) != 0))[edges.line])
+    parting = np.bincount(edges.line, (chart != some[edges.line]) | roots.among(edges)) > 0
+    return _subset(edges, (parting | (np.bincount(edges.line, edges.sense) != 0))[edges.line])
 
 
 def _noded(edges: Edges, edge: Integer, node: Integer, gaps: Real | float) -> Edges:
@@ -64,16 +66,18 @@ def _noded(edges: Edges, edge: Integer, node: Integer, gaps: Real | float) -> Ed
     return Edges(edges.mesh, edges.panel[edge[steps]], node[steps], node[steps + 1])
 
 
-def _conforming(edges: Edges, charts: Integer, rounding: float) -> Edges:
-    """The borders of charts, with a node wherever another's node lies on them."""
-    edges = _bordering(edges, charts)
+def _conforming(edges: Edges, roots: Roots, rounding: float) -> Edges:
+    """The edges, with a node wherever another's node lies on them."""
     nodes = np.unique(edges.start)
     found = KDTree(edges.mesh.vertices[nodes]).query_ball_point(edges.ends.mean(axis=1), edges.lengths / 2)
     edge = np.repeat(np.arange(len(found)), [len(each) for each in found])
-    return _bordering(_noded(edges, edge, nodes[np.concatenate(found).astype(int)], rounding), charts)
+    node = nodes[np.concatenate(found).astype(int)]
+    rooted = roots.among(edges)
+    both = rooted[edge] & np.isin(node, [edges.start[rooted], edges.end[rooted]])
+    return _noded(edges, edge, node, rounding + both * ROOT_GAP * edges.lengths[edge])
 
 
-def _stitched(edges: Edges, charts: Integer, loose: Boolean) -> Edges:
+def _stitched(edges: Edges, loose: Boolean) -> Edges:
     """The borders, with the two sides of each seam among the `loose` edges led through the nodes of both."""
     edge, other, _ = edges.seams(np.flatnonzero(loose))
     if not len(edge):
@@ -86,7 +90,7 @@ def _stitched(edges: Edges, charts: Integer, loose: Boolean) -> Edges:
     ends = np.unique(labels, return_index=True)[1][labels[ends]]
     moved = Edges(edges.mesh, edges.panel, *ends.T)
     real = np.repeat(moved.lengths[edge] > 0, 2)
-    return _bordering(_noded(moved, np.repeat(edge, 2)[real], ends[other].ravel()[real], np.inf), charts)
+    return _noded(moved, np.repeat(edge, 2)[real], ends[other].ravel()[real], np.inf)
 
 
 def _chains(
@@ -180,16 +184,27 @@ def _arcs(
     return first + _arcs(np.vstack([point, line[lengths > at + margin]]), middle, end, charts, bounds, depth + 1)
 
 
-def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[tuple[Real, float]]:
-    """The arcs that have each chart on their left, as seen from the water, and the most slack of any that shares them.
+class Outline(NamedTuple):
+    """The `arcs` that have a chart on their left, as seen from the water, and the most `slack` of any that shares them.
 
-    `kinds` are those of the charts.
+    Its patches need corners at any of `tips` (tip, 3) that it passes: there the root of a sheet ends.
     """
+
+    arcs: Real
+    slack: float
+    tips: Real
+
+
+def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[Outline]:
+    """The outline of each chart. `kinds` are those of the charts."""
     mesh = welded(Mesh.from_corners(np.concatenate([chart.corners for chart in charts])))[0]
     labels = np.repeat(np.arange(len(charts)), [len(chart.panels) for chart in charts])
-    edges = _conforming(Edges.of(mesh), labels, bounds.rounding)
+    roots = Roots(mesh, kinds[labels] == SHEET, kinds[labels] != RIBBON)
+    edges = _bordering(Edges.of(mesh), labels, roots)
+    edges = _bordering(_conforming(edges, roots, bounds.rounding), labels, roots)
     inner = np.isnan(bounds.held(edges.ends)[:, :2]).all(axis=1) & ~edges.on_level(0.0, 0.0)
-    edges = _stitched(edges, labels, inner & (edges.sharing == 1) & (kinds[labels[edges.panel]] == SOLID))
+    edges = _stitched(edges, inner & (edges.sharing == 1) & (kinds[labels[edges.panel]] == SOLID))
+    edges = _bordering(edges, labels, roots)
 
     lines = defaultdict(list)
     for start, end, chart in zip(edges.start.tolist(), edges.end.tolist(), labels[edges.panel].tolist(), strict=True):
@@ -220,4 +235,10 @@ def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[tu
         for chart, first in users[index]:
             outlines[chart] += arcs if first == nodes[index, 0] else [arc[::-1] for arc in arcs]
             loosest[chart] = max(loosest[chart], slacks[index])
-    return [(np.reshape(arcs, (-1, len(KNOTS), 3)), slack) for arcs, slack in zip(outlines, loosest, strict=True)]
+    free = np.array([any(kinds[chart] == RIBBON for chart, _ in each) for each in users], dtype=bool)
+    branching = np.array([len(each) > 2 for each in users], dtype=bool)
+    tips = np.reshape([places[each] for each in np.intersect1d(junctions[free], junctions[branching])], (-1, 3))
+    return [
+        Outline(np.reshape(arcs, (-1, len(KNOTS), 3)), slack, tips)
+        for arcs, slack in zip(outlines, loosest, strict=True)
+    ]

@@ -1,56 +1,51 @@
-"""Where a sheet ends amid a hull's facets. The potential jumps there, so the hull's patches must end too."""
+"""Where a sheet meets a hull or another sheet. The potential jumps there, so patches must end there.
 
-from dataclasses import replace
+A checked mesh has edges along those lines, but the panels that meet need not share nodes.
+"""
 
 import numpy as np
-import shapely
+from scipy.sparse import csr_array
 
-from bem.arrays import Integer, Real
+from bem.arrays import Boolean
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.fit.arcs import SAMPLING, unit
-from bem.mesh.patches.fit.charts import MeshChart
-from bem.mesh.patches.fit.creases import RIBBON, SOLID
-from bem.mesh.patches.fit.figures import joined, traces, view_along
 from bem.mesh.patches.fit.mirror_planes import Footing
+from bem.mesh.repair.edges import Edges
+
+ROOT_GAP = 0.01  # of an edge's length: how far it may be from what it is rooted on, as where a panel is warped
+_ALONG = np.array([0.1, 0.5, 0.9])[:, None]
+_ACROSS = 0.95  # the greatest cosine between panels that meet. Those nearer to one plane are parts of one surface
 
 
-def hosts_of(mesh: Mesh, kinds: Integer, margins: Real) -> Integer:
-    """For each ribbon, the solid panel that its sheet's edge lies on, to within `margins` m; -1 for other panels."""
-    hosts = np.full(len(mesh), -1)
-    ribbons = np.flatnonzero(kinds == RIBBON)
-    solid = np.flatnonzero(kinds == SOLID)
-    if len(ribbons) and len(solid):
-        ribbon, panel = Footing(mesh.select(solid), margins[solid]).under(mesh.corners[ribbons, :2].mean(axis=1))
-        hosts[ribbons[ribbon]] = solid[panel]
-    return hosts
+class Roots:
+    """A test of the edges of a mesh, some of whose panels are `thin`. Only its `real` panels count."""
 
+    def __init__(self, mesh: Mesh, thin: Boolean, real: Boolean) -> None:
+        self.thin = thin
+        self.real = real
+        warps = np.linalg.norm(mesh.corners - mesh.flat_corners, axis=2).max(axis=1) if thin.any() else None
+        self.footing = None if warps is None else Footing(mesh, 2 * warps + 1e-3 * np.sqrt(mesh.areas))
 
-def cut_at_roots(charts: list[MeshChart], mesh: Mesh, hosts: Integer) -> list[MeshChart]:
-    """The charts, with curved ones cut by the planes of the flat sheets that end on them, and lent to those ends."""
-    charts = list(charts)
-    planes = []
-    for index, ribbon in enumerate(charts):
-        under = hosts[ribbon.panels]
-        if np.mean(under >= 0) < 0.5:
-            continue
-        touched = [chart for chart in charts if chart.curved and np.isin(under, chart.panels).any()]
-        if len(touched) == 1:
-            charts[index] = replace(ribbon, surface=touched[0].surface, slack=touched[0].slack, flare=touched[0].flare)
-        corners = mesh.corners[ribbon.panels]
-        normals = unit(corners[:, 3] - corners[:, 0])
-        if touched and np.abs(normals - normals[0]).max() < 1e-3:
-            planes.append((under, normals[0], corners[0, 0] @ normals[0]))
-    for under, normal, level in planes:
-        cut = [c.halves(normal, level) if c.curved and np.isin(under, c.panels).any() else [c] for c in charts]
-        charts = [half for halves in cut for half in halves if len(half.panels)]
-    return charts
+    def among(self, edges: Edges) -> Boolean:
+        """Whether each edge lies along a panel that is not its own neighbour, where that or its own panel is thin."""
+        roots = np.zeros(len(edges.panel), dtype=bool)
+        if self.footing is None:
+            return roots
+        mesh = edges.mesh
+        point, panel = self.footing.under((edges.ends[:, :1] + _ALONG * edges.vectors[:, None]).reshape(-1, 3))
+        edge = point // len(_ALONG)
+        own = edges.panel[edge]
+        has_ends = [(mesh.faces[panel] == end[edge, None]).any(axis=1) for end in (edges.start, edges.end)]
+        neighbour = has_ends[0] & has_ends[1] & (edges.sharing[edge] == 2)
+        along = np.abs((edges.vectors[edge] * mesh.normals[panel]).sum(axis=1)) < 10 * ROOT_GAP * edges.lengths[edge]
+        across = np.abs((mesh.normals[own] * mesh.normals[panel]).sum(axis=1)) < _ACROSS
+        counted = (self.thin[own] | self.thin[panel]) & self.real[own] & self.real[panel]
+        meeting = counted & along & across & ~neighbour
+        roots[edge[meeting]] = True
 
-
-def with_slits(outline: Real, roots: Real, axis: Real, rounding: float) -> Real:
-    """A flat chart's arcs, and both ways along those `roots` of sheets that are not among them already."""
-    view = view_along(axis)
-    middles = roots.swapaxes(1, 2) @ SAMPLING[len(SAMPLING) // 2] @ view
-    apart = ~shapely.dwithin(
-        shapely.multilinestrings(traces(outline, view)), shapely.points(middles.real, middles.imag), 20 * rounding
-    )
-    return joined(np.concatenate([outline, roots[apart], roots[apart, ::-1]]), view, rounding)
+        # A short root may lie on a long edge of that panel, between the points that were tried.
+        owners = csr_array((np.ones(len(roots)), (edges.panel, np.arange(len(roots)))), (len(mesh), len(roots)))
+        pair, other = owners[panel[meeting]].nonzero()
+        short = edge[meeting][pair]
+        gaps = np.linalg.norm(np.cross(edges.ends[short] - edges.ends[other, :1], edges.vectors[other, None]), axis=2)
+        roots[other[gaps.max(axis=1) < ROOT_GAP * edges.lengths[short] * edges.lengths[other]]] = True
+        return roots

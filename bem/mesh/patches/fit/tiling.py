@@ -3,6 +3,7 @@ triangles are left. Sides are parts of the figure's own arcs, so the patches mee
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bem.arrays import Complex, Integer, Real
 from bem.mesh.patches.fit.arcs import ALONG, END_SLOPES, FADING, arc_through, between, coons, parted, turning, with_ends
@@ -25,11 +26,17 @@ _ASKEW = np.array([0.31, 0.47, 0.83])  # settles ties by place, so that the two 
 _VALUES, _SLOPES = blending(np.linspace(0.01, 0.99, 8))
 
 
-def tiled(arcs: Real, axis: Real, surface: LevelSet | None = None, slack: float = 0.0) -> Patches:
-    """Patches that face along `axis`, on the left of `arcs`. They are flat, or within `slack` m of `surface`."""
+def tiled(arcs: Real, axis: Real, surface: LevelSet | None = None, slack: float = 0.0, tips: ArrayLike = ()) -> Patches:
+    """Patches that face along `axis`, on the left of `arcs`. They are flat, or within `slack` m of `surface`.
+
+    They have corners at those `tips` (tip, 3) that are ends of arcs.
+    """
     backward = axis @ _ASKEW < 0
     view = view_along(-axis if backward else axis)
-    left = [(simplified(figure), 0) for figure in figures(arcs[:, ::-1] if backward else arcs, view)]
+    left = [
+        (simplified(figure, np.reshape(tips, (-1, 3))), 0)
+        for figure in figures(arcs[:, ::-1] if backward else arcs, view)
+    ]
     nets: list[Real] = []
     for _ in range(40 + 12 * len(arcs)):
         if not left:
