@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from bem.arrays import Boolean, Integer, Real
+from bem.arrays import Boolean, Real
 from bem.mesh.grading import Resolution
 from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.sharp_edges import SharpEdges, sharp_edges
@@ -19,12 +19,15 @@ from bem.mesh.patches.surface import Patches, blending
 
 # The most that one patch may span: in the turn of its lines, in wavelengths near the surface, in its own depth below
 # the surface, in depths of the water, and in lengths of its hull.
-_TURN, _WAVELENGTHS, _SUBMERGENCES, _DEPTHS, _HULLS = np.radians(50), 0.5, 2.5, 2.5, 0.52
+_TURN, _WAVELENGTHS, _SUBMERGENCES, _DEPTHS, _HULLS = np.radians(65), 0.5, 2.5, 2.5, 0.52
 _LAYER = 4.0  # the distance from an edge, or the width of a gap, may change by this factor over a patch
 _EDGE_LAYER = 30.0  # the patch on an edge, whose nodes crowd toward it, may be this many times the edge's own scale
 _FINEST = 1e-3  # an edge's scale is no less than this share of its length, nor a gap than this share of its patch
+# A patch with less than this share of its hull's area counts for little. It is not divided for edges or gaps, which also
+# ends the grading into corners, and it may turn further and has no more nodes for its edges.
+_MINOR, _MINOR_TURN = 0.005, np.radians(100)
 _EASY = 0.3  # a patch that spans less than this share of what it may, one way, has one node fewer that way
-_CHORDS = 24  # that stand for a side
+_CHORDS, _NEAREST_CHORDS = 24, 6  # that stand for a side, and that a point is measured from
 _SAGITTA = np.pi / 16 / _CHORDS  # how far each strays from a quarter of a circle, as a share of its length
 _SAMPLES = np.linspace(0, 1, 5)
 _MOST_ROUNDS = 40
@@ -67,8 +70,8 @@ class _Surroundings:
         return np.minimum(gaps, np.where(abs(rise) > 0.8, to_level, np.inf))
 
     @cached_property
-    def _chords(self) -> tuple[Real, Real, KDTree]:
-        """The edges as chords (chord, 2, 3), the length over which the flow changes round each, and their middles."""
+    def _chords(self) -> tuple[Real, Real]:
+        """The edges as chords (chord, 2, 3), and the length over which the flow changes round each."""
         patch, axis, end = np.nonzero(self.edges.creased)
         points = blending(np.linspace(0, 1, _CHORDS + 1))[0] @ self.patches.sides[patch, axis, end]
         chords = np.stack([points[:, :-1], points[:, 1:]], axis=2)
@@ -79,22 +82,27 @@ class _Surroundings:
         at_edge[~self.edges.singular[patch, axis, end]] = np.inf
         scales = np.minimum(self.edges.widths[patch, axis, end], at_edge)
         scales = np.maximum(scales, _FINEST * self.patches.lengths[patch, 1 - axis])
-        chords = chords.reshape(-1, 2, 3)
-        return chords, np.repeat(scales, _CHORDS), KDTree(chords.mean(axis=1))
+        return chords.reshape(-1, 2, 3), np.repeat(scales, _CHORDS)
 
-    def from_edges(self, points: Real, scales_allowed: Real) -> Real:
-        """(patch, u or v, ...): the size that edges allow at `points` (patch, ..., 3), from so many scales at them."""
-        chords, scales, tree = self._chords
+    @cached_property
+    def _searches(self) -> dict[float, KDTree]:
+        """For the chords that allow the least size at a point: one of a larger scale counts as further off."""
+        chords, scales = self._chords
+        middles = chords.mean(axis=1)
+        return {each: KDTree(np.column_stack([middles, each * scales / (_LAYER - 1)])) for each in (1.0, _EDGE_LAYER)}
+
+    def from_edges(self, points: Real, allowed: float) -> Real:
+        """The size that edges allow at `points` (..., 3). On an edge it is `allowed` times that edge's scale."""
+        chords, scales = self._chords
         if not len(chords):
-            return np.ones((len(points), 2, *points.shape[1:-1]))
-        found = tree.query(points, k=min(8, len(chords)))[1]
+            return np.ones(points.shape[:-1])
+        found = self._searches[allowed].query(np.insert(points, 3, 0.0, axis=-1), k=_NEAREST_CHORDS)[1]
         offsets = points[..., None, :] - chords[found, 0]
         steps = chords[found, 1] - chords[found, 0]
         along = np.clip((offsets * steps).sum(axis=-1) / (steps * steps).sum(axis=-1), 0, 1)
         distances = np.linalg.norm(offsets - along[..., None] * steps, axis=-1)
         distances = np.maximum(distances - _SAGITTA * np.linalg.norm(steps, axis=-1), 0)
-        sizes = scales_allowed[..., None, None, None] * scales[found][:, None] + (_LAYER - 1) * distances[:, None]
-        return sizes.min(axis=-1)
+        return (allowed * scales[found] + (_LAYER - 1) * distances).min(axis=-1)
 
 
 def _sampled(patches: Patches, places: Real) -> tuple[Real, Real]:
@@ -103,6 +111,12 @@ def _sampled(patches: Patches, places: Real) -> tuple[Real, Real]:
     points, along_u, along_v = patches.at(inside, inside)
     normals = np.cross(along_u, along_v)
     return points, normals / np.linalg.norm(normals, axis=-1, keepdims=True)
+
+
+def _areas(patches: Patches) -> Real:
+    """Roughly, in m²."""
+    _, along_u, along_v = patches.at([0.5], [0.5])
+    return np.linalg.norm(np.cross(along_u, along_v), axis=-1).ravel()
 
 
 def _both_ways(values: Real) -> Real:
@@ -134,7 +148,7 @@ def _in_layers(sizes: Real) -> _Demand:
 
 
 def _demands(
-    patches: Patches, crowded: Boolean, extents: Real, around: _Surroundings, resolution: Resolution
+    patches: Patches, crowded: Boolean, minor: Boolean, extent: float, around: _Surroundings, resolution: Resolution
 ) -> list[_Demand]:
     points, normals = _sampled(patches, _SAMPLES)
     lengths = patches.lengths * resolution.refinement
@@ -142,7 +156,8 @@ def _demands(
     steps /= np.linalg.norm(steps, axis=-1, keepdims=True)
     bends = np.linalg.norm(np.diff(steps, axis=2), axis=-1).sum(axis=2)[..., 1:-1].max(axis=2)
     turns = bends * steps.shape[2] / (steps.shape[2] - 1) * resolution.refinement
-    smooth = np.maximum(turns / _TURN, lengths / np.minimum(_DEPTHS * around.depth, _HULLS * extents[:, None]))
+    turns /= np.where(minor, _MINOR_TURN, _TURN)[:, None]
+    smooth = np.maximum(turns, lengths / min(_DEPTHS * around.depth, _HULLS * extent))
 
     depths = -_both_ways(points)[..., 2]
     fall = (depths[:, :, -1] - depths[:, :, 0]).mean(axis=2) / patches.lengths
@@ -152,16 +167,18 @@ def _demands(
     top = np.minimum(0.999 / np.maximum(wave_share, 1), 0.5)
     waves = _Demand(wave_share, np.select([fall > 0.5, fall < -0.5], [top, 1 - top], _evenly(wave_share).cut))
 
-    sizes = around.from_edges(points, np.where(crowded.any(axis=2), _EDGE_LAYER, 1.0))
-    edges = _in_layers(np.stack([sizes[:, 0], sizes[:, 1].swapaxes(1, 2)], axis=1))
+    on_edge, off_edge = (_both_ways(around.from_edges(points, allowed)) for allowed in (_EDGE_LAYER, 1.0))
+    edges = _in_layers(np.where(crowded.any(axis=2)[..., None, None], on_edge, off_edge))
     # A gap matters while it is far narrower than the patch.
     spans = patches.lengths[..., None, None]
-    gaps = np.clip(_both_ways(around.gaps(points, normals)), _FINEST * extents[:, None, None, None], None)
-    return [waves, _evenly(smooth), edges, _in_layers(np.minimum(gaps, spans / 2))]
+    gaps = np.maximum(_both_ways(around.gaps(points, normals)), _FINEST * extent)
+    layers = (edges, _in_layers(np.minimum(gaps, spans / 2)))
+    most = np.where(minor, 1.0, np.inf)[:, None]
+    return [waves, _evenly(smooth), *(_Demand(np.minimum(each.share, most), each.cut) for each in layers)]
 
 
-def _cut(patches: Patches, crowded: Boolean, demands: list[_Demand]) -> tuple[Patches, Boolean, Integer]:
-    """The pieces of each patch, cut one way for the first demand that it fails; where they crowd; and their parents."""
+def _cut(patches: Patches, crowded: Boolean, demands: list[_Demand]) -> tuple[Patches, Boolean]:
+    """The pieces of each patch, cut one way for the first demand that it fails, and where they crowd."""
     shares = np.stack([each.share for each in demands], axis=1)
     rows = np.arange(len(patches))
     rule = (shares > 1).any(axis=2).argmax(axis=1)
@@ -172,29 +189,30 @@ def _cut(patches: Patches, crowded: Boolean, demands: list[_Demand]) -> tuple[Pa
     parents, place = np.nonzero(np.diff(marks) > 0)
     bounds = np.tile([0.0, 1.0], (len(parents), 2, 1))
     bounds[np.arange(len(parents)), axis[parents]] = np.column_stack([marks[parents, place], marks[parents, place + 1]])
-    return patches.select(parents).within(bounds), crowded[parents] & (bounds == [0, 1]), parents
+    return patches.select(parents).within(bounds), crowded[parents] & (bounds == [0, 1])
 
 
-def _with_nodes(patches: Patches, crowded: Boolean, easy: Boolean) -> GaussNodes:
+def _with_nodes(patches: Patches, crowded: Boolean, minor: Boolean, easy: Boolean) -> GaussNodes:
     ends = crowded.sum(axis=2)
     slopes = np.where(crowded, 0.0, np.where(ends[..., None], _FAR_SLOPE, 1.0))
-    more = np.where(patches.thin, _MORE_AT_THIN_EDGES, _MORE_AT_EDGES)[:, None]
+    more = np.where(patches.thin, _MORE_AT_THIN_EDGES, _MORE_AT_EDGES * ~minor)[:, None]
     return GaussNodes(patches, np.where(ends, more, -1 * easy), slopes, np.ones(len(patches)))
 
 
 def _divided(patches: Patches, crowded: Boolean, around: _Surroundings, resolution: Resolution) -> GaussNodes:
-    extents = np.full(len(patches), np.ptp(patches.nets.reshape(-1, 3), axis=0).max())
+    extent = float(np.ptp(patches.nets.reshape(-1, 3), axis=0).max())
+    least_area = _MINOR * _areas(patches).sum() / resolution.refinement**2
     done = []
     for rounds_left in reversed(range(_MOST_ROUNDS)):
-        demands = _demands(patches, crowded, extents, around, resolution)
+        minor = _areas(patches) < least_area
+        demands = _demands(patches, crowded, minor, extent, around, resolution)
         share = np.max([each.share for each in demands], axis=0)
         small = (share <= 1).all(axis=1) | (rounds_left == 0)
-        done.append(_with_nodes(patches, crowded, share < _EASY).of_patches(small))
+        done.append(_with_nodes(patches, crowded, minor, share < _EASY).of_patches(small))
         if small.all():
             break
         failed = [_Demand(each.share[~small], each.cut[~small]) for each in demands]
-        patches, crowded, parents = _cut(patches.select(~small), crowded[~small], failed)
-        extents = extents[~small][parents]
+        patches, crowded = _cut(patches.select(~small), crowded[~small], failed)
         resolution.require_few(4 * (len(patches) + sum(len(each.patches) for each in done)))
     return GaussNodes.join(done)
 

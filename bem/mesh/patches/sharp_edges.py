@@ -89,14 +89,15 @@ def sharp_edges(patches: Patches, depth: float) -> SharpEdges:
     probe, other = probe[likely], other[likely]
     along, gaps, tangents = _nearest_on(curves[other], probes.points[probe])
     gaps[(gaps > allowed[probe]) | (abs(_dot(tangents, probes.tangents[probe])) < _PARALLEL)] = np.inf
+    heights = probes.points[:, 2]
+    mirrored = np.flatnonzero(np.minimum(-heights, heights + depth) < _TOGETHER * widths[sides])
     least = np.full(len(sides), np.inf)
+    least[mirrored] = 0.0
     np.minimum.at(least, probe, gaps)
     meeting = gaps < least[probe] + _TOGETHER * lengths[sides[probe]]
     probe, other = probe[meeting], other[meeting]
     beyond = _on_sides(patches, other, along[meeting]).inward
 
-    heights = probes.points[:, 2]
-    mirrored = np.flatnonzero(np.minimum(-heights, heights + depth) < _TOGETHER * widths[sides])
     probe = np.append(probe, mirrored)
     other = np.append(other, sides[mirrored])
     beyond = np.vstack([beyond, probes.inward[mirrored] * [1, 1, -1]])
