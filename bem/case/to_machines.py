@@ -37,7 +37,7 @@ def closed_forms(case: Case, table: ClosedFormForces) -> list[ClosedForm]:
     for body in case.body:
         shape = body.shape
         for dof in body.dofs:
-            if isinstance(shape, shapes.Cylinder) and dof == "Heave":
+            if isinstance(shape, shapes.Cylinder) and dof == "Heave" and shape.draft and not shape.plate_radius:
                 constants = (table.cylinder_added_mass, table.cylinder_wave_ratio)
                 forms.append(ClosedForm.cylinder(shape.radius, shape.draft - body.position[2], *constants))
             elif isinstance(shape, shapes.Box) and dof in ("Heave", "Pitch") and not (shape.moonpools or body.rotation):
@@ -46,7 +46,7 @@ def closed_forms(case: Case, table: ClosedFormForces) -> list[ClosedForm]:
             else:
                 raise InputError(
                     f"simulation.closed_form has no force for the {dof} of {body.name!r}: "
-                    "only for a cylinder's Heave, and a plain box's Heave and Pitch."
+                    "only for a plain cylinder's Heave, and a plain box's Heave and Pitch."
                 )
     return forms
 

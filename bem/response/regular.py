@@ -206,7 +206,8 @@ def _warn_of_statics(equations: CoupledEquations) -> None:
     if (lacking := (inertia <= 0) & moving & ~pistons).any():
         warn(
             f"there is no inertia in {', '.join(np.array(mechanics.dofs)[lacking])}, so those motions, and any "
-            "coupled to them, are wrong. Give the body's `inertia` or a [[matrix]] with `mass`, or leave the dofs out."
+            "coupled to them, are wrong. Give the body's `mass` and `inertia`, or a [[matrix]] with `mass`, or leave "
+            "the dofs out."
         )
     if (moving & (inertia <= 0)).any():
         return

@@ -54,7 +54,7 @@ def test_a_coarse_buoy_takes_its_power_from_the_waves():
         ({"duct_height": 5}, "roof must be under water"),
         ({"buoyancy_length": 14}, "`length` of 21 m"),
         ({"width": 2}, "leave no duct"),
-        ({"wall_thickness": 0.001}, "need a thickness"),
+        ({"wall_thickness": 0.001}, "or else 0"),
     ],
 )
 def test_sizes_that_do_not_fit_are_refused(change, message):

@@ -10,7 +10,7 @@ from bem.case.tables.analysis import AirChamber
 from bem.case.tables.capytaine_body import keys_of
 from bem.case.tables.mesh_file import MeshFile
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section, Vector
-from bem.case.tables.shapes import Shape
+from bem.case.tables.shapes import Revolved, Shape
 from bem.database.schema import RIGID_DOFS
 from bem.errors import unknown_name
 from bem.mesh import Mesh, is_capytaine
@@ -123,6 +123,17 @@ class Body(MeshFile):
         hull = read_capytaine(given, MeshOptions(thin=bool(table.get("thin"))))
         own = {} if getattr(given, "dofs", None) is None else keys_of(given, hull, table)
         return own | table | {"mesh": hull}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_a_thin_profile(cls, data: Any) -> Any:
+        """The body's `thin` is its profile's too."""
+        table = {str(key).lower(): value for key, value in data.items()} if isinstance(data, dict) else {}
+        shape = table.get("shape")
+        shape = shape.model_dump() if isinstance(shape, Revolved) else shape
+        if table.get("thin") is True and isinstance(shape, dict) and "profile" in map(str.lower, map(str, shape)):
+            return table | {"shape": shape | {"thin": True}}
+        return data
 
     def mesh_options(self, any_size: bool = False) -> MeshOptions:
         return replace(super().mesh_options(any_size), thin=self.thin)

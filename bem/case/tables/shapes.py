@@ -15,6 +15,8 @@ from bem.mesh.plane import crossed, sides_of, signed_area
 from bem.mesh.shapes.boxes import Bounds, block, block_patches
 from bem.mesh.shapes.revolved import horizontal_cylinder, revolved, revolved_patches, sphere
 
+Points = list[tuple[float, float]]
+
 
 class Solid(Section):
     """What every shape can do."""
@@ -38,6 +40,24 @@ class Solid(Section):
         return None
 
 
+class Round(Solid):
+    """A shape that a line sweeps round the z axis."""
+
+    @abstractmethod
+    def _outline(self, height: float) -> Points:
+        """That line's points (r, z), when the origin is at z = `height`."""
+
+    @property
+    def _is_closed(self) -> bool:
+        return True
+
+    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
+        return revolved(self._outline(height), resolution, depth, self._is_closed)
+
+    def patches(self, height: float, depth: float) -> Patches:
+        return revolved_patches(self._outline(height), depth, self._is_closed)
+
+
 class Upright(Solid):
     """A shape with vertical walls, from z = -draft up to z = 0."""
 
@@ -48,42 +68,69 @@ class Upright(Solid):
     def keel(self) -> float:
         return -self.draft
 
-    def _ring(self, inner: float, outer: float, height: float) -> list[tuple[float, float]]:
+    def _ring(self, inner: float, outer: float, height: float) -> Points:
         return [(inner, height), (inner, height - self.draft), (outer, height - self.draft), (outer, height)]
 
 
-class Cylinder(Upright):
+class Cylinder(Upright, Round):
     """A vertical circular cylinder."""
 
     kind: Literal["cylinder"] = "cylinder"
     radius: Positive
     """Radius in m."""
+    draft: NonNegative
+    """Depth of its bottom below its origin, in m. The water's depth stands it on the seabed, and 0 makes it a disc."""
+    plate_radius: Positive | None = None
+    """The radius of a heave plate of no thickness at its keel, in m."""
 
-    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
-        return revolved(self._ring(0.0, self.radius, height), resolution, depth)
+    def _check(self) -> None:
+        if self.plate_radius is not None and self.plate_radius < 1.001 * self.radius:
+            raise ValueError("a heave plate must stand out: make `plate_radius` 0.1 % or more above `radius`")
 
-    def patches(self, height: float, depth: float) -> Patches:
-        return revolved_patches(self._ring(0.0, self.radius, height), depth)
+    def _outline(self, height: float) -> Points:
+        ring = self._ring(0.0, self.radius, height)
+        plate = [(self.plate_radius, height - self.draft)] if self.plate_radius else []
+        return ring[:2] + plate + ring[2:]
 
 
-class Tube(Upright):
+class Disc(Round):
+    """A horizontal disc or ring of no thickness, centred on its origin. Lower it into the water with `position`."""
+
+    kind: Literal["disc"] = "disc"
+    radius: Positive
+    """Radius in m."""
+    inner_radius: NonNegative = 0.0
+    """The radius of a hole in its middle, in m."""
+
+    def _check(self) -> None:
+        if self.radius < 1.001 * self.inner_radius:
+            raise ValueError("its hole leaves no disc: make `radius` 0.1 % or more above `inner_radius`")
+
+    @property
+    def keel(self) -> float:
+        return 0.0
+
+    def _outline(self, height: float) -> Points:
+        return [(self.inner_radius, height), (self.radius, height)]
+
+
+class Tube(Upright, Round):
     """A vertical tube, open at both ends."""
 
     kind: Literal["tube"] = "tube"
     inner_radius: Positive
     """Inner radius in m."""
     outer_radius: Positive
-    """Outer radius in m."""
+    """Outer radius in m. With the two radii equal, its wall has no thickness."""
 
     def _check(self) -> None:
-        if self.outer_radius < 1.001 * self.inner_radius:
-            raise ValueError("a tube's wall needs a thickness: make `outer_radius` 0.1 % or more above `inner_radius`")
+        if self.inner_radius != self.outer_radius < 1.001 * self.inner_radius:
+            raise ValueError(
+                "make `outer_radius` 0.1 % or more above `inner_radius`, or equal to it for a wall of no thickness"
+            )
 
-    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
-        return revolved(self._ring(self.inner_radius, self.outer_radius, height), resolution, depth)
-
-    def patches(self, height: float, depth: float) -> Patches:
-        return revolved_patches(self._ring(self.inner_radius, self.outer_radius, height), depth)
+    def _outline(self, height: float) -> Points:
+        return self._ring(self.inner_radius, self.outer_radius, height)
 
 
 class Block(Upright):
@@ -93,13 +140,18 @@ class Block(Upright):
     def _boxes(self, height: float) -> tuple[Bounds, list[Bounds]]:
         """The whole, and its hollows."""
 
+    @property
+    def _lined(self) -> int:
+        """How many of the first hollows have thin walls."""
+        return 0
+
     def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
         whole, hollows = self._boxes(height)
-        return block(whole, resolution, depth, hollows)
+        return block(whole, resolution, depth, hollows, self._lined)
 
     def patches(self, height: float, depth: float) -> Patches:
         whole, hollows = self._boxes(height)
-        return block_patches(whole, depth, hollows)
+        return block_patches(whole, depth, hollows, self._lined)
 
 
 class Moonpool(Section):
@@ -147,8 +199,8 @@ class BentDuct(Block):
     """Size along x, in m, from the bow to the duct's mouth."""
     width: Positive
     """Size along y, in m, outside the walls."""
-    wall_thickness: Positive
-    """Thickness of the floor, the roof and the walls of duct and riser, in m."""
+    wall_thickness: NonNegative
+    """Thickness of the floor, the roof and the walls of duct and riser, in m. It may be 0."""
     duct_height: Positive
     """Height inside the duct, in m."""
     chamber_length: Positive
@@ -160,6 +212,10 @@ class BentDuct(Block):
     """Size along x of a buoyancy block of the full draft, ahead of the riser's wall, in m."""
 
     @property
+    def _lined(self) -> int:
+        return 0 if self.wall_thickness else 2
+
+    @property
     def _behind_riser(self) -> float:
         """The length of duct that passes the riser's rear wall."""
         return self.length - self.bow_length - self.chamber_length - 2 * self.wall_thickness
@@ -167,8 +223,8 @@ class BentDuct(Block):
     def _check(self) -> None:
         walls = 2 * self.wall_thickness
         rounding = 1e-9 * self.length
-        if self.wall_thickness < 1e-3 * max(self.length, self.width):
-            raise ValueError("its walls need a thickness: make `wall_thickness` 0.1 % or more of `length` and `width`")
+        if 0 < self.wall_thickness < 1e-3 * max(self.length, self.width):
+            raise ValueError("make `wall_thickness` 0.1 % or more of `length` and `width`, or else 0")
         if self.width < 1.001 * walls:
             raise ValueError(f"its side walls leave no duct: `width` must be more than {walls:g} m")
         if self.draft < 1.001 * (self.duct_height + walls):
@@ -240,37 +296,47 @@ class HorizontalCylinder(Solid):
         return of_horizontal_cylinder(self.radius, self.length, height)
 
 
-class Revolved(Solid):
+class Revolved(Round):
     """A body of revolution about the z axis."""
 
     kind: Literal["revolved"] = "revolved"
     profile: Annotated[tuple[tuple[NonNegative, Finite], ...], Field(min_length=2, max_length=500)]
     """Points [r, z] in order round its section, in m. If one end is on the axis, the other is joined to the axis by a
-    flat face; if neither is, they are joined to each other and the body is a ring."""
+    flat face; if neither is, they are joined to each other and the body is a ring. A stretch that doubles back is a fin
+    of no thickness."""
+    thin: bool = False
+    """Leaves the ends of `profile` apart. What it does not enclose, with the axis and the surface, is a thin wall."""
 
     @property
-    def section(self) -> list[tuple[float, float]]:
+    def _is_closed(self) -> bool:
+        return not self.thin
+
+    @property
+    def section(self) -> Points:
+        """The profile, and then the points that close it. A thin one is closed on the axis."""
         first, last = self.profile[0], self.profile[-1]
-        return [*self.profile, (0.0, last[1]), (0.0, first[1])] if first[0] * last[0] == 0 else list(self.profile)
+        on_axis = self.thin or first[0] * last[0] == 0
+        return [*self.profile, (0.0, last[1]), (0.0, first[1])] if on_axis else list(self.profile)
 
     def _check(self) -> None:
         section = np.array(self.section)
+        if len(set(self.profile)) < 2 or not section[:, 0].any():
+            raise ValueError("`profile` sweeps no surface; give two points [r, z] or more, not all on the axis")
+        if self.thin:
+            return
         if crossed(sides_of(section)).any():
             raise ValueError("`profile` crosses itself; give its points [r, z] in order round the section")
         if abs(signed_area(section)) <= 1e-9 * np.ptp(section) ** 2:
-            raise ValueError("`profile` is a thin wall with no inside; give it a thickness, or start it on the axis")
+            raise ValueError("`profile` is a thin wall with no inside; give it thin = true, or start it on the axis")
 
     @property
     def keel(self) -> float:
         return min(z for _, z in self.profile)
 
-    def wetted(self, height: float, depth: float, resolution: Resolution) -> Mesh:
-        return revolved(np.add(self.section, (0.0, height)), resolution, depth)
-
-    def patches(self, height: float, depth: float) -> Patches:
-        return revolved_patches(np.add(self.section, (0.0, height)), depth)
+    def _outline(self, height: float) -> Points:
+        return [(r, z + height) for r, z in (self.profile if self.thin else self.section)]
 
 
 Shape = Annotated[
-    Cylinder | Tube | Box | BentDuct | Sphere | HorizontalCylinder | Revolved, Field(discriminator="kind")
+    Cylinder | Tube | Disc | Box | BentDuct | Sphere | HorizontalCylinder | Revolved, Field(discriminator="kind")
 ]

@@ -31,6 +31,7 @@ _CHORDS, _NEAREST_CHORDS = 24, 6  # that stand for a side, and that a point is m
 _SAGITTA = np.pi / 16 / _CHORDS  # how far each strays from a quarter of a circle, as a share of its length
 _SAMPLES = np.linspace(0, 1, 5)
 _MOST_ROUNDS = 40
+_AWASH = 1e-6  # of a patch's length: a side so near the surface is on it
 # The slope of the cubic at a patch's other side, when it is zero at an edge. This one stretches the far nodes least.
 _FAR_SLOPE = 1.5
 _MORE_AT_EDGES, _MORE_AT_THIN_EDGES = 1, 2  # nodes, since crowding leaves fewer for the rest of the patch
@@ -222,7 +223,10 @@ def graded(
 ) -> tuple[list[GaussNodes], list[GaussNodes]]:
     """The nodes of each hull and of each chamber's water. To their orders, add the order that is wanted."""
     around = _Surroundings(Patches.join(hulls), depth)
-    singular = np.split(around.edges.singular, np.cumsum([len(hull) for hull in hulls])[:-1])
+    # The jump across a thin wall goes as r²·ln r at its waterline, and its equation feels that more than a hull's.
+    at_surface = np.abs(around.patches.sides[..., 2]).max(axis=3) < _AWASH * around.patches.lengths[..., None]
+    crowded = around.edges.singular | (at_surface & around.patches.thin[:, None, None])
+    singular = np.split(crowded, np.cumsum([len(hull) for hull in hulls])[:-1])
     return (
         [_divided(hull, crowded, around, resolution) for hull, crowded in zip(hulls, singular, strict=True)],
         [_divided(pool, np.zeros((len(pool), 2, 2), dtype=bool), around, resolution) for pool in pools],

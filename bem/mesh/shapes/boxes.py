@@ -13,6 +13,7 @@ from bem.mesh.clip import ROUNDING
 from bem.mesh.grading import GROWTH, PANELS_ACROSS, THINNEST, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
 from bem.mesh.patches.surface import Patches
+from bem.mesh.sheets import two_sided
 
 _GROWTH = 1.2 * GROWTH  # faster than on a round body, since every face is graded both ways
 _HOLLOW_GROWTH, _HOLLOW_ACROSS = 0.7, 8  # wells bring many edges, whose panels do more good spread over the walls
@@ -20,10 +21,11 @@ _MOST_ALONG = 60  # panels that slenderness alone may ask for
 
 Bounds = list[tuple[float, float]]
 """The least and greatest x, y and z of a box."""
+Face = tuple[Real, int, bool, float]
 
 
-def _cells(bounds: ArrayLike, depth: float, hollows: Sequence[ArrayLike]) -> tuple[Boolean, list[Real]]:
-    """Which cells of a grid are solid, and its planes along each axis."""
+def _cells(bounds: ArrayLike, depth: float, hollows: Sequence[ArrayLike], lined: int = 0) -> tuple[Boolean, list[Real]]:
+    """Which cells of a grid are solid, or in the first `lined` hollows; and its planes along each axis."""
     boxes = np.array([bounds, *hollows], dtype=float)
     z = boxes[:, 2]
     rounding = ROUNDING * np.ptp(np.minimum(z[0], 0))
@@ -32,33 +34,55 @@ def _cells(bounds: ArrayLike, depth: float, hollows: Sequence[ArrayLike]) -> tup
     centers = np.stack(np.meshgrid(*[(each[1:] + each[:-1]) / 2 for each in planes], indexing="ij"), axis=-1)
     within = ((centers[..., None, :] > boxes[..., 0]) & (centers[..., None, :] < boxes[..., 1])).min(axis=-1)
     # A layer of water goes all round, except that the surface and the seabed carry the body on like mirrors.
-    filled = np.pad(within[..., 0] & ~within[..., 1:].any(axis=-1), 1)
+    filled = np.pad(within[..., 0] & ~within[..., 1 + lined :].any(axis=-1), 1)
     for level, layer, inner in ((-depth, 0, 1), (0.0, -1, -2)):
         if planes[2][layer] == level:
             filled[..., layer] = filled[..., inner]
     return filled, planes
 
 
-def block_patches(bounds: ArrayLike, depth: float = inf, hollows: Sequence[ArrayLike] = ()) -> Patches:
-    """The surface of `block`, as rectangles that line up across its walls."""
-    faces = _faces(*_cells(bounds, depth, hollows))
-    tiles = Mesh.join(_tiles(axis, outward, [np.unique(span) for span in face]) for face, axis, outward, _ in faces)
-    return Patches.from_corners(tiles.corners)
-
-
-def block(bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows: Sequence[ArrayLike] = ()) -> Mesh:
-    """The wetted surface of a box from which `hollows` are taken. Each is [[x₀, x₁], [y₀, y₁], [z₀, z₁]]."""
+def _walls(bounds: ArrayLike, depth: float, hollows: Sequence[ArrayLike], lined: int) -> tuple[list[Face], Boolean]:
+    """The faces of a block, and then its thin walls; and which are which."""
     filled, planes = _cells(bounds, depth, hollows)
+    faces = list(_faces(filled, planes))
+    solid = {face.tobytes() for face, *_ in faces}
+    sheets = []
+    for face, axis, outward, _ in _faces(*_cells(bounds, depth, hollows, lined)) if lined else ():
+        mouth = axis != 1 and face[axis, 0] == planes[axis][-1]
+        if not mouth and face.tobytes() not in solid:
+            sheets.append((face, axis, outward, inf))
+    return faces + sheets, np.arange(len(faces + sheets)) >= len(faces)
+
+
+def block_patches(bounds: ArrayLike, depth: float = inf, hollows: Sequence[ArrayLike] = (), lined: int = 0) -> Patches:
+    """The surface of `block`, as rectangles that line up across its walls."""
+    faces, thin = _walls(bounds, depth, hollows, lined)
+    tiles = Mesh.join(_tiles(axis, outward, [np.unique(span) for span in face]) for face, axis, outward, _ in faces)
+    return Patches.from_corners(tiles.corners, thin)
+
+
+def block(
+    bounds: ArrayLike, resolution: Resolution, depth: float = inf, hollows: Sequence[ArrayLike] = (), lined: int = 0
+) -> Mesh:
+    """The wetted surface of a box from which `hollows` are taken. Each is [[x₀, x₁], [y₀, y₁], [z₀, z₁]].
+
+    The first `lined` of them are a duct, with thin walls where it has no others, but at the box's top and +x end.
+    """
+    filled, planes = _cells(bounds, depth, hollows)
+    faces, thin = _walls(bounds, depth, hollows, lined)
     edges = list(_sharp_edges(filled, planes))
+    if lined:
+        edges += _sharp_edges(*_cells(bounds, depth, hollows, lined))
     shortest, middle, longest = np.sort([each[-1] - each[0] for each in planes])
     growth = _HOLLOW_GROWTH if hollows else _GROWTH * float(plate_factor(shortest, middle))
     coarsest = max(middle / (_HOLLOW_ACROSS if hollows else PANELS_ACROSS), longest / _MOST_ALONG)
     grids = [
         (axis, outward, [_nodes(face, along, edges, growth, min(coarsest, ducted), resolution) for along in range(3)])
-        for face, axis, outward, ducted in _faces(filled, planes)
+        for face, axis, outward, ducted in faces
     ]
     resolution.require_few(sum(int(np.prod([max(1, len(line) - 1) for line in lines])) for *_, lines in grids))
-    return Mesh.join(_tiles(*grid) for grid in grids)
+    tiles = [_tiles(*grid) for grid in grids]
+    return two_sided(Mesh.join(tiles), thin.repeat([len(each) for each in tiles]))
 
 
 def _planes(limits: Real, middle: bool) -> Real:
@@ -73,7 +97,7 @@ def _span(planes: list[Real], index: Integer, flat: Sequence[int]) -> Real:
     return np.array([planes[axis][[at, at + (axis not in flat)]] for axis, at in enumerate(index)])
 
 
-def _faces(filled: Boolean, planes: list[Real]) -> Iterator[tuple[Real, int, bool, float]]:
+def _faces(filled: Boolean, planes: list[Real]) -> Iterator[Face]:
     """Each rectangle between body and water.
 
     It comes as its bounds, its normal's axis, whether that points up the axis, and the largest panel that it may have.

@@ -1,6 +1,6 @@
 """Bodies of revolution: their wetted surfaces, graded toward sharp edges."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from math import inf
 
@@ -14,20 +14,42 @@ from bem.mesh.panels import Mesh
 from bem.mesh.patches.of_shapes import of_revolution, straight
 from bem.mesh.patches.surface import Patches
 from bem.mesh.plane import sides_of, signed_area
+from bem.mesh.shapes.profiles import solids_and_fins
+from bem.mesh.sheets import two_sided
 
 _FEWEST_AROUND = 32  # a polygon of so many sides strays 0.3 % from its circle
 _FEWEST_ROUND_SPHERE = 48  # more, since a sphere has no edges that would bring it smaller panels
 _MOST_ROWS = 100  # down a bore, so that a long, thin tube stays affordable
+_RIM = 0.1  # of the largest panel: the rim of a thin wall is graded as the edge of a plate so thick would be
 _SHARP = np.radians(30)  # a gentler turn makes the flow too weakly singular to grade toward
 
 
-def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> Mesh:
-    """The wetted surface of the body whose section is the closed polygon `profile`, of points (r, z)."""
-    sides = _wetted_sides(profile, depth)
-    if not len(sides):
+def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf, closed: bool = True) -> Mesh:
+    """The wetted surface of the body whose section is `profile`, of points (r, z), and is `closed` or else a line.
+
+    Where it has water on both sides, it is a thin wall.
+    """
+    sides, fins = _wetted_parts(profile, depth, closed)
+    if not len(sides) + len(fins):
         return Mesh.join([])
+    coarsest = _coarsest(np.concatenate([sides, fins]))
+    of_solid = _solid_sizes(sides, coarsest) if len(sides) else lambda points: np.full(len(points), coarsest)
+    rims = _rims(fins, sides, depth)
+
+    def size(points: Real) -> Real:
+        near_rims = edge_size(np.linalg.norm(points[:, None] - rims, axis=2), _RIM * coarsest).min(axis=1, initial=inf)
+        return np.minimum.reduce([of_solid(points), near_rims, resolution.wave_size(points[:, 1])])
+
+    solids = [resolution.divide(start, end, size) for start, end in _aligned(sides, coarsest)]
+    sheets = [resolution.divide(start, end, size) for start, end in fins]
+    mesh = _revolve(solids + sheets, resolution)
+    thin = np.repeat([False, True], [sum(len(line) - 1 for line in lines) for lines in (solids, sheets)])
+    return two_sided(mesh, thin.repeat(len(mesh) // len(thin)))
+
+
+def _solid_sizes(sides: Real, coarsest: float) -> Callable[[Real], Real]:
+    """The largest panel that a solid's edges and its bore allow, as a function of points (r, z)."""
     edges, thicknesses = _sharp_edges(sides)
-    coarsest = _coarsest(sides)
     thicknesses = np.maximum(thicknesses, coarsest / THINNEST)
     bore = _bore(sides)
     growth = GROWTH if bore else GROWTH * plate_factor(thicknesses, 2 * edges[:, 0] + thicknesses)
@@ -37,18 +59,23 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf) -> 
         graded = edge_size(np.linalg.norm(points[:, None] - edges, axis=2), thicknesses, growth).min(
             axis=1, initial=coarsest
         )
-        ducted = in_bore * np.maximum(1, points[:, 0] / (bore or inf) - 1)
-        return np.minimum.reduce([graded, ducted, resolution.wave_size(points[:, 1])])
+        return np.minimum(graded, in_bore * np.maximum(1, points[:, 0] / (bore or inf) - 1))
 
-    meridians = [resolution.divide(start, end, size) for start, end in _aligned(sides, coarsest)]
-    return _revolve(meridians, resolution)
+    return size
 
 
-def revolved_patches(profile: ArrayLike, depth: float = inf) -> Patches:
+def _rims(fins: Real, sides: Real, depth: float) -> Real:
+    """The points (r, z) at which thin walls end in the water."""
+    ends, counts = np.unique(np.concatenate([fins, sides]).reshape(-1, 2), axis=0, return_counts=True)
+    r, z = ends.T
+    return ends[(counts == 1) & (r > 0) & (z < 0) & (z > -depth)]
+
+
+def revolved_patches(profile: ArrayLike, depth: float = inf, closed: bool = True) -> Patches:
     """The same surface, exactly."""
-    sides = _wetted_sides(profile, depth)
-    aligned = list(_aligned(sides, _coarsest(sides)))
-    return of_revolution(straight(np.array(aligned)))
+    sides, fins = _wetted_parts(profile, depth, closed)
+    aligned = np.reshape(list(_aligned(sides, _coarsest(np.concatenate([sides, fins])))), (-1, 2, 2))
+    return Patches.join([of_revolution(straight(aligned)), Patches.of(of_revolution(straight(fins)).nets, thin=True)])
 
 
 def _coarsest(sides: Real) -> float:
@@ -94,16 +121,21 @@ def _arc(radius: float, height: float, resolution: Resolution, depth: float, few
     return arc
 
 
-def _wetted_sides(profile: ArrayLike, depth: float) -> Real:
-    """The polygon's sides (side, 2, 2) below the surface, without those on the axis or the seabed."""
-    polygon = np.asarray(profile, dtype=float)
-    polygon = polygon[(polygon != np.roll(polygon, 1, axis=0)).any(axis=1)]
-    if signed_area(polygon) < 0:
-        polygon = polygon[::-1]
-    z = polygon[:, 1].copy()
+def _wetted_parts(profile: ArrayLike, depth: float, closed: bool) -> tuple[Real, Real]:
+    """The sides (side, 2, 2) of a profile that have water on their right, and those that have it on both sides."""
+    points = np.array(profile, dtype=float)
+    z = points[:, 1].copy()
     for level in (0.0, -depth):
-        polygon[np.abs(z - level) <= ROUNDING * np.ptp(np.minimum(z, 0)), 1] = level
-    sides = sides_of(polygon)
+        points[np.abs(z - level) <= ROUNDING * np.ptp(np.minimum(z, 0)), 1] = level
+    polygons, fins = solids_and_fins(np.vstack([points, points[:1]]) if closed else points)
+    if closed and not len(fins):
+        polygons = [points[(points != np.roll(points, 1, axis=0)).any(axis=1)]]  # in the order that it was given
+    sides = [sides_of(each if signed_area(each) >= 0 else each[::-1]) for each in polygons]
+    return _in_water(np.concatenate([fins[:0], *sides]), depth), _in_water(fins, depth)
+
+
+def _in_water(sides: Real, depth: float) -> Real:
+    """The `sides` below the surface, without those on the axis or the seabed."""
     r, z = sides.transpose(2, 0, 1)
     sides = sides[(z.min(axis=1) < 0) & (z.max(axis=1) > -depth) & (r.max(axis=1) > 0)]
     for side, dry in zip(*np.nonzero(sides[..., 1] > 0), strict=True):

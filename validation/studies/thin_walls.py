@@ -1,0 +1,176 @@
+"""Walls of no thickness
+
+An open tube, the chamber inside it and a submerged disc are compared with eigenfunction solutions, over every row and
+every column of their tables but the mean drift. Each is solved as a shape, and from an open shell of 64 sides in a
+GDF. That polygon has the circle's area, since a file's facets are the geometry: one with its nodes on the circle is
+0.08 % narrower, which puts the disc's pitch 0.6 % out and moves the tube's resonances.
+
+A figure is the largest error in any column, as a share of that column's peak. Rows
+on a sharp resonance, where a coefficient changes over 100 times as fast as the frequency, are given apart. They are
+judged by the error in that coefficient's modulus, and by the shift of frequency that would explain all its error. Their
+error in any column is reported too. It is largest where the tube's added mass passes steeply through zero, and there
+single precision limits it.
+
+A heave plate on a spar has no exact solution. It is compared with solid plates, which the solver treats by another
+equation, as they are made thinner. Their excess falls as t·ln t and t with the thickness t, which gives their limit.
+
+WAMIT's spar with three helical strakes is solved from its low-order file, and compared with WAMIT's run on those panels
+and with its higher-order run on the exact surface. The yaw terms come almost wholly from the strakes. The two runs
+differ from each other, so these figures are only reported.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array
+from bem.mesh import Mesh, write_mesh
+from validation.findings import Finding, percent_of_peak
+from validation.hulls import own_terms, solved, tube
+from validation.references import exact_table, reference_data
+
+SHARP = 100  # |d ln(coefficient) / d ln(frequency)|
+SIDES = 64
+SETTINGS = (("by default", {}, 1.0), ("`tolerance = 1e-3`", {"tolerance": 1e-3}, 0.1))
+"""A label, the table [mesh], and the error allowed, in % of peak."""
+
+TUBE = tube(4.5, 4.5, 3.0, dofs=["Surge", "Pitch"])
+DISC = {"name": "disc", "shape": {"kind": "disc", "radius": 5.0}, "position": [0, 0, -2.5], "dofs": ["Heave", "Pitch"]}
+TABLES = {
+    "thin_tube": (TUBE, 10.0, [(4.5, -3), (4.5, 1)]),
+    "owc_circular_thin": (TUBE | {"dofs": []}, 10.0, [(4.5, -3), (4.5, 1)]),
+    "thin_disc": (DISC, 12.0, [(0, 0), (5, 0)]),
+}
+"""Each table's body, its depth of water, and the ends (r, z) of the line that sweeps its shell."""
+
+THICKNESSES = np.array([0.08, 0.04, 0.02])  # m, of a plate 8 m across
+MODES = {"Surge": 1, "Sway": 2, "Heave": 3, "Roll": 4, "Pitch": 5, "Yaw": 6}
+
+
+def shell(ends: list[tuple[float, float]], rows: int = 8) -> Mesh:
+    """The panels that a straight line sweeps round the z axis."""
+    r, z = np.linspace(*ends, rows + 1).T[..., None]
+    plan = r * np.exp(2j * np.pi * (np.arange(SIDES + 1) % SIDES) / SIDES) / np.sqrt(np.sinc(2 / SIDES))
+    return Mesh.from_grid(np.stack(np.broadcast_arrays(plan.real, plan.imag, z), axis=-1))
+
+
+def columns(database: xr.Dataset) -> dict[str, Array]:
+    """A database's curves, by the names that the tables give them."""
+    waves = database.isel(wave_direction=0)
+    found = {}
+    dofs = waves["radiating_dof"].values if "added_mass" in waves else ()
+    for dof in dofs:
+        found[f"F{MODES[dof]}"] = waves["excitation_force"].sel(influenced_dof=dof).values
+        for moving in dofs:
+            pair = waves.sel(influenced_dof=dof, radiating_dof=moving)
+            found[f"A{MODES[dof]}{MODES[moving]}"] = pair["added_mass"].values
+            found[f"B{MODES[dof]}{MODES[moving]}"] = pair["radiation_damping"].values
+    if "excitation_flux" in waves:
+        found["Y"] = waves["radiation_admittance"].values.ravel()
+        found["qe"] = waves["excitation_flux"].values.ravel()
+    return found
+
+
+def table_errors(ours: dict[str, Array], table: dict[str, Array], rows: Any = slice(None)) -> Array:
+    """For each of a table's `rows`, the largest error in any column, in % of that column's peak."""
+    judged = table.keys() - {"omega", "period", "k", "cond", "Fx"}
+    return 100 * np.max([np.abs(ours[key] - table[key][rows]) / np.abs(table[key]).max() for key in judged], axis=0)
+
+
+def _on_resonance(what: str, ours: dict[str, Array], table: dict[str, Array], sharp: Array) -> Iterator[Finding]:
+    def resonating(curves: dict[str, Array]) -> Array:
+        return (curves["A11"] + 1j * curves["B11"] / table["omega"] if "A11" in table else curves["Y"])[sharp]
+
+    ratios = resonating(ours) / resonating(table)
+    at = f"{', '.join(map(str, table['omega'][sharp]))} rad/s"
+    worst = table_errors(ours, table)[sharp].max()
+    yield Finding(
+        f"{what}: resonance's frequency", 100 * max(abs(ratios - 1) / table["cond"][sharp]), "%", 0.02, note=at
+    )
+    yield Finding(f"{what}: its height", 100 * max(abs(abs(ratios) - 1)), "%", 0.5, note=f"{worst:.2g} % of any peak")
+
+
+def _against_tables(folder: Path) -> Iterator[Finding]:
+    for name, (body, depth, ends) in TABLES.items():
+        write_mesh(shell(ends), path := folder / f"{name}.gdf")
+        from_file = body | {"shape": None, "mesh": path, "thin": True}
+        table = exact_table(name)
+        sharp = table.get("cond", 0 * table["omega"]) > SHARP
+        for source, given in (("shape", body), ("file", from_file)):
+            for label, mesh, limit in SETTINGS:
+                ours = columns(solved(depth, table["omega"], body=[given], mesh=mesh))
+                what = f"`{name}`, {source}, {label}"
+                error = table_errors(ours, table)[~sharp].max()
+                yield Finding(what, error, "% of peak", at_most=limit, note=f"{(~sharp).sum()} rows")
+                if sharp.any():
+                    yield from _on_resonance(what, ours, table, sharp)
+
+
+def plated_spar(thickness: float) -> Array:
+    """Added mass, damping and excitation (curve, omega), in heave and in pitch, of a spar with a plate at its keel."""
+    low = -6 - thickness / 2
+    high = -6 + thickness / 2
+    shape = {"kind": "revolved", "profile": [(0, low), (4, low), (4, high), (2, high), (2, 0)]}
+    if not thickness:
+        shape = {"kind": "cylinder", "radius": 2, "draft": 6, "plate_radius": 4}
+    body = {"name": "spar", "shape": shape, "dofs": ["Heave", "Pitch"]}
+    database = solved(20.0, (0.5, 0.9, 1.3, 1.7), body=[body], mesh={"tolerance": 3e-4})
+    return np.array([*own_terms(database, "Heave"), *own_terms(database, "Pitch")])
+
+
+def _against_solid_plates() -> Iterator[Finding]:
+    sheet = plated_spar(0.0)
+    solids = np.array([plated_spar(each) for each in THICKNESSES])
+    for thickness, curves in zip(THICKNESSES, solids, strict=True):
+        error = max(map(percent_of_peak, curves, sheet))
+        yield Finding(f"Heave plate 8 m across: a solid one {100 * thickness:g} cm thick", error, "% of peak")
+    terms = np.column_stack([THICKNESSES**0, THICKNESSES * np.log(THICKNESSES), THICKNESSES])
+    limit = np.tensordot(np.linalg.inv(terms)[0], solids, 1)
+    yield Finding("The same: the solid plates' limit", max(map(percent_of_peak, limit, sheet)), "% of peak", 0.5)
+
+
+def _wamit_curves(folder: Path, suffix: str) -> dict[str, Array]:
+    """One of WAMIT's runs, as it is normalised. Of the excitation in head waves, only the modulus is kept."""
+    found = {}
+    for name in ("radiation", "excitation"):
+        lines = (folder / f"{name}{suffix}.csv").read_text().splitlines()
+        rows = np.genfromtxt(lines[1:], delimiter=",", names=True, dtype=None, encoding=None)
+        for i in MODES.values():
+            own = rows[rows["i"] == i]
+            if name == "excitation":
+                found[f"F{i}"] = own["modulus"][(own["heading_deg"] == 0) & (own["method"] == "diffraction")]
+                continue
+            for j in MODES.values():
+                found[f"A{i}{j}"] = own["A"][own["j"] == j]
+                found[f"B{i}{j}"] = own["B"][own["j"] == j]
+    return found
+
+
+def _against_wamit() -> Iterator[Finding]:
+    folder = reference_data() / "cases" / "wamit_spar_strakes"
+    length = 18.0
+    gravity = 9.80665
+    omegas = np.sqrt(np.array([0.1, 0.5, 1.0]) * gravity / length)
+    water = {"depth": np.inf, "gravity": gravity, "density": 1000.0}
+    ours = columns(solved(water, omegas, body=[{"name": "spar", "mesh": folder / "test09.gdf", "thin": True}]))
+    low = _wamit_curves(folder, "")
+    high = _wamit_curves(folder, "_high_order")
+    for key in ("A11", "A33", "A55", "A36", "A66", "B11", "B33", "B55", "F1", "F3", "F5"):
+        turns = sum(int(mode) > 3 for mode in key[1:])
+        scale = 1000.0 * length ** (3 + turns) * {"A": 1.0, "B": omegas, "F": gravity / length}[key[0]]
+        values = np.abs(ours[key] / scale) if key[0] == "F" else ours[key] / scale
+        apart = f"{percent_of_peak(values, high[key]):.2g} % from the higher-order run, "
+        apart += f"and that run {percent_of_peak(high[key], low[key]):.2g} % from the low-order one"
+        error = percent_of_peak(values, low[key])
+        yield Finding(f"Straked spar, {key}: against WAMIT's low order", error, "% of peak", note=apart)
+
+
+def run() -> Iterator[Finding]:
+    with TemporaryDirectory() as folder:
+        yield from _against_tables(Path(folder))
+    yield from _against_solid_plates()
+    yield from _against_wamit()
