@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from bem.arrays import Boolean, Integer, Real
+from bem.arrays import Array, Boolean, Integer, Real
 from bem.green import pairs, patch_rules
 from bem.green.compiling import in_threads, thread_count
-from bem.green.lookup import WaveTable, image_sign
+from bem.green.lookup import WaveTable
 from bem.green.neighbours import neighbours
 from bem.green.patch_integrals import TERMS, correct_patches, sum_terms
 from bem.green.products import entries_of
@@ -22,8 +22,6 @@ from bem.mesh.patches.surface import TO_POWERS
 _REACH = np.array([0.0, 12.0, 5.5, 3.6, *[3.0] * (MOST_ORDER - 3)])
 _MORE_POINTS, _FEWEST_POINTS = 2, 5  # each way in a cell: beyond the patch's order, and in all
 _THIN_POINTS = 1  # more again with thin walls, whose large integrals over neighbouring patches nearly cancel
-# Radians of wave between nodes. Past the first the series in ν is no use, and by the second the surface is a node.
-_RESOLVED, _UNRESOLVED = 2.5, 5.0
 
 
 @cache
@@ -38,11 +36,15 @@ def _gauss_rules() -> Real:
 
 
 class _Sparse(NamedTuple):
-    """A sparse matrix by rows, with `values` (entry, layer)."""
+    """A sparse matrix by rows, with `values` (entry, layer).
+
+    For the surface image, `lengths` are each entry's distance from its patch, or half that patch's spacing if more.
+    """
 
     starts: Integer
     columns: Integer
     values: Real
+    lengths: Real
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +63,17 @@ class NearPatches:
     _of_surface: dict[float, _Sparse] = field(default_factory=dict)
 
     @cached_property
-    def _shapes(self) -> tuple[Real, Real, Real, Integer, Real]:
-        nets = self.nodes.patches.nets
+    def _shapes(self) -> tuple[Array, ...]:
+        """The patches as `patch_rules` has them, each field for them all."""
+        nodes, nets = self.nodes, self.nodes.patches.nets
+        lengths = nodes.patches.lengths.max(axis=1)
         shapes = TO_POWERS @ np.moveaxis(nets - nets[:, :1, :1], 3, 1) @ TO_POWERS.T
+        shapes = shapes.reshape(len(nets), 3, patch_rules.POWERS, patch_rules.POWERS)
         # Rounding would hide that most patches are straight one way or both.
-        shapes[abs(shapes) < 1e-11 * self.nodes.patches.lengths.max(axis=1)[:, None, None, None]] = 0.0
+        shapes[abs(shapes) < 1e-11 * lengths[:, None, None, None]] = 0.0
         shapes[:, :, 0, 0] += nets[:, 0, 0]
-        arrays = shapes, self.nodes.slopes, self.nodes.rules[:, :, 0], self.nodes.orders, self.nodes.senses
-        return tuple(np.ascontiguousarray(array) for array in arrays)  # type: ignore[return-value]
+        fields = shapes, nodes.slopes, nodes.rules[:, :, 0], nodes.orders, nodes.senses, lengths
+        return tuple(map(np.ascontiguousarray, fields))
 
     @cached_property
     def _rules(self) -> tuple[Real, Integer, Real, Integer]:
@@ -121,7 +126,14 @@ class NearPatches:
         shares = [busy[start :: 4 * thread_count()].copy() for start in range(min(4 * thread_count(), len(busy)))]
         arguments = self._shapes, self._rules, (exact, rounded, own), listed
         in_threads(lambda share: correct_patches(*arguments, (share, floor), out), shares)
-        return _Sparse(entries[first_pair].astype(np.int32), *out)
+        lengths = np.repeat(self._seen_from(exact[rows, :3], patches), np.diff(entries)) if terms > 1 else np.empty(0)
+        return _Sparse(entries[first_pair].astype(np.int32), *out, lengths.astype(np.float32))
+
+    def _seen_from(self, images: Real, patches: Integer) -> Real:
+        nets = self.nodes.patches.nets
+        beyond = np.maximum(nets.min(axis=(1, 2))[patches] - images, images - nets.max(axis=(1, 2))[patches])
+        gaps = np.linalg.norm(np.maximum(beyond, 0), axis=1)
+        return np.maximum(gaps, self.nodes.spacings.max(axis=1)[patches] / 2)
 
     def _matrices(self, pattern: _Sparse, layers: Real) -> list[csr_array]:
         shape = len(self.points), len(self.nodes)
@@ -139,21 +151,6 @@ class NearPatches:
         of_hull = entries_of(double, ~self.on_surface[double.indices])
         return single, of_hull, *(entries_of(each, self.on_surface[each.indices]) for each in (single, double))
 
-    def _weights(self, nu: float) -> Real:
-        """(node, weight), for `sum_terms`."""
-        weights = np.zeros((len(self.nodes), TERMS + 2), dtype=np.float32)
-        if nu == np.inf:
-            weights[:, [0, TERMS]] = image_sign(nu), 1.0
-            return weights
-        radians = nu * self.nodes.spacings.max(axis=1)[self.nodes.patch]
-        share = np.clip((radians - _RESOLVED) / (_UNRESOLVED - _RESOLVED), 0, 1)
-        short = share**2 * (3 - 2 * share)
-        weights[:, 0] = 1 - 2 * short
-        weights[:, 1:TERMS] = 2 * np.outer(1 - short, nu ** np.arange(1, TERMS))
-        weights[:, TERMS] = ~self.on_surface
-        weights[:, TERMS + 1] = nu * self.on_surface
-        return weights
-
     def at(self, table: WaveTable) -> tuple[list[csr_array], list[csr_array]]:
         """The matrices to add to the single layer, and those to add to the double layer."""
         single, double, surface_single, surface_double = self._rankine
@@ -161,7 +158,7 @@ class NearPatches:
             self._of_surface[table.floor] = self._corrected(0.0, TERMS, table.floor)
         image = self._of_surface[table.floor]
         layers = np.empty((2, len(image.columns)), dtype=np.float32)
-        sum_terms(image.columns, image.values, self._weights(table.nu), layers)
+        sum_terms(image.columns, (image.values, image.lengths), self.on_surface, float(table.nu), layers)
         image_single, image_double = self._matrices(image, layers)
         # G vanishes on the surface at infinite frequency, so there ∂G/∂ζ cannot be had as νG.
         of_surface = surface_double if table.nu == np.inf else np.float32(table.nu) * surface_single

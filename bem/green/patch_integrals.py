@@ -16,7 +16,7 @@ from math import log, sqrt
 
 import numpy as np
 
-from bem.arrays import Integer, Real
+from bem.arrays import Boolean, Integer, Real
 from bem.green.compiling import inlined, inner_kernel, kernel
 from bem.green.patch_rules import (
     AREA,
@@ -38,6 +38,9 @@ TERMS = 4
 _CLEAR = 0.9
 _SMALLEST = 1e-6  # cell, as a share of its patch. A point that is closer than that is on the patch
 _DEEPEST = 200
+# In radians of the wave. Seen from beyond the first, the series is a poor guide to the wave term. From the second,
+# the surface is nearly a node of the potential, as at infinite frequency.
+_LONG, _SHORT = 1.25, 2.5
 
 
 @inner_kernel
@@ -57,8 +60,12 @@ def _rankine(target: Real, rule: Real, single: Real, double: Real) -> None:
 
 
 @inner_kernel
-def _wave_terms(target: Real, rule: Real, floor: float, values: Real) -> None:
-    """The layers of A₁ to A₃, in rows 2 to 7 of `values`. R + s is kept above `floor`, as it is in `evaluate_run`."""
+def _wave_terms(target: Real, rule: Real, lengths: tuple[float, float], values: Real) -> None:
+    """The layers of A₁ to A₃, in rows 2 to 7 of `values`.
+
+    The `lengths` are the logarithm's unit, and the floor that R + s is kept above, as it is in `evaluate_run`.
+    """
+    unit, floor = lengths
     bx, by, bz = target[3], target[4], target[5]
     plain = bx == by == bz == 0
     for at in range(np.uint64(values.shape[1])):
@@ -69,7 +76,7 @@ def _wave_terms(target: Real, rule: Real, floor: float, values: Real) -> None:
         r = sqrt(radius2 + s * s)
         inverse = 1 / r
         beyond = 1 / (r + s)
-        ln = log(r + s)
+        ln = log((r + s) / unit)
         # From A₋₁ on; and (∂A/∂R)/R from A₀ on.
         terms = s * inverse**3, inverse, -ln, s * ln - r, (radius2 / 4 - s * s / 2) * ln + 0.75 * s * r - radius2 / 4
         spreads = -(inverse**3), -inverse * beyond, -beyond, (ln + s * beyond) / 2 - 0.25
@@ -86,10 +93,10 @@ def _wave_terms(target: Real, rule: Real, floor: float, values: Real) -> None:
 
 
 @inlined
-def _layers(target: Real, rule: Real, floor: float, values: Real) -> None:
+def _layers(target: Real, rule: Real, lengths: tuple[float, float], values: Real) -> None:
     _rankine(target, rule, values[0], values[1])
     if len(values) > 2:
-        _wave_terms(target, rule, floor, values)
+        _wave_terms(target, rule, lengths, values)
 
 
 @kernel
@@ -102,7 +109,7 @@ def _add_rule(patch: Patch, count: int, room: tuple[Real, Real], targets: Real, 
     fill_basis(patch, rule, factors, basis)
     values = np.empty((len(chosen), layers, count))
     for slot in range(len(chosen)):
-        _layers(targets[chosen[slot]], rule, 0.0, values[slot])
+        _layers(targets[chosen[slot]], rule, (patch[5], 0.0), values[slot])
     products = values.reshape(-1, count) @ basis.T
     for slot in range(len(chosen)):
         for layer in range(layers):
@@ -154,7 +161,7 @@ def _add_own(
     patch: Patch, node: int, gauss: Real, room: tuple[Real, Real], targets: Real, chosen: Integer, sums: Real
 ) -> None:
     """Integrate over the patch for one target, which is its own `node`: a cell centred on that, and then the rest."""
-    _, _, nodes, orders, _ = patch
+    nodes, orders = patch[2], patch[3]
     u, v = nodes[0, node // orders[1]], nodes[1, node % orders[1]]
     cell = np.array([max(2 * u - 1, 0.0), min(2 * u, 1.0), max(2 * v - 1, 0.0), min(2 * v, 1.0)])
     count, missed = round_node(patch, cell, gauss, room[0])
@@ -182,7 +189,7 @@ def correct_patch(
     room = np.empty((ROWS, longest)), np.empty((2, patch[3].max(), longest))
     values = np.empty(sums.shape[1:])
     for target in range(len(own)):
-        _layers(rounded[target], point_rule[0], point_rule[1], values)
+        _layers(rounded[target], point_rule[0], (patch[5], point_rule[1]), values)
         sums[target] -= values
         if own[target] >= 0:
             _add_own(patch, own[target], gauss, room, exact, np.array([target]), sums)
@@ -191,7 +198,7 @@ def correct_patch(
 
 @kernel
 def correct_patches(
-    shapes: tuple[Real, Real, Real, Integer, Real],
+    shapes: tuple[Real, Real, Real, Integer, Real, Real],
     rules: tuple[Real, Integer, Real, Integer],
     targets: tuple[Real, Real, Integer],
     pairs: tuple[Integer, Integer, Integer],
@@ -212,7 +219,7 @@ def correct_patches(
         nodes = first[j + 1] - first[j]
         own = targets[2][near] - first[j]
         own[own >= nodes] = -1
-        patch = shapes[0][j], shapes[1][j], shapes[2][j], shapes[3][j], shapes[4][j]
+        patch = shapes[0][j], shapes[1][j], shapes[2][j], shapes[3][j], shapes[4][j], shapes[5][j]
         rule = gauss[orders[j], :, : orders[j]].copy()
         points = point_rule[:, first[j] : first[j + 1]].copy()
         sums = np.zeros((len(near), values.shape[1], nodes))
@@ -226,16 +233,22 @@ def correct_patches(
 
 
 @inner_kernel
-def sum_terms(columns: Integer, terms: Real, weights: Real, out: Real) -> None:
-    """The single and double layer (2, entry) from the `terms` (entry, layer), with `weights` (column, term).
+def sum_terms(columns: Integer, terms: tuple[Real, Real], on_surface: Boolean, nu: float, out: Real) -> None:
+    """The single and double layer (2, entry) of the surface image and the wave term, at ν from 0 to inf.
 
-    Two more weights give the shares of the double and of the single layer that make the double layer.
+    `terms` are their layers (entry, layer), and the length on which each entry sees them.
     """
+    layers, lengths = terms
+    finite = nu < np.inf
     for entry in range(len(columns)):
-        column = columns[entry]
-        single = double = np.float32(0)
-        for term in range(TERMS):
-            single += weights[column, term] * terms[entry, 2 * term]
-            double += weights[column, term] * terms[entry, 2 * term + 1]
+        share = min(max((nu * lengths[entry] - _LONG) / (_SHORT - _LONG), 0.0), 1.0)
+        short = share * share * (3 - 2 * share)
+        single = (1 - 2 * short) * layers[entry, 0]
+        double = (1 - 2 * short) * layers[entry, 1]
+        weight = 2 * (1 - short)
+        for term in range(1, TERMS if finite else 0):
+            weight *= nu
+            single += weight * layers[entry, 2 * term]
+            double += weight * layers[entry, 2 * term + 1]
         out[0, entry] = single
-        out[1, entry] = weights[column, TERMS] * double + weights[column, TERMS + 1] * single
+        out[1, entry] = nu * single if finite and on_surface[columns[entry]] else double

@@ -1,7 +1,7 @@
 """Quadrature rules on a piece of a curved patch.
 
-A patch is the tuple (shape, slopes, nodes, orders, sense), as `GaussNodes` has them, but with the shape (axis, power,
-power) in powers of 2u - 1 and 2v - 1. Places on it are given by the two values of t, here called u and v.
+A patch is the tuple (shape, slopes, nodes, orders, sense, length), as `GaussNodes` has them, but with the shape (axis,
+power, power) in powers of 2u - 1 and 2v - 1. Places on it are given by the two values of t, here called u and v.
 """
 
 from math import asinh, ceil, cosh, sinh, sqrt
@@ -11,15 +11,15 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.mesh.patches.surface import DEGREE
 
 # The rows of a rule: each point's u, v and weight; then its position, vector area, area and core.
 U, V, WEIGHT, POSITION, VECTOR_AREA, AREA, CORE, ROWS = 0, 1, 2, 3, 6, 9, 10, 17
 _ALONG_U, _ALONG_V = 11, 14
 _LONGEST_SWEEP = 1.8  # of τ under one Gauss rule, round a node: the kernels have poles π/2 from the real axis
 MOST_SWEEPS = 8
+POWERS = 7  # each way in a shape. The loops over them are unrolled, so it is fixed here, where the kernel cache sees it
 
-Patch = tuple[Real, Real, Real, Any, float]
+Patch = tuple[Real, Real, Real, Any, float, float]
 
 
 @inlined
@@ -32,9 +32,9 @@ def _crowded(start: float, end: float, t: float) -> tuple[float, float]:
 
 @inlined
 def _horner(powers: Real, row: int, x: float) -> tuple[float, float]:
-    value = powers[row, DEGREE]
+    value = powers[row, POWERS - 1]
     slope = 0.0
-    for power in range(DEGREE - 1, -1, -1):
+    for power in range(POWERS - 2, -1, -1):
         slope = slope * x + value
         value = value * x + powers[row, power]
     return value, slope
@@ -43,14 +43,14 @@ def _horner(powers: Real, row: int, x: float) -> tuple[float, float]:
 @inner_kernel
 def place(patch: Patch, count: int, rule: Real) -> None:
     """Fill in the positions and areas of the first `count` points of `rule`."""
-    shape, slopes, _, _, sense = patch
+    shape, slopes, sense = patch[0], patch[1], patch[4]
     (u_start, u_end), (v_start, v_end) = slopes[0], slopes[1]
     for axis in range(3):
         powers = shape[axis]
         position, along_u, along_v = rule[POSITION + axis], rule[_ALONG_U + axis], rule[_ALONG_V + axis]
         position[:count] = along_u[:count] = along_v[:count] = 0.0
-        for row in range(DEGREE, -1, -1):
-            if not powers[row].any() and not powers[row:].any():
+        for row in range(POWERS - 1, -1, -1):
+            if not powers[row:].any():
                 continue
             for at in range(np.uint64(count)):
                 x = _crowded(u_start, u_end, rule[U, at])[0]
@@ -78,7 +78,7 @@ def place(patch: Patch, count: int, rule: Real) -> None:
 @inner_kernel
 def fill_basis(patch: Patch, rule: Real, factors: Real, basis: Real) -> None:
     """Each node's polynomial at the rule's points, in `basis` (node, point). `factors` is room for two directions."""
-    _, _, nodes, orders, _ = patch
+    nodes, orders = patch[2], patch[3]
     count = np.uint64(basis.shape[1])
     for axis in range(2):
         places = rule[U + axis]

@@ -16,7 +16,6 @@ from bem.mesh.patches.surface import Patches
 
 MOST_ORDER = 12
 _POINTED = 1e-6  # a side this much shorter than its patch is a triangle's apex
-_WAVE_REACH = 0.25  # in a patch's length: the short waves that it cannot follow have died away at this depth
 
 
 @cache
@@ -140,8 +139,7 @@ class GaussNodes:
     @cached_property
     def limiting_size(self) -> float:
         """The spacing that limits the shortest wave: the widest on the patches that such a wave reaches."""
-        depths = -self.patches.nets[..., 2].max(axis=(1, 2)) / self.patches.lengths.max(axis=1)
-        return float(self.spacings[depths <= max(_WAVE_REACH, depths.min())].max())
+        return float(self.spacings[self.patches.at_surface].max(initial=self.spacings.min()))
 
     @cached_property
     def thin(self) -> Boolean:

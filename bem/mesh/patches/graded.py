@@ -23,10 +23,11 @@ _TURN, _WAVELENGTHS, _SUBMERGENCES, _DEPTHS, _HULLS = np.radians(65), 0.5, 2.5, 
 _LAYER = 4.0  # the distance from an edge, or the width of a gap, may change by this factor over a patch
 _EDGE_LAYER = 30.0  # the patch on an edge, whose nodes crowd toward it, may be this many times the edge's own scale
 _FINEST = 1e-3  # an edge's scale is no less than this share of its length, nor a gap than this share of its patch
-# A patch with less than this share of its hull's area counts for little. It is not divided for edges or gaps, which also
-# ends the grading into corners, and it may turn further and has no more nodes for its edges.
+# A patch with less than this share of its hull's area counts for little. It is not divided for edges or gaps, which
+# also ends the grading into corners. It may turn further, and has no more nodes for its edges.
 _MINOR, _MINOR_TURN = 0.005, np.radians(100)
 _EASY = 0.3  # a patch that spans less than this share of what it may, one way, has one node fewer that way
+_WAVY = 0.5  # and one at the surface that spans more than this share of what the waves allow has one more
 _CHORDS, _NEAREST_CHORDS = 24, 6  # that stand for a side, and that a point is measured from
 _SAGITTA = np.pi / 16 / _CHORDS  # how far each strays from a quarter of a circle, as a share of its length
 _SAMPLES = np.linspace(0, 1, 5)
@@ -157,7 +158,7 @@ def _demands(
     steps /= np.linalg.norm(steps, axis=-1, keepdims=True)
     bends = np.linalg.norm(np.diff(steps, axis=2), axis=-1).sum(axis=2)[..., 1:-1].max(axis=2)
     turns = bends * steps.shape[2] / (steps.shape[2] - 1) * resolution.refinement
-    turns /= np.where(minor, _MINOR_TURN, _TURN)[:, None]
+    turns /= np.where(minor[:, None], _MINOR_TURN, _TURN)
     smooth = np.maximum(turns, lengths / min(_DEPTHS * around.depth, _HULLS * extent))
 
     depths = -_both_ways(points)[..., 2]
@@ -169,12 +170,12 @@ def _demands(
     waves = _Demand(wave_share, np.select([fall > 0.5, fall < -0.5], [top, 1 - top], _evenly(wave_share).cut))
 
     on_edge, off_edge = (_both_ways(around.from_edges(points, allowed)) for allowed in (_EDGE_LAYER, 1.0))
-    edges = _in_layers(np.where(crowded.any(axis=2)[..., None, None], on_edge, off_edge))
+    edges = _in_layers(np.where((crowded[..., 0] | crowded[..., 1])[..., None, None], on_edge, off_edge))
     # A gap matters while it is far narrower than the patch.
     spans = patches.lengths[..., None, None]
     gaps = np.maximum(_both_ways(around.gaps(points, normals)), _FINEST * extent)
     layers = (edges, _in_layers(np.minimum(gaps, spans / 2)))
-    most = np.where(minor, 1.0, np.inf)[:, None]
+    most = np.where(minor[:, None], 1.0, np.inf)
     return [waves, _evenly(smooth), *(_Demand(np.minimum(each.share, most), each.cut) for each in layers)]
 
 
@@ -193,11 +194,14 @@ def _cut(patches: Patches, crowded: Boolean, demands: list[_Demand]) -> tuple[Pa
     return patches.select(parents).within(bounds), crowded[parents] & (bounds == [0, 1])
 
 
-def _with_nodes(patches: Patches, crowded: Boolean, minor: Boolean, easy: Boolean) -> GaussNodes:
-    ends = crowded.sum(axis=2)
-    slopes = np.where(crowded, 0.0, np.where(ends[..., None], _FAR_SLOPE, 1.0))
-    more = np.where(patches.thin, _MORE_AT_THIN_EDGES, _MORE_AT_EDGES * ~minor)[:, None]
-    return GaussNodes(patches, np.where(ends, more, -1 * easy), slopes, np.ones(len(patches)))
+def _with_nodes(patches: Patches, crowded: Boolean, minor: Boolean, demands: list[_Demand]) -> GaussNodes:
+    at_edge = crowded[..., 0] | crowded[..., 1]
+    slopes = np.where(crowded, 0.0, np.where(at_edge[..., None], _FAR_SLOPE, 1.0))
+    easy = np.max([each.share for each in demands], axis=0) < _EASY
+    for_edges = np.where(patches.thin[:, None], _MORE_AT_THIN_EDGES, _MORE_AT_EDGES * ~minor[:, None])
+    wavy = (demands[0].share > _WAVY) & patches.at_surface[:, None]
+    orders = np.where(at_edge, for_edges, -1 * easy) + wavy
+    return GaussNodes(patches, orders, slopes, np.ones(len(patches)))
 
 
 def _divided(patches: Patches, crowded: Boolean, around: _Surroundings, resolution: Resolution) -> GaussNodes:
@@ -205,11 +209,11 @@ def _divided(patches: Patches, crowded: Boolean, around: _Surroundings, resoluti
     least_area = _MINOR * _areas(patches).sum() / resolution.refinement**2
     done = []
     for rounds_left in reversed(range(_MOST_ROUNDS)):
-        minor = _areas(patches) < least_area
+        minor = np.less(_areas(patches), least_area)
         demands = _demands(patches, crowded, minor, extent, around, resolution)
         share = np.max([each.share for each in demands], axis=0)
         small = (share <= 1).all(axis=1) | (rounds_left == 0)
-        done.append(_with_nodes(patches, crowded, minor, share < _EASY).of_patches(small))
+        done.append(_with_nodes(patches, crowded, minor, demands).of_patches(small))
         if small.all():
             break
         failed = [_Demand(each.share[~small], each.cut[~small]) for each in demands]

@@ -12,6 +12,7 @@ from bem.arrays import Array, Boolean, Real
 from bem.mesh.panels import Mesh
 
 DEGREE = 6  # of a patch's shape each way. It follows a quarter of a circle to a millionth of the radius
+_WAVE_REACH = 0.25  # of a patch's length
 KNOTS = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
 """The values of a parameter, from 0 to 1, at which a shape is stored: Chebyshev's points."""
 TO_POWERS = np.linalg.inv(polynomial.polyvander(2 * KNOTS - 1, DEGREE))
@@ -93,6 +94,11 @@ class Patches:
     def middles(self) -> Real:
         """(patch, 3): the points at u = v = ½."""
         return self.nets[:, DEGREE // 2, DEGREE // 2]
+
+    @cached_property
+    def at_surface(self) -> Boolean:
+        """Which patches are so near the surface that the short waves which they cannot follow reach them."""
+        return self.nets[..., 2].max(axis=(1, 2)) > -_WAVE_REACH * self.lengths.max(axis=1)
 
     def panels(self, count: int) -> Mesh:
         """Each patch as `count` × `count` flat panels, with v running fastest."""
