@@ -34,13 +34,13 @@ def timed(contender: str, job: dict[str, Any], warm_up: dict[str, Any] | None = 
 
 
 def ours(job: dict[str, Any]) -> list[float]:
-    """From the mesh file to the database, with default settings. Gives the heave added mass."""
+    """From the mesh file to the database, on constant panels as the peers have them. Gives the heave added mass."""
     import bem
 
     case = bem.Case(
         water={"depth": job["depth"]},
         waves={"omegas": job["omegas"]},
-        mesh={"symmetry": job["symmetry"]},
+        mesh={"order": 1, "symmetry": job["symmetry"]},
         body=[{"name": "hull", "mesh": job["mesh"]}],
     )
     return bem.solve(case)["added_mass"].values[:, 2, 2].tolist()

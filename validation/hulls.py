@@ -45,6 +45,11 @@ def panels(database: xr.Dataset) -> str:
     return f"{int((database['panel_chamber'] < 0).sum()):,} panels"
 
 
+def nodes(database: xr.Dataset) -> str:
+    """The order that a run ended at and its count of nodes, as a finding's note."""
+    return f"order {database.order}, {database.nodes:,} nodes" if "nodes" in database.attrs else panels(database)
+
+
 def hulme(mode: str) -> np.ndarray:
     """Hulme's hemisphere in "surge" or "heave": ω²a/g, A over the displaced mass, and B over that times ω."""
     lines = (reference_data() / "tables" / f"hulme1982_{mode}.csv").read_text().splitlines()

@@ -1,8 +1,8 @@
 """Adaptive frequencies
 
 Each case gives only the two ends of its band, with `adaptive = true`. The error is that of straight lines between the
-frequencies solved, as a share of the peak, for the worst of admittance, conductance and excitation flux. The
-meshes are half as fine as the default, since only the sampling is on trial.
+frequencies solved, as a share of the peak, for the worst of admittance, conductance and excitation flux. Only the
+sampling is on trial, so every solve of a case has the same coarse mesh: `order = 1` and `refinement = 0.5`.
 
 The truth is a cubic spline through other solves on the same mesh: 121 even frequencies, with steps halved wherever the
 spline fails to foretell a new solve to 0.05 % of the peak. It shares nothing with the adaptive method.
@@ -24,6 +24,7 @@ from validation import breakwaters
 from validation.findings import Finding, percent_of_peak, save_figure
 
 TOLERANCE = 0.01
+COARSE = {"order": 1, "refinement": 0.5}
 Solver = Callable[..., tuple[Real, Complex]]
 
 
@@ -40,14 +41,14 @@ def _solver(**tables: object) -> Solver:
 def _tube(inner: float, outer: float, draft: float) -> Solver:
     shape = {"kind": "tube", "inner_radius": inner, "outer_radius": outer, "draft": draft}
     body = {"name": "tube", "shape": shape, "dofs": [], "chamber": [{"name": "tube", "at": (0, 0)}]}
-    return _solver(body=[body], mesh={"refinement": 0.5})
+    return _solver(body=[body], mesh=COARSE)
 
 
 CASES = {
     "Wide tube": (_tube(4.5, 5, 3), (0.45, 2.1)),
     "Slender tube": (_tube(1.5, 2, 5), (0.45, 2.1)),
     "Chamber in a wall, with sloshing": (
-        _solver(breakwater={**breakwaters.ENDLESS, "chamber": breakwaters.chambers(0)}, mesh={"refinement": 0.5}),
+        _solver(breakwater={**breakwaters.ENDLESS, "chamber": breakwaters.chambers(0)}, mesh=COARSE),
         (0.45, 2.1),
     ),
 }

@@ -1,9 +1,9 @@
 """The two back ends
 
-The same cases and meshes, with our Green function and with Capytaine's: a floating cylinder (radius 5 m, draft 4 m,
-in 12 m of water), and a tube OWC (radii 4.5 and 5 m, draft 3 m, in 10 m) at frequencies that include its piston
-resonance. Each figure is the largest difference over the band as a share of the curve's peak, for the worst of surge,
-heave and pitch.
+The same cases and constant panels (`order = 1`), with our Green function and with Capytaine's: a floating cylinder
+(radius 5 m, draft 4 m, in 12 m of water), and a tube OWC (radii 4.5 and 5 m, draft 3 m, in 10 m) at frequencies that
+include its piston resonance. Each figure is the largest difference over the band as a share of the curve's peak, for
+the worst of surge, heave and pitch.
 """
 
 from collections.abc import Iterator
@@ -13,11 +13,13 @@ from validation.findings import Finding, percent_of_peak
 
 FLOAT = {
     "water": {"depth": 12},
+    "mesh": {"order": 1},
     "waves": {"omegas": [0.5, 0.9, 1.3, 1.7, 2.1]},
     "body": [{"name": "float", "shape": {"kind": "cylinder", "radius": 5, "draft": 4}}],
 }
 TUBE = {
     "water": {"depth": 10},
+    "mesh": {"order": 1},
     "waves": {"omegas": [0.6, 1.2, 1.31, 1.36, 1.42, 2.0]},
     "body": [
         {

@@ -2,15 +2,15 @@
 
 The shape `bbdb`, 20 m long, 10 m wide and 7 m deep with walls 1 m thick, free in surge, heave and pitch in deep water.
 The frequencies straddle its water column's resonance. The power of its turbine is compared with what the far field
-shows to be missing from the waves. The default mesh is compared with one 1.5 times as fine, and the order is that at
-which the differences fall from a refinement of 0.5.
+shows to be missing from the waves. The default result is compared with that at `tolerance = 0.001`.
 
 Standing on the seabed, the same shape is a caisson with one chamber, which the breakwater's depth modes solve by
 another method. One of those frequencies is on the long duct's sharp resonance, which a small shift changes much.
 
-The comparison with Capytaine's back end, at a refinement of 0.5, misses its target. The cause is in Capytaine's
-integrals of 1/r over panels: they miss the hull's solid angle by up to 0.1 %, and a duct is sensitive to such a leak.
-The last figure, added after that miss, keeps Capytaine's wave terms and puts the exact integrals in place of those.
+The comparison with Capytaine's back end, on constant panels at a refinement of 0.5, misses its target. The cause is in
+Capytaine's integrals of 1/r over panels: they miss the hull's solid angle by up to 0.1 %, and a duct is sensitive to
+such a leak. The last figure, added after that miss, keeps Capytaine's wave terms and puts the exact integrals in place
+of those.
 """
 
 import warnings
@@ -20,7 +20,6 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from scipy.optimize import brentq
 
 import bem
 from bem.arrays import Complex, Real
@@ -29,7 +28,7 @@ from bem.solver.formulation.capytaine_backend import CapytaineInfluence
 from validation.absorption import far_field_loss
 from validation.breakwaters import case, chambers, worst_difference
 from validation.findings import Finding, percent_of_peak
-from validation.hulls import panels, solved
+from validation.hulls import nodes, solved
 
 SHAPE = {
     "kind": "bbdb",
@@ -45,14 +44,13 @@ COEFFICIENTS = (
     *("radiation_admittance", "excitation_flux", "motion_flux"),
 )
 OMEGAS = (0.5, 0.8, 1.1)
+COARSE_PANELS = {"order": 1, "refinement": 0.5}
 
 
-def buoy(refinement: float, omegas: tuple[float, ...] = OMEGAS, **tables: Any) -> bem.Case:
+def buoy(omegas: tuple[float, ...] = OMEGAS, **tables: Any) -> bem.Case:
     chamber = {"name": "riser", "at": (0, 0), "air_height": 3, "pto": {"kind": "linear", "conductance": 5e-3}}
     body = {"name": "buoy", "shape": SHAPE, "dofs": ("Surge", "Heave", "Pitch"), "chamber": [chamber]}
-    return bem.Case(
-        water={"depth": inf}, waves={"omegas": omegas}, mesh={"refinement": refinement}, body=[body], **tables
-    )
+    return bem.Case(water={"depth": inf}, waves={"omegas": omegas}, body=[body], **tables)
 
 
 def caisson_error(omegas: tuple[float, ...], **mesh: Any) -> float:
@@ -79,25 +77,21 @@ class WithoutLeak(CapytaineInfluence):
 
 
 def run() -> Iterator[Finding]:
-    coarse, default, fine = (bem.solve(buoy(refinement)) for refinement in (0.5, 1, 1.5))
-    response = bem.respond(default, buoy(1))
+    default = bem.solve(buoy())
+    fine = bem.solve(buoy(mesh={"tolerance": 0.001}))
+    response = bem.respond(default, buoy())
     balance = percent_of_peak(far_field_loss(response).values, response["power"].values)
-    yield Finding("Power against the far field's loss", balance, "% of peak", at_most=3, note=panels(default))
+    yield Finding("Power against the far field's loss", balance, "% of peak", at_most=3, note=nodes(default))
     for name in COEFFICIENTS:
-        yield Finding(
-            f"`{name}`: default mesh against the finer", worst_difference(default, fine, name), "% of peak", at_most=2
-        )
-    ratio = worst_difference(coarse, fine, *COEFFICIENTS) / worst_difference(default, fine, *COEFFICIENTS)
-    order = brentq(lambda power: (3**power - 1) / (1.5**power - 1) - ratio, 0.01, 10)
-    yield Finding("Order of convergence", order, at_least=1.5)
+        difference = worst_difference(default, fine, name)
+        yield Finding(f"`{name}`: by default against the finer", difference, "% of peak", at_most=1)
     band = (0.4, 0.5, 0.6, 0.8, 1.1)
-    yield Finding("On the seabed: default mesh against a caisson", caisson_error(band), "% of peak")
-    yield Finding(
-        "On the seabed: the same, extrapolated", caisson_error(band, extrapolate=True), "% of peak", at_most=1
-    )
+    yield Finding("On the seabed: by default against a caisson", caisson_error(band), "% of peak", at_most=1)
+    yield Finding("On the seabed: the same at `order = 1`", caisson_error(band, order=1), "% of peak")
+    coarse = bem.solve(buoy(mesh=COARSE_PANELS))
     with warnings.catch_warnings(action="ignore"):
-        theirs = bem.solve(buoy(0.5, backend="capytaine"))
+        theirs = bem.solve(buoy(mesh=COARSE_PANELS, backend="capytaine"))
         with patch("bem.solver.formulation.direct.CapytaineInfluence", WithoutLeak):
-            sealed = bem.solve(buoy(0.5, backend="capytaine"))
+            sealed = bem.solve(buoy(mesh=COARSE_PANELS, backend="capytaine"))
     for what, other in (("Against Capytaine's back end", theirs), ("The same, with exact integrals of 1/r", sealed)):
         yield Finding(what, worst_difference(coarse, other, *COEFFICIENTS), "% of peak", at_most=1)

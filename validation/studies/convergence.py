@@ -1,9 +1,9 @@
-"""Error under refinement
+"""Constant panels under refinement
 
-The cylinder, the pile and the tube are solved at `refinement` 0.5, 1, 1.5 and 2, at a few frequencies of their tables.
-The error must fall at every step. Its order is the slope of its logarithm against that of the refinement. Constant
-panels graded toward sharp edges tend to order 2. The tube is still short of that here, as expected where the error at a
-wall's edges offsets the leak through the wall on coarse meshes, and fades faster.
+The cylinder, the pile and the tube are solved with `order = 1` at `refinement` 0.5, 1, 1.5 and 2, at a few frequencies
+of their tables. The error must fall at every step. Its order of convergence is the slope of its logarithm against that
+of the refinement, which tends to 2 for constant panels graded toward sharp edges. The tube is still short of that here,
+as expected where the error at a wall's edges offsets the leak through the wall on coarse meshes, and fades faster.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ REFINEMENTS = (0.5, 1.0, 1.5, 2.0)
 
 def errors(refinement: float) -> dict[str, float]:
     """Errors of peak at one refinement."""
-    mesh, rows = {"refinement": refinement}, [3, 7, 13, 18]
+    mesh, rows = {"order": 1, "refinement": refinement}, [3, 7, 13, 18]
     floating, pile, owc = (
         {name: column[rows] for name, column in exact_table(table).items()}
         for table in ("truncated_cylinder", "maccamy_fuchs", "owc_circular")

@@ -5,7 +5,7 @@ to every 6th of them, which makes nine grids of 13 to 81. A grid is off if its m
 truth. It has warned if it says that the frequencies alias the echoes or step over a resonance. For each site, the least
 count that any warning asked for is solved anew. The sites and the limits were chosen before any was run, and the
 estimate's constants were set on other cases. The count that is advised was lowered after these results were seen, as it
-was about three times what was needed. The meshes are coarse, since only the sampling is on trial.
+was about three times what was needed. The meshes are coarse, at `order = 1`, since only the sampling is on trial.
 
 Three sites on a slope, with a beach and armour, are solved at 161 frequencies and given five grids of 11 to 41. The
 trial site of 1.5 by 1 km is solved at 233 even periods from 6 to 14 s, and given 30 of them. It has three chambers,
@@ -118,7 +118,7 @@ class Trial(NamedTuple):
 
 def _case(site: dict, sea: dict, count: int, **waves: Any) -> bem.Case:
     waves = site["waves"] | {"omegas": np.linspace(*(SLOPING_BAND if "seabed" in site else BAND), count)} | waves
-    return bem.Case(**site | {"waves": waves, "sea": sea, "mesh": {"refinement": 0.35}})
+    return bem.Case(**site | {"waves": waves, "sea": sea, "mesh": {"order": 1, "refinement": 0.35}})
 
 
 def _power(database: xr.Dataset, case: bem.Case, about: str = "") -> tuple[float, str]:
@@ -186,7 +186,8 @@ def _at_the_trial_site() -> Iterator[Finding]:
     trials = []
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         survey = trial_site.write_survey(Path(folder))
-        case = trial_site.site_case(survey, [130, 290, 450], np.linspace(6, 14, 233), mesh={"refinement": 0.5})
+        coarse = {"order": 1, "refinement": 0.5}
+        case = trial_site.site_case(survey, [130, 290, 450], np.linspace(6, 14, 233), mesh=coarse)
         dense = bem.solve(case)
         tables = case.model_dump(exclude_unset=True)
         plant = tables["breakwater"]["chamber"]

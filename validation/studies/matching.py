@@ -3,7 +3,7 @@
 An axisymmetric absorber that is perfectly matched captures a crest of length 1/k in heave or as a water column, and
 3/k in surge with heave, whatever its shape. Pitch adds nothing to surge, since both radiate the same wave: with all six
 dofs matched, anything above 3/k would be numerical noise. The devices are a cylinder of radius 5 m and draft 4 m in
-12 m of water, and a tube of radii 4.5 m and 5 m and draft 3 m in 10 m, solved at the default mesh for periods of 4 to
+12 m of water, and a tube of radii 4.5 m and 5 m and draft 3 m in 10 m, solved with default settings for periods of 4 to
 14 s. Absorbed power is also set against the net flow of wave energy through a distant circle, from the far field. For
 two chambers in a wall, matched power is set against ⅛·qᴴ(Re Y)⁻¹q from the same database, and against the same formula
 on the exact solution. A tube that is free to heave radiates almost nothing in long waves, since the air lifts it as

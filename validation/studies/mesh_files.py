@@ -6,7 +6,7 @@ fault. The meshes of the WAMIT and HAMS reference cases, with their seams and li
 place, and left as they are.
 
 A barge of twelve CAD triangles, in millimetres and floated by its mass, is then solved, and so is a Capytaine body of
-the same size. Both are compared with the built-in box at twice its default refinement, over five frequencies from 0.4
+the same size. Both are compared with the built-in box at `tolerance = 0.001`, over five frequencies from 0.4
 to 2 rad/s.
 """
 
@@ -74,10 +74,10 @@ def _cases(folder: Path) -> Iterator[Finding]:
     yield Finding("Reference hulls remeshed", remeshed, at_most=0)
 
 
-def _solved(refinement: float = 1.0, **body: Any) -> xr.Dataset:
+def _solved(settings: dict[str, Any], **body: Any) -> xr.Dataset:
     body |= {"name": "barge", "rotation_center": (0, 0, 0)}
     waves = {"omegas": np.linspace(0.4, 2.0, 5)}
-    return bem.solve(bem.Case(water={"depth": 30}, waves=waves, mesh={"refinement": refinement}, body=[body]))
+    return bem.solve(bem.Case(water={"depth": 30}, waves=waves, mesh=settings, body=[body]))
 
 
 def _curves(database: xr.Dataset) -> Iterator[Any]:
@@ -90,13 +90,13 @@ def _curves(database: xr.Dataset) -> Iterator[Any]:
 def _barges() -> Iterator[Finding]:
     import capytaine
 
-    reference = _solved(2.0, shape={"kind": "box", "length": 20, "width": 8, "draft": 2})
+    reference = _solved({"tolerance": 0.001}, shape={"kind": "box", "length": 20, "width": 8, "draft": 2})
     cad = {"mesh": ROOT / "meshes" / "barge_mm.stl", "units": "mm", "draft": "floating", "mass": 328_000}
     theirs = capytaine.FloatingBody(capytaine.mesh_parallelepiped((20, 8, 4), resolution=(40, 16, 8)))
     for name, database in (
-        ("CAD barge", _solved(**cad)),
-        ("CAD barge at refinement 2", _solved(2.0, **cad)),
-        ("Capytaine body of 1,088 wetted panels", _solved(mesh=theirs)),
+        ("CAD barge", _solved({}, **cad)),
+        ("CAD barge at `order = 1`", _solved({"order": 1}, **cad)),
+        ("Capytaine body of 1,088 wetted panels", _solved({}, mesh=theirs)),
     ):
         worst = max(map(percent_of_peak, _curves(database), _curves(reference)))
         yield Finding(f"{name}: surge, heave and pitch coefficients against the box", worst, "% of peak")

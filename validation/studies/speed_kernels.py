@@ -1,10 +1,10 @@
 """How much of the machine the kernels use
 
-The DeepCwind mesh in 50 m of water at 1 rad/s, on all cores; each time is the best of seven. The arithmetic limit is
-what BLAS reaches on a large single-precision matrix product, and the memory limit what it reaches when it multiplies
-a 400 MB matrix by one vector. The fill's arithmetic is counted from the compiled kernel's vector operations, one
-evaluation serving two entries; it leaves out the shuffles, comparisons and conversions that a table look-up also
-needs. The solve is nearly all products of the matrix's real part with the seven right-hand sides.
+The DeepCwind mesh's constant panels (`order = 1`) in 50 m of water at 1 rad/s, on all cores; each time is the best of
+seven. The arithmetic limit is what BLAS reaches on a large single-precision matrix product, and the memory limit what
+it reaches when it multiplies a 400 MB matrix by one vector. The fill's arithmetic is counted from the compiled kernel's
+vector operations, one evaluation serving two entries; it leaves out the shuffles, comparisons and conversions that a
+table look-up also needs. The solve is nearly all products of the matrix's real part with the seven right-hand sides.
 """
 
 import re
@@ -32,7 +32,8 @@ def best(work: Callable[[], object]) -> float:
 
 def run() -> Iterator[Finding]:
     body = {"name": "hull", "mesh": reference_data() / "meshes" / "hams_deepcwind_half.pnl"}
-    model = panel_model(bem.Case(water={"depth": 50}, waves={"omegas": [1]}, mesh={"symmetry": False}, body=[body]))
+    case = bem.Case(water={"depth": 50}, waves={"omegas": [1]}, mesh={"order": 1, "symmetry": False}, body=[body])
+    model = panel_model(case)
     mesh, sources = model.equations.mesh, model.equations.sources[0]
     influence, count = model.equations.influence(mesh.centers, mesh, mesh), len(mesh)
     table = wave_table(1 / 9.81, 50.0, reach_of(mesh, mesh.centers))

@@ -1,12 +1,13 @@
 """Speed beside Capytaine and HAMS
 
-The DeepCwind semi-submersible (2,958 panels; the mesh is from the HAMS test suite) at 20 frequencies from 0.1 to
-2 rad/s, with six dofs and one heading. Each solver runs in a process of its own on all cores, first on a small mesh to
-warm up, and is timed from the mesh file to the coefficients. Memory is the process's peak. Ours has its default
-settings, which include the lid, hydrostatics and the far field. Capytaine uses `method="direct"`. Our runs are so
-short that a moment's disturbance would show, so each is the median of three. HAMS is timed at 0.5 rad/s alone, and
-compared per frequency. The hemisphere (400 panels, 100 frequencies from 0.2 to 5 rad/s, 50 m of water, both solvers
-free to use its symmetry) is timed as a whole process, imports included, with the kernels already cached.
+The DeepCwind semi-submersible (2,958 panels; the mesh is from the HAMS test suite) at 20 frequencies from 0.1 to 2
+rad/s, with six dofs and one heading. Each solver runs in a process of its own on all cores, first on a small mesh to
+warm up, and is timed from the mesh file to the coefficients. Memory is the process's peak. Ours has `order = 1`, so
+that all solve the same constant panels, and otherwise its defaults, which include the lid, hydrostatics and the far
+field. Capytaine uses `method="direct"`. Our runs are so short that a moment's disturbance would show, so each is the
+median of three. HAMS is timed at 0.5 rad/s alone, and compared per frequency. The hemisphere (400 panels, 100
+frequencies from 0.2 to 5 rad/s, 50 m of water, both solvers free to use its symmetry) is timed as a whole process,
+imports included, with the kernels already cached.
 """
 
 import tempfile

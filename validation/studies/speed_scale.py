@@ -1,10 +1,10 @@
 """From 3,000 to 30,000 panels
 
-Default settings with symmetry off, so the small cases are dense and the large ones compressed. The farms are square
-grids of hemispheres (radius 1 m, 400 panels each, 8 m apart, in 50 m of water) at 1.5, 2 and 2.5 rad/s. Each float
-adds right-hand sides as well as panels, so the farm is run with one dof a float and with six. The breakwater is 12 m
-wide in 12 m of water, meshed in three dimensions with a chamber every 100 m, at 0.8, 1 and 1.2 rad/s. The exponent is
-that of the mean time per frequency, the work that frequencies share included, against the number of panels. The last
+Constant panels (`order = 1`) with symmetry off, so the small cases are dense and the large ones compressed. The farms
+are square grids of hemispheres (radius 1 m, 400 panels each, 8 m apart, in 50 m of water) at 1.5, 2 and 2.5 rad/s. Each
+float adds right-hand sides as well as panels, so the farm is run with one dof a float and with six. The breakwater is
+12 m wide in 12 m of water, meshed in three dimensions with a chamber every 100 m, at 0.8, 1 and 1.2 rad/s. The exponent
+is that of the mean time per frequency, the work that frequencies share included, against the number of panels. The last
 figure compares the two operators on a case that both can hold.
 """
 
@@ -18,6 +18,8 @@ from validation.contenders import timed
 from validation.findings import Finding, percent_of_peak
 from validation.references import reference_data
 
+PANELS = {"order": 1, "symmetry": False}
+
 
 def farm(floats: int, dofs: list[str]) -> dict[str, Any]:
     mesh, side = str(reference_data() / "meshes" / "hemisphere_quarter.GDF"), int(np.ceil(floats**0.5))
@@ -26,7 +28,7 @@ def farm(floats: int, dofs: list[str]) -> dict[str, Any]:
         for index in range(floats)
     ]
     waves = {"omegas": [1.5, 2.0, 2.5], "directions": [20]}
-    return {"water": {"depth": 50}, "waves": waves, "mesh": {"symmetry": False}, "body": bodies}
+    return {"water": {"depth": 50}, "waves": waves, "mesh": PANELS, "body": bodies}
 
 
 def breakwater(length: int) -> dict[str, Any]:
@@ -35,14 +37,14 @@ def breakwater(length: int) -> dict[str, Any]:
     return {
         "water": {"depth": 12},
         "waves": {"omegas": [0.8, 1.0, 1.2], "directions": [150]},
-        "mesh": {"symmetry": False},
+        "mesh": PANELS,
         "breakwater": {"extent": [0, length], "width": 12, "method": "panels", "chamber": chambers},
     }
 
 
 def run() -> Iterator[Finding]:
     every_dof = ["Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw"]
-    warm_up = {"case": farm(2, ["Heave"]) | {"mesh": {"compress": True}}}
+    warm_up = {"case": farm(2, ["Heave"]) | {"mesh": {"order": 1, "compress": True}}}
     for name, cases in (
         ("Farm in heave", [farm(count, ["Heave"]) for count in (8, 75)]),
         ("Farm with six dofs a float", [farm(count, every_dof) for count in (8, 75)]),
@@ -58,9 +60,7 @@ def run() -> Iterator[Finding]:
 
     errors = []
     for case in (farm(16, every_dof), breakwater(300)):
-        packed, dense = (
-            bem.solve(bem.Case(**case | {"mesh": {"symmetry": False, "compress": used}})) for used in (True, False)
-        )
+        packed, dense = (bem.solve(bem.Case(**case | {"mesh": PANELS | {"compress": used}})) for used in (True, False))
         names = ("added_mass", "radiation_damping", "excitation_force", "radiation_admittance", "excitation_flux")
         errors += [percent_of_peak(packed[name], dense[name]) for name in names if name in dense]
     yield Finding("Compressed against dense, worst coefficient", max(errors), "% of peak", at_most=0.1)

@@ -27,7 +27,7 @@ LINEAR = {"kind": "linear", "conductance": 0.005}
 def afloat(body: dict[str, Any], omegas: Any, **tables: Any) -> bem.Case:
     heave = {"kind": "linear", "dof": "Heave", "damping": 6e4, "stiffness": -5e4}
     waves = {"omegas": np.ravel(omegas), "amplitude": 0.5}
-    return bem.Case(water={"depth": 12}, waves=waves, mesh={"refinement": 0.5}, body=[body], pto=[heave], **tables)
+    return bem.Case(water={"depth": 12}, waves=waves, body=[body], pto=[heave], **tables)
 
 
 def compare(

@@ -1,9 +1,10 @@
 """Floats beside WAMIT, on WAMIT's own meshes
 
-The meshes and results are those published with WEC-Sim. Each case is solved at 16 of WAMIT's frequencies, spread from
-its lowest to the highest at which a wavelength spans ten times the longest panel edge. A figure is the largest error
-over the motions named, as a share of the peak of WAMIT's whole curve in that band. Excitation is compared as a complex
-number, so its phase counts. WAMIT's hemisphere was run without removing irregular frequencies, so ours is too.
+The meshes and results are those published with WEC-Sim. WAMIT had a constant potential on each panel, so ours is solved
+with `order = 1`. Each case is solved at 16 of WAMIT's frequencies, spread from its lowest to the highest at which a
+wavelength spans ten times the longest panel edge. A figure is the largest error over the motions named, as a share of
+the peak of WAMIT's whole curve in that band. Excitation is compared as a complex number, so its phase counts. WAMIT's
+hemisphere was run without removing irregular frequencies, so ours is too.
 
 The largest differences in damping are at the top of the band. For the sphere, Hulme's (1982) series shows whose error
 that is.
@@ -135,10 +136,10 @@ def compare(run: Run, count: int = 16) -> Comparison:
         theirs["excitation"] = run.water.gravity * (forces[..., 5] - 1j * forces[..., 6])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bem.AccuracyWarning)
-        scene, _ = build_scene(bem.Case(water=water, waves={"omegas": [0.1]}, body=bodies))
+        scene, _ = build_scene(bem.Case(water=water, waves={"omegas": [0.1]}, mesh={"order": 1}, body=bodies))
         omegas = omegas[run.water.wavenumber(omegas) * 10 * scene.hull.limiting_size <= 2 * np.pi]
         picked = np.linspace(0, len(omegas) - 1, count).round().astype(int)
-        database = solved(water, omegas[picked], body=bodies, mesh={"lid": run.lid})
+        database = solved(water, omegas[picked], body=bodies, mesh={"order": 1, "lid": run.lid})
     ours = {
         "added mass": database["added_mass"].values,
         "damping": database["radiation_damping"].values,

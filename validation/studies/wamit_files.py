@@ -1,11 +1,11 @@
 """Our WAMIT files beside WAMIT's own
 
-The sphere and the two-body RM3 are solved on WAMIT's meshes, at every tenth of those of its frequencies at which a
-wavelength spans ten panels, and exported. Each row of our .1, .3 and .hst is set beside the same row of WAMIT's. Their
-layouts agree if they have the same order, the same modes, and the same form of number in the same columns. Values are
-compared as printed, limits and phases included, and the worst mode or pair of modes is reported. Those below 0.1 % of
-the largest, which symmetry makes zero, are measured against the largest. The sphere's heave added mass at ω = 0 is left
-out: in finite depth it is infinite, and each program prints a convention.
+The sphere and the two-body RM3 are solved on WAMIT's constant panels (`order = 1`), at every tenth of those of its
+frequencies at which a wavelength spans ten panels, and exported. Each row of our .1, .3 and .hst is set beside the same
+row of WAMIT's. Their layouts agree if they have the same sequence, the same modes, and the same form of number in the
+same columns. Values are compared as printed, limits and phases included, and the worst mode or pair of modes is
+reported. Those below 0.1 % of the largest, which symmetry makes zero, are measured against the largest. The sphere's
+heave added mass at ω = 0 is left out: in finite depth it is infinite, and each program prints a convention.
 
 RM3's float touches its spar. A surge or pitch of one alone would open a gap of no width, which has no solution, and
 WAMIT's rows for those motions are far from symmetric. They are reported. The motions that the pair can make are judged:
@@ -81,10 +81,11 @@ def _solved_alike(reference: xr.Dataset, folder: Path) -> xr.Dataset:
         {"name": str(name), "mesh": folder / f"{name}.gdf", "position": center.tolist()}
         for name, center in zip(reference["body"].values, reference["rotation_center"].values, strict=True)
     ]
-    water, waves = {"depth": float(reference["water_depth"])}, in_waves(reference)
-    size = float(bem.solve(bem.Case(water=water, waves={"omegas": [np.inf]}, body=bodies))["panel_size"])
+    tables = {"water": {"depth": float(reference["water_depth"])}, "mesh": {"order": 1}, "body": bodies}
+    waves = in_waves(reference)
+    size = float(bem.solve(bem.Case(waves={"omegas": [np.inf]}, **tables))["panel_size"])
     omegas = waves["omega"].values[waves["wavelength"].values >= 10 * size][::10]
-    return bem.solve(bem.Case(water=water, waves={"omegas": [0, *omegas, np.inf]}, body=bodies))
+    return bem.solve(bem.Case(waves={"omegas": [0, *omegas, np.inf]}, **tables))
 
 
 def _paired(ours: Path, theirs: Path) -> list[tuple[str, str]]:
