@@ -15,6 +15,7 @@ import bem
 from bem.case.workflows.solve import build_model
 from bem.database.schema import empty_database
 from bem.mesh import Mesh
+from bem.solver.panel_model import PanelModel
 from bem.solver.run import checkpoint, fingerprint
 from bem.solver.run.checkpoint import Checkpoint
 from bem.solver.run.frequencies import Execution, executing, sweep
@@ -39,7 +40,7 @@ def run(folder, model=None, omegas=OMEGAS):
     with executing(folder) as execution:
         database = sweep(model or Chamber(), omegas, execution)
     xr.testing.assert_identical(database, sweep(model or Chamber(), omegas, Execution()))
-    return execution.tally["solved"]
+    return len(execution.solved)
 
 
 def test_only_new_frequencies_and_new_models_are_solved(tmp_path):
@@ -59,6 +60,26 @@ def test_ctrl_c_keeps_what_was_finished(tmp_path, monkeypatch, capsys):
             run(tmp_path)
     assert "carries on" in capsys.readouterr().err
     assert run(tmp_path) == 2
+
+
+def test_a_run_stopped_between_orders_carries_on_and_counts_each_frequency_once(tmp_path, monkeypatch, capsys):
+    def solve(self, omega, whole=PanelModel.solve):
+        if (self.order, omega) == (4, 1.0):
+            raise KeyboardInterrupt
+        return whole(self, omega)
+
+    ball = {"name": "ball", "shape": {"kind": "sphere", "radius": 3}}
+    case = bem.Case(waves={"omegas": [0.5, 1.0, 1.5]}, body=[ball], mesh={"order": 4})
+    with monkeypatch.context() as patch:
+        patch.setattr(PanelModel, "solve", solve)
+        with pytest.raises(KeyboardInterrupt):
+            bem.solve(case, checkpoint=tmp_path)
+    for folder in tmp_path.iterdir():
+        os.utime(folder, (0, 0))  # the order below is only read, and must not be pruned as stale
+    xr.testing.assert_identical(bem.solve(case, checkpoint=tmp_path), bem.solve(case))
+    assert ": 1, and 2 in part. Solved now: 2." in capsys.readouterr().err
+    bem.solve(case, checkpoint=tmp_path)
+    assert ": 3. Solved now: 0." in capsys.readouterr().err
 
 
 def test_a_full_disk_stops_the_run_and_loses_nothing(tmp_path, monkeypatch):

@@ -1,7 +1,6 @@
 """Running a model over frequencies."""
 
 import time
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
@@ -48,14 +47,16 @@ class Model(Protocol):
 
 @dataclass(frozen=True)
 class Execution:
-    """Where the work is done and kept. It never changes a result. `tally` counts frequencies "solved" and "reused".
+    """Where the work is done and kept. It never changes a result.
 
+    `solved` and `reused` are the frequencies at which any model was. One run has many models: orders, meshes, levels.
     With `workers`, each frequency goes back to the worker that had it before, which has kept some of that work.
     """
 
     checkpoint: Path | None = None
     client: Any = None
-    tally: Counter[str] = field(default_factory=Counter)
+    solved: set[float] = field(default_factory=set)
+    reused: set[float] = field(default_factory=set)
     workers: dict[float, str] | None = None
 
 
@@ -74,8 +75,11 @@ def executing(checkpoint: str | PathLike[str] | None = None, client: Any = None)
             raise
     if folder:
         prune(folder, began)
-    if reused := execution.tally["reused"]:
-        tell(f"Frequencies reused from {folder}: {reused:,}. Solved now: {execution.tally['solved']:,}.")
+    if execution.reused:
+        begun = len(execution.reused & execution.solved)
+        whole = len(execution.reused) - begun
+        in_part = f", and {begun:,} in part" if begun else ""
+        tell(f"Frequencies reused from {folder}: {whole:,}{in_part}. Solved now: {len(execution.solved):,}.")
 
 
 def check_result_size(statics: xr.Dataset, frequencies: int, copies: int = 3) -> None:
@@ -107,13 +111,15 @@ def sweep(model: Model, omegas: Iterable[float], execution: Execution) -> xr.Dat
         store.mark_used()
         results = {omega: kept for omega in wanted if (kept := store.read(omega)) is not None}
     missing = [omega for omega in dict.fromkeys(wanted) if omega not in results]
-    execution.tally["reused"] += len(results)
-    for omega, result in track(_solved(model, missing, execution), "Solving frequencies", len(missing)):
+    execution.reused.update(results)
+    order = getattr(model, "order", 1)  # a run sweeps several, and its bar would seem to begin again for no reason
+    doing = f"Solving frequencies at order {order}" if order > 1 else "Solving frequencies"
+    for omega, result in track(_solved(model, missing, execution), doing, len(missing)):
         results[omega] = {name: np.asarray(values) for name, values in result.items() if np.size(values)}
         _require_finite(results[omega], f"the solution at omega = {omega:.6g} rad/s")
         if store:
             store.write(omega, results[omega])
-        execution.tally["solved"] += 1
+        execution.solved.add(omega)
     stacked = {name: np.stack([results[omega][name] for omega in wanted]) for name in results[wanted[0]]}
     return with_variables(with_frequencies(statics, wanted), stacked)
 
