@@ -88,8 +88,9 @@ def test_limits_alone_give_no_response(run, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::bem.AccuracyWarning")
 def test_a_poor_result_is_warned_of(run):
+    ball = '[[body]]\nname = "b"\nshape = { kind = "sphere", radius = 3 }'
     with pytest.warns(bem.AccuracyWarning, match="Panels per wavelength"):
-        run('waves.omegas = [3]\nmesh.refinement = 0.15\n[[body]]\nname = "b"\nshape = { kind = "sphere", radius = 3 }')
+        run(f"waves.omegas = [3]\nmesh = {{ order = 1, refinement = 0.15 }}\n{ball}")
 
 
 def test_capytaine_refuses_its_low_frequencies_before_meshing():

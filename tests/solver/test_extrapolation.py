@@ -22,7 +22,7 @@ def cylinder():
             water={"depth": 12},
             waves={"omegas": [*TABLE["omega"], exact_table("truncated_cylinder")["omega"][-1], 0, np.inf]},
             body=[{"name": "float", "shape": {"kind": "cylinder", "radius": 5, "draft": 4}}],
-            mesh={"refinement": 0.5, "extrapolate": True},
+            mesh={"order": 1, "refinement": 0.5, "extrapolate": True},
             field={"x": [0, 10], "y": [0], "points": [(9, 0, -1)]},
         )
     )
@@ -64,10 +64,18 @@ def test_an_extrapolated_database_exports(cylinder, kind, tmp_path):
 def test_a_users_mesh_is_divided_in_two():
     mesh = block([(-1, 1), (-1, 1), (-1, 0)], Resolution(refinement=0.2), np.inf, [])
     database = bem.solve(
-        bem.Case(waves={"omegas": [1]}, body=[{"name": "b", "mesh": mesh}], mesh={"extrapolate": True})
+        bem.Case(waves={"omegas": [1]}, body=[{"name": "b", "mesh": mesh}], mesh={"order": 1, "extrapolate": True})
     )
     assert (database.extrapolation_ratio, database.sizes["panel"]) == (2, 4 * len(mesh))
     assert f"a mesh of {len(mesh)} panels" in database.case
+
+
+def test_on_patches_it_asks_for_a_tenth_of_the_error():
+    body = {"name": "float", "shape": {"kind": "cylinder", "radius": 5, "draft": 4}, "dofs": ["Heave"]}
+    asked = bem.Case(water={"depth": 12}, waves={"omegas": TABLE["omega"]}, body=[body], mesh={"extrapolate": True})
+    heave = bem.solve(asked).squeeze()
+    for name, column in (("added_mass", "A33"), ("radiation_damping", "B33"), ("excitation_force", "F3")):
+        assert abs(heave[name] - TABLE[column]).max() < heave[f"{name}_error"].max() < 1e-3 * abs(TABLE[column]).max()
 
 
 def test_a_chamber_in_a_wall():
@@ -86,7 +94,7 @@ def test_a_second_mesh_too_large_is_refused_before_the_first_is_solved(monkeypat
     body = {"name": "b", "shape": {"kind": "sphere", "radius": 3}}
     with pytest.raises(bem.InputError, match=r"mesh\.extrapolate needs a second.*GB"):
         bem.solve(
-            bem.Case(waves={"omegas": [1]}, body=[body], mesh={"extrapolate": True, "symmetry": False}),
+            bem.Case(waves={"omegas": [1]}, body=[body], mesh={"order": 1, "extrapolate": True, "symmetry": False}),
             checkpoint=tmp_path,
         )
     assert not any(tmp_path.iterdir())

@@ -1,7 +1,10 @@
 """Chambers, depths and frequencies that are known to break panel codes."""
 
+import warnings
+
 import numpy as np
 import pytest
+from scipy.special import jn_zeros
 
 import bem
 from bem.case.to_panel_model import build_scene
@@ -35,12 +38,16 @@ def test_the_lid_of_a_tube_covers_its_wall_only():
 
 
 def test_a_ring_round_a_spar_solves_with_a_narrow_gap_or_none():
-    def heave(inner):
+    def heave(inner, **mesh):
         bodies = [tube(inner, 6, 2, dofs=["Heave"], chamber=[]), cylinder(3, 6, dofs=["Heave"])]
-        with pytest.warns(bem.AccuracyWarning, match="gap"):
-            return solved(np.inf, [1.0], body=bodies, mesh=COARSE)["added_mass"].values[0]
+        return solved(np.inf, [1.0], body=bodies, mesh=mesh)["added_mass"].values[0]
 
-    touching, apart = heave(3.0), heave(3.06)
+    with pytest.warns(bem.AccuracyWarning, match="touch"):
+        touching = heave(3.0, **COARSE)
+    with pytest.warns(bem.AccuracyWarning, match="gap .* is narrow beside their panels"):
+        heave(3.06, order=1)
+    with warnings.catch_warnings(action="error"):
+        apart = heave(3.06)
     section = {"kind": "revolved", "profile": [[0, -6], [3, -6], [3, -2], [6, -2], [6, 0]]}
     whole = solved(np.inf, [1.0], body=[{"name": "both", "shape": section, "dofs": ["Heave"]}])
     assert touching.sum() == pytest.approx(whole["added_mass"].item(), rel=0.02)
@@ -77,10 +84,14 @@ def test_a_flap_as_tall_as_the_water_is_one_body_however_it_is_given():
     assert np.array(results) == pytest.approx(np.array([results[0]] * 6), rel=1e-5)
 
 
-def test_an_irregular_frequency_leaves_no_spike():
-    omegas = np.linspace(4.84, 4.96, 5)
+@pytest.mark.filterwarnings("ignore:the estimated error")
+@pytest.mark.parametrize("order", [1, None])
+def test_an_irregular_frequency_leaves_no_spike(order):
+    # The more exact the solution, the narrower its spike, so one wave is that of the water inside the cylinder.
+    k = jn_zeros(0, 1)[0]
+    omegas = [4.84, 4.87, np.sqrt(9.81 * k / np.tanh(k)), 4.9, 4.93, 4.96]
     for lid, (least, most) in ((True, (0, 3)), (False, (10, np.inf))):
-        database = solved(6.0, omegas, body=[cylinder(1, 1)], mesh={"lid": lid})
+        database = solved(6.0, omegas, body=[cylinder(1, 1)], mesh={"order": order, "lid": lid})
         assert least < cylinder_errors(database, 1, 1)["Heave"] < most
 
 

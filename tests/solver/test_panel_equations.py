@@ -34,19 +34,23 @@ def assert_agree(first, second, names, tolerance):
         assert abs(first[name] - second[name]).max() < tolerance * abs(second[name]).max(), name
 
 
+@pytest.mark.parametrize("order", [1, 3])
 @pytest.mark.parametrize(
     "bodies",
     [[tube(x=3, y=-2)], [tube("a", y=5), tube("b", y=-5, dofs=["Heave"])], [tube("a", x=9), box()]],
     ids=["two planes off the origin", "twins with different dofs", "one plane"],
 )
-def test_symmetry_changes_nothing(bodies):
+def test_symmetry_changes_nothing(bodies, order):
     field = {"points": [[20, 1, -1]], "x": [-9, 15], "y": [1, 12]}
-    halves, whole = (solved(bodies, (0, 1.1, np.inf), field=field, symmetry=used) for used in (True, False))
+    halves, whole = (
+        solved(bodies, (0, 1.1, np.inf), field=field, order=order, symmetry=used) for used in (True, False)
+    )
     fields = ("motion_pressure", "chamber_elevation", "excitation_elevation", "excitation_far_field")
     assert_agree(halves, whole, (*COEFFICIENTS, *CHAMBERS, *fields), 1e-3)
 
 
-def test_panels_that_a_plane_cuts_in_two_are_counted_once():
+@pytest.mark.parametrize("order", [1, None])
+def test_panels_that_a_plane_cuts_in_two_are_counted_once(order):
     x, y = np.meshgrid([-1.5, -0.5, 0.5], [-1.5, -0.5, 0.5])
     bottom = [
         [[a, b, -1], [a, b + 1, -1], [a + 1, b + 1, -1], [a + 1, b, -1]] for a, b in zip(x.flat, y.flat, strict=True)
@@ -55,19 +59,23 @@ def test_panels_that_a_plane_cuts_in_two_are_counted_once():
     mesh = bem.mesh.Mesh.join(
         [bem.mesh.Mesh.from_corners(bottom), *(side.rotated(turn * np.pi / 2) for turn in range(4))]
     )
-    halves, whole = (solved([{"name": "box", "mesh": mesh}], (0.8,), symmetry=used) for used in (True, False))
+    halves, whole = (
+        solved([{"name": "box", "mesh": mesh}], (0.8,), order=order, symmetry=used) for used in (True, False)
+    )
     assert_agree(halves, whole, COEFFICIENTS, 1e-4)
 
 
-@pytest.mark.parametrize("symmetry", [False, True])
-def test_the_compressed_operator_agrees_with_the_dense_one(symmetry):
+@pytest.mark.parametrize(("symmetry", "order"), [(False, 1), (True, 1), (True, 3)])
+def test_the_compressed_operator_agrees_with_the_dense_one(symmetry, order):
     bodies = [tube(dofs=["Heave", "Pitch"]), *(box(f"box{index}", 11.0 * index) for index in range(1, 5))]
-    compressed, dense = (solved(bodies, (0.7, 2.0), symmetry=symmetry, compress=used) for used in (True, False))
+    mesh = {"symmetry": symmetry, "order": order}
+    compressed, dense = (solved(bodies, (0.7, 2.0), compress=used, **mesh) for used in (True, False))
     assert_agree(compressed, dense, (*COEFFICIENTS, *CHAMBERS), 1e-3)
 
 
 def test_the_capytaine_back_end_agrees_with_ours():
-    theirs, ours = (solved([tube()], (1.1, 2.4), np.inf, backend, refinement=1) for backend in ("capytaine", "native"))
+    theirs = solved([tube()], (1.1, 2.4), np.inf, "capytaine", refinement=1)
+    ours = solved([tube()], (1.1, 2.4), np.inf, order=1, refinement=1)
     assert set(theirs.variables) == set(ours.variables)
     assert_agree(theirs, ours, (*COEFFICIENTS, *CHAMBERS), 0.02)
 
