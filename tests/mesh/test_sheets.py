@@ -14,8 +14,10 @@ from bem.mesh.hydrostatics import waterplane
 from bem.mesh.inside import contains, occupies
 from bem.mesh.lips import lips
 from bem.mesh.panels import subdivided
+from bem.mesh.plane import separation
 from bem.mesh.repair.closure import sealed
-from bem.mesh.sheets import solids_and_sheets, two_sided, with_sheets
+from bem.mesh.repair.edges import Edges, welded
+from bem.mesh.sheets import one_sided, solids_and_sheets, two_sided, with_sheets
 from bem.mesh.waterplane import enclosed_water, lid
 from bem.mesh.wetted import fit_to_solve
 from meshes.make import box
@@ -72,6 +74,19 @@ def test_no_panel_of_a_hull_lies_across_a_plate():
     solids, _ = solids_and_sheets(wetted(*SHELLS["collar amid panels"][0]))
     heights = solids.corners[..., 2] + 2.4
     assert not ((heights.min(axis=1) < -1e-9) & (heights.max(axis=1) > 1e-9)).any()
+
+
+@pytest.mark.parametrize("name", [*(name for name in SHELLS if name.endswith("a seam")), "floor in a tube"])
+def test_no_slit_is_left_between_chords_of_one_circle(name):
+    edges = Edges.of(welded(one_sided(quietly(*SHELLS[name][0]))[0])[0])
+    middles = edges.ends.mean(axis=1)
+    radii = np.linalg.norm(middles[:, :2], axis=1)
+    on_seam = (abs(radii - (2 if "tube" in name else 1)) < 0.05) & (middles[:, 2] < 0) & (middles[:, 2] != -2)
+    chords = edges.ends[on_seam & (edges.sharing == 1)]
+    # Each free edge there lies along another, which is seen in plan.
+    for index, chord in enumerate(chords[..., :2]):
+        others = edges.ends[on_seam & (edges.panel != edges.panel[on_seam & (edges.sharing == 1)][index]), :, :2]
+        assert separation(np.array([[chord.mean(axis=0)] * 2]), others) < 3e-4
 
 
 def test_thin_changes_nothing_in_a_solid():

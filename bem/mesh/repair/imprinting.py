@@ -17,6 +17,8 @@ from bem.mesh.repair.junctions import HAIRLINE, neighbours, touching_distance
 
 _PARALLEL = 0.9999  # the cosine between panels that lie along each other, and so meet in no definite line
 _BULGES = 1.5  # how far a wall that was drawn up to a curved surface may miss its facets, since a bulge is an estimate
+_SAMPLES = np.array([0.02, 0.5, 0.98])  # along an edge, all of which must be near what it meets
+_MOST_SAG = 0.05  # of its length: how far its middle may fall short, as a chord does of its arc
 _HEAD_ON = 0.3  # the cosine between a wall's way onward and the normal of a panel that it would run into
 
 
@@ -60,10 +62,11 @@ def grown(edges: Edges, rim: Integer, levels: tuple[float, ...]) -> Grown:
     pair, edge = on_rim[own].nonzero()
     panel = panel[pair]
     onward = -edges.inward / np.linalg.norm(edges.inward, axis=1, keepdims=True)
-    samples = edges.ends[edge, :1] + np.array([[0.05], [0.5], [0.95]]) * edges.vectors[edge, None]
+    samples = edges.ends[edge, :1] + _SAMPLES[:, None] * edges.vectors[edge, None]
     heights = heights_over(mesh, panel, samples)
     slopes = np.einsum("px,px->p", onward[edge], mesh.normals[panel])
-    near = np.maximum(np.abs(heights), -depths_within(mesh, panel, samples).min(axis=2)) <= reach[panel, None]
+    sags = _MOST_SAG * edges.lengths[edge, None] * 4 * _SAMPLES * (1 - _SAMPLES)
+    near = np.maximum(np.abs(heights), -depths_within(mesh, panel, samples).min(axis=2)) <= reach[panel, None] + sags
     pair, sample = np.nonzero(near & (np.abs(slopes) > _HEAD_ON)[:, None])
     gaps = np.full((len(edges.panel), 3), np.inf)
     np.minimum.at(gaps, (edge[pair], sample), -heights[pair, sample] / slopes[pair])

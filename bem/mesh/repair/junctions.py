@@ -54,7 +54,7 @@ def _any_folded(edges: Edges, edge: Integer, other: Integer, cosine: float) -> B
 def conforming(mesh: Mesh) -> Edges:
     """The edges of a welded mesh, each divided at the nodes of those that run along it."""
     edges = Edges.of(mesh)
-    edge, node, along, margin = _nodes_on_edges(edges)
+    edge, node, along, margin = nodes_on_edges(edges)
     at_start = along <= margin
     at_end = (along >= 1 - margin) & ~at_start
     ends = np.r_[edges.start[edge[at_start]], edges.end[edge[at_end]]]
@@ -75,7 +75,7 @@ def conforming(mesh: Mesh) -> Edges:
     return pieces.select((pieces.lengths > _SPECK * shortest[pieces.line]) & (uses[use] == 1))
 
 
-def _nodes_on_edges(edges: Edges) -> tuple[Integer, Integer, Real, Real]:
+def nodes_on_edges(edges: Edges) -> tuple[Integer, Integer, Real, Real]:
     """Edges, the nodes of others that lie on them, how far along, and how near an end would be at it, as shares."""
     tolerance = touching_distance(edges.mesh)
     edge, other = neighbours(edges.ends.mean(axis=1), edges.lengths / 2 + tolerance)

@@ -22,6 +22,7 @@ from bem.mesh.repair.junctions import conforming, open_edges, stretches_of, touc
 from bem.mesh.repair.leaks import LEVEL, NEAR_LEVEL
 from bem.mesh.repair.openings import openings
 from bem.mesh.repair.regions import HOLLOW, facing_sides, fans, flooded, region_volumes, regions_of, wet_sides
+from bem.mesh.repair.zipping import zipped
 from bem.mesh.sheets import one_sided, with_sheets
 
 _COINCIDENT = 1e-3  # the angle in radians between two faces that leave an edge as one
@@ -150,10 +151,13 @@ def _stubs(shell: _Shell, cut: Boolean, reach: float) -> Boolean:
 
 def _joined(shell: _Shell, notes: list[str]) -> _Shell:
     """The shell cut along the lines where its thin walls meet anything, without what is then inside a solid."""
+    closed, parents, slit = zipped(shell.mesh, shell.unsettled)
+    if slit:
+        shell = replace(shell, allowed=shell.unsettled).of(closed, parents)
     rim = shell.free[shell.thin[shell.edges.panel[shell.free]]]
     mesh, missed, reach = grown(shell.edges, rim, (0.0, -(shell.depth or np.inf)))
-    if missed:
-        notes.append(f"joined thin walls to panels that they miss by up to {missed:.2g} m")
+    if missed or slit:
+        notes.append(f"joined thin walls to panels that they miss by up to {max(missed, slit):.2g} m")
     pieces, parents = imprinted(replace(shell.edges, mesh=mesh), shell.unsettled)
     if not missed and len(pieces) == len(mesh):
         return shell.without(shell.thin & _against(shell.solids, mesh))
@@ -205,7 +209,7 @@ def divided(mesh: Mesh, any_shell: bool, depth: float | None, source: str, notes
         )
     lost = single.areas.sum() - shell.solids.areas.sum() - sheets.areas.sum()
     if lost > _UNREMARKED * single.areas.sum():
-        notes.append(f"dropped {lost:.3g} m² of walls that lie inside the body")
+        notes.append(f"dropped {lost:.3g} m² of walls that lie inside the body, or just beyond a joint")
     return oriented(shell.solids, notes) if len(shell.solids) else shell.solids, sheets
 
 
