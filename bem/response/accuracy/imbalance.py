@@ -20,7 +20,7 @@ from bem.database.schema import VARIABLES, error_name, water_of
 from bem.response.equations import CoupledEquations
 
 _EVEN = np.sqrt(0.5)  # the share of an error of unknown phase that is in each of its two parts
-_SQUARED = 2.0  # a conductance goes as the square of a flux, so its error is twice the share that a flux's is
+_SQUARED = 2.0  # a resistance goes as the square of an excitation, so it errs by twice the share
 _TINY = 1e-300
 
 Term = tuple[Complex, Complex]
@@ -33,8 +33,12 @@ class CoefficientErrors(NamedTuple):
     excitation: Real
     """(..., state, direction)."""
     resistance: Real
-    """(..., state, state): of the impedance's real part."""
+    """(..., state, state): of the part of the impedance that radiates power.
+
+    It is the real part, or between a dof and a chamber the imaginary. An imaginary error's square is negative.
+    """
     reactance: Real
+    """The same, of the other part."""
     column_resistance: Real
     """(..., chamber, 1): of the pressure per unit flux that each chamber's column of water needs."""
     column_reactance: Real
@@ -57,27 +61,23 @@ class CoefficientErrors(NamedTuple):
         magnified = size[..., chambers] * (columns.error * (1 - columns.unmagnified)).mT
         excitation = columns.left(excitation, magnified @ np.abs(equations.excitation[..., chambers, :]))
         impedance = columns.left(whole, magnified @ size[..., chambers, :])
-        real_share = np.full(impedance.shape, _EVEN)
-        real_share[..., dofs, dofs] = damping / (bodies + _TINY)
-        real_share[..., chambers, chambers] = _share_in_conductance(equations.radiation[..., chambers, chambers])
+        share = _share_in_resistance(equations.radiation)
+        share[..., dofs, dofs] = damping / (bodies + _TINY)
         of_columns = columns.error**2 * (1 - columns.unmagnified**2)
-        columns_share = np.diagonal(real_share, axis1=-2, axis2=-1)[..., chambers, None] * columns.unmagnified
-        return cls(excitation**2, *_parts(impedance**2, real_share), *_parts(of_columns, columns_share))
+        columns_share = np.diagonal(share, axis1=-2, axis2=-1)[..., chambers, None] * columns.unmagnified
+        kinds = np.where(np.arange(whole.shape[-1]) < dofs.stop, 1, -1)
+        squares = np.outer(kinds, kinds) * impedance**2
+        return cls(excitation**2, *_parts(squares, share), *_parts(of_columns, columns_share))
 
-    def imbalance(self, resisted: "Moving", reacted: "Moving", radiating: Real | float = 1.0) -> "Imbalance":
-        """That of a solution, as the resistances and the reactances each meet it.
+    def of_radiating(self, moving: "Moving", scale: Real | float) -> "Imbalance":
+        """What the errors of the excitation and of the resistances leave, with their squares times a `scale`."""
+        square, bias = _imbalance(self.resistance, self.column_resistance, moving)
+        square[..., : self.excitation.shape[-2], :] += self.excitation
+        return Imbalance(scale * square, scale * bias)
 
-        `radiating` (..., 1, direction) scales the squared errors of all that goes with the radiated waves.
-        """
-        in_phase = radiating * (self.resistance @ _squared(resisted.state))
-        square = radiating * self.excitation + in_phase + self.reactance @ _squared(reacted.state)
-        bias = radiating * (self.resistance @ resisted.state**2) - self.reactance @ reacted.state**2
-        by_resistance = radiating * self.column_resistance * resisted.flux**2
-        by_reactance = self.column_reactance * reacted.flux**2
-        return Imbalance(
-            np.concatenate([square, np.abs(by_resistance) + np.abs(by_reactance)], axis=-2),
-            np.concatenate([bias, by_resistance - by_reactance], axis=-2),
-        )
+    def of_reactances(self, moving: "Moving") -> "Imbalance":
+        """What the errors of the reactances leave."""
+        return _imbalance(self.reactance, self.column_reactance, moving)
 
 
 class Moving(NamedTuple):
@@ -95,6 +95,9 @@ class Imbalance(NamedTuple):
     """The mean of |r|²."""
     bias: Complex
     """The mean of r², which keeps its phase: an error of added mass is a force out of phase with the velocity."""
+
+    def plus(self, other: "Imbalance") -> "Imbalance":
+        return Imbalance(self.square + other.square, self.bias + other.bias)
 
     def in_amplitudes(self, gains: Complex) -> Real:
         """(..., row, direction): the error of complex amplitudes that change by `gains` (..., row, cause) @ r."""
@@ -150,12 +153,21 @@ def _squared(values: Complex) -> Real:
     return values.real**2 + values.imag**2
 
 
+def _imbalance(entries: Real, columns: Real, moving: Moving) -> Imbalance:
+    """From the signed squares of errors of the impedance's `entries`, and of the `columns` of water."""
+    of_columns = columns * moving.flux**2
+    return Imbalance(
+        np.concatenate([np.abs(entries) @ _squared(moving.state), np.abs(of_columns)], axis=-2),
+        np.concatenate([entries @ moving.state**2, of_columns], axis=-2),
+    )
+
+
 def _parts(squares: Real, share: Real) -> tuple[Real, Real]:
-    """The squared errors of a real and an imaginary part, if this `share` of the error is in the first."""
-    return squares * share**2, squares * (1 - share**2)
+    """The signed squares of the errors of a resistance, which has this `share` of the whole, and of a reactance."""
+    return squares * share**2, squares * (share**2 - 1)
 
 
-def _share_in_conductance(admittance: Complex) -> Real:
-    """In long waves a chamber is nearly a spring, and so is its error: little of that is in the small conductance."""
-    own = np.sqrt(np.abs(np.diagonal(admittance, axis1=-2, axis2=-1).real))
-    return np.minimum(_SQUARED * own[..., :, None] * own[..., None, :] / (np.abs(admittance) + _TINY), _EVEN)
+def _share_in_resistance(impedance: Complex) -> Real:
+    """In long waves the water hardly radiates, and little of an entry's error is in the small part that does."""
+    own = np.sqrt(np.abs(np.diagonal(impedance, axis1=-2, axis2=-1).real))
+    return np.minimum(_SQUARED * own[..., :, None] * own[..., None, :] / (np.abs(impedance) + _TINY), _EVEN)

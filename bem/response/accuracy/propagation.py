@@ -76,10 +76,10 @@ class _Linearisation:
         equations = self.outcome.equations
         ptos = equations.ptos
         steps = self._steps()
-        held, imbalance = steps[0]
+        held, _ = steps[0]
         values = self._of_waves(self.outcome.settled.values)[:, ptos].conj()
         reaction = self._of_waves(self.outcome.reaction)[:, ptos].conj()
-        power = imbalance.in_power(held.reaction[:, ptos].mT @ values + held.values[:, ptos].mT @ reaction)[:, None] / 2
+        power = self._of_total(held.reaction[:, ptos].mT @ values + held.values[:, ptos].mT @ reaction)[:, None] / 2
 
         pto_power = power[:, : ptos.stop]
         if ptos.stop > 1:
@@ -99,16 +99,42 @@ class _Linearisation:
             np.concatenate([each, each @ by_pressure], -1) for each in map(self._of, equations.influence)
         )
         further = self._closing @ (self._impedance[..., None] * free_values)
-        held = (self._change(further, free_state, free_values), self._imbalance(0.0))
+        held = (self._change(further, free_state, free_values), Imbalance.plus(*self._as_held))
         if not matched:
             return [held]
-        per_motion = self._change(-self._closing[..., matched], 0.0, 0.0)
         motion = self.outcome.settled.gain[self.where] @ further[:, matched]
-        driven = per_motion.state @ self._of_waves(self.outcome.settled.values)[:, matched]
-        return [held, (_Change(*(each @ motion for each in per_motion)), self._imbalance(driven))]
+        rematched = _Change(*(each @ motion for each in self._per_motion))
+        return [held, (rematched, Imbalance.plus(*self._imbalances(self._driven)))]
 
-    def _imbalance(self, driven: Complex | float) -> Imbalance:
-        """For the part of the state `driven` by it, a match doubles any resistance and cancels any reactance."""
+    @cached_property
+    def _per_motion(self) -> _Change:
+        """The change per unit value of each matched port."""
+        return self._change(-self._closing[..., self.operation.roles.matched], 0.0, 0.0)
+
+    @cached_property
+    def _driven(self) -> Complex:
+        """The part of the state that goes with the matched ports' values."""
+        return self._per_motion.state @ self._of_waves(self.outcome.settled.values)[:, self.operation.roles.matched]
+
+    def _of_total(self, gains: Complex) -> Real:
+        """(problem, direction): the error of Re Σ r·`gains` (problem, cause, direction)."""
+        radiating, reactive = self._as_held
+        if not self.operation.roles.matched:
+            return radiating.plus(reactive).in_power(gains)
+        # A match has the reciprocal part of the impedance, whose reactances together do no work on any state.
+        beyond = gains.copy()
+        beyond[:, : self._radiation.shape[-1]] -= self._of_waves(self.outcome.state).conj()
+        return np.hypot(radiating.in_power(gains), np.minimum(reactive.in_power(gains), reactive.in_power(beyond)))
+
+    @cached_property
+    def _as_held(self) -> tuple[Imbalance, Imbalance]:
+        return self._imbalances(0.0)
+
+    def _imbalances(self, driven: Complex | float) -> tuple[Imbalance, Imbalance]:
+        """Those of what radiates, and of the reactances.
+
+        For the part of the state that is `driven` by it, a match doubles any resistance and cancels any reactance.
+        """
         equations = self.outcome.equations
         state = self._of_waves(self.outcome.state)
         excitation, *others = self.coefficients
@@ -118,8 +144,8 @@ class _Linearisation:
             Moving(each, driving - self._radiation[:, equations.chambers] @ each)
             for each in (state + driven, state - driven)
         )
-        is_joint = len(self.operation.roles.matched) > 1
-        return errors.imbalance(resisted, reacted, _radiating(self._radiation, state) if is_joint else 1.0)
+        radiating = _radiating(self._radiation, self._driven) if len(self.operation.roles.matched) > 1 else 1.0
+        return errors.of_radiating(resisted, radiating), errors.of_reactances(reacted)
 
     @cached_property
     def _radiation(self) -> Complex:
