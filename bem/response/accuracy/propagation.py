@@ -144,7 +144,7 @@ class _Linearisation:
             Moving(each, driving - self._radiation[:, equations.chambers] @ each)
             for each in (state + driven, state - driven)
         )
-        radiating = _radiating(self._radiation, self._driven) if len(self.operation.roles.matched) > 1 else 1.0
+        radiating = _radiating(self._radiation, self._driven) if self.operation.roles.matched else 1.0
         return errors.of_radiating(resisted, radiating), errors.of_reactances(reacted)
 
     @cached_property
@@ -191,7 +191,7 @@ class _Linearisation:
 def _radiating(radiation: Complex, state: Complex) -> Real:
     """(problem, 1, direction): the power that a state radiates, over what its parts would apart, and at most 1.
 
-    A joint match drives hard the combinations whose waves nearly cancel. Most of their errors cancel with them.
+    A match drives hard the combinations whose waves nearly cancel. Most of their errors cancel with them.
     """
     damping = hermitian(radiation)
     together = (state.conj() * (damping @ state)).real.sum(axis=-2, keepdims=True)
