@@ -93,10 +93,10 @@ def worst_of(checks: Sequence[Check]) -> tuple[Check, ...]:
 
 
 def warn_if_poor(database: xr.Dataset) -> tuple[Check, ...]:
-    """Check a database, and raise an `AccuracyWarning` for each check that it fails."""
+    """Check a database, and raise an `AccuracyWarning` for each check that it fails, if solving has not."""
     checks = check_database(database)
     for check in checks:
-        if not check.passed:
+        if not check.passed and check.name != ESTIMATE:
             warn(f"{check.name}: {check.measured} ({check.where}), but should be {check.wanted}. {check.advice}")
     return checks
 
@@ -116,7 +116,7 @@ def _estimate(database: xr.Dataset) -> Iterator[Check]:
     if {"estimated_error", "tolerance"} <= database.attrs.keys():
         tolerance = 100 * float(database.attrs["tolerance"])
         where = f"of peak, for a tolerance of {tolerance:g} %"
-        advice = "Give `tolerance` in [mesh], or raise `refinement` there, and solve again."
+        advice = "In [mesh], give `tolerance` and no `order`, or raise `refinement`, and solve again."
         error = 100 * float(database.attrs["estimated_error"])
         yield Check(ESTIMATE, error, "%", _OVER_TOLERANCE * tolerance, where, advice)
 

@@ -23,7 +23,7 @@ def failures(database):
 
 
 def test_a_sound_database_passes_every_check(sound):
-    assert len(check_database(sound)) == 7
+    assert len(check_database(sound)) == 8
     assert failures(sound) == []
 
 
@@ -64,7 +64,7 @@ def test_modes_that_make_no_waves_raise_no_alarm(bodies):
 
 def test_missing_variables_and_extra_positions_are_allowed(sound):
     bare = sound[["added_mass", "radiation_damping"]].assign_coords(body=sound["body"])
-    assert (len(check_database(bare)), failures(bare)) == (3, [])
+    assert (len(check_database(bare)), failures(bare)) == (4, [])
     admittance = sound["radiation_admittance"]
     placed = sound.assign(radiation_admittance=xr.concat([admittance, -admittance], "position"))
     assert failures(placed) == ["Negative damping or conductance"]

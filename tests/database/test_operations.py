@@ -7,6 +7,7 @@ import xarray as xr
 import bem
 from bem import InputError
 from bem.database import export, froude_scale, move_rotation_center
+from bem.database.schema import estimated_name
 
 
 def barge(center, scale=1.0, density=1025.0):
@@ -30,7 +31,7 @@ def barge(center, scale=1.0, density=1025.0):
         bem.Case(
             water={"depth": depth, "density": density},
             waves={"omegas": [1.3 / scale**0.5, np.inf], "directions": [30]},
-            mesh={"refinement": 0.3},
+            mesh={"refinement": 0.3, "order": 3},
             field={"points": [sized(5, 1, -1)], "x": sized(-6, 7), "y": sized(3)},
             body=[body],
         )
@@ -42,11 +43,13 @@ def solved():
     return barge([0, 0, 0])
 
 
-def assert_same(ours, theirs, share):
+def assert_same(ours, theirs, share, errors=False):
+    """With `errors`, the estimates must agree too, as closely as the variables that they are of."""
     assert set(ours.variables) == set(theirs.variables)
     for name, expected in theirs.variables.items():
-        if expected.dtype.kind in "fc":
-            peak = abs(expected.values[np.isfinite(expected.values)]).max(initial=0)
+        if expected.dtype.kind in "fc" and (errors or estimated_name(name) == name):
+            sizes = abs(theirs[estimated_name(name)].values)
+            peak = sizes[np.isfinite(sizes)].max(initial=0)
             np.testing.assert_allclose(ours[name], expected, atol=share * peak + 1e-9, rtol=0, err_msg=name)
 
 
@@ -58,7 +61,7 @@ def test_moving_the_centre_gives_what_solving_about_it_does(solved):
 
 
 def test_froude_scaling_gives_what_solving_the_larger_body_does(solved):
-    assert_same(froude_scale(solved, 16, density=1000), barge([0, 0, 0], 16, 1000), 1e-4)
+    assert_same(froude_scale(solved, 16, density=1000), barge([0, 0, 0], 16, 1000), 1e-4, errors=True)
 
 
 def test_only_the_named_body_moves_and_only_if_it_has_the_dofs(three_bodies):

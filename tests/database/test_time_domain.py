@@ -268,7 +268,7 @@ def floating_owc():
     shape = {"kind": "tube", "inner_radius": 2, "outer_radius": 5, "draft": 6}
     buoy = {"name": "buoy", "shape": shape, "dofs": ["Heave"], "chamber": [chamber]}
     omegas = [0, *band(5, 0.1), np.inf]
-    case = bem.Case(water={"depth": 30}, waves={"omegas": omegas}, mesh={"refinement": 0.7}, body=[buoy])
+    case = bem.Case(water={"depth": 30}, waves={"omegas": omegas}, mesh={"refinement": 0.7, "order": 1}, body=[buoy])
     with warnings.catch_warnings(action="ignore"):
         database = bem.solve(case)
         return database, bem.respond(database, case)["power"].values.ravel()
