@@ -133,6 +133,15 @@ def test_what_cannot_be_solved_is_refused_by_name(bodies, message):
         build_scene(case(*bodies))
 
 
+def test_a_disc_and_a_breakwaters_chamber_act_on_each_other_alike():
+    chamber = {"name": "c", "y": 0, "width": 6, "length": 8, "wall_thickness": 0.8, "lip_draft": 3}
+    disc = {"name": "disc", "shape": {"kind": "disc", "radius": 2}, "position": [4, 1, -2], "dofs": ["Heave"]}
+    breakwater = {"extent": [-np.inf, np.inf], "chamber": [chamber]}
+    with warnings.catch_warnings(action="ignore"):
+        database = solved(10, [1.0], [180], body=[disc], breakwater=breakwater, mesh={"refinement": 0.5})
+    assert database["pressure_force"].item() == pytest.approx(-database["motion_flux"].item(), rel=0.02)
+
+
 def test_a_breakwater_has_no_dipoles(tmp_path):
     write_mesh(two_sided(PLATE), tmp_path / "wall.gdf")
     chamber = {"name": "c", "y": 0, "width": 2, "length": 2, "wall_thickness": 0.5, "lip_draft": 1}

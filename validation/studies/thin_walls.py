@@ -108,6 +108,8 @@ def _against_tables(folder: Path) -> Iterator[Finding]:
                 yield Finding(what, error, "% of peak", at_most=limit, note=f"{(~sharp).sum()} rows")
                 if sharp.any():
                     yield from _on_resonance(what, ours, table, sharp)
+        errors = table_errors(columns(solved(depth, table["omega"], body=[body], mesh={"order": 1})), table)
+        yield Finding(f"`{name}`, shape, `order = 1`", errors[~sharp].max(), "% of peak")
 
 
 def plated_spar(thickness: float) -> Array:

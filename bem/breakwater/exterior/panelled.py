@@ -22,7 +22,7 @@ from bem.breakwater.face import PlanLine, Span, StraightFace, in_plan
 from bem.breakwater.opening import Basis, Opening, whole_face
 from bem.breakwater.segments import TOUCH, Segments, covering
 from bem.database.geometry import with_panels
-from bem.green.influence import Influence, reach_of
+from bem.green.influence import Influence, reach_of, receiver_lengths
 from bem.green.lookup import wave_table
 from bem.mesh import Mesh
 from bem.mesh.hydrostatics import waterline
@@ -156,16 +156,24 @@ class PanelExterior(Exterior):
 
 
 def _source_potentials(equations: PanelEquations, nu: float, points: Real) -> Complex:
-    """(panel, point): the potential of a unit flux from each point, averaged over each panel, however near it is."""
+    """(panel, point): the potential of a unit flux from each point, averaged over each panel, however near it is.
+
+    On a thin wall it is the derivative along the receiver, which by reciprocity is the double layer at the point.
+    """
     mesh = equations.mesh.translated(-equations.origin)
     depth = equations.scene.water.depth
     table = wave_table(nu, depth, reach_of(equations.mesh, points))
     means = []
     for start in range(0, len(mesh), _PANELS_AT_ONCE):
-        panels = slice(start, start + _PANELS_AT_ONCE)
-        part = mesh.select(panels)
+        panels = np.arange(len(mesh)) // _PANELS_AT_ONCE == start // _PANELS_AT_ONCE
+        part = mesh.select(panels) if isinstance(mesh, Mesh) else mesh.of_patches(panels)  # which have a node each
         influence = Influence(points - equations.origin, part, equations.on_surface[panels], depth)
-        means.append(influence.dense(table, np.diag(1 / part.areas))[0].T.astype(np.complex64))
+        single, double = influence.dense(table, np.diag(1 / part.areas))
+        lengths = receiver_lengths(part)
+        thin = np.flatnonzero(lengths)
+        single[:, thin] = (double[0, : len(points), thin] + 1j * double[1, : len(points), thin]).T
+        single[:, thin] *= lengths[thin] / part.areas[thin]
+        means.append(single.T.astype(np.complex64))
     return np.concatenate(means) / (-4 * pi)
 
 

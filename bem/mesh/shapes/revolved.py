@@ -20,7 +20,9 @@ from bem.mesh.sheets import two_sided
 _FEWEST_AROUND = 32  # a polygon of so many sides strays 0.3 % from its circle
 _FEWEST_ROUND_SPHERE = 48  # more, since a sphere has no edges that would bring it smaller panels
 _MOST_ROWS = 100  # down a bore, so that a long, thin tube stays affordable
-_RIM = 0.1  # of the largest panel: the rim of a thin wall is graded as the edge of a plate so thick would be
+# A thin wall's panels close up toward its rim as a cosine does, over so many of the largest panels. Their error is in
+# proportion to their growth, so that is slow.
+_RIM_REACH, _RIM_GROWTH = 5, GROWTH / 4
 _SHARP = np.radians(30)  # a gentler turn makes the flow too weakly singular to grade toward
 
 
@@ -37,11 +39,14 @@ def revolved(profile: ArrayLike, resolution: Resolution, depth: float = inf, clo
     rims = _rims(fins, sides, depth)
 
     def size(points: Real) -> Real:
-        near_rims = edge_size(np.linalg.norm(points[:, None] - rims, axis=2), _RIM * coarsest).min(axis=1, initial=inf)
-        return np.minimum.reduce([of_solid(points), near_rims, resolution.wave_size(points[:, 1])])
+        return np.minimum(of_solid(points), resolution.wave_size(points[:, 1]))
+
+    def thin_size(points: Real) -> Real:
+        from_rims = np.linalg.norm(points[:, None] - rims, axis=2).min(axis=1, initial=inf)
+        return np.minimum(size(points), edge_size(from_rims, _RIM_REACH * coarsest, _RIM_GROWTH))
 
     solids = [resolution.divide(start, end, size) for start, end in _aligned(sides, coarsest)]
-    sheets = [resolution.divide(start, end, size) for start, end in fins]
+    sheets = [resolution.divide(start, end, thin_size) for start, end in fins]
     mesh = _revolve(solids + sheets, resolution)
     thin = np.repeat([False, True], [sum(len(line) - 1 for line in lines) for lines in (solids, sheets)])
     return two_sided(mesh, thin.repeat(len(mesh) // len(thin)))
