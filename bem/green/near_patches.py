@@ -104,7 +104,7 @@ class NearPatches:
         rounded = np.vstack([packed[:3], packed[pairs.DIPOLE :][:3] * packed[pairs.RECEIVER], packed[pairs.CORE]]).T
         exact = np.column_stack([self.points, rounded[:, 3:]])
         if self.own:  # a finite part needs the very normal
-            exact[:, 3:6] = self.nodes.normals * np.linalg.norm(exact[:, 3:6], axis=1, keepdims=True)
+            exact[:, 3:6] = self.nodes.perpendiculars * np.linalg.norm(exact[:, 3:6], axis=1, keepdims=True)
         if mirror is not None:
             for targets in (exact, rounded):
                 targets[:, 2] = 2 * mirror - targets[:, 2]

@@ -6,7 +6,6 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 from scipy.special import roots_jacobi
 
@@ -16,6 +15,7 @@ from bem.mesh.patches.surface import Patches
 
 MOST_ORDER = 12
 _POINTED = 1e-6  # a side this much shorter than its patch is a triangle's apex
+_FINER = 4  # more points each way than the most nodes, to integrate a patch's own shape
 
 
 @cache
@@ -39,6 +39,8 @@ def crowded(slopes: Real, t: Real) -> tuple[Real, Real]:
 class _Cells(NamedTuple):
     centers: Real
     normals: Real
+    twists: Real
+    perpendiculars: Real
     areas: Real
     sides: Real
 
@@ -92,19 +94,46 @@ class GaussNodes:
         rules = np.reshape([_gauss(*kind) for kind in kinds.tolist()], (-1, 2, MOST_ORDER))
         return rules[which.reshape(-1, 2)]
 
+    def polynomials(self, t: Real) -> Real:
+        """(patch, u or v, node that way, point): at each `t`, the polynomial that is one at that node alone."""
+        most = self.orders.max(initial=1)
+        nodes = self.rules[:, :, 0, :most]
+        used = np.arange(most) < self.orders[..., None]
+        values = used[..., None] * np.ones_like(t)
+        for other in range(most):
+            gaps = nodes - nodes[..., other, None]
+            counted = used & used[..., other, None] & (gaps != 0)
+            factors = (t - nodes[..., other, None, None]) / np.where(counted, gaps, 1.0)[..., None]
+            values *= np.where(counted[..., None], factors, 1.0)
+        return values
+
+    def on_grid(self, t: Real, weights: Real) -> tuple[Real, Real, Real]:
+        """Points (patch, u, v, 3) of a product rule (patch, u or v, point), and the two sides of each one's cell."""
+        places, rates = crowded(self.slopes, t)
+        shares = rates * weights
+        points, along_u, along_v = self.patches.at(places[:, 0], places[:, 1])
+        return points, along_u * shares[:, 0, :, None, None], along_v * shares[:, 1, None, :, None]
+
     @cached_property
     def _cells(self) -> _Cells:
         most = self.orders.max(initial=1)
-        places, rates = crowded(self.slopes, self.rules[:, :, 0, :most])
-        shares = rates * self.rules[:, :, 1, :most]
-        points, along_u, along_v = self.patches.at(places[:, 0], places[:, 1])
         used = np.arange(most) < self.orders[..., None]
         used = used[:, 0, :, None] & used[:, 1, None, :]
-        side_u = (along_u * shares[:, 0, :, None, None])[used]
-        side_v = (along_v * shares[:, 1, None, :, None])[used]
-        vectors = np.cross(side_u, side_v) * self.senses[self.patch, None]
+        points, side_u, side_v = (each[used] for each in self.on_grid(*np.moveaxis(self.rules[..., :most], 2, 0)))
+        # A node's vector area, and its moment, are its polynomial's own integrals. So at any order a closed hull stays
+        # closed, and a sphere that turns moves no water.
+        t, weights = _gauss(min(most + _FINER, MOST_ORDER), 0, 0)[:, : most + _FINER]
+        places, along_u, along_v = self.on_grid(t, weights)
+        fine = np.cross(along_u, along_v) * self.senses[:, None, None, None]
+        fine = np.concatenate([fine, np.cross(places - self.patches.middles[:, None, None], fine)], axis=3)
+        of_u, of_v = self.polynomials(t).swapaxes(0, 1)
+        vectors, moments = np.hsplit((of_u @ np.moveaxis(fine, 3, 0) @ of_v.mT)[:, used].T, 2)
+        moments -= np.cross(points - self.patches.middles[self.patch], vectors)
         areas = np.linalg.norm(vectors, axis=1)
-        return _Cells(points[used], vectors / areas[:, None], areas, np.linalg.norm([side_u, side_v], axis=2).T)
+        across = np.cross(side_u, side_v) * self.senses[self.patch, None]
+        perpendiculars = across / np.linalg.norm(across, axis=1, keepdims=True)
+        lengths = np.linalg.norm([side_u, side_v], axis=2).T
+        return _Cells(points, vectors / areas[:, None], moments / areas[:, None], perpendiculars, areas, lengths)
 
     @property
     def centers(self) -> Real:
@@ -113,8 +142,18 @@ class GaussNodes:
 
     @property
     def normals(self) -> Real:
-        """(node, 3), into the water."""
+        """(node, 3), into the water: the mean over the piece of surface that each node stands for."""
         return self._cells.normals
+
+    @property
+    def twists(self) -> Real:
+        """(node, 3), in m: the mean over that piece of the normal's moment about the node."""
+        return self._cells.twists
+
+    @property
+    def perpendiculars(self) -> Real:
+        """(node, 3): the normals at the very nodes."""
+        return self._cells.perpendiculars
 
     @property
     def areas(self) -> Real:
@@ -150,13 +189,6 @@ class GaussNodes:
     def vertices(self) -> Real:
         """Points (n, 3) that mark out the surface."""
         return self.patches.nets.reshape(-1, 3)
-
-    def polynomials(self, patch: int, t: Real) -> list[Real]:
-        """For u and for v, (point, node that way): at each `t`, the polynomial that is one at that node alone."""
-        return [
-            legvander(2 * t - 1, order - 1) @ np.linalg.inv(legvander(2 * rule[0, :order] - 1, order - 1))
-            for order, rule in zip(self.orders[patch], self.rules[patch], strict=True)
-        ]
 
     def of_patches(self, chosen: Array | slice) -> "GaussNodes":
         """The nodes of some of the patches."""

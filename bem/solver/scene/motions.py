@@ -11,7 +11,7 @@ from bem.database.bodies import RigidBody
 from bem.mesh import Mesh
 from bem.mesh.clip import clip_faces
 from bem.mesh.hydrostatics import rigid_motion
-from bem.mesh.patches.gauss_nodes import GaussNodes, Surface, crowded
+from bem.mesh.patches.gauss_nodes import GaussNodes, Surface
 
 _STRIPS = 96  # each way, on a patch that a cut crosses. Its load then errs by about a part in their square
 
@@ -41,7 +41,10 @@ def modes_and_cut_loads(hulls: Sequence[Surface], bodies: Sequence[Motions]) -> 
 
 
 def _normal_motion(mesh: Surface, center: Point) -> Real:
-    return np.einsum("px,pxi->pi", mesh.normals, rigid_motion(mesh.centers, center))
+    motion = np.einsum("px,pxi->pi", mesh.normals, rigid_motion(mesh.centers, center))
+    if isinstance(mesh, GaussNodes):
+        motion[:, 3:] += mesh.twists
+    return motion
 
 
 def _beyond(hull: Surface, point: Point, normal: Point) -> Real:
@@ -69,18 +72,18 @@ def _nodes_beyond(nodes: GaussNodes, point: Point, normal: Point) -> Real:
     loads = _normal_motion(nodes, point) * beyond[nodes.patch, None]
     middles = (np.arange(_STRIPS) + 0.5) / _STRIPS
     for patch in np.flatnonzero((lowest < -rounding) & (highest > rounding)).tolist():
-        places, rates = crowded(nodes.slopes[patch], middles)
-        points, along_u, along_v = (each[0] for each in nodes.patches.select(slice(patch, patch + 1)).at(*places))
-        side_u = along_u * rates[0, :, None, None] / _STRIPS
-        side_v = along_v * rates[1, :, None] / _STRIPS
+        single = nodes.of_patches(slice(patch, patch + 1))
+        points, side_u, side_v = (each[0] for each in single.on_grid(middles, np.full(_STRIPS, 1 / _STRIPS)))
         # A cell's share beyond the plane rises evenly as that passes over it.
         spans = np.maximum(abs(side_u @ unit), abs(side_v @ unit)) + rounding[patch]
         shares = np.clip(0.5 + (points - point) @ unit / spans, 0, 1)
         areas = shares[..., None] * np.cross(side_u, side_v)
         parts = np.concatenate([areas, np.cross(points - point, areas)], axis=2)
-        of_u, of_v = nodes.polynomials(patch, middles)
+        of_u, of_v = (
+            each[:order] for each, order in zip(single.polynomials(middles)[0], single.orders[0], strict=True)
+        )
         own = slice(*nodes.first[patch : patch + 2])
         loads[own] = (
-            np.einsum("ui,vj,uvc->ijc", of_u, of_v, parts, optimize=True).reshape(-1, 6) / nodes.areas[own, None]
+            np.einsum("iu,jv,uvc->ijc", of_u, of_v, parts, optimize=True).reshape(-1, 6) / nodes.areas[own, None]
         )
     return loads
