@@ -22,6 +22,7 @@ from bem.solver.outputs.fields import with_field, with_gauges
 from bem.solver.panel_model import PanelModel
 from bem.solver.scene.arrange import arrange, named_hulls
 from bem.solver.scene.layout import Chamber, Scene, statics
+from bem.solver.scene.patched import Accuracy
 
 _MOST_FOR_A_BODY = 20_000  # unknowns to allow for, however many facets its patches stand for
 
@@ -37,7 +38,11 @@ def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:
     model = PanelModel(scene, labels, case.mesh.symmetry, case.mesh.compress, case.backend, case.mesh.order or 1)
     if scene.patched is None or case.mesh.order:
         return model
-    return at_first_order(model, case.mesh.wanted_error, insist=case.mesh.tolerance is not None)
+    return at_first_order(model, accuracy_of(case))
+
+
+def accuracy_of(case: Case) -> Accuracy:
+    return Accuracy(case.mesh.wanted_error, insisted=case.mesh.tolerance is not None)
 
 
 def build_scene(
@@ -63,9 +68,9 @@ def build_scene(
         for each in body.chamber
     ]
     chambers += its_chambers
-    tolerance = case.mesh.wanted_error if uses_patches(case) else None
+    accuracy = accuracy_of(case) if uses_patches(case) else None
     wanted = resolution(case, refinement)
-    scene = arrange(case.water.build(), bodies, chambers, wanted, structure, case.mesh.lid, tolerance)
+    scene = arrange(case.water.build(), bodies, chambers, wanted, structure, case.mesh.lid, accuracy)
     if case.backend != "native" and scene.thin:
         raise InputError('Capytaine has no thin walls. Use backend = "native", or give them a thickness.')
     hulls = named_hulls(bodies, structure).items()

@@ -13,13 +13,18 @@ from bem.errors import InputError
 from bem.solver.panel_model import PanelModel
 from bem.solver.run.frequencies import Execution, sweep
 from bem.solver.run.refining import Refining, Sampling
+from bem.solver.scene.patched import Accuracy
 
 LEAST_ORDER, HIGHEST_ORDER = 3, 10  # that the solver chooses. The order below is solved too, for the estimate
-_FIRST_ORDERS = ((3e-3, 3), (3e-4, 4), (0.0, 5))  # by tolerance; lower ones would seldom be the last
-_SHARE = 0.4  # of the change from the order below. It is the error if each order divides that by 3.5
+# By tolerance, since lower ones would seldom be the last. A small problem starts at 4 at least: order 2 is too crude
+# for its change to be a sure guide.
+_FIRST_ORDERS = ((3e-3, 3), (3e-4, 4), (0.0, 5))
+# At a right-angled edge, with nodes crowded toward it, the error falls as the order to the power -16/3. The estimate is
+# twice what this power would leave. At low orders it falls less evenly.
+CONVERGENCE, _SAFETY, _LEAST_SHARE = 5.0, 2.0, 0.6
 _SAMPLED_SHARE = 1.5  # of constant panels' difference from patches, which are not exact either
 # Sizes are entries of the dense matrices. The first takes about as long as all else that is done at a frequency.
-_CHEAP, _AFFORDABLE = 4e6, 36e6
+_CHEAP, _AFFORDABLE, _AFFORDABLE_IF_LARGE = 4e6, 36e6, 8e6
 _OVER_PANELS = 1.6  # of the panels' own size: with the order below and the preparation, under three times their time
 _SAMPLED_OVER_PANELS = 25.0  # for two frequencies only
 
@@ -44,7 +49,9 @@ class Orders:
     base: PanelModel
     insist: bool
     highest: int = HIGHEST_ORDER
-    share: float = _SHARE
+
+    def share(self, step: int) -> float:
+        return max(_SAFETY / ((step / (step - 1)) ** CONVERGENCE - 1), _LEAST_SHARE)
 
     @property
     def floor(self) -> float:
@@ -62,7 +69,8 @@ class Orders:
             return False
         model = self.model(step)
         size = _size(model)
-        most = _CHEAP if not needed else inf if self.insist else _AFFORDABLE
+        large = self.base.scene.patched is not None and self.base.scene.patched.large
+        most = _CHEAP if not needed else inf if self.insist else _AFFORDABLE_IF_LARGE if large else _AFFORDABLE
         return (size <= most or (needed and size <= _OVER_PANELS * self._panels_size)) and _fits(model)
 
     def described(self, step: int) -> dict[str, Any]:
@@ -75,11 +83,11 @@ class Orders:
         return next((model for model in models if _size(model) <= most and _fits(model)), None)
 
 
-def at_first_order(model: PanelModel, tolerance: float, insist: bool) -> PanelModel:
+def at_first_order(model: PanelModel, accuracy: Accuracy) -> PanelModel:
     """The model at the order to begin with: 1, which keeps its panels, if no other can be afforded."""
-    first = next(order for least, order in _FIRST_ORDERS if tolerance >= least)
-    for order in range(first, LEAST_ORDER - 1, -1):
-        if Orders(raised := replace(model, order=order), insist).allows(order, needed=True):
+    first = next(order for least, order in _FIRST_ORDERS if accuracy.tolerance >= least)
+    for order in range(max(first, LEAST_ORDER + 1), LEAST_ORDER - 1, -1):
+        if Orders(raised := replace(model, order=order), accuracy.insisted).allows(order, needed=order <= first):
             return raised
     return model
 

@@ -205,7 +205,7 @@ def _with_nodes(patches: Patches, crowded: Boolean, minor: Boolean, demands: lis
 
 
 def _divided(patches: Patches, crowded: Boolean, around: _Surroundings, resolution: Resolution) -> GaussNodes:
-    extent = float(np.ptp(patches.nets.reshape(-1, 3), axis=0).max())
+    extent = patches.extent
     least_area = _MINOR * _areas(patches).sum() / resolution.refinement**2
     done = []
     for rounds_left in reversed(range(_MOST_ROUNDS)):

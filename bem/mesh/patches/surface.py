@@ -90,6 +90,11 @@ class Patches:
         lines = (np.linalg.norm(np.diff(self.nets, axis=axis), axis=3).sum(axis=axis) for axis in (1, 2))
         return np.column_stack([each.max(axis=1) for each in lines])
 
+    @property
+    def extent(self) -> float:
+        """The longest side of the box that holds them all."""
+        return float(np.ptp(self.nets.reshape(-1, 3), axis=0).max())
+
     @cached_property
     def middles(self) -> Real:
         """(patch, 3): the points at u = v = ½."""

@@ -15,6 +15,8 @@ from bem.solver.run.frequencies import Execution, Model, check_result_size, swee
 
 # A resonance magnifies the coefficients' error in power, so while it is cheap the aim is this share of the tolerance.
 _MARGIN = 0.25
+# One entry may hardly change by chance, so each is given this share of the worst change at its frequency, at least.
+_POOLED = 0.3
 _STALLED = 0.7  # two steps that leave more than this share of the estimate have met the limit of single precision
 # Of each value: what the Green function's tables and single precision leave, which no change between models shows.
 PRECISION = 2e-5
@@ -23,17 +25,16 @@ PRECISION = 2e-5
 class Ladder(Protocol):
     """Models of one problem, numbered from coarse to fine.
 
-    `share` is the error of one as a share of its change from the last. `floor` is a share of each value that all of
-    them may miss alike.
+    `floor` is a share of each value that all of them may miss alike.
     """
-
-    @property
-    def share(self) -> float: ...
 
     @property
     def floor(self) -> float: ...
 
     def model(self, step: int) -> Model: ...
+
+    def share(self, step: int) -> float:
+        """That step's error, as a share of its change from the last."""
 
     def allows(self, step: int, needed: bool) -> bool:
         """Whether that step is worth its cost, when the tolerance has `needed` it or when it is only for a margin."""
@@ -84,10 +85,13 @@ class Refining:
     def _estimated(self, omegas: Real) -> xr.Dataset:
         coarse = self._at(self.step - 1, omegas)
         fine = self._at(self.step, omegas)
-        errors = {
-            name: self.ladder.share * size + (PRECISION + self.ladder.floor) * abs(fine[name].values)
-            for name, size in sizes_of_changes(coarse, fine).items()
-        }
+        sizes = sizes_of_changes(coarse, fine)
+        shares = np.max([np.zeros(len(omegas)), *error_shares(with_errors(fine, sizes)).values()], axis=0)
+        errors = {}
+        for name, size in sizes.items():
+            values = abs(fine[name].values)
+            pooled = np.maximum(size, _POOLED * (shares * values.T).T)
+            errors[name] = self.ladder.share(self.step) * pooled + (PRECISION + self.ladder.floor) * values
         return with_errors(fine, errors).assign_attrs(self.ladder.described(self.step))
 
 

@@ -18,7 +18,7 @@ from bem.mesh.sheets import one_sided
 from bem.mesh.waterplane import enclosed_water, lid
 from bem.solver.scene.layout import Chamber, Scene
 from bem.solver.scene.motions import Motions, modes_and_cut_loads
-from bem.solver.scene.patched import on_own_panels, on_patches
+from bem.solver.scene.patched import Accuracy, on_own_panels, on_patches
 from bem.waves import Water
 
 
@@ -35,11 +35,11 @@ def arrange(
     resolution: Resolution,
     structure: Mesh | None = None,
     lids: bool = True,
-    tolerance: float | None = None,
+    accuracy: Accuracy | None = None,
 ) -> Scene[Mesh]:
-    """The scene of `bodies` and of a fixed `structure`, whose panels come last. With a `tolerance`, it has patches."""
+    """The scene of `bodies` and of a fixed `structure`, whose panels come last. With an `accuracy`, it has patches."""
     whole = named_hulls(bodies, structure)
-    exposed = _exposed(whole, by_panels=tolerance is None)
+    exposed = _exposed(whole, by_panels=accuracy is None)
     hull = Mesh.join(exposed)
     motions = [Motions.of(body) for body in bodies]
     surfaces = _surfaces(hull, chambers, resolution)
@@ -50,7 +50,7 @@ def arrange(
     scene = Scene(water, hull, *modes_and_cut_loads(exposed, motions), surfaces, squares)
     if any(one_sided(each)[1].any() for each in exposed):
         scene = replace(scene, thin=on_own_panels(exposed, motions, (surfaces, squares)))
-    if tolerance is None:
+    if accuracy is None:
         return scene
     # Where bodies touch, only their panels know what is left wet.
     drawn = [*(body.drawn for body in bodies), None]
@@ -58,8 +58,7 @@ def arrange(
         own if own is not None and wet is full else wet
         for own, wet, full in zip(drawn, exposed, whole.values(), strict=False)
     ]
-    coarse = lid(hull, resolution.wavelength) if lids else squares
-    patched = on_patches(sources, motions, (surfaces, coarse), water.depth, resolution, tolerance, len(hull))
+    patched = on_patches(sources, motions, (hull, surfaces), water.depth, resolution, accuracy, lids)
     return replace(scene, patched=patched)
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import sqrt
+from math import inf, sqrt
 
 import numpy as np
 
+from bem.arrays import Real
 from bem.mesh import Mesh
 from bem.mesh.grading import Resolution
 from bem.mesh.patches.fitting import facets, fitted
@@ -13,10 +14,21 @@ from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.pools import pool
 from bem.mesh.patches.surface import Patches
+from bem.mesh.waterplane import lid
 from bem.solver.scene.motions import Motions
 
-_MOST_FOR_WAVES = 5000  # nodes, at order 3
+# Nodes at order 3 that short waves may ask for: if the user insists on the tolerance, by default, and for each panel.
+_MOST_IF_INSISTED, _MOST_FOR_WAVES, _MOST_PER_PANEL = 16_000, 5000, 1.15
 _MOST_WAVES = 200  # along a hull
+_LARGE_MESH = 2500  # facets, from which a user will notice if the solution takes several times as long
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """A `tolerance`, as a share of each curve's peak. Unless the user has `insisted` on it, time limits it."""
+
+    tolerance: float
+    insisted: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +36,7 @@ class Patched:
     """Hulls and chambers' surfaces, whose orders are yet to be raised by the order wanted, and a lid.
 
     Hulls after those of the `bodies` are fixed. `misfit` is the share by which the patches' departure from a file's
-    facets may change the coefficients.
+    facets may change the coefficients. A `large` mesh is a user's, of very many facets.
     """
 
     hulls: tuple[GaussNodes, ...]
@@ -32,6 +44,16 @@ class Patched:
     chambers: tuple[GaussNodes, ...]
     lid: GaussNodes
     misfit: float = 0.0
+    large: bool = False
+
+    def thinnest_plate(self) -> tuple[float, float, Real]:
+        """Of the solid plates and walls with a rim: the least thickness over its hull's size, that in m, and where."""
+        found = [(inf, inf, np.zeros(3))]
+        for hull in self.hulls:
+            rims = (hull.slopes == 0).all(axis=2) & ~hull.patches.thin[:, None]
+            widths = np.where(rims, hull.patches.lengths, inf).min(axis=1)
+            found.append((widths.min() / hull.patches.extent, widths.min(), hull.patches.middles[widths.argmin()]))
+        return min(found, key=lambda each: each[0])
 
 
 def _on_surface(panels: Mesh, order: int) -> GaussNodes:
@@ -43,41 +65,52 @@ def _count(hulls: Sequence[GaussNodes]) -> int:
     return sum(len(hull.raised(3)) for hull in hulls)
 
 
-def on_patches(
-    hulls: Sequence[Patches | Mesh],
-    bodies: Sequence[Motions],
-    surfaces: tuple[Sequence[Mesh], Mesh],
-    depth: float,
-    resolution: Resolution,
-    tolerance: float,
-    panels: int,
-) -> Patched:
-    """Graded patches on `hulls`, and on the chambers' water. `surfaces` are that water's panels, and the lid's.
+def _graded_within(
+    hulls: Sequence[Patches], pools: Sequence[Patches], depth: float, resolution: Resolution, most_nodes: float
+) -> tuple[list[GaussNodes], list[GaussNodes], float]:
+    """`graded`, for the shortest wave that `most_nodes` allow, and its length.
 
-    Short waves may ask for `_MOST_FOR_WAVES` nodes, or as many as the hulls have `panels`.
+    One very short wave must not spoil the run for all the others. Its own error is estimated like theirs.
     """
-    chambers, lid = surfaces
-    most_nodes = max(_MOST_FOR_WAVES * resolution.refinement**2, panels)
-    fits = [fitted(hull, tolerance) if isinstance(hull, Mesh) else (hull, 0.0) for hull in hulls]
-    patches = [each for each, _ in fits]
-    pools = [pool(Patches.join(patches), surface) for surface in chambers]
-    level = [Patches(each.nets * np.array([1, 1, 0]), each.thin) for each in pools]
-    # One very short wave must not spoil the run for all the others. Its own error is estimated like theirs.
-    extent = max(float(np.ptp(each.nets.reshape(-1, 3), axis=0).max()) for each in patches)
+    extent = max(hull.extent for hull in hulls)
     wavelength = max(resolution.wavelength, extent / _MOST_WAVES)
-    on_hulls, on_water = graded(patches, level, depth, replace(resolution, wavelength=wavelength))
+    on_hulls, on_water = graded(hulls, pools, depth, replace(resolution, wavelength=wavelength))
     while wavelength < extent and _count(on_hulls) > most_nodes:
-        wavelength *= max(1.3, sqrt(_count(on_hulls) / most_nodes))
-        coarser = graded(patches, level, depth, replace(resolution, wavelength=wavelength))
+        longer = wavelength * max(1.3, sqrt(_count(on_hulls) / most_nodes))
+        coarser = graded(hulls, pools, depth, replace(resolution, wavelength=longer))
         if _count(coarser[0]) > 0.9 * _count(on_hulls):
             break  # it is the shape that needs the nodes, not the waves
         on_hulls, on_water = coarser
+        wavelength = longer
+    return on_hulls, on_water, wavelength
+
+
+def on_patches(
+    hulls: Sequence[Patches | Mesh],
+    bodies: Sequence[Motions],
+    panels: tuple[Mesh, Sequence[Mesh]],
+    depth: float,
+    resolution: Resolution,
+    accuracy: Accuracy,
+    lids: bool,
+) -> Patched:
+    """Graded patches on `hulls`, and on the chambers' water. `panels` are those of all the hulls, and of that water."""
+    whole, chambers = panels
+    fits = [fitted(hull, accuracy.tolerance) if isinstance(hull, Mesh) else (hull, 0.0) for hull in hulls]
+    patches = [each for each, _ in fits]
+    pools = [pool(Patches.join(patches), surface) for surface in chambers]
+    level = [Patches(each.nets * np.array([1, 1, 0]), each.thin) for each in pools]
+    large = sum(len(hull) for hull in hulls if isinstance(hull, Mesh)) >= _LARGE_MESH
+    allowance = _MOST_IF_INSISTED if accuracy.insisted else 0 if large else _MOST_FOR_WAVES
+    most_nodes = max(allowance * resolution.refinement**2, _MOST_PER_PANEL * len(whole))
+    on_hulls, on_water, wavelength = _graded_within(patches, level, depth, resolution, most_nodes)
     # The lid's sheet is zero in the true solution, so it needs no higher order.
-    return Patched(tuple(on_hulls), tuple(bodies), tuple(on_water), _on_surface(lid, 1), max(each for _, each in fits))
+    squares = _on_surface(lid(whole, wavelength) if lids else Mesh.join([]), 1)
+    return Patched(tuple(on_hulls), tuple(bodies), tuple(on_water), squares, max(each for _, each in fits), large)
 
 
 def on_own_panels(hulls: Sequence[Mesh], bodies: Sequence[Motions], surfaces: tuple[Sequence[Mesh], Mesh]) -> Patched:
     """Each panel as a patch, which is how thin walls are solved at order 1."""
-    chambers, lid = surfaces
+    chambers, squares = surfaces
     on_hulls = tuple(GaussNodes.even(facets(hull), 0) for hull in hulls)
-    return Patched(on_hulls, tuple(bodies), tuple(_on_surface(each, 0) for each in chambers), _on_surface(lid, 1))
+    return Patched(on_hulls, tuple(bodies), tuple(_on_surface(each, 0) for each in chambers), _on_surface(squares, 1))
