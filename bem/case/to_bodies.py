@@ -18,7 +18,7 @@ from bem.mesh.panels import subdivided
 from bem.mesh.patches.surface import Patches
 from bem.mesh.reading import read_file
 from bem.mesh.repair.shells import walls_as_drawn
-from bem.mesh.wetted import require_in_water, wetted_facets, wetted_shape
+from bem.mesh.wetted import require_in_water, warn_if_too_thin, wetted_facets, wetted_shape
 
 
 def resolution(case: Case, refinement: float = 1.0) -> Resolution:
@@ -58,6 +58,8 @@ def rigid_body(
         drawn = wetted_facets(placed, depth, source, check_size, body.thin)
         with quiet:
             hull = solved_panels(drawn, case, refinement, source)
+        if case.mesh.order == 1:
+            warn_if_too_thin(hull, source)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
     return RigidBody(body.name, hull, body.dofs, body.rotation_center or body.position, given_mass(body), cuts, drawn)
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from bem.errors import InputError, warn
 from bem.mesh.clip import ROUNDING
 from bem.mesh.grading import Resolution
@@ -10,9 +12,10 @@ from bem.mesh.panels import Mesh
 from bem.mesh.repair.cleanup import report_repairs
 from bem.mesh.repair.mending import watertight
 from bem.mesh.repair.shells import divided
-from bem.mesh.sheets import one_sided, with_sheets
+from bem.mesh.sheets import one_sided, solids_and_sheets, with_sheets
 
 MOST_FOR_WAVES = 16_000  # panels that short waves may ask of one shape, before refinement
+_LEAST_THICKNESS = 0.5  # of a panel
 
 
 def wetted_shape(mesher: Callable[[Resolution], Mesh], wanted: Resolution, source: str) -> Mesh:
@@ -56,6 +59,21 @@ def fit_to_solve(hull: Mesh, depth: float, source: str, thin: bool) -> Mesh:
     if len(hull) and hull.volume <= 0:
         raise InputError(f"{source}: its normals point into the body. Reverse them, with `mesh.flipped()`.")
     return with_sheets(hull, sheets) if len(sheets) else hull
+
+
+def warn_if_too_thin(hull: Mesh, source: str) -> None:
+    """Warn of a solid whose two faces, on the whole, are far closer than constant panels of its size can tell."""
+    solid = solids_and_sheets(hull)[0]
+    if not len(solid):
+        return
+    area = solid.areas.sum()
+    thickness = 2 * solid.volume / area
+    size = solid.areas @ np.sqrt(solid.areas) / area
+    if thickness < _LEAST_THICKNESS * size:
+        warn(
+            f"{source} is about {thickness:.2g} m thick, too thin for constant panels of {size:.2g} m to resolve, so "
+            "results may be tens of per cent out. Leave `order` out of [mesh], or make it one sheet with `thin = true`."
+        )
 
 
 def require_in_water(source: str, keel: float, depth: float) -> None:

@@ -6,9 +6,13 @@ from bem.case.tables.case import Case
 from bem.database.schema import has_levels
 from bem.database.tide_levels import each_level
 from bem.errors import warn
+from bem.mesh.repair.edges import place
+from bem.response.margins import in_percent
 from bem.solver.panel_model import PanelModel
 from bem.solver.run.estimates import WorstError, worst_error
 from bem.solver.run.frequencies import Model
+
+_THINNEST = 4e-4  # of its body's size. Single precision loses the difference between the two faces of a thinner plate
 
 
 def judged(database: xr.Dataset, case: Case, model: Model) -> tuple[xr.Dataset, list[str]]:
@@ -38,12 +42,26 @@ def _without_estimate(case: Case, model: Model) -> list[str]:
     return []
 
 
+def _too_thin(model: Model) -> str:
+    if not (isinstance(model, PanelModel) and model.scene.patched):
+        return ""
+    share, thickness, middle = model.scene.patched.thinnest_plate()
+    if share > _THINNEST:
+        return ""
+    return (
+        f"The plate or wall at {place(middle)} is only {thickness:.2g} m thick, which is too thin to resolve as a "
+        "solid. Make it a thin wall: one sheet of panels with `thin = true`, a `disc`, or a `tube` with equal radii."
+    )
+
+
 def _missed(worst: WorstError, case: Case, model: Model) -> str:
     tolerance = case.mesh.wanted_error
     found = (
-        f"the estimated error of `{worst.name}` is {100 * worst.share:.2g} % of its peak at {worst.omega:.4g} rad/s, "
+        f"the estimated error of `{worst.name}` is {in_percent(worst.share)} of its peak at {worst.omega:.4g} rad/s, "
         f"above the tolerance of {100 * tolerance:g} %."
     )
+    if plate := _too_thin(model):
+        return f"{found} {plate}"
     if case.mesh.order:
         return f"{found} Raise `order` in [mesh], or leave it out."
     if case.mesh.tolerance is not None:

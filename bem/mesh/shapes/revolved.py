@@ -11,7 +11,7 @@ from bem.arrays import Real
 from bem.mesh.clip import ROUNDING
 from bem.mesh.grading import GROWTH, PANELS_ACROSS, THINNEST, Resolution, duct_size, edge_size, plate_factor
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.of_shapes import of_revolution, straight
+from bem.mesh.patches.of_shapes import meridians, of_revolution
 from bem.mesh.patches.surface import Patches
 from bem.mesh.plane import sides_of, signed_area
 from bem.mesh.shapes.profiles import solids_and_fins
@@ -80,7 +80,7 @@ def revolved_patches(profile: ArrayLike, depth: float = inf, closed: bool = True
     """The same surface, exactly."""
     sides, fins = _wetted_parts(profile, depth, closed)
     aligned = np.reshape(list(_aligned(sides, _coarsest(np.concatenate([sides, fins])))), (-1, 2, 2))
-    return Patches.join([of_revolution(straight(aligned)), Patches.of(of_revolution(straight(fins)).nets, thin=True)])
+    return Patches.join([of_revolution(meridians(aligned)), Patches.of(of_revolution(meridians(fins)).nets, thin=True)])
 
 
 def _coarsest(sides: Real) -> float:
@@ -186,8 +186,8 @@ def _sharp_edges(sides: Real) -> tuple[Real, Real]:
     return sides[sharp, 0], np.minimum(lengths, np.roll(lengths, 1))[sharp]
 
 
-def _revolve(meridians: list[Real], resolution: Resolution) -> Mesh:
-    r, z = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in meridians]).transpose(2, 0, 1)
+def _revolve(lines: list[Real], resolution: Resolution) -> Mesh:
+    r, z = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines]).transpose(2, 0, 1)
     count = resolution.count(max(_FEWEST_AROUND, (2 * np.pi * r / resolution.wave_size(z)).max()), multiple=4)
     resolution.require_few(count * len(r))
     # Each polygon has the area of the circle that it stands for.
