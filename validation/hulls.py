@@ -7,10 +7,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 import bem
-from validation.exact import truncated_cylinder
+from bem.arrays import Array
+from bem.mesh import Mesh
+from validation.exact import owc_circular, truncated_cylinder
 from validation.findings import percent_of_peak
 from validation.references import exact_table, reference_data
 
+MODES = {"Surge": 1, "Sway": 2, "Heave": 3, "Roll": 4, "Pitch": 5, "Yaw": 6}
 CAISSON = {
     "extent": [0, 40],
     "width": 12,
@@ -40,6 +43,16 @@ def tube(inner: float, outer: float, draft: float, **keys: Any) -> dict[str, Any
     return {"name": "tube", "shape": shape, "dofs": [], "chamber": [{"name": "bore", "at": [0, 0]}], **keys}
 
 
+def faceted(profile: ArrayLike, sides: int, stretch: float = 1.0) -> Mesh:
+    """The flat panels that the points (r, z) of a `profile` sweep round the z axis, made `stretch` times as long in x.
+
+    The profile runs with the water on its left, as from the waterline down to the keel.
+    """
+    r, z = np.transpose(profile)[..., None]
+    plan = r * np.exp(2j * np.pi * (np.arange(sides + 1) % sides + 0.5) / sides)
+    return Mesh.from_grid(np.stack(np.broadcast_arrays(stretch * plan.real, plan.imag, z), axis=-1))
+
+
 def panels(database: xr.Dataset) -> str:
     """How many panels the hulls have, as a finding's note."""
     return f"{int((database['panel_chamber'] < 0).sum()):,} panels"
@@ -61,6 +74,46 @@ def own_terms(database: xr.Dataset, dof: str) -> tuple[np.ndarray, np.ndarray, n
     """A dof's own added mass and damping, and its excitation in the first direction."""
     own = database.sel(influenced_dof=dof, radiating_dof=dof).isel(wave_direction=0)
     return own["added_mass"].values, own["radiation_damping"].values, own["excitation_force"].values
+
+
+def columns(database: xr.Dataset) -> dict[str, Array]:
+    """A database's curves, by the names that the tables give them."""
+    waves = database.isel(wave_direction=0)
+    found = {}
+    dofs = waves["radiating_dof"].values if "added_mass" in waves else ()
+    for dof in dofs:
+        found[f"F{MODES[dof]}"] = waves["excitation_force"].sel(influenced_dof=dof).values
+        for moving in dofs:
+            pair = waves.sel(influenced_dof=dof, radiating_dof=moving)
+            found[f"A{MODES[dof]}{MODES[moving]}"] = pair["added_mass"].values
+            found[f"B{MODES[dof]}{MODES[moving]}"] = pair["radiation_damping"].values
+    if "excitation_flux" in waves:
+        found["Y"] = waves["radiation_admittance"].values.ravel()
+        found["qe"] = waves["excitation_flux"].values.ravel()
+    return found
+
+
+def table_errors(ours: dict[str, Array], table: dict[str, Array], rows: Any = slice(None)) -> Array:
+    """For each of a table's `rows`, the largest error in any column, in % of that column's peak."""
+    judged = table.keys() - {"omega", "period", "k", "cond", "Fx"}
+    return 100 * np.max([np.abs(ours[key] - table[key][rows]) / np.abs(table[key]).max() for key in judged], axis=0)
+
+
+def cylinder_columns(radius: float, draft: float, depth: float, omegas: ArrayLike, size: int = 16) -> dict[str, Array]:
+    """The exact curves of a floating cylinder, named as in the tables, from `size` basis functions."""
+    body = truncated_cylinder.Cylinder(radius, draft, depth)
+    found = {}
+    for mode, exact in ((3, truncated_cylinder.heave), (1, truncated_cylinder.surge)):
+        curves = np.array([exact(body, omega, size) for omega in np.asarray(omegas)]).T
+        found |= {f"A{mode}{mode}": curves[0].real, f"B{mode}{mode}": curves[1].real, f"F{mode}": curves[2]}
+    return found
+
+
+def tube_columns(inner: float, outer: float, draft: float, depth: float, omegas: ArrayLike) -> dict[str, Array]:
+    """The exact admittance and excitation flux of a fixed tube, named as in the tables."""
+    body = owc_circular.Tube(inner, outer, draft, depth)
+    admittance, flux = np.array([owc_circular.solve(body, omega, 24) for omega in np.asarray(omegas)]).T
+    return {"Y": admittance, "qe": flux}
 
 
 def cylinder_errors(database: xr.Dataset, radius: float, draft: float) -> dict[str, float]:

@@ -22,15 +22,13 @@ differ from each other, so these figures are only reported.
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from bem.arrays import Array
 from bem.mesh import Mesh, write_mesh
 from validation.findings import Finding, percent_of_peak
-from validation.hulls import own_terms, solved, tube
+from validation.hulls import MODES, columns, own_terms, solved, table_errors, tube
 from validation.references import exact_table, reference_data
 
 SHARP = 100  # |d ln(coefficient) / d ln(frequency)|
@@ -48,7 +46,6 @@ TABLES = {
 """Each table's body, its depth of water, and the ends (r, z) of the line that sweeps its shell."""
 
 THICKNESSES = np.array([0.08, 0.04, 0.02])  # m, of a plate 8 m across
-MODES = {"Surge": 1, "Sway": 2, "Heave": 3, "Roll": 4, "Pitch": 5, "Yaw": 6}
 
 
 def shell(ends: list[tuple[float, float]], rows: int = 8) -> Mesh:
@@ -56,29 +53,6 @@ def shell(ends: list[tuple[float, float]], rows: int = 8) -> Mesh:
     r, z = np.linspace(*ends, rows + 1).T[..., None]
     plan = r * np.exp(2j * np.pi * (np.arange(SIDES + 1) % SIDES) / SIDES) / np.sqrt(np.sinc(2 / SIDES))
     return Mesh.from_grid(np.stack(np.broadcast_arrays(plan.real, plan.imag, z), axis=-1))
-
-
-def columns(database: xr.Dataset) -> dict[str, Array]:
-    """A database's curves, by the names that the tables give them."""
-    waves = database.isel(wave_direction=0)
-    found = {}
-    dofs = waves["radiating_dof"].values if "added_mass" in waves else ()
-    for dof in dofs:
-        found[f"F{MODES[dof]}"] = waves["excitation_force"].sel(influenced_dof=dof).values
-        for moving in dofs:
-            pair = waves.sel(influenced_dof=dof, radiating_dof=moving)
-            found[f"A{MODES[dof]}{MODES[moving]}"] = pair["added_mass"].values
-            found[f"B{MODES[dof]}{MODES[moving]}"] = pair["radiation_damping"].values
-    if "excitation_flux" in waves:
-        found["Y"] = waves["radiation_admittance"].values.ravel()
-        found["qe"] = waves["excitation_flux"].values.ravel()
-    return found
-
-
-def table_errors(ours: dict[str, Array], table: dict[str, Array], rows: Any = slice(None)) -> Array:
-    """For each of a table's `rows`, the largest error in any column, in % of that column's peak."""
-    judged = table.keys() - {"omega", "period", "k", "cond", "Fx"}
-    return 100 * np.max([np.abs(ours[key] - table[key][rows]) / np.abs(table[key]).max() for key in judged], axis=0)
 
 
 def _on_resonance(what: str, ours: dict[str, Array], table: dict[str, Array], sharp: Array) -> Iterator[Finding]:
