@@ -12,6 +12,7 @@ from bem.arrays import Array, Complex, Real
 from bem.database.schema import with_variables
 from bem.green.influence import receiver_lengths
 from bem.mesh import Mesh
+from bem.mesh.patches.clearance import kept_outside
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.solver.linalg.threads import linear_algebra_threads
 from bem.solver.outputs.coefficients import Columns, Integrals, finite_rate
@@ -77,7 +78,8 @@ class PanelModel:
 
     @cached_property
     def _probe(self) -> Probe:
-        return Probe(self.equations, self._field.positions)
+        hull, points = self.equations.scene.hull, self._field.positions
+        return Probe(self.equations, points if isinstance(hull, Mesh) else kept_outside(hull.patches, points))
 
     def incident(self, omega: float, points: Real, normals: Real | None = None) -> Complex:
         """(point, direction): the undisturbed waves' potential or, given `normals`, its derivative along them."""

@@ -78,6 +78,14 @@ def test_the_loads_on_either_side_of_a_cut_add_up_and_agree_with_panels():
     assert gap(ours["cut_added_mass"], at_order(1, 1.3, [body], order=1, refinement=2)["cut_added_mass"]) < 0.01
 
 
+def test_a_point_between_the_panels_and_the_true_circle_has_the_pressure_on_the_hull():
+    angle = np.pi / 32  # the middle of a side of the polygon
+    points = [[radius * np.cos(angle), radius * np.sin(angle), z] for z in (0, -1) for radius in (4.997, 5.0, 5.02)]
+    field = {"points": points}
+    pressures = solved(12.0, [1.0], body=[cylinder(5, 4)], field=field)["excitation_pressure"].values.reshape(2, 3)
+    assert pressures[:, :2] == pytest.approx(pressures[:, [2, 2]], rel=3e-3)
+
+
 def coarse_file():
     return {"name": "float", "mesh": revolved([(0, 0), (0, -4), (5, -4), (5, 0)], Resolution(refinement=0.5))}
 

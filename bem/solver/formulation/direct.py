@@ -28,7 +28,7 @@ from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of, receiver_lengths
 from bem.green.lookup import Reach, WaveTable, wave_table
 from bem.mesh import Mesh
-from bem.mesh.patches.gauss_nodes import Surface
+from bem.mesh.patches.gauss_nodes import GaussNodes, Surface
 from bem.mesh.plane import signed_area
 from bem.mesh.waterplane import waterline_loops
 from bem.solver.formulation.capytaine_backend import CapytaineInfluence
@@ -43,6 +43,7 @@ from bem.waves.water import harmonics
 _LID_FACTOR = -1 + 0.25j  # -1 alone is a rigid lid; more damping than this shows in short waves' radiation damping
 _LID_ONSET, _LID_FADE = 0.5, 0.6  # in ν·inradius, so that the lid is whole before any irregular frequency
 _MOST_DENSE_PANELS = 6000
+_NEAR_BYTES = 1000  # of corrections for each node, times the nodes on a patch: 25 patches are near, or their images
 
 
 class Operator(Protocol):
@@ -161,6 +162,8 @@ class PanelEquations:
             per_panel = COMPRESSED_BYTES * images
         else:  # each class's matrix and perhaps its factors, or one image in Capytaine's double precision
             per_panel = panels * (16 * images + (0 if self.backend == "native" else 48))
+        if isinstance(self.scene.hull, GaussNodes):
+            per_panel += _NEAR_BYTES * len(self.scene.hull) // len(self.scene.hull.patches)
         problems = self.scene.modes.shape[1] + len(self.scene.chambers) + backgrounds
         other = "" if self.compressed else ", or the native back end with `compress = true` under [mesh]"
         fix = f"Use fewer panels{other}."
