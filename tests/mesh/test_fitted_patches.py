@@ -10,6 +10,7 @@ from bem.mesh.hydrostatics import waterplane
 from bem.mesh.panels import Mesh, subdivided
 from bem.mesh.patches.fitting import fitted
 from bem.mesh.patches.pools import pool
+from bem.mesh.patches.surface import Patches
 from bem.mesh.sheets import two_sided
 from bem.mesh.waterplane import enclosed_water
 from bem.mesh.wetted import fit_to_solve
@@ -90,6 +91,27 @@ def test_a_prism_becomes_the_cylinder_of_equal_area_only_if_the_tolerance_allows
     patches, misfit = fitted(hull, 1e-4)
     assert misfit < 1e-12
     assert area(patches) == pytest.approx(hull.areas.sum())
+
+
+@pytest.mark.parametrize("bottom", [[(5, -2.3), (10, -1.3)], [(5.5, -2.3), (8, -1.9), (10, -1.2)]])
+def test_a_few_shallow_knuckles_between_wide_faces_are_kept(bottom):
+    profile = [(3, 0), (3, -2.3), *bottom, (10, 0)]
+    x, y, z = quadrature(sound(lathed(profile, 72)))[0].reshape(-1, 3).T
+    assert shapely.distance(shapely.LineString(profile), shapely.points(np.hypot(x, y), z)).max() < 0.01
+
+
+def test_smoothing_does_not_close_a_narrow_gap_over_the_seabed():
+    upright = lathed([(0, -2), (1, -2), (1, 2), (0, 2)], 32).rotated(np.pi / 32)
+    pipe = Mesh(upright.vertices[:, [2, 0, 1]], upright.faces).translated([0, 0, -5])
+    keel = pipe.vertices[:, 2].min()
+    assert quadrature(fitted(pipe, 0.01)[0])[0][..., 2].min() < keel - 1e-3
+    assert quadrature(fitted(pipe, 0.01, 1e-3 - keel)[0])[0][..., 2].min() > keel - 1e-4
+
+
+def test_the_hole_where_another_body_touches_is_smoothed_as_that_body_is():
+    column = fitted(lathed([(1, -2), (1, 0)], 48), 0.01)[0]
+    base = fitted(lathed([(0, -3), (3, -3), (3, -2), (1, -2)], 48), 0.01)[0]
+    assert widest_leak(Patches.join([column, base])) < 1e-5
 
 
 def test_symmetry_is_that_of_the_surface_and_not_of_its_triangles():

@@ -6,27 +6,30 @@ lines between charts become arcs, and each chart's outline is tiled with patches
 
 from contextlib import suppress
 from functools import lru_cache
+from math import inf
 
 import numpy as np
 
 from bem.arrays import Integer
 from bem.mesh.panels import Mesh
 from bem.mesh.patches.fit.atlas import charted, in_view
+from bem.mesh.patches.fit.chains import Bounds
 from bem.mesh.patches.fit.charts import Smoothing
 from bem.mesh.patches.fit.covering import covering, volume_within
-from bem.mesh.patches.fit.creases import RIBBON, SHEET, SOLID, Joints, moved_volume, smoothed, with_ribbons
+from bem.mesh.patches.fit.creases import RIBBON, SHEET, SOLID, Joints, with_ribbons
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.mirror_planes import mirror_planes
-from bem.mesh.patches.fit.rims import Bounds
+from bem.mesh.patches.fit.roughness import moved_volume, smoothed
 from bem.mesh.patches.surface import Patches
 from bem.mesh.repair.edges import Edges, welded
 from bem.mesh.sheets import one_sided
 
-_SMOOTHING = 0.09  # of the tolerance: the most that smoothing facets may change the coefficients by
+_SMOOTHING = 0.1  # of the tolerance: the most that smoothing facets may change the coefficients by
 _MISFIT = 0.12  # of the tolerance: the same, with what the patches stray from the smoothed facets
 _EFFORTS = 1, 0.3, 0  # shares of the tolerance that are aimed at in turn, until the misfit is within that
 _ALLOWANCE = 0.15  # of the tolerance, times the depth of water that the surface moves: how far a fit may stray
 _OF_A_WALL = 0.05  # and no more than this share of the volume over the area, so that a wall's faces keep apart
+_NARROWING = 0.05  # the share of a gap, at the seabed or the surface, that smoothing may take
 _ROUNDING = 1e-5  # of the extent: five digits of a file agree
 _MOST_REGIONS = 5000  # with more there is little to gain, and each takes milliseconds
 
@@ -37,7 +40,7 @@ def facets(hull: Mesh) -> Patches:
     return Patches.from_corners(mesh.corners, thin)
 
 
-def fitted(hull: Mesh, tolerance: float) -> tuple[Patches, float]:
+def fitted(hull: Mesh, tolerance: float, depth: float = inf) -> tuple[Patches, float]:
     """Patches for a wetted surface, and the share by which smoothing its facets may change the coefficients."""
     if not len(hull):
         return facets(hull), 0.0
@@ -45,12 +48,12 @@ def fitted(hull: Mesh, tolerance: float) -> tuple[Patches, float]:
     middle = (hull.vertices.min(axis=0) + hull.vertices.max(axis=0)) * [0.5, 0.5, 0]
     vertices = hull.vertices - middle
     vertices[:, :2] = vertices[:, :2].round(10) + 0.0
-    patches, misfit = _fitted_once(vertices.tobytes(), hull.faces.tobytes(), tolerance)
+    patches, misfit = _fitted_once(vertices.tobytes(), hull.faces.tobytes(), tolerance, depth)
     return patches.translated(middle), misfit
 
 
 @lru_cache(maxsize=4)
-def _fitted_once(vertices: bytes, faces: bytes, tolerance: float) -> tuple[Patches, float]:
+def _fitted_once(vertices: bytes, faces: bytes, tolerance: float, depth: float) -> tuple[Patches, float]:
     hull = Mesh(np.frombuffer(vertices), np.frombuffer(faces, dtype=np.int64))
     mesh, thin = one_sided(hull)
     if mesh.areas.any():
@@ -58,11 +61,25 @@ def _fitted_once(vertices: bytes, faces: bytes, tolerance: float) -> tuple[Patch
         mesh, kinds = with_ribbons(mesh.select(mesh.areas > 0), thin[mesh.areas > 0])
         joints = Joints.of(mesh, kinds)
         for effort in _EFFORTS:
+            # A tangle or a singular fit is no fault of the user's, and the facets always serve.
             with suppress(Untileable, np.linalg.LinAlgError):
                 patches, misfit = _fit(joints, kinds, effort * tolerance)
-                if misfit <= _MISFIT * tolerance:
+                if misfit <= _MISFIT * tolerance and _keeps_clear(patches, hull, depth):
                     return patches, misfit
     return facets(hull), 0.0
+
+
+def _keeps_clear(patches: Patches, hull: Mesh, depth: float) -> bool:
+    """Whether patches leave about as much water over and under them as the facets do."""
+    places = np.linspace(0, 1, 17)
+    heights = patches.at(places, places)[0][..., 2]
+    top = hull.vertices[:, 2].max()
+    keel = hull.vertices[:, 2].min()
+    rounding = 1e-9 * (top - keel) - 1e-12 * keel
+    return (
+        heights.max() <= top - _NARROWING * top + rounding
+        and heights.min() >= keel - _NARROWING * (keel + depth) - rounding
+    )
 
 
 def _fit(joints: Joints, kinds: Integer, tolerance: float) -> tuple[Patches, float]:

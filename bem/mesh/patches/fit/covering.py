@@ -7,17 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Integer, Real
-from bem.mesh.patches.fit.atlas import across, axis_of
+from bem.mesh.patches.fit.atlas import axis_of
+from bem.mesh.patches.fit.chains import Bounds
 from bem.mesh.patches.fit.charts import MeshChart, Smoothing
 from bem.mesh.patches.fit.creases import RIBBON, SHEET
+from bem.mesh.patches.fit.cutting_planes import across
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.level_sets import LevelSet
-from bem.mesh.patches.fit.rims import Bounds, Outline, rims
+from bem.mesh.patches.fit.rims import Outline, rims
 from bem.mesh.patches.fit.tiling import tiled
 from bem.mesh.patches.surface import KNOTS, Patches
 
 _ROUNDS, _DIVISIONS = 9, 5
 _FEW_PANELS = 8  # are not worth dividing again
+_MOST_FAILURES = 40  # with more, dividing is not curing them
 _STEEPEST_DOME = 0.02  # its height over the width of its patch
 _AREA = 0.03  # the share by which smoothing the coarsest facets changes their area
 _SLACKS = 4  # how far patches may be from their surface, and their outline from the facets'
@@ -56,7 +59,8 @@ def covering(charts: Sequence[MeshChart], smoothing: Smoothing, kinds: Integer, 
             return _Cover(Patches.join(parts), sum(cover.strayed for cover in done.values()))
         charts = [chart for chart in charts if chart not in failed]
         for chart in failed:
-            if chart.curved and attempt < _DIVISIONS and (not attempt or len(chart.panels) > _FEW_PANELS):
+            large = len(np.unique(chart.panels)) > _FEW_PANELS and len(failed) <= _MOST_FAILURES
+            if chart.curved and attempt < _DIVISIONS and (not attempt or large):
                 halves = _halved(chart, smoothing)
                 charts += [part for half in halves for part in _halved(half, smoothing)] if attempt else halves
             else:

@@ -1,9 +1,4 @@
-"""Which edges of a mesh are creases of the body, and which only stand for curvature and may be smoothed away.
-
-Making a prism of N sides round, with the same area, lowers its added mass by 8ζ(3)/N³. Shared among its edges, that is
-a volume of 0.0194 l (wα)² for an edge of length l that turns by α between faces of width w. The cheapest regions are
-smoothed first, while the sum stays within a share of the tolerance.
-"""
+"""How the panels of a mesh meet, and which of their edges are creases of the body, not just steps of a curve."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,17 +13,17 @@ from bem.mesh.patches.fit.sheet_roots import Roots
 from bem.mesh.repair.edges import Edges, groups
 
 SOLID, SHEET, RIBBON = range(3)
-"""Kinds of panel. A ribbon stands square on a sheet's free edge, so that the edge is smoothed as a wall would be."""
+"""Kinds of panel. A ribbon stands square on a free edge, of a sheet or where another body touches, so that the edge is
+smoothed as a wall would be.
+"""
 
 SHARPEST = np.radians(50)  # an edge that turns more is always a crease
 _COPLANAR = 1e-3  # radians; files round their coordinates
 _STANDS_OUT, _NOTICED = 2.5, np.radians(2)  # a crease turns by this factor, and this angle, more than edges beside it
+_MOST_NEIGHBOURS = 12  # a flat with more is a face of the body, such as a disc, and no facet of a curve
 _CARRIED, _LONG = 2, 10  # edges
 _WIDER = 4  # a face this much wider than the next may be a flat or a cylinder that runs into a fillet
 _SPECK, _SPECK_AREA = 8, 0.02  # the most panels in a speck, and its share of the region round it
-_EDGE_VOLUME = 0.0194
-_ALIKE = 1.25  # regions whose roughness differs by less, as the two faces of a wall do, are smoothed or left together
-_FEW_CREASES = 0.3  # a region loses all its smoothness if creasing many edges leaves over this share of its cost
 _TOUCHING = 1e-3  # of their length: sheets' edges that are farther apart have a slot between them
 
 
@@ -91,10 +86,10 @@ class Joints:
         """(2, joint): how far the flat on each side reaches, square to the joint."""
         mesh = self.mesh
         areas = np.maximum(np.bincount(self.flats, mesh.areas), 1e-300)
-        centres = _summed(self.flats, mesh.areas[:, None] * mesh.centers) / areas[:, None]
+        centres = summed(self.flats, mesh.areas[:, None] * mesh.centers) / areas[:, None]
         points, weights = surface_quadrature(mesh.corners - centres[self.flats, None])
         moments = (points * np.linalg.norm(weights, axis=2, keepdims=True)).swapaxes(1, 2) @ points
-        spreads = _summed(self.flats, moments) / areas[:, None, None]
+        spreads = summed(self.flats, moments) / areas[:, None, None]
         across = np.cross(mesh.normals[self.sides], self.directions)
         return np.sqrt(12 * _quadratic(spreads[self.flats[self.sides]], across).clip(0))
 
@@ -111,24 +106,35 @@ class Joints:
         return self.bent / np.bincount(pairs)[pairs]
 
     @cached_property
-    def knuckles(self) -> Boolean:
-        """Whether each joint turns much more than the others that run and turn the same way round its two flats."""
+    def senses(self) -> Real:
+        """1 where the surface is convex, and -1 where it is concave."""
+        return np.sign((np.cross(*self.mesh.normals[self.sides]) * self.directions).sum(axis=1))
+
+    @cached_property
+    def beside(self) -> Real:
+        """(2, joint): how far the other joints round the flat on each side turn, the same way as this one."""
         flats = self.flats[self.sides]
-        senses = np.sign((np.cross(*self.mesh.normals[self.sides]) * self.directions).sum(axis=1))
-        turns = self.shares * self.angles * senses
+        turns = self.shares * self.angles * self.senses
         bending = turns[:, None, None] * self.directions[:, :, None] * self.directions[:, None]
-        totals = _summed(flats.ravel(), np.concatenate([bending, bending]))
-        beside = senses * _quadratic(totals[flats], self.directions)
+        totals = summed(flats.ravel(), np.concatenate([bending, bending]))
+        around = self.senses * _quadratic(totals[flats], self.directions)
+        neighbours = np.bincount(flats.ravel(), np.tile(self.shares, 2))
+        around[neighbours[flats] > _MOST_NEIGHBOURS] = 0
         # How a lone triangle's bending falls among its sides is chance.
         every = np.bincount(self.sides.ravel(), np.tile(self.angles, 2), len(self.mesh))[self.sides]
-        beside = np.where(self.lone_triangles[self.sides], every, beside).max(axis=0) - self.angles
-        stand_out = self.bent & (self.angles > _STANDS_OUT * beside.clip(0) + _NOTICED)
+        return (np.where(self.lone_triangles[self.sides], every, around) - self.angles).clip(0)
+
+    @cached_property
+    def knuckles(self) -> Boolean:
+        """Whether each joint turns much more than those beside it."""
+        turns = self.senses * self.angles
+        stand_out = self.bent & (self.angles > _STANDS_OUT * self.beside.max(axis=0) + _NOTICED)
         # Where knuckles meet they hide each other, so each is carried on along edges that turn about as much.
         for _ in range(_CARRIED):
             arriving = np.zeros((len(self.mesh.vertices), 4))
-            arriving[self.nodes[stand_out]] = np.column_stack([self.directions, senses * self.angles])[stand_out, None]
+            arriving[self.nodes[stand_out]] = np.column_stack([self.directions, turns])[stand_out, None]
             in_line = np.abs((arriving[self.nodes, :3] * self.directions[:, None]).sum(axis=2)) > np.cos(SHARPEST)
-            alike = np.abs(arriving[self.nodes, 3] - (senses * self.angles)[:, None]) < self.angles[:, None] / 3
+            alike = np.abs(arriving[self.nodes, 3] - turns[:, None]) < self.angles[:, None] / 3
             stand_out |= (in_line & alike).any(axis=1)
         # A long knuckle is real even if it fades out, and so parts nothing.
         lines = groups(len(self.mesh.vertices), *self.nodes[stand_out].T)[self.nodes[:, 0]]
@@ -151,7 +157,8 @@ class Joints:
         return self.bent & (self.widths.max(axis=0) > _WIDER * self.widths.min(axis=0))
 
 
-def _summed(labels: Integer, values: Real) -> Array:
+def summed(labels: Integer, values: Real) -> Array:
+    """The sum of the `values` (item, ...) that have each label."""
     columns = values.reshape(len(values), np.prod(values.shape[1:])).T
     return np.stack([np.bincount(labels, each) for each in columns], axis=1).reshape(-1, *values.shape[1:])
 
@@ -168,70 +175,21 @@ def seams(edges: Edges, kinds: Integer) -> Integer:
 
 
 def with_ribbons(mesh: Mesh, thin: Boolean) -> tuple[Mesh, Integer]:
-    """A welded mesh with a ribbon on each free edge of its sheets, and the kind of each panel."""
+    """A welded mesh with a ribbon on each free edge but the waterline and a solid's foot; and each panel's kind."""
     kinds = np.where(thin, SHEET, SOLID)
-    if not thin.any():
-        return mesh, kinds
     edges = Edges.of(mesh)
-    free = (edges.sharing == 1) & thin[edges.panel] & ~edges.on_level(0.0, 0.0)
-    free &= ~Roots(mesh, thin, kinds != RIBBON).among(edges)
-    free[seams(edges, kinds)[0]] = False
+    foot = edges.on_level(mesh.vertices[:, 2].min(), 0.0) & ~thin[edges.panel]
+    free = (edges.sharing == 1) & ~edges.on_level(0.0, 0.0) & ~foot
+    free[seams(edges, kinds).ravel()] = False
+    if free.any():
+        free &= ~Roots(mesh, thin, kinds != RIBBON).among(edges)
+        free &= edges.lengths > _TOUCHING * mesh.sizes[edges.panel]
     if not free.any():
         return mesh, kinds
     ends = np.stack([edges.end[free], edges.start[free]], axis=1)
     nodes, index = np.unique(ends, return_inverse=True)
-    normals = unit(_summed(index.ravel(), np.repeat(mesh.normals[edges.panel[free]], 2, axis=0)))
+    normals = unit(summed(index.ravel(), np.repeat(mesh.normals[edges.panel[free]], 2, axis=0)))
     height = 0.1 * np.quantile(edges.lengths[free], 0.25)
     vertices = np.vstack([mesh.vertices, mesh.vertices[nodes] - height * normals])
     faces = np.hstack([ends, len(mesh.vertices) + index.reshape(-1, 2)[:, ::-1]])
     return Mesh(vertices, np.vstack([mesh.faces, faces])), np.append(kinds, np.full(len(faces), RIBBON))
-
-
-def moved_volume(joints: Joints, kinds: Integer) -> float:
-    """Roughly the water that moves with the body, in m³: its own volume, or what its plates and walls carry along."""
-    mesh = joints.mesh
-    regions = joints.regions(~joints.knuckles)
-    areas = mesh.areas * (kinds != RIBBON)
-    totals = np.maximum(np.bincount(regions, areas), 1e-300)
-    corners = mesh.corners - (_summed(regions, areas[:, None] * mesh.centers) / totals[:, None])[regions, None]
-    spreads = _summed(regions, areas[:, None, None] * corners.swapaxes(1, 2) @ corners / 4) / totals[:, None, None]
-    breadths = np.sqrt(np.linalg.eigvalsh(spreads)[:, 1].clip(0))
-    return max(float(totals @ breadths) / 2, mesh.select(kinds == SOLID).volume)
-
-
-def _costs(joints: Joints, smooth: Boolean) -> tuple[Integer, Real]:
-    """Each panel's region, and the volume, in m³, by which smoothing each joint changes the added mass."""
-    mesh = joints.mesh
-    regions = joints.regions(smooth)
-    region = regions[joints.sides[0]]
-    areas = np.bincount(regions, mesh.areas)
-    inner = (region == regions[joints.sides[1]]) * joints.lengths
-    rims = np.linalg.norm(mesh.corners - np.roll(mesh.corners, 1, axis=1), axis=2).sum(axis=1)
-    perimeters = np.bincount(regions, rims) - 2 * np.bincount(region, inner, len(areas))
-    # The rim of a plate moves water as far off as its own radius, however low it is.
-    radii = areas / np.maximum(np.bincount(region, inner * joints.angles, len(areas)), 1e-300)
-    radii = np.minimum(radii, np.sqrt(areas.sum() / np.pi))
-    reach = np.maximum(1, radii * perimeters / np.maximum(2 * areas, 1e-300))
-    return regions, _EDGE_VOLUME * smooth * inner * reach[region] * (8 * joints.sagittas) ** 2
-
-
-def smoothed(joints: Joints, budget: float) -> tuple[Boolean, float]:
-    """Which joints are smooth, and the volume by which that changes the added mass. It is under `budget`, in m³."""
-    smooth = ~joints.knuckles
-    while True:
-        regions, costs = _costs(joints, smooth)
-        if costs.sum() <= budget:
-            return smooth, float(costs.sum())
-        region = regions[joints.sides[0]]
-        totals = np.bincount(region, costs, regions.max() + 1)
-        roughness = totals / np.maximum(np.bincount(regions, joints.mesh.areas), 1e-300)
-        order = np.argsort(roughness)
-        first = np.searchsorted(totals[order].cumsum(), budget * (1 - 1e-9))
-        steps = np.flatnonzero(roughness[order][1 : first + 1] > _ALIKE * roughness[order][:first])
-        rough = np.isin(region, order[steps[-1] + 1 if len(steps) else 0 :]) & joints.bent
-
-        typical = np.bincount(region, costs * joints.sagittas, len(totals)) / np.maximum(totals, 1e-300)
-        fewer = smooth & ~(rough & (joints.sagittas > 0.7 * typical[region]))
-        left = np.bincount(region, _costs(joints, fewer)[1], len(totals))
-        creased = np.bincount(region, smooth & ~fewer, len(totals)) / np.bincount(region, rough, len(totals)).clip(1)
-        smooth = fewer & ~(rough & ((left > _FEW_CREASES * totals) & (creased > _FEW_CREASES / 3))[region])

@@ -25,7 +25,7 @@ def _terms(degree: int) -> tuple[Integer, Real]:
     return powers, (powers[:, None] == lowered[:, None]).all(axis=3) * powers.T[:, None].astype(float)
 
 
-def monomials(points: Real, degree: int) -> Real:
+def _monomials(points: Real, degree: int) -> Real:
     """(point, term), of points (point, 3)."""
     table = np.ones((degree + 1, *points.T.shape))
     for power in range(degree):
@@ -34,9 +34,15 @@ def monomials(points: Real, degree: int) -> Real:
     return (table[x, 0] * table[y, 1] * table[z, 2]).T
 
 
-def slopes_along(terms: Real, directions: Real, degree: int) -> Real:
-    """(point, term): the derivatives of the monomials `terms` along each point's direction."""
-    return (directions.T[..., None] * (terms @ _terms(degree)[1])).sum(axis=0)
+def quadric_misses(points: Real, normals: Real, weights: Real) -> Real:
+    """For each set of `weights` (..., point), the root mean square distance of the points from their best quadric."""
+    terms = _monomials(points, 2)
+    count = terms.shape[1]
+    products = (terms[:, :, None] * terms[:, None]).reshape(len(terms), -1)
+    grams = (weights @ products).reshape(*weights.shape[:-1], count, count) + _RIDGE * np.eye(count)
+    rises = weights @ (normals.T[..., None] * (terms @ _terms(2)[1])).sum(axis=0)
+    fits = (rises * np.linalg.solve(grams, rises[..., None])[..., 0]).sum(axis=-1)
+    return np.sqrt(weights.sum(axis=-1) / np.maximum(fits, 1e-300))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +68,7 @@ class LevelSet:
         centre = weights @ points
         variances, axes = np.linalg.eigh((points - centre).T * weights @ (points - centre))
         scaling = axes / np.sqrt(np.maximum(variances, _FLATTEST**2 * variances[-1]))
-        terms = monomials((points - centre) @ scaling, degree)
+        terms = _monomials((points - centre) @ scaling, degree)
         gram = terms.T * weights @ terms
         derivatives = np.tensordot(scaling, _terms(degree)[1], 1)
         stiffness = (derivatives.swapaxes(1, 2) @ gram @ derivatives).sum(axis=0)
@@ -72,7 +78,7 @@ class LevelSet:
 
     def at(self, points: Real) -> tuple[Real, Real]:
         """The height of points (..., 3) above the surface, in m, and its normals there, which shrink at an apex."""
-        terms = monomials((points.reshape(-1, 3) - self.centre) @ self.scaling, self.degree)
+        terms = _monomials((points.reshape(-1, 3) - self.centre) @ self.scaling, self.degree)
         values = (terms @ self.coefficients).reshape(*points.shape[:-1], 4)
         values /= np.sqrt((values[..., 1:] ** 2).sum(axis=-1, keepdims=True) + _APEX * (self.degree > 1))
         return values[..., 0], values[..., 1:]
