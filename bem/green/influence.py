@@ -40,7 +40,7 @@ def reach_of(mesh: Surface, points: Real) -> Reach:
         return Reach(*spans, max(float(closest), 1e-4 * across))
     floor = _FLOOR * float(mesh.radii[depths < mesh.radii].max(initial=0.0))
     closest = max(_FLOORS_IN_SCALE * floor, float(depths.min()), 1e-4 * across)
-    return Reach(*spans, closest, floor, bool(mesh.thin.any()))
+    return Reach(*spans, closest, floor, fine=True, thin=bool(mesh.thin.any()))
 
 
 def receiver_lengths(mesh: Surface) -> Real:

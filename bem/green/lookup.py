@@ -40,6 +40,8 @@ _SMOOTHING = 1.5  # Ỹ₀(x) = Y₀(√(x² + a²·exp(-x²/a²))) with this a
 _SMOOTH_BEYOND = 12  # kR, past which Ỹ₀ is Y₀ to the last digit
 _CELLS_IN_DEPTH = 64  # of z - ζ, along which only the seabed's distant images vary
 _CUBICS_PER_RADIAN = 8  # at least, of the travelling wave; a cubic's error goes as its length⁴/384
+# On patches, a sharp resonance would show those cubics' curvature. They get more, in a table that still fits in cache.
+_FINE_CUBICS, _FINE_CUBICS_IN_ALL = (16, 64), 4096
 # The rule starts at a wavenumber so far below the table's own, and below the pole, that the rest adds only rounding.
 _BELOW_TABLE, _BELOW_POLE = 1e-7, 1e-3
 _MOST_WAVELENGTHS = 30_000
@@ -50,7 +52,7 @@ _LONG_WAVE_KH = 2 * np.exp(-np.euler_gamma)  # makes G tend to -(2/h)·ln(R/h) a
 class Reach:
     """The (least, greatest) R, s and v that will be looked up, and the least distance from a surface image.
 
-    R is raised until R + s is at least `floor`. `thin` asks for second derivatives.
+    R is raised until R + s is at least `floor`. `fine` is for patches, and `thin` asks for second derivatives.
     """
 
     radial: tuple[float, float]
@@ -58,6 +60,7 @@ class Reach:
     apart: tuple[float, float]
     closest: float
     floor: float = 0.0
+    fine: bool = False
     thin: bool = False
 
 
@@ -226,9 +229,10 @@ def _fit_patches(values: Real, radial: Real, vertical: Real, gap: int, patches: 
             cell += 1
 
 
-def _travelling_wave(k: float, farthest: float, finer: int) -> tuple[Real, float]:
+def _travelling_wave(k: float, farthest: float, fine: bool) -> tuple[Real, float]:
     """Cubics for -Ỹ₀(kR) + iJ₀(kR), and their number per metre: a power of two, so that locating R rounds nothing."""
-    rate = 2.0 ** ceil(log2(finer * _CUBICS_PER_RADIAN * k))
+    per_radian = np.clip(_FINE_CUBICS_IN_ALL / (1 + k * farthest), *_FINE_CUBICS) if fine else _CUBICS_PER_RADIAN
+    rate = 2.0 ** ceil(log2(per_radian * k))
     step = k / rate
     x = step * np.arange(ceil(farthest * rate) + 2)
     smoothed, slope = _smoothed_y0(x)
@@ -295,7 +299,7 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
                 values[0, 0, :, 0] = values[0, 1, 0, 0], 0.0
         _fit_patches(values, radial.nodes, vertical, len(summed.nodes) - 1, patches)
 
-    wave, rate = _travelling_wave(k, reach.radial[1], finer) if travels else (aligned(1, 8), 0.0)
+    wave, rate = _travelling_wave(k, reach.radial[1], reach.fine) if travels else (aligned(1, 8), 0.0)
     axes = [number for axis in (radial, summed, apart) for number in (1 / axis.scale, axis.first, axis.last)]
     water = depth if finite else 0.0, image_sign(nu), rate, len(wave) - 1
     settings = np.array([*axes, *water, radial.cells, reach.floor, reach.thin], dtype=np.float32)

@@ -12,7 +12,7 @@ from bem.case.to_panel_model import panel_model
 from bem.mesh.grading import Resolution
 from bem.mesh.shapes.revolved import revolved
 from bem.solver import orders
-from validation.exact import truncated_cylinder
+from validation.exact import owc_circular, truncated_cylinder
 from validation.hulls import cylinder, own_terms, solved, tube
 
 FINNED = {"name": "spar", "shape": {"kind": "cylinder", "radius": 2, "draft": 3, "plate_radius": 3}}
@@ -62,6 +62,13 @@ def test_the_lid_removes_an_irregular_frequency():
         return abs(own_terms(database, "Heave")[0][0] / exact - 1)
 
     assert error(True) < 3e-4 < error(False) / 3
+
+
+def test_no_error_of_the_tables_is_left_on_a_sharp_resonance():
+    """The admittance changes fifty times as fast as the frequency there, and no change of order would show it."""
+    exact = owc_circular.solve(owc_circular.Tube(2, 2.2, 3, 20), 1.55, 32)[0]
+    database = solved(20.0, [1.55], body=[tube(2, 2.2, 3)], mesh={"order": 6})
+    assert database["radiation_admittance"].item() == pytest.approx(exact, rel=2e-4)
 
 
 def test_short_waves_approach_the_limit_of_infinite_frequency():
