@@ -60,7 +60,7 @@ def test_a_chamber_in_another_bodys_moonpool_is_refused():
 
 def test_a_very_short_wave_refines_a_shape_only_so_far():
     with pytest.warns(bem.AccuracyWarning, match="is meshed for waves"):
-        scene, _ = build_scene(case({"shape": {"kind": "sphere", "radius": 1}}, omegas=[31.3]))
+        scene, _ = build_scene(case({"shape": {"kind": "sphere", "radius": 1}}, omegas=[31.3], mesh={"order": 1}))
     assert 5000 < len(scene.hull) <= 16_000
 
 

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from math import inf
 
 import numpy as np
@@ -206,12 +207,15 @@ def test_capytaine_meshes_and_bodies_are_taken_whole():
     assert read_mesh(body).volume == pytest.approx(24)
 
 
-def test_a_cad_file_floated_by_its_mass_solves_as_the_shape_does(tmp_path):
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("order", [1, None])
+def test_a_cad_file_floated_by_its_mass_solves_as_the_shape_does(tmp_path, order):
     def heave(**body):
-        database = solve(Case(waves={"omegas": 1.5}, body=[{"name": "barge", "dofs": ["Heave"], **body}]))
+        barge = {"name": "barge", "dofs": ["Heave"], **body}
+        database = solve(Case(waves={"omegas": 1.5}, mesh={"order": order}, body=[barge]))
         return [database[name].item() for name in ("added_mass", "radiation_damping", "excitation_force")]
 
     write_mesh(box((-2000, -1000, 500), (2000, 1000, 3000)), tmp_path / "barge.stl")
-    with pytest.warns(RepairWarning, match="subdivided"):
+    with pytest.warns(RepairWarning, match="subdivided") if order == 1 else nullcontext():
         from_file = heave(mesh=tmp_path / "barge.stl", units="mm", draft="floating", mass=8200)
     assert from_file == pytest.approx(heave(shape={"kind": "box", "length": 4, "width": 2, "draft": 1}), rel=0.01)

@@ -1,46 +1,69 @@
-"""Keeping points out of a hull's patches. Its panels, which say what is in the water, cut across its curves."""
+"""Bringing points that lie on a curved hull, or just inside it, into the water.
+
+The panels say which points are wet. Their chords cut inside a curved hull, so such a point may be on the patches or
+behind them, where the integrals give half of the potential or none.
+"""
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from bem.arrays import Real
+from bem.arrays import Integer, Real
 from bem.mesh.patches.surface import Patches
 
-_DEEPEST, _CLEAR = 0.02, 1e-5  # in lengths of a patch: how far inside it a point may be, and how far outside it is put
-_SAMPLES = (np.arange(6) + 0.5) / 6
-_CANDIDATES = 6
-_NEWTON_STEPS = 6
-
-
-def _feet(patches: Patches, places: Real, points: Real) -> tuple[Real, Real]:
-    """Each point's nearest on its own patch, from the parameters `places` (patch, u or v), and the normal there."""
-    for _ in range(_NEWTON_STEPS):
-        feet, along_u, along_v = (each[:, 0, 0] for each in patches.at(places[:, :1], places[:, 1:]))
-        steps = np.linalg.pinv(np.stack([along_u, along_v], axis=2)) @ (points - feet)[..., None]
-        places = np.clip(places + steps[..., 0], 1e-9, 1 - 1e-9)
-    normals = np.cross(along_u, along_v)
-    return feet, normals / np.linalg.norm(normals, axis=1, keepdims=True)
+_CLEARANCE = 1e-4  # of a patch's shorter length: enough for its integrals to tell the side, too little to change a wave
+_REACH = 0.05  # of the longest patch. No chord strays so far from its arc
+_STEPS = 12  # toward a point's foot. Each divides the miss by the radius of curvature over the point's height
 
 
 def kept_outside(hull: Patches, points: Real) -> Real:
-    """The points, with any that are on the solid patches or just behind them moved into the water."""
-    solid = hull.select(~hull.thin)
-    if not (len(solid) and len(points)):
+    """`points` (point, 3), with those that are not clear of the solid patches moved to just off their wet side."""
+    patches = hull.select(~hull.thin)
+    if not (len(points) and len(patches)):
         return points
-    lengths = solid.lengths.max(axis=1)
-    distances, found = KDTree(solid.at(_SAMPLES, _SAMPLES)[0].reshape(-1, 3)).query(points, _CANDIDATES)
-    patch, u, v = np.unravel_index(found, (len(solid), len(_SAMPLES), len(_SAMPLES)))
-    near = np.flatnonzero((distances < lengths[patch] / 4).any(axis=1))
-    patch = patch[near].ravel()
-    targets = np.repeat(points[near], _CANDIDATES, axis=0)
-    feet, normals = _feet(solid.select(patch), _SAMPLES[np.column_stack([u[near].ravel(), v[near].ravel()])], targets)
-    gaps = np.linalg.norm(targets - feet, axis=1)
-    best = _CANDIDATES * np.arange(len(near)) + gaps.reshape(-1, _CANDIDATES).argmin(axis=1)
-    heights = np.einsum("px,px->p", targets - feet, normals)[best]
-    sizes = lengths[patch[best]]
-    # A point beyond a convex edge is behind one face's plane, but not square to it.
-    inside = (gaps[best] < _CLEAR * sizes) | ((heights < -0.9 * gaps[best]) & (gaps[best] < _DEEPEST * sizes))
+    reach = _REACH * patches.lengths.max()
+    point, patch = _near(points, patches, reach)
+    feet, normals = _feet(points[point], patches.select(patch))
+    offsets = points[point] - feet
+    distances = np.linalg.norm(offsets, axis=1)
+    clearances = _CLEARANCE * patches.lengths.min(axis=1)[patch]
+    least = np.full(len(points), reach)
+    np.minimum.at(least, point, distances)
+    nearest = distances <= least[point] + clearances
+    # A point off a sharp edge may be behind one face's plane, but it is not square behind the face. Under a sloping
+    # waterline it need only be square in plan.
+    askew = np.cross(offsets, normals)
+    askew[abs(feet[:, 2]) < clearances, :2] = 0
+    square = np.linalg.norm(askew, axis=1) < clearances
+    behind = nearest & square & (np.einsum("px,px->p", offsets, normals) < clearances)
     moved = points.copy()
-    moved[near[inside]] = (feet[best] + _CLEAR * sizes[:, None] * normals[best])[inside]
+    moved[point[behind]] = feet[behind]
+    np.add.at(moved, point[behind], (clearances[:, None] * normals)[behind])  # off every face that meets there
     moved[:, 2] = np.minimum(moved[:, 2], 0.0)
     return moved
+
+
+def _near(points: Real, patches: Patches, reach: float) -> tuple[Integer, Integer]:
+    """Pairs of a point and a patch, among which are all that are within `reach` m of each other."""
+    low = patches.nets.min(axis=(1, 2)) - reach
+    high = patches.nets.max(axis=(1, 2)) + reach
+    found = KDTree(points).query_ball_point((low + high) / 2, np.linalg.norm(high - low, axis=1) / 2)
+    patch = np.repeat(np.arange(len(patches)), [len(each) for each in found])
+    point = np.concatenate(found).astype(int)
+    boxed = ((points[point] >= low[patch]) & (points[point] <= high[patch])).all(axis=1)
+    return point[boxed], patch[boxed]
+
+
+def _feet(points: Real, patches: Patches) -> tuple[Real, Real]:
+    """The place on each patch that is nearest to its point, and the unit normal there, by Gauss and Newton's method."""
+    places = np.full((len(points), 2), 0.5)
+    for _ in range(_STEPS):
+        feet, along_u, along_v = (each[:, 0, 0] for each in patches.at(places[:, :1], places[:, 1:]))
+        tangents = np.stack([along_u, along_v], axis=2)
+        slopes = np.einsum("pxa,px->pa", tangents, points - feet)
+        held = ((places == 0) & (slopes < 0)) | ((places == 1) & (slopes > 0))
+        steps = np.linalg.pinv(tangents * ~held[:, None]) @ (points - feet)[..., None]
+        places = (places + steps[..., 0]).clip(0, 1)
+    inside = places.clip(1e-9, 1 - 1e-9)  # a triangle's apex has no normal
+    feet, along_u, along_v = (each[:, 0, 0] for each in patches.at(inside[:, :1], inside[:, 1:]))
+    normals = np.cross(along_u, along_v)
+    return feet, normals / np.linalg.norm(normals, axis=1, keepdims=True)
