@@ -5,10 +5,7 @@ import xarray as xr
 from bem.database.schema import error_name, has_errors
 from bem.response.margins import in_percent
 
-_NONE = (
-    "No estimate was made of the numerical error, so no figure has a ±. `order = 1` in [mesh] makes none unless it has "
-    "a `tolerance`, and other programs' results have none."
-)
+_NONE = "No estimate was made of the numerical error, so no figure has a ±. Solve with `tolerance` in [mesh] for one."
 
 
 def accuracy_note(database: xr.Dataset | None, result: xr.Dataset | None, simulated: bool) -> str:
