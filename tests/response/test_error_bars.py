@@ -1,6 +1,7 @@
 """The errors that a database's own leave in a response, against responding to a database that truly has them."""
 
 import json
+import re
 import warnings
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import xarray as xr
 
 import bem
+from bem.case.workflows import design
 from bem.report.summary import summarise
 from bem.response import Damper, Device, Matched, Plenum, Takeoff, Turbine, regular_response
 from bem.response.margins import LARGE_ERROR
@@ -211,3 +213,23 @@ def test_positions_along_an_endless_wall_cannot_be_told_apart():
     position, layout = summarise(placement=placement).facts
     assert "2 other positions, from 0 to 20 m" in position.remarks[-1].text
     assert "2 other ranked layouts" in layout.remarks[-1].text
+
+
+def test_a_design_gives_the_sizes_that_are_within_its_error(monkeypatch):
+    solved = design.layout_database
+
+    def estimated(*arguments):
+        database = solved(*arguments)
+        return databases.with_errors(database, scaled(database, excitation_flux=1.005))
+
+    monkeypatch.setattr(design, "layout_database", estimated)
+    pto = {"kind": "linear", "conductance": 0.004}
+    chambers = breakwaters.chambers([0.0], air_height=8, loss_coefficient=1.5, pto=pto)
+    tables = {"sea": SEAS["sea"], "design": {"length": [4, 16]}, "mesh": {"refinement": 0.5, "order": 1}}
+    best = bem.design(breakwaters.case(breakwaters.ENDLESS, chambers, np.linspace(0.5, 1.7, 13), **tables))
+    said = summarise(best).facts[0].remarks[0].text
+    share, low, high = map(float, re.search(r"error of (\S+) %: length from (\S+) to (\S+) m", said).groups())
+    within, beyond = best["flat_range"].values[0]
+    assert 1 < share < 5
+    # The sentence rounds its sizes to 0.1 m.
+    assert beyond[0] - 0.05 < low < within[0] < within[1] < high < beyond[1] + 0.05

@@ -3,7 +3,7 @@
 Each device responds to its database as it is solved by default, and then to the true one: an exact table, or a run
 whose `tolerance` is 20 times finer. Statics and frequencies are the same in both, so the difference is what the
 coefficients' error leaves, which `<name>_error` estimates. The devices were chosen before any was run, and the way in
-which errors are carried through was worked out on three others.
+which errors are carried through was worked out on three others. A default run that has no estimate is extrapolated.
 
 Rows are the regular waves that give over 1 % of the greatest power, or of each motion's or pressure's greatest
 amplitude. Figures are the power in a sea and the year's energy, and the electricity of each. A row or a figure is
