@@ -14,14 +14,16 @@ single precision limits it.
 A heave plate on a spar has no exact solution. It is compared with solid plates, which the solver treats by another
 equation, as they are made thinner. Their excess falls as t·ln t and t with the thickness t, which gives their limit.
 
-WAMIT's spar with three helical strakes is solved from its low-order file, and compared with WAMIT's run on those panels
-and with its higher-order run on the exact surface. The yaw terms come almost wholly from the strakes. The two runs
+WAMIT's spar with three helical strakes is solved from its low-order file, at order 1 and by default. Each is compared
+with WAMIT's run on those panels, and with its higher-order run on the exact surface, at their three frequencies. The
+file's twisted panels hold 2.3 % too little volume. The terms in yaw come almost wholly from the strakes. The two runs
 differ from each other, so these figures are only reported.
 """
 
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -46,6 +48,10 @@ TABLES = {
 """Each table's body, its depth of water, and the ends (r, z) of the line that sweeps its shell."""
 
 THICKNESSES = np.array([0.08, 0.04, 0.02])  # m, of a plate 8 m across
+SPAR_TERMS = {
+    "surge, heave and pitch": ["A11", "A33", "A55", "B11", "B33", "B55", "F1", "F3", "F5"],
+    "A36 and A66": ["A36", "A66"],
+}
 
 
 def shell(ends: list[tuple[float, float]], rows: int = 8) -> Mesh:
@@ -126,23 +132,37 @@ def _wamit_curves(folder: Path, suffix: str) -> dict[str, Array]:
     return found
 
 
+def _as_wamit(mesh: Path, **keys: Any) -> dict[str, Array]:
+    """Our curves for the spar, as `_wamit_curves` has them."""
+    length = 18.0
+    water = {"depth": np.inf, "gravity": 9.80665, "density": 1000.0}
+    omegas = np.sqrt(np.array([0.1, 0.5, 1.0]) * water["gravity"] / length)
+    ours = columns(solved(water, omegas, body=[{"name": "spar", "mesh": mesh, "thin": True}], mesh=keys))
+    factors = {"A": 1.0, "B": omegas, "F": water["gravity"] / length}
+    scaled = {}
+    for key, values in ours.items():
+        turns = sum(int(mode) > 3 for mode in key[1:])
+        scale = water["density"] * length ** (3 + turns) * factors[key[0]]
+        scaled[key] = (np.abs(values) if key[0] == "F" else values) / scale
+    return scaled
+
+
 def _against_wamit() -> Iterator[Finding]:
     folder = reference_data() / "cases" / "wamit_spar_strakes"
-    length = 18.0
-    gravity = 9.80665
-    omegas = np.sqrt(np.array([0.1, 0.5, 1.0]) * gravity / length)
-    water = {"depth": np.inf, "gravity": gravity, "density": 1000.0}
-    ours = columns(solved(water, omegas, body=[{"name": "spar", "mesh": folder / "test09.gdf", "thin": True}]))
     low = _wamit_curves(folder, "")
     high = _wamit_curves(folder, "_high_order")
-    for key in ("A11", "A33", "A55", "A36", "A66", "B11", "B33", "B55", "F1", "F3", "F5"):
-        turns = sum(int(mode) > 3 for mode in key[1:])
-        scale = 1000.0 * length ** (3 + turns) * {"A": 1.0, "B": omegas, "F": gravity / length}[key[0]]
-        values = np.abs(ours[key] / scale) if key[0] == "F" else ours[key] / scale
-        apart = f"{percent_of_peak(values, high[key]):.2g} % from the higher-order run, "
-        apart += f"and that run {percent_of_peak(high[key], low[key]):.2g} % from the low-order one"
-        error = percent_of_peak(values, low[key])
-        yield Finding(f"Straked spar, {key}: against WAMIT's low order", error, "% of peak", note=apart)
+    runs = {
+        "WAMIT's low order": low,
+        "its file at `order = 1`": _as_wamit(folder / "test09.gdf", order=1),
+        "its file by default": _as_wamit(folder / "test09.gdf"),
+    }
+    for label, curves in runs.items():
+        for terms, keys in SPAR_TERMS.items():
+            errors = [max(percent_of_peak(curves[key], theirs[key]) for key in keys) for theirs in (high, low)]
+            note = "" if curves is low else f"{errors[1]:.2g} % from the low-order run"
+            yield Finding(
+                f"Straked spar, {terms}, from the higher-order run: {label}", errors[0], "% of peak", note=note
+            )
 
 
 def run() -> Iterator[Finding]:
