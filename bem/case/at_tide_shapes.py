@@ -9,7 +9,8 @@ import numpy as np
 from bem.case.tables.body import Body
 from bem.case.tables.case import Case
 from bem.case.tables.mesh_file import MeshFile
-from bem.case.tables.shapes import Revolved, Upright
+from bem.case.tables.shape_kinds import Upright
+from bem.case.tables.shapes import Revolved
 from bem.case.to_bodies import user_mesh
 from bem.errors import InputError
 from bem.mesh.reading import read_file

@@ -32,12 +32,9 @@ class Grown(NamedTuple):
 
 def crossing_pairs(mesh: Mesh, thin: Boolean, margins: Real) -> tuple[Integer, Integer]:
     """The panels that come within their `margins` of each other at an angle, where one of them is `thin`."""
-    panel, other = neighbours(mesh.centers, mesh.radii + margins)
-    low = mesh.corners.min(axis=1) - margins[:, None]
-    high = mesh.corners.max(axis=1) + margins[:, None]
-    near = ((low[panel] <= high[other]) & (low[other] <= high[panel])).all(axis=1)
+    panel, other = neighbours(mesh.corners, margins)
     angled = np.abs(np.einsum("px,px->p", mesh.normals[panel], mesh.normals[other])) < _PARALLEL
-    kept = near & angled & (thin[panel] | thin[other])
+    kept = angled & (thin[panel] | thin[other])
     return panel[kept], other[kept]
 
 

@@ -19,6 +19,7 @@ _CHORD_TO_WIDTH = 0.25
 _ALIGNED = 0.9  # the cosine between two edges that run along one line
 _FOLDED = 0.95  # the cosine between two panels that leave their edges in the same direction
 _OVERLYING = 0.9999  # and that between two that lie in each other
+_AT_ONCE = 250  # searches: each of a CAD file's slender triangles may find thousands of others
 _SPECK = 0.02  # of the shortest edge that it is part of: what is left between two nodes that were meant to be one
 
 
@@ -27,16 +28,24 @@ def touching_distance(mesh: Mesh) -> float:
     return float(min(ROUNDING * np.ptp(mesh.vertices, axis=0).max(), _TOUCH_TO_PANEL * np.median(mesh.sizes)))
 
 
-def neighbours(centers: Real, radii: Real) -> tuple[Integer, Integer]:
-    """The pairs of balls that overlap, each both ways round."""
-    found = KDTree(centers).query_ball_point(centers, 2 * radii)
-    larger = np.repeat(np.arange(len(centers)), [len(each) for each in found])
-    smaller = np.concatenate(found).astype(int)
-    once = (radii[larger] > radii[smaller]) | ((radii[larger] == radii[smaller]) & (larger > smaller))
-    close = np.linalg.norm(centers[larger] - centers[smaller], axis=1) <= radii[larger] + radii[smaller]
-    larger = larger[once & close]
-    smaller = smaller[once & close]
-    return np.r_[larger, smaller], np.r_[smaller, larger]
+def neighbours(corners: Real, margins: Real) -> tuple[Integer, Integer]:
+    """The pairs of things with these `corners` (thing, corner, 3) that come within `margins`, each way round."""
+    low = corners.min(axis=1) - margins[:, None]
+    high = corners.max(axis=1) + margins[:, None]
+    reaches = np.linalg.norm(high - low, axis=1)
+    ranks = np.argsort(np.argsort(reaches))
+    tree = KDTree((low + high) / 2)
+    pairs = []
+    for batch in np.array_split(np.arange(len(low)), 1 + len(low) // _AT_ONCE):
+        found = tree.query_ball_point(tree.data[batch], reaches[batch])
+        larger = np.repeat(batch, [len(each) for each in found])
+        smaller = np.concatenate(found).astype(int)
+        kept = np.flatnonzero(ranks[larger] > ranks[smaller])
+        for lows, highs in zip(low.T, high.T, strict=True):
+            kept = kept[(lows[larger[kept]] <= highs[smaller[kept]]) & (lows[smaller[kept]] <= highs[larger[kept]])]
+        pairs.append([larger[kept], smaller[kept]])
+    first, second = np.concatenate(pairs, axis=1)
+    return np.r_[first, second], np.r_[second, first]
 
 
 def folded(edges: Edges, edge: Integer, other: Integer, cosine: float = _FOLDED) -> Boolean:
@@ -78,7 +87,7 @@ def conforming(mesh: Mesh) -> Edges:
 def nodes_on_edges(edges: Edges) -> tuple[Integer, Integer, Real, Real]:
     """Edges, the nodes of others that lie on them, how far along, and how near an end would be at it, as shares."""
     tolerance = touching_distance(edges.mesh)
-    edge, other = neighbours(edges.ends.mean(axis=1), edges.lengths / 2 + tolerance)
+    edge, other = neighbours(edges.ends, tolerance + _CHORD_TO_LENGTH * edges.lengths * (edges.sharing == 1))
     directions = edges.vectors / edges.lengths[:, None]
     cosines = np.abs(np.einsum("ex,ex->e", directions[edge], directions[other]))
     apart = (edges.line[edge] != edges.line[other]) & (edges.panel[edge] != edges.panel[other])
