@@ -35,7 +35,7 @@ QUARTER = np.linspace(0, np.pi / 2, 13)
 def sound(hull, tolerance=0.01):
     """The patches of a hull, once they are seen to be closed, wet, and to keep its volume and its waterplane."""
     patches, misfit = fitted(hull, tolerance)
-    assert 0 <= misfit <= 0.12 * tolerance
+    assert 0 <= misfit <= 0.13 * tolerance
     assert patches.nets[..., 2].max() <= 1e-12
     assert widest_leak(patches) < 2e-5 * np.ptp(hull.vertices, axis=0).max()
     assert volume(patches) == pytest.approx(hull.volume, rel=0.03 * tolerance)

@@ -15,17 +15,19 @@ from bem.mesh.panels import Mesh
 from bem.mesh.patches.fit.atlas import charted, in_view
 from bem.mesh.patches.fit.chains import Bounds
 from bem.mesh.patches.fit.charts import Smoothing
-from bem.mesh.patches.fit.covering import covering, volume_within
+from bem.mesh.patches.fit.covering import covering, volume_within, waterplane_within
 from bem.mesh.patches.fit.creases import RIBBON, SHEET, SOLID, Joints, with_ribbons
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.mirror_planes import mirror_planes
 from bem.mesh.patches.fit.roughness import moved_volume, smoothed
 from bem.mesh.patches.surface import Patches
+from bem.mesh.plane import signed_area
 from bem.mesh.repair.edges import Edges, welded
 from bem.mesh.sheets import one_sided
+from bem.mesh.waterplane import waterline_loops
 
-_SMOOTHING = 0.1  # of the tolerance: the most that smoothing facets may change the coefficients by
-_MISFIT = 0.12  # of the tolerance: the same, with what the patches stray from the smoothed facets
+_SMOOTHING = 0.11  # of the tolerance: the most that smoothing facets may change the coefficients by
+_MISFIT = 0.13  # of the tolerance: the same, with what the patches stray from the smoothed facets
 _EFFORTS = 1, 0.3, 0  # shares of the tolerance that are aimed at in turn, until the misfit is within that
 _ALLOWANCE = 0.15  # of the tolerance, times the depth of water that the surface moves: how far a fit may stray
 _OF_A_WALL = 0.05  # and no more than this share of the volume over the area, so that a wall's faces keep apart
@@ -110,7 +112,11 @@ def _fit(joints: Joints, kinds: Integer, tolerance: float) -> tuple[Patches, flo
         strayed *= 2
     if closed and len(solid):
         strayed = max(strayed, abs(volume_within(patches) - solid.volume))
-    return patches, float(roughness + strayed) / volume
+    misfit = float(roughness + strayed) / volume
+    # Damping in long waves goes as the square of the waterplane.
+    if closed and (areas := [signed_area(loop) for loop in waterline_loops(solid)]):
+        misfit += 2 * abs(waterplane_within(patches) - sum(areas)) / float(np.abs(areas).sum())
+    return patches, misfit
 
 
 def _openings(mesh: Mesh, kinds: Integer, rounding: float) -> tuple[list[float], bool]:

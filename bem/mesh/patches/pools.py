@@ -6,7 +6,7 @@ from numpy.polynomial import polynomial
 
 from bem.arrays import Real
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.fit.arcs import ALONG, SAMPLING, between, parted, with_ends
+from bem.mesh.patches.fit.arcs import ALONG, SAMPLING, between, parted, waterline_arcs, with_ends
 from bem.mesh.patches.fit.figures import Figure, Untileable, figures, joined, traces, view_along
 from bem.mesh.patches.fit.tiling import tiled
 from bem.mesh.patches.surface import TO_POWERS, Patches
@@ -18,7 +18,7 @@ _ROUNDINGS = 2e-5, 2e-4, 2e-3  # of the pool's extent: ends this close are one. 
 
 def pool(hull: Patches, water: Mesh) -> Patches:
     """Patches that face up and exactly cover a piece of enclosed water, which the panels `water` roughly cover."""
-    shore = _waterline(hull)
+    shore = waterline_arcs(hull)
     extent = np.ptp(water.vertices, axis=0).max()
     # Pools that are mirror images of each other are tiled on one side of the hull, so that their patches are too.
     middle = (hull.nets.min(axis=(0, 1, 2)) + hull.nets.max(axis=(0, 1, 2))) / 2
@@ -37,15 +37,6 @@ def pool(hull: Patches, water: Mesh) -> Patches:
             patches = patches.mirrored(axis, middle[axis])
         return patches
     return Patches.from_corners(water.flipped().corners)
-
-
-def _waterline(hull: Patches) -> Real:
-    """The sides on z = 0, as arcs that have water on their left."""
-    sides = hull.sides.copy()
-    sides[:, 0, 0] = sides[:, 0, 0, ::-1]
-    sides[:, 1, 1] = sides[:, 1, 1, ::-1]
-    arcs = np.concatenate([sides, sides[hull.thin][..., ::-1, :]]).reshape(-1, *sides.shape[3:])
-    return arcs[np.abs(arcs[..., 2]).max(axis=1) <= 1e-9 * np.abs(hull.nets).max()] * [1, 1, 0]
 
 
 def _around(shore: Real, water: Mesh) -> Figure:

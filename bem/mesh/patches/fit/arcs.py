@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Real
-from bem.mesh.patches.surface import DEGREE, KNOTS, blending
+from bem.mesh.patches.surface import DEGREE, KNOTS, Patches, blending
 
 WIDEST_TURN = np.radians(100)  # of one arc. Its degree follows a quarter of a circle, but not a half
 ALONG = np.linspace(0, 1, 33)
@@ -74,3 +74,12 @@ def coons(net: Real, shares: Real = KNOTS) -> Real:
     ruled = shares[::-1, None, None] * net[:1] + shares[:, None, None] * net[-1:]
     left = net - ruled
     return ruled + shares[::-1, None] * left[:, :1] + shares[:, None] * left[:, -1:]
+
+
+def waterline_arcs(hull: Patches) -> Real:
+    """The sides on z = 0, as arcs that have water on their left."""
+    sides = hull.sides.copy()
+    sides[:, 0, 0] = sides[:, 0, 0, ::-1]
+    sides[:, 1, 1] = sides[:, 1, 1, ::-1]
+    arcs = np.concatenate([sides, sides[hull.thin][..., ::-1, :]]).reshape(-1, *sides.shape[3:])
+    return arcs[np.abs(arcs[..., 2]).max(axis=1) <= 1e-9 * np.abs(hull.nets).max()] * [1, 1, 0]

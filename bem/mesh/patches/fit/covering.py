@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Integer, Real
+from bem.mesh.patches.fit.arcs import waterline_arcs
 from bem.mesh.patches.fit.atlas import axis_of
 from bem.mesh.patches.fit.chains import Bounds
 from bem.mesh.patches.fit.charts import MeshChart, Smoothing
@@ -16,7 +17,7 @@ from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.level_sets import LevelSet
 from bem.mesh.patches.fit.rims import Outline, rims
 from bem.mesh.patches.fit.tiling import tiled
-from bem.mesh.patches.surface import KNOTS, Patches
+from bem.mesh.patches.surface import KNOTS, Patches, blending
 
 _ROUNDS, _DIVISIONS = 9, 5
 _FEW_PANELS = 8  # are not worth dividing again
@@ -83,6 +84,13 @@ def volume_within(patches: Patches) -> float:
     points, along_u, along_v = patches.select(~patches.thin).at(_PLACES, _PLACES)
     flux = (points * np.cross(along_u, along_v))[..., :2].sum(axis=(0, 3)) / 2
     return float(_WEIGHTS @ flux @ _WEIGHTS / 4)
+
+
+def waterplane_within(patches: Patches) -> float:
+    """The area that patches cut out of the still surface, in m²."""
+    arcs = waterline_arcs(patches)
+    weights, slopes = blending(_PLACES)
+    return float(((arcs[..., 1] @ weights.T) * (arcs[..., 0] @ slopes.T)).sum(axis=0) @ _WEIGHTS / 2)
 
 
 def _swollen(patches: Patches, surface: LevelSet, level: float) -> Patches:

@@ -119,16 +119,16 @@ class Joints:
         totals = summed(flats.ravel(), np.concatenate([bending, bending]))
         around = self.senses * _quadratic(totals[flats], self.directions)
         neighbours = np.bincount(flats.ravel(), np.tile(self.shares, 2))
-        around[neighbours[flats] > _MOST_NEIGHBOURS] = 0
+        around = np.where(neighbours[flats] > _MOST_NEIGHBOURS, self.angles, around)
         # How a lone triangle's bending falls among its sides is chance.
         every = np.bincount(self.sides.ravel(), np.tile(self.angles, 2), len(self.mesh))[self.sides]
-        return (np.where(self.lone_triangles[self.sides], every, around) - self.angles).clip(0)
+        return np.where(self.lone_triangles[self.sides], every, around) - self.angles
 
     @cached_property
     def knuckles(self) -> Boolean:
         """Whether each joint turns much more than those beside it."""
         turns = self.senses * self.angles
-        stand_out = self.bent & (self.angles > _STANDS_OUT * self.beside.max(axis=0) + _NOTICED)
+        stand_out = self.bent & (self.angles > _STANDS_OUT * self.beside.max(axis=0).clip(0) + _NOTICED)
         # Where knuckles meet they hide each other, so each is carried on along edges that turn about as much.
         for _ in range(_CARRIED):
             arriving = np.zeros((len(self.mesh.vertices), 4))

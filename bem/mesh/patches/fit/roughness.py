@@ -13,7 +13,7 @@ from bem.mesh.patches.fit.creases import RIBBON, SOLID, Joints, summed
 _EDGE_VOLUME = 0.0194
 _LAST_BEND = 0.2  # a run of bends ends where the next turns by less than this share
 _SHORTEST_RUN = 3  # facets: two bends
-_UNBALANCED = 1.5  # from solves of an annular float whose bottom has two to four bends
+_UNBALANCED = 4  # from solves of floats with two to four bends in the bottom, and of fillets of three facets
 _ALIKE = 1.25  # regions whose roughness differs by less, as the two faces of a wall do, are smoothed or left together
 _FEW_CREASES = 0.3  # a region loses all its smoothness if creasing many edges leaves over this share of its cost
 _LEAST_GAIN = 0.4  # smoothing that leaves this share of the faces is not worth this share of the budget
@@ -47,7 +47,7 @@ def _costs(joints: Joints, smooth: Boolean) -> tuple[Integer, Real]:
     reach = np.maximum(1, radii / (2 * heights))
     waviness = _EDGE_VOLUME * reach[region] * (8 * joints.sagittas) ** 2
     # Where a run of bends ends, what smoothing adds and takes is in unlike flows, and so no longer quite cancels.
-    last = joints.beside.min(axis=0) < _LAST_BEND * joints.angles
+    last = joints.uneven | (np.abs(joints.beside).min(axis=0) < _LAST_BEND * joints.angles)
     widths = joints.widths.min(axis=0)
     unbalanced = _UNBALANCED * last * joints.sagittas * widths**2 / np.maximum(heights[region], _SHORTEST_RUN * widths)
     return regions, smooth * inner * (waviness + unbalanced)
