@@ -100,6 +100,14 @@ def test_a_few_shallow_knuckles_between_wide_faces_are_kept(bottom):
     assert shapely.distance(shapely.LineString(profile), shapely.points(np.hypot(x, y), z)).max() < 0.01
 
 
+def test_a_heeled_cylinder_whose_bottom_all_but_breaks_the_surface_keeps_it_flat():
+    upright = lathed([(0, 0), (4, 0), (4, 3)], 48)
+    cos = np.cos(0.25)
+    sin = np.sin(0.25)
+    heeled = Mesh(upright.vertices @ [[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]], upright.faces)
+    assert len(sound(heeled.translated([0, 0, -0.02 - 4 * sin]).immersed())) <= 16
+
+
 def test_smoothing_does_not_close_a_narrow_gap_over_the_seabed():
     upright = lathed([(0, -2), (1, -2), (1, 2), (0, 2)], 32).rotated(np.pi / 32)
     pipe = Mesh(upright.vertices[:, [2, 0, 1]], upright.faces).translated([0, 0, -5])

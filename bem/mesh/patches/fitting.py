@@ -66,7 +66,8 @@ def _fitted_once(vertices: bytes, faces: bytes, tolerance: float, depth: float) 
             # A tangle or a singular fit is no fault of the user's, and the facets always serve.
             with suppress(Untileable, np.linalg.LinAlgError):
                 patches, misfit = _fit(joints, kinds, effort * tolerance)
-                if misfit <= _MISFIT * tolerance and _keeps_clear(patches, hull, depth):
+                worthwhile = len(patches) < len(mesh) or misfit < _ROUNDING
+                if worthwhile and misfit <= _MISFIT * tolerance and _keeps_clear(patches, hull, depth):
                     return patches, misfit
     return facets(hull), 0.0
 

@@ -57,13 +57,16 @@ def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[Ou
     widths = np.array([0 if _straight(each) else min(chart.width for chart in each) for each in around])
     lengths = np.array([distances_along(mesh.vertices[chain.nodes])[-1] for chain in chains])
     stubs = lengths < np.minimum(_STUB * slacks, _STUB_WIDTH * widths)
+    for index in np.flatnonzero(stubs):
+        meeting = [[chart for each in np.nonzero(nodes == node)[0] for chart in around[each]] for node in nodes[index]]
+        stubs[index] = _may_merge(meeting, bounds.held(mesh.vertices[nodes[index], None]))
     junctions = groups(len(mesh.vertices), *nodes[stubs].T)[nodes]
     places = {}
     for junction in np.unique(junctions):
-        meeting = [chart for index in np.nonzero(junctions == junction)[0] for chart in around[index]]
+        there = [chart for index in np.nonzero(junctions == junction)[0] for chart in around[index]]
         points = mesh.vertices[nodes[junctions == junction]]
         held = np.fmax.reduce(bounds.held(points[:, None]))
-        places[junction] = _settled(points[0] + (points - points[0]).mean(axis=0, keepdims=True), meeting, held)[0]
+        places[junction] = _settled(points[0] + (points - points[0]).mean(axis=0, keepdims=True), there, held)[0]
 
     outlines: list[list[Real]] = [[] for _ in charts]
     loosest = np.zeros(len(charts))
@@ -80,6 +83,15 @@ def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[Ou
         Outline(np.reshape(arcs, (-1, len(KNOTS), 3)), slack, tips)
         for arcs, slack in zip(outlines, loosest, strict=True)
     ]
+
+
+def _may_merge(meeting: list[list[MeshChart]], held: Real) -> bool:
+    """Whether one of two nodes is on every plane that the other is. Each has its charts, and its levels `held`."""
+    first, second = (
+        {chart.surface for chart in charts if not chart.curved} | set(np.flatnonzero(~np.isnan(levels)).tolist())
+        for charts, levels in zip(meeting, held, strict=True)
+    )
+    return (first <= second or second <= first) and not any(chart.pinned for chart in meeting[0] + meeting[1])
 
 
 def _straight(charts: Sequence[MeshChart]) -> bool:
