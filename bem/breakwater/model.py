@@ -35,6 +35,9 @@ from bem.waves.water import DepthModes
 _DIRECTIONS_AT_ONCE = 512  # the coupled flow takes memory as their square, and each further batch solves the sea again
 _ROUGH = 0.25  # a refinement at which chambers rank layouts almost alike, at a fraction of the cost
 
+LastSea = dict[tuple[bytes, tuple[Span, ...]], ExteriorSolution]
+"""The sea that was solved last at one frequency, by its directions and spans."""
+
 
 @dataclass(frozen=True, eq=False)
 class BreakwaterModel:
@@ -171,9 +174,12 @@ class BreakwaterModel:
     def _chart(self) -> Chart:
         if not self.charted:
             return Chart()
+        return chart_of(self.exterior, self.shortest_wave, self.spans, len(self.directions), self.surveyed)
+
+    @property
+    def shortest_wave(self) -> DepthModes:
         k = self.resolution.wavenumber
-        shortest = DepthModes(self.water, sqrt(self.water.gravity * k * tanh(k * self.water.depth)), 0)
-        return chart_of(self.exterior, shortest, self.spans, len(self.directions), self.surveyed)
+        return DepthModes(self.water, sqrt(self.water.gravity * k * tanh(k * self.water.depth)), 0)
 
     @cached_property
     def _water_surfaces(self) -> list[Mesh]:
@@ -186,9 +192,10 @@ class BreakwaterModel:
         points = FieldPoints(self._labels.drop_dims("gauge", errors="ignore"))
         return SeaAndPools(points, len(self.points), self.exterior, self._water_surfaces)
 
-    def solve(self, omega: float) -> dict[str, Array]:
+    def solve(self, omega: float, last_sea: LastSea | None = None) -> dict[str, Array]:
+        """`last_sea` lets a model with other chambers, in the same places, share the sea at this frequency."""
         parts = np.split(self.directions, range(_DIRECTIONS_AT_ONCE, len(self.directions), _DIRECTIONS_AT_ONCE))
-        return self._joined(omega, [self._solve_toward(omega, part) for part in parts])
+        return self._joined(omega, [self._solve_toward(omega, part, last_sea) for part in parts])
 
     def _joined(self, omega: float, parts: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
         """The results for batches of directions, as one. A variable without directions is the first batch's."""
@@ -202,7 +209,9 @@ class BreakwaterModel:
             results |= self._arrivals.amplitudes(omega, results["arriving_amplitude"])
         return results
 
-    def _solve_toward(self, omega: float, directions: Real) -> dict[str, Array]:
+    def _solve_toward(self, omega: float, directions: Real, last_sea: LastSea | None = None) -> dict[str, Array]:
+        seas = {} if last_sea is None else last_sea
+
         @cache
         def half_plane(depth: float) -> HalfPlane:
             modes = DepthModes(replace(self.water, depth=depth), omega, self._layouts.mode_count(depth))
@@ -217,32 +226,36 @@ class BreakwaterModel:
             return couple([each.insides for each in batch.caissons], mouths, half_plane(self.water.depth).modes, sea)
 
         def solved(spans: Sequence[Span]) -> Gauges:
-            covered = [*self.openings, *(each.shapes for each in self._faces)]
-            sea = self.exterior.solve(half_plane(self.water.depth), directions, spans, covered)
-            return Gauges(sea, FieldPoints(self._labels).gauges)
+            key = directions.tobytes(), tuple(spans)
+            if key not in seas:
+                seas.clear()
+                covered = [*self.openings, *(each.shapes for each in self._faces)]
+                seas[key] = self.exterior.solve(half_plane(self.water.depth), directions, spans, covered)
+            return Gauges(seas[key], FieldPoints(self._labels).gauges)
 
         with linear_algebra_threads(parallel=False):
             gauges = solved(self.spans)
             closed = self._chart.read(gauges.sea, half_plane(self.water.depth).modes)
             if self.centers.ndim == 1:
-                flow = coupled(self._batches[0], gauges.sea)
+                flow = coupled(self.batches[0], gauges.sea)
                 results = {name: values[0] for name, values in self._coefficients(flow, directions, gauges).items()}
                 if self._faces:
                     results |= water_loads(flow, self.strips, self._faces)
                 return self._field.variables(flow) | results | closed
             parts = []
-            for batch in self._batches:
+            for batch in self.batches:
                 if self.own_seas:
                     del gauges  # memory may hold only one sea
                     gauges = solved(self._covered(self.centers[batch.layouts]))
                 parts.append(self._coefficients(coupled(batch, gauges.sea), directions, gauges))
         if not self.chambers:  # the tide has left them all dry, so that the layouts are alike
             return {name: values[:1].repeat(len(self.centers), axis=0) for name, values in parts[0].items()} | closed
-        order = np.argsort(np.concatenate([batch.layouts for batch in self._batches]))
+        order = np.argsort(np.concatenate([batch.layouts for batch in self.batches]))
         return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]} | closed
 
     @cached_property
-    def _batches(self) -> list[Batch]:
+    def batches(self) -> list[Batch]:
+        """The layouts, with the insides of their chambers worked out."""
         return self._layouts.batches(min(len(self.directions), _DIRECTIONS_AT_ONCE), singly=self.own_seas)
 
     def _coefficients(self, flow: CoupledFlow, directions: Real, gauges: Gauges) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """A chamber's opening, and the few shapes that the flow through it can take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil, pi, sqrt, tanh
 
@@ -105,22 +105,31 @@ def whole_face(width: float, foot: float) -> Opening:
 
 @dataclass(frozen=True)
 class ChamberResolution:
-    """What decides how finely a chamber is divided: the water's depth, the largest wavenumber, and a multiplier."""
+    """What decides how finely a chamber is divided: the water's depth, the largest wavenumber, and a multiplier.
+
+    The flow through its opening has `more_shapes` each way than those ask for, or fewer if that is negative.
+    """
 
     depth: float
     wavenumber: float
     refinement: float = 1.0
+    more_shapes: int = 0
 
     def in_depth(self, depth: float) -> "ChamberResolution":
         """That for the same shortest period, where the water is `depth` m deep."""
         if depth == self.depth:
             return self
         nu = self.wavenumber * tanh(self.wavenumber * self.depth)
-        return ChamberResolution(depth, float(wavenumber(nu, depth)), self.refinement)
+        return replace(self, depth=depth, wavenumber=float(wavenumber(nu, depth)))
 
     def count(self, panels: float) -> int:
         """`panels`, refined. Rounding to a multiple of 4 first keeps the usual refinements in exact proportion."""
         return max(2, round(4 * ceil(panels / 4) * self.refinement))
+
+    def _shapes(self, wanted: float) -> int:
+        """A single shape has no odd part, and would tell nothing of the error that two leave. Three tell that."""
+        count = max(2, round(wanted)) + self.more_shapes
+        return count if count >= 2 else 3
 
     def opening(self, width: float, lip: float, sill: float, length: float, density: float) -> Opening:
         """The opening of a chamber about `length` long, with `density` panels for each shape of the flow.
@@ -136,6 +145,6 @@ class ChamberResolution:
         # From 0.5 to 2 the shapes stay the same, so that the error falls smoothly enough to extrapolate.
         more = sqrt(min(2 * self.refinement, max(self.refinement / 2, 1.0)))
         return Opening(
-            Basis(-width / 2, width / 2, self.count(density * (waves + ends + 2)), max(2, round(waves + ends * more))),
-            Basis(-sill, -lip, self.count(density * down), max(2, round(down * more)), on_bed, lip == 0),
+            Basis(-width / 2, width / 2, self.count(density * (waves + ends + 2)), self._shapes(waves + ends * more)),
+            Basis(-sill, -lip, self.count(density * down), self._shapes(down * more), on_bed, lip == 0),
         )

@@ -30,8 +30,9 @@ def resolution(case: Case, refinement: float = 1.0) -> Resolution:
 
 def uses_patches(case: Case) -> bool:
     """Whether its bodies need patches: to be solved on, or to estimate their panels' error."""
-    on_its_own = case.seabed is None and (case.breakwater is None or case.breakwater.method == "panels")
-    return on_its_own and case.backend == "native" and (case.mesh.order != 1 or case.mesh.tolerance is not None)
+    # A breakwater that is split at its openings extrapolates in the size of all its panels together.
+    extrapolated = case.mesh.extrapolate and case.breakwater is not None and case.breakwater.method != "panels"
+    return not extrapolated and case.backend == "native" and (case.mesh.order != 1 or case.mesh.tolerance is not None)
 
 
 def rigid_body(

@@ -23,7 +23,7 @@ from bem.case.tables.breakwater import FACE, Breakwater
 from bem.case.tables.case import Case
 from bem.case.tables.environment import WaveField
 from bem.case.to_bodies import resolution, rigid_body, solved_panels
-from bem.case.to_panel_model import build_scene, check_size
+from bem.case.to_panel_model import build_scene, check_size, model_of_scene
 from bem.case.to_seabed import seabed_of
 from bem.errors import InputError
 from bem.mesh.reading import read_file
@@ -144,4 +144,4 @@ def _closed_model(case: Case, table: Breakwater, refinement: float) -> PanelMode
             f"body {name!r} reaches x = {clear[name]:g} m, which is at or behind the endless wall x = 0. "
             "Move it into the sea with `position`."
         )
-    return PanelModel(replace(scene, wall=table.endless), labels, case.mesh.symmetry, case.mesh.compress, case.backend)
+    return model_of_scene(case, replace(scene, wall=table.endless), labels)

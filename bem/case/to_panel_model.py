@@ -35,6 +35,11 @@ def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:
         scene, labels = build_scene(case, refinement, *_caisson(case.breakwater, case, refinement))
         boxes: Caissons = {(each.name,): prism(each, case.water.depth) for each in case.breakwater.caissons}
         labels = with_variables(labels, entrance_variables(labels, len(case.chambers) - len(boxes), boxes))
+    return model_of_scene(case, scene, labels)
+
+
+def model_of_scene(case: Case, scene: Scene[Mesh], labels: xr.Dataset) -> PanelModel:
+    """The model of a scene, at the order that the case gives or at the one to begin with."""
     model = PanelModel(scene, labels, case.mesh.symmetry, case.mesh.compress, case.backend, case.mesh.order or 1)
     if scene.patched is None or case.mesh.order:
         return model

@@ -329,8 +329,9 @@ def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.
     added = {}
     for name, value in values.items():
         array = np.asarray(value)
-        _, units, long_name = VARIABLES[name]
-        dims = dims_in(database, name)
+        _, units, long_name = VARIABLES[estimated_name(name)]
+        long_name += ": estimated error" * (name != estimated_name(name))
+        dims = dims_in(database, estimated_name(name))
         if array.ndim == len(dims) + 1:
             lead = int("omega" in dims)
             dims = (*dims[:lead], "position", *dims[lead:])

@@ -22,7 +22,7 @@ _FIRST_ORDERS = ((3e-3, 3), (3e-4, 4), (0.0, 5))
 # At a right-angled edge, with nodes crowded toward it, the error falls as the order to the power -16/3. The estimate is
 # twice what this power would leave. At low orders it falls less evenly.
 CONVERGENCE, _SAFETY, _LEAST_SHARE = 5.0, 2.0, 0.6
-_SAMPLED_SHARE = 1.5  # of constant panels' difference from patches, which are not exact either
+SAMPLED_SHARE = 1.5  # of constant panels' difference from patches, which are not exact either
 # Sizes are entries of the dense matrices. The first takes about as long as all else that is done at a frequency.
 _CHEAP, _AFFORDABLE, _AFFORDABLE_IF_LARGE = 4e6, 36e6, 8e6
 _OVER_PANELS = 1.6  # of the panels' own size: with the order below and the preparation, under three times their time
@@ -102,4 +102,4 @@ def order_solver(
     finer = orders.sampled()
     if finer is None:
         return partial(sweep, model, execution=execution)
-    return Sampling(model, finer, _SAMPLED_SHARE, execution)
+    return Sampling(model, finer, SAMPLED_SHARE, execution)

@@ -1,8 +1,9 @@
 """A sea that is solved once at each frequency, for all the chambers that a search or a design may try."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, is_dataclass
+from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
+from typing import Self
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -82,6 +83,9 @@ class KeptExterior(Exterior):
     @property
     def radius(self) -> float:
         return self.sea.radius
+
+    def stepped(self, steps: int) -> Self:
+        return replace(self, sea=self.sea.stepped(steps))
 
     def far_field_angles(self, spans: Sequence[Span], wavenumber: float) -> Real:
         return self.sea.far_field_angles(spans, wavenumber)

@@ -7,7 +7,8 @@ have no dipole influence on the ports, so what comes back to them is the smooth 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import inf, pi
+from math import inf
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -17,17 +18,17 @@ from bem.arrays import Boolean, Complex, Real
 from bem.breakwater.exterior.endless import stretch_of_wall
 from bem.breakwater.exterior.halfplane import HalfPlane
 from bem.breakwater.exterior.plan.division import halved
+from bem.breakwater.exterior.port_sources import PortSources
 from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, interpolation
 from bem.breakwater.face import PlanLine, Span, StraightFace, in_plan
 from bem.breakwater.opening import Basis, Opening, whole_face
 from bem.breakwater.segments import TOUCH, Segments, covering
 from bem.database.geometry import with_panels
-from bem.green.influence import Influence, reach_of, receiver_lengths
-from bem.green.lookup import wave_table
+from bem.database.schema import with_variables
 from bem.mesh import Mesh
 from bem.mesh.hydrostatics import waterline
 from bem.mesh.inside import occupies
-from bem.solver.formulation.direct import PanelEquations, Potentials
+from bem.solver.formulation.direct import Potentials
 from bem.solver.outputs.coefficients import Integrals
 from bem.solver.outputs.fields import Probe, far_field
 from bem.solver.panel_model import PanelModel
@@ -38,7 +39,7 @@ _ORDER, _PANEL_RADIANS = 4, 2  # ports to a panel each way, and the wave's phase
 _DETAIL = 2  # panels of ports in an opening's least side, or in the distance to a reflector: the correction is smooth
 # The correction varies less down the face than along it, so panels may be this much taller than each of these lengths.
 _OVER_SHORTEST, _OVER_CLEARANCE, _OVER_LONGEST = 1.5, 4, 2
-_PANELS_AT_ONCE = 512
+_PORTS_STEP = 1.2  # in their number each way, for each order of the patches
 _LEVEL = 0.999  # a face that fills this share of a rectangle is that rectangle, but for a file's rounding
 
 
@@ -54,6 +55,11 @@ class PanelExterior(Exterior):
         if self.closed.scene.wall and not self.face.is_y:
             raise ValueError("the panel solver's endless wall is x = 0, so the face must be too")
 
+    def stepped(self, steps: int) -> Self:
+        """Each step raises the order of its patches too."""
+        closed = replace(self.closed, order=self.closed.order + steps)
+        return replace(self, closed=closed, refinement=self.refinement * _PORTS_STEP**steps)
+
     @property
     def radius(self) -> float:
         scene = self.closed.scene
@@ -61,11 +67,12 @@ class PanelExterior(Exterior):
 
     def statics(self, water: Water, directions: Real, spans: Sequence[Span]) -> xr.Dataset:
         scene = self.closed.scene
+        labels = with_variables(self.closed.labels, {"panel_size": self.closed.equations.scene.hull.limiting_size})
         if not scene.wall:
-            return self.closed.labels
+            return labels
         along = self.face.along(in_plan(scene.hull.vertices))
         wall = stretch_of_wall(self.face, [*spans, (along.min(), along.max())], water.depth)
-        return with_panels(self.closed.labels, Mesh.join([wall, scene.hull]), list(scene.chambers))
+        return with_panels(labels, Mesh.join([wall, scene.hull]), list(scene.chambers))
 
     def allowed_spans(self, opening: Opening, reach: float) -> list[Span]:
         if self.closed.scene.wall:
@@ -124,6 +131,16 @@ class PanelExterior(Exterior):
         tallest = max(_OVER_SHORTEST * shortest, min(_OVER_CLEARANCE * clearance(along).min(), _OVER_LONGEST * longest))
         return self.face.in_order(along), covering([heights], tallest, _ORDER)
 
+    @cached_property
+    def _last_sources(self) -> list[PortSources]:
+        return []
+
+    def _sources(self, points: Real) -> PortSources:
+        """The ports are often the same from one frequency to the next, and their near integrals are then kept."""
+        if not (self._last_sources and np.array_equal(self._last_sources[0].points, points)):
+            self._last_sources[:] = [PortSources(self.closed.equations, points)]
+        return self._last_sources[0]
+
     def solve(
         self, half_plane: HalfPlane, directions: Real, spans: Sequence[Span], openings: Sequence[Opening]
     ) -> ExteriorSolution:
@@ -139,9 +156,10 @@ class PanelExterior(Exterior):
 
         along, down = self._divide(half_plane.modes, spans, openings)
         points = self._nodes(along, down.nodes.imag)
-        sources = _source_potentials(equations, system.table.nu, points)
+        at = self._sources(points)
+        sources = at.potentials(system.table.nu)
         solution = system.solve(np.hstack([waves, 2 * sources if wall else sources]))
-        at_ports = Probe(equations, points).potential(solution).astype(complex)
+        at_ports = at.probe.potential(solution).astype(complex)
         drivers = at_ports.shape[1] - len(points)
         at_ports[:, drivers - len(directions) : drivers] += closed.incident(omega, points)
         # On a face of the hull, the potential is twice the principal value.
@@ -153,28 +171,6 @@ class PanelExterior(Exterior):
 
         ports = Ports(self.face.unrolled(along), shares, (correction + correction.T) / 2)
         return _Solved([ports], ambient, closed, omega, solution, points)
-
-
-def _source_potentials(equations: PanelEquations, nu: float, points: Real) -> Complex:
-    """(panel, point): the potential of a unit flux from each point, averaged over each panel, however near it is.
-
-    On a thin wall it is the derivative along the receiver, which by reciprocity is the double layer at the point.
-    """
-    mesh = equations.mesh.translated(-equations.origin)
-    depth = equations.scene.water.depth
-    table = wave_table(nu, depth, reach_of(equations.mesh, points))
-    means = []
-    for start in range(0, len(mesh), _PANELS_AT_ONCE):
-        panels = np.arange(len(mesh)) // _PANELS_AT_ONCE == start // _PANELS_AT_ONCE
-        part = mesh.select(panels) if isinstance(mesh, Mesh) else mesh.of_patches(panels)  # which have a node each
-        influence = Influence(points - equations.origin, part, equations.on_surface[panels], depth)
-        single, double = influence.dense(table, np.diag(1 / part.areas))
-        lengths = receiver_lengths(part)
-        thin = np.flatnonzero(lengths)
-        single[:, thin] = (double[0, : len(points), thin] + 1j * double[1, : len(points), thin]).T
-        single[:, thin] *= lengths[thin] / part.areas[thin]
-        means.append(single.T.astype(np.complex64))
-    return np.concatenate(means) / (-4 * pi)
 
 
 @dataclass(frozen=True, eq=False)

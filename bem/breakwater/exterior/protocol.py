@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import ceil, inf, pi
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -26,6 +27,7 @@ from bem.waves.water import DepthModes
 
 _ANGLES_PER_RADIAN, _SPARE_ANGLES = 2.2, 16  # a product of far fields has harmonics to 2kr, and then a fading tail
 _MOST_ANGLES = 1440
+SEA_STEP = 4 / 3  # in the number of panels or cells each way. It divides an error of fourth order by three
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +151,10 @@ class Exterior(ABC):
     def radius(self) -> float:
         """Half the diagonal of all that stands in it, in m; infinite with an endless wall or a shore."""
         return inf
+
+    def stepped(self, steps: int) -> Self:
+        """This sea, divided so many `SEA_STEP` finer, or coarser. One in closed form has nothing to divide."""
+        return self
 
     def far_field_angles(self, spans: Sequence[Span], wavenumber: float) -> Real:
         """Directions for the far field, with openings within `spans`; none if it has no far field."""

@@ -84,6 +84,10 @@ class Prism:
         panels = divided(self.section, opening, resolution, uniform=False)
         return max(panels.sizes[panels.on_surface].max(), np.diff(opening.along.edges).max())
 
+    def panel_count(self, resolution: ChamberResolution) -> int:
+        """Of the largest problem round its section."""
+        return len(divided(self.section, self.opening(resolution), resolution, uniform=True).surface)
+
     def opening(self, resolution: ChamberResolution) -> Opening:
         section = self.section
         opening = resolution.opening(self.width, section.lip, section.sill, section.lengths[0], _PANELS_PER_SHAPE)

@@ -212,7 +212,8 @@ class _Designs:
         case = resized(self.case, self.caissons, self._resized(sizes))
         # The kept sea is bare wherever any design may stand, and this one's is bare only at its own openings.
         is_bare = least_reflection(self._extremes[-1], self.face, self.layouts, range(len(layout))) == 1
-        database = layout_database(case, self._build if is_bare else breakwater_model, layout, Execution())
+        build = self._build if is_bare else breakwater_model
+        database = layout_database(case, build, layout, Execution(), estimated=True)
         checks = stored_checks(database)
         response = _response(database, case, "whole").assign_attrs(checks=checks)
         return response.assign_attrs(case=database.attrs["case"]) if drawn_names(database) else response

@@ -46,8 +46,13 @@ def placed_model(case: Case, own: Case, model: BreakwaterModel, centers: Real, r
     return at_layouts(own, model, centers[..., [columns[name] for name in model.chambers]], rough)
 
 
-def layout_database(case: Case, build: Builder, centers: Real, execution: Execution, rough: bool = False) -> xr.Dataset:
-    """The database with the caissons at `centers`, (caisson) or (layout, caisson). `rough` ones are for a search."""
+def layout_database(
+    case: Case, build: Builder, centers: Real, execution: Execution, rough: bool = False, estimated: bool = False
+) -> xr.Dataset:
+    """The database with the caissons at `centers`, (caisson) or (layout, caisson). `rough` ones are for a search.
+
+    Only one that is `estimated` has errors, and is refined to the case's tolerance.
+    """
 
     def placed(own: Case, refinement: float) -> BreakwaterModel:
         model = placed_model(case, own, build(own, refinement), centers, rough)
@@ -62,7 +67,7 @@ def layout_database(case: Case, build: Builder, centers: Real, execution: Execut
         return sweep(placed(case, 1.0), case.waves.frequencies, execution)
     if rough:
         case = case.model_copy(update={"mesh": case.mesh.model_copy(update={"extrapolate": False})})
-    return solve_models(case, partial(placed, case), execution, placed)
+    return solve_models(case, partial(placed, case), execution, placed, estimated)
 
 
 def stored_checks(database: xr.Dataset) -> str:

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from os import PathLike
 from typing import Any
 
@@ -73,7 +73,9 @@ def place(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
             with warnings.catch_warnings(action="ignore"):  # the model above has given them
                 build(case, 1.0)
             execution = replace(execution, workers={})
-        database = layout_database(case, build, layouts, execution)
+        # On armour an estimate would double the many seas, so it waits to be asked for.
+        estimated = not on_armour or case.mesh.tolerance is not None
+        database = layout_database(case, build, layouts, execution, estimated=estimated)
         # Whatever frequencies the sweep chose, the rest of the work keeps to them.
         case = at_frequencies(case, database["omega"].values, adaptive=False)
         fixed = {} if table.rematch else _held(layout_database(case, unmapped(build), domain.home, execution), case)
@@ -179,7 +181,8 @@ def _search(
 
     positions = open_positions(domain, placing.candidates)
     best = search(domain, positions, domain.moved if named else kinds, starts, rough_power)
-    return ranking(domain, best, starts[0], lambda each: responding(layout_database(case, build, each, execution)))
+    final = partial(layout_database, case, build, execution=execution, estimated=True)
+    return ranking(domain, best, starts[0], lambda each: responding(final(each)))
 
 
 def _tables(case: Case) -> tuple[Breakwater, Placement]:

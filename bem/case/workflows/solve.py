@@ -10,6 +10,7 @@ import xarray as xr
 
 from bem.breakwater.exterior.mild_slope.sea import MildSlopeExterior
 from bem.breakwater.model import BreakwaterModel
+from bem.breakwater.refinements import refinement_solver
 from bem.case.plausibility import warn_if_implausible
 from bem.case.plausibility.staleness import record_of
 from bem.case.tables.case import Case
@@ -53,11 +54,16 @@ def solve(case: Case, *, checkpoint: str | PathLike[str] | None = None, client: 
 
 
 def solve_models(
-    case: Case, build: Callable[[float], Model], execution: Execution, build_redrawn: Builder = build_model
+    case: Case,
+    build: Callable[[float], Model],
+    execution: Execution,
+    build_redrawn: Builder = build_model,
+    estimated: bool = True,
 ) -> xr.Dataset:
     """The database of the models that `build` makes of a refinement, at the frequencies that the case asks for.
 
-    With a tide those are the case as it is drawn, and `build_redrawn` makes the models that are solved.
+    With a tide those are the case as it is drawn, and `build_redrawn` makes the models that are solved. A
+    breakwater that is only one of many to be compared need not be `estimated`.
     """
     omegas = case.waves.frequencies
     if case.backend == "capytaine":
@@ -69,14 +75,19 @@ def solve_models(
     if case.waves.adaptive:
         check_adaptable(omegas, model.statics())
 
+    insist = case.mesh.tolerance is not None
+
     def solver(own: Case, model: Model, build: Callable[[float], Model]) -> Solver:
         if case.backend == "capytaine":
             check_frequencies(own.water.build(), omegas)
         if isinstance(model, PanelModel) and model.scene.patched and not (case.mesh.extrapolate and model.order == 1):
-            insist = case.mesh.tolerance is not None
             return order_solver(model, case.mesh.wanted_error, insist, case.mesh.order is not None, execution)
         if case.mesh.extrapolate:
             return extrapolating(model, build, _convergence(own, model), len(omegas), execution)
+        if isinstance(model, BreakwaterModel) and estimated and (case.mesh.order != 1 or insist):
+            fixed = case.mesh.order is not None
+            if refining := refinement_solver(model, case.mesh.wanted_error, insist, fixed, execution):
+                return refining
         return partial(sweep, model, execution=execution)
 
     if case.tide is None:
@@ -86,7 +97,7 @@ def solve_models(
         with each_warning_once():
             levels = tide_levels(case, model.statics(), build_redrawn)
         database = solved_levels(levels, model.statics(), build_redrawn, solver)
-    database, misses = judged(database, case, model)
+    database, misses = judged(database, case, model) if estimated or case.mesh.extrapolate else (database, [])
     return database.assign_attrs(record_of(case), doubts=json.dumps(doubts + misses))
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from math import inf
+from typing import Self
 
 import numpy as np
 import shapely
@@ -25,7 +26,7 @@ from bem.breakwater.exterior.mild_slope.region import Region
 from bem.breakwater.exterior.mild_slope.weak_form import WeakForm
 from bem.breakwater.exterior.plan.decaying import REACH_IN_DEPTHS, DecayingModes, decaying_modes
 from bem.breakwater.exterior.plan.division import port_panels, shortest_panel
-from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, before
+from bem.breakwater.exterior.protocol import SEA_STEP, Exterior, ExteriorSolution, Ports, before
 from bem.breakwater.face import PlanLine, Span, in_plan
 from bem.breakwater.opening import Opening
 from bem.breakwater.seabed.bed import ENDLESS, Bed
@@ -49,12 +50,19 @@ _ON_WALL = 1e-4  # m between a side of the mesh and the wall that it is part of;
 
 @dataclass(frozen=True, eq=False)
 class MildSlopeExterior(Exterior):
-    """The walls of a `plan` on a `bed`. `points` are where, in plan, the field will be wanted."""
+    """The walls of a `plan` on a `bed`. `points` are where, in plan, the field will be wanted.
+
+    `finer` multiplies the `refinement`, and holds even below the least that a user is given.
+    """
 
     plan: Plan
     bed: Bed
     refinement: float = 1.0
     points: Complex = field(default_factory=lambda: np.empty(0, complex))
+    finer: float = 1.0
+
+    def stepped(self, steps: int) -> Self:
+        return replace(self, finer=self.finer * SEA_STEP**steps)
 
     def depths(self, water: Water, points: Complex) -> Real:
         return self.bed.under(points)
@@ -100,7 +108,7 @@ class MildSlopeExterior(Exterior):
         walls = bed.frame.local(np.concatenate([sides.starts, sides.ends, self.face.at(np.ravel(spans))]))
         # Whatever of a piece is on dry land changes nothing.
         walls = walls[~shapely.contains_xy(bed.land.buffer(-bed.scale), walls.real, walls.imag)]
-        refinement = max(self.refinement, _LEAST_REFINEMENT)
+        refinement = max(self.refinement, _LEAST_REFINEMENT) * self.finer
         return Region(bed, self._solid_area, terms, walls, bed.frame.local(self.points), refinement)
 
     def require_memory(self, modes: DepthModes, spans: Sequence[Span]) -> None:
@@ -168,7 +176,7 @@ class MildSlopeExterior(Exterior):
             return Segments.none()
         shallowest = self.bed.under(self.face.panels(spans, self.bed.offshore).centers).min()
         k = float(region.terms.at(shallowest)[0])
-        shortest = shortest_panel(openings, shallowest, k, self.refinement)
+        shortest = shortest_panel(openings, shallowest, k, self.refinement * self.finer)
         return port_panels(plan.walls, self.face, spans, _PANEL_RADIANS / (k * region.refinement), shortest)
 
     def _decaying(self, modes: DepthModes, spans: Sequence[Span], openings: Sequence[Opening]) -> DecayingModes:
@@ -178,7 +186,7 @@ class MildSlopeExterior(Exterior):
         if walls is None:
             walls = self.plan.walls_near(self.face.at(np.ravel(spans)), 2 * REACH_IN_DEPTHS * self.bed.depths.max())
         depths = partial(self.depths, modes.water)
-        return decaying_modes(walls, self.face, spans, openings, modes, depths, self.refinement)
+        return decaying_modes(walls, self.face, spans, openings, modes, depths, self.refinement * self.finer)
 
 
 @dataclass(frozen=True, eq=False)

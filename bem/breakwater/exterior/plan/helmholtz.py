@@ -1,9 +1,10 @@
 """The sea around vertical walls of any plan shape, on a flat bed: a problem in the plane for each depth mode."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -13,7 +14,7 @@ from bem.breakwater.exterior.halfplane import HalfPlane, on_endless_wall
 from bem.breakwater.exterior.plan.decaying import DecayingModes, decaying_modes
 from bem.breakwater.exterior.plan.division import divide, in_nooks, shortest_panel
 from bem.breakwater.exterior.plan.wall_modes import PlaneWaves, WallMode, scattered
-from bem.breakwater.exterior.protocol import Exterior, ExteriorSolution, Ports, before
+from bem.breakwater.exterior.protocol import SEA_STEP, Exterior, ExteriorSolution, Ports, before
 from bem.breakwater.face import PlanLine, Span, StraightFace, in_plan
 from bem.breakwater.opening import Opening
 from bem.breakwater.segments import gauss
@@ -28,10 +29,17 @@ _LEAST_REFINEMENT = 0.75  # coarser panels would soon stop resolving the wave at
 
 @dataclass(frozen=True, eq=False)
 class PlanExterior(Exterior):
-    """Walls that stand on the seabed and pierce the surface. Any shore must be a mirror."""
+    """Walls that stand on the seabed and pierce the surface. Any shore must be a mirror.
+
+    `finer` multiplies the `refinement`, and holds even below the least that a user is given.
+    """
 
     plan: Plan
     refinement: float = 1.0
+    finer: float = 1.0
+
+    def stepped(self, steps: int) -> Self:
+        return replace(self, finer=self.finer * SEA_STEP**steps)
 
     @property
     def radius(self) -> float:
@@ -44,7 +52,7 @@ class PlanExterior(Exterior):
         return np.empty(0) if absorbs else super().far_field_angles(spans, wavenumber)
 
     def _longest(self, wavenumber: float) -> float:
-        return _PANEL_RADIANS / (max(wavenumber, 1e-9) * max(self.refinement, _LEAST_REFINEMENT))
+        return _PANEL_RADIANS / (max(wavenumber, 1e-9) * max(self.refinement, _LEAST_REFINEMENT) * self.finer)
 
     def unknowns(self, wavenumber: float) -> int:
         """About how many unknowns the propagating mode has."""
@@ -69,7 +77,8 @@ class PlanExterior(Exterior):
         fronts = self.face.panels(spans)
         walls = self.plan.bared(fronts).mirrored(self.face)
         assert walls is not None
-        shortest = in_nooks(walls, fronts, shortest_panel(openings, modes.water.depth, modes.k, self.refinement))
+        refinement = self.refinement * self.finer
+        shortest = in_nooks(walls, fronts, shortest_panel(openings, modes.water.depth, modes.k, refinement))
         panels, sources = divide(walls, self.face, spans, self._longest(modes.k), shortest)
         waves = PlaneWaves(modes, directions, walls.mirror)
         rate = -1j * modes.k
@@ -80,7 +89,7 @@ class PlanExterior(Exterior):
             correction += on_endless_wall(rate, np.abs(sources.nodes[:, None] - sources.nodes))
         ports = Ports(self.face.unrolled(sources), HalfPlane.wave_share, (correction + correction.T) / 2, whole=bent)
         depths = partial(self.depths, modes.water)
-        decaying = decaying_modes(walls, self.face, spans, openings, modes, depths, self.refinement)
+        decaying = decaying_modes(walls, self.face, spans, openings, modes, depths, refinement)
         ambient = np.pad(wave.on(sources)[:, : len(directions)], [(0, sum(map(len, decaying.ports))), (0, 0)])
         return ScatteredSea([ports, *decaying.ports], ambient, self.plan, waves, wave, decaying)
 

@@ -1,0 +1,58 @@
+"""A breakwater solved together with coarser chambers on the same sea, which shows their error at little cost."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from bem.arrays import Array, Real
+from bem.breakwater.model import BreakwaterModel, LastSea
+from bem.database.schema import error_name
+from bem.database.site_map import ENERGIES
+
+_COARSER = 0.5  # in panels along each side, and so in the depth modes too
+# The error as a share of the change. It is just that if the error goes as the panels' size to the power 1.6. In trials
+# on box chambers the power was from 1.8 to 2.6.
+_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class ComparedChambers:
+    """A `Model` that gives the values of `model`, and as `<name>_error` the part of their error that its chambers make.
+
+    That part changes quickly near their resonances, so it is needed at every frequency. The sea is solved only once.
+    """
+
+    model: BreakwaterModel
+
+    @cached_property
+    def _coarse(self) -> BreakwaterModel:
+        """It has no grid, which may cost more than the sea does."""
+        fine = self.model.resolution
+        resolution = replace(fine, refinement=_COARSER * fine.refinement, more_shapes=fine.more_shapes - 1)
+        return replace(self.model, resolution=resolution, grid=None, charted=False)
+
+    def statics(self) -> xr.Dataset:
+        return self.model.statics()
+
+    def with_far_field(self, angles: Real) -> Self:
+        return replace(self, model=self.model.with_far_field(angles))
+
+    def paired_with(self, coarse: Self, ratio: float) -> tuple[Self, float]:
+        return self, ratio
+
+    def solve(self, omega: float) -> dict[str, Array]:
+        sea: LastSea = {}
+        fine = self.model.solve(omega, sea)
+        coarse = self._coarse.solve(omega, sea) if self.model.chambers else fine
+        changes = {name: abs(fine[name] - coarse[name]) for name in fine if name in coarse}
+        peak = abs(fine["radiation_admittance"]).max(initial=0.0)
+        on_grid = changes["radiation_admittance"].max() / peak if peak else 0.0
+        errors = {
+            error_name(name): _SHARE * (changes[name] if name in changes else on_grid * abs(np.asarray(values)))
+            for name, values in fine.items()
+            if name not in ENERGIES
+        }
+        return fine | errors

@@ -1,0 +1,153 @@
+"""How finely a breakwater is divided: as its tolerance needs, and as its size can afford.
+
+Its error has two parts. That of the chambers is found at every frequency, by `ComparedChambers`. That of the sea
+outside is found from a coarser sea, at some of the frequencies.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import Any
+
+import xarray as xr
+
+from bem.arrays import Real
+from bem.breakwater.compared import ComparedChambers
+from bem.breakwater.exterior.kept import KeptExterior
+from bem.breakwater.exterior.mild_slope.sea import MildSlopeExterior
+from bem.breakwater.exterior.panelled import PanelExterior
+from bem.breakwater.exterior.plan.helmholtz import PlanExterior
+from bem.breakwater.exterior.protocol import Exterior
+from bem.breakwater.interior.prism import Prism
+from bem.breakwater.model import BreakwaterModel
+from bem.breakwater.refusals import MOST_UNKNOWNS
+from bem.errors import InputError
+from bem.solver.orders import SAMPLED_SHARE, Orders
+from bem.solver.run.frequencies import Execution
+from bem.solver.run.spot_checks import SpotCheck, SpotChecked
+
+_SECTION_STEP = 2.0  # in a chamber's panels along each side
+_MESH_STEP = 1.5  # the same for one from a mesh, whose work grows as the sixth power of this
+_MOST_REFINEMENT = 16.0  # of chambers. A section's dense matrices then take minutes
+_SEA_SHARE = 0.7  # of the change from a sea one step coarser. It is the error if each step divides that by 2.4
+# Of each value: what no step changes, such as the reach of the decaying modes. A plan's panels and finite elements,
+# both refined twice, agreed to within this on the short breakwater of the exact tables.
+SEA_FLOOR = 1e-4
+_CHECKED = 0.15  # of the frequencies, at which a plan's or a site's coarser sea is solved: it costs almost as much
+# Unless the user gives a tolerance, it is sought within these sizes, at which a run takes seconds.
+_USUAL_STEPS = 2
+_USUAL_SECTIONS = 4e6  # entries of their matrices
+_USUAL_PLAN, _USUAL_SITE = 1500, 60_000  # unknowns
+
+
+def _sea_of(model: BreakwaterModel) -> Exterior:
+    return model.exterior.sea if isinstance(model.exterior, KeptExterior) else model.exterior
+
+
+def _spot_check(model: BreakwaterModel) -> SpotCheck | None:
+    """The model on another sea. None if its own is in closed form, or if it has panels that cannot be checked."""
+    sea = _sea_of(model)
+    steps = -1
+    if isinstance(sea, PlanExterior | MildSlopeExterior):
+        share = _SEA_SHARE
+        checked = _CHECKED
+    elif not isinstance(sea, PanelExterior) or sea.closed.scene.patched is None:
+        return None
+    elif sea.closed.order > 1:
+        share = Orders(sea.closed, insist=False).share
+        checked = 1.0  # since bodies have resonances of their own
+    elif finer := Orders(sea.closed, insist=False).sampled():
+        # A user's own panels cannot be made coarser, so they are checked against patches.
+        steps = finer.order - 1
+        share = SAMPLED_SHARE
+        checked = 0.0
+    else:
+        return None
+    return SpotCheck(replace(model, exterior=model.exterior.stepped(steps), charted=False), share, checked)
+
+
+@dataclass(frozen=True, eq=False)
+class Refinements:
+    """The `Ladder` of a breakwater, whose step 0 is `base`. Unless the user will `insist`, time limits it.
+
+    If the order of a sea's patches is `fixed`, so is all the rest.
+    """
+
+    base: BreakwaterModel
+    insist: bool
+    fixed: bool
+    share: float = 1.0  # each step has its own estimate
+    _last: dict[int, BreakwaterModel] = field(default_factory=dict)
+
+    @property
+    def floor(self) -> float:
+        sea = _sea_of(self.base)
+        if isinstance(sea, PanelExterior):
+            return SEA_FLOOR + Orders(sea.closed, self.insist).floor
+        return SEA_FLOOR if isinstance(sea, PlanExterior | MildSlopeExterior) else 0.0
+
+    def _refinement(self, step: int) -> float:
+        sections = all(isinstance(shape, Prism) for shape in self.base.chambers.values())
+        return self.base.resolution.refinement * (_SECTION_STEP if sections else _MESH_STEP) ** step
+
+    def _at(self, step: int) -> BreakwaterModel:
+        if step and step not in self._last:
+            resolution = replace(self.base.resolution, refinement=self._refinement(step), more_shapes=step)
+            self._last.clear()
+            self._last[step] = replace(self.base, resolution=resolution, exterior=self.base.exterior.stepped(step))
+        return self._last[step] if step else self.base
+
+    def model(self, step: int) -> ComparedChambers:
+        return ComparedChambers(self._at(step))
+
+    def spot_check(self, step: int) -> SpotCheck | None:
+        return _spot_check(self._at(step))
+
+    def described(self, step: int) -> dict[str, Any]:
+        sea = _sea_of(self.base)
+        if isinstance(sea, PanelExterior):
+            return Orders(sea.closed, self.insist).described(sea.closed.order + step)
+        return {}
+
+    def allows(self, step: int, needed: bool) -> bool:
+        if not needed or self._refinement(step) > _MOST_REFINEMENT or (step > _USUAL_STEPS and not self.insist):
+            return False
+        try:
+            return self._allows_sea(step) and self._allows_chambers(self._at(step))
+        except InputError:  # it would not fit in memory
+            return False
+
+    def _allows_sea(self, step: int) -> bool:
+        sea = _sea_of(self.base)
+        if isinstance(sea, PanelExterior):
+            may_rise = sea.closed.order > 1 and not self.fixed
+            return may_rise and Orders(sea.closed, self.insist).allows(sea.closed.order + step, needed=True)
+        sea = sea.stepped(step)
+        if isinstance(sea, PlanExterior):
+            return sea.unknowns(self.base.resolution.wavenumber) <= (MOST_UNKNOWNS if self.insist else _USUAL_PLAN)
+        if isinstance(sea, MildSlopeExterior):
+            sea.require_memory(self.base.shortest_wave, self.base.spans)
+            return self.insist or sea.region(self.base.shortest_wave, self.base.spans).unknowns() <= _USUAL_SITE
+        return True
+
+    def _allows_chambers(self, model: BreakwaterModel) -> bool:
+        caissons = list(model.standing.values())
+        if sum(len(each.opening) for each in caissons) > MOST_UNKNOWNS:
+            return False
+        entries = sum(
+            each.shape.panel_count(each.resolution) ** 2 if isinstance(each.shape, Prism) else inf
+            for each in set(caissons)
+        )
+        # Working out the batches is what finds whether the chambers' insides fit in memory.
+        return (self.insist or entries <= _USUAL_SECTIONS) and bool(model.batches)
+
+
+def refinement_solver(
+    model: BreakwaterModel, tolerance: float, insist: bool, fixed: bool, execution: Execution
+) -> Callable[[Real], xr.Dataset] | None:
+    """What solves a breakwater, with errors. None if it has 3-D panels whose error cannot be estimated."""
+    sea = _sea_of(model)
+    if isinstance(sea, PanelExterior) and _spot_check(model) is None:
+        return None
+    ladder = Refinements(model, insist, fixed)
+    return SpotChecked(ladder, 0, tolerance, execution, check_at=ladder.spot_check)
