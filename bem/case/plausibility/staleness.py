@@ -78,7 +78,7 @@ def mismatches(database: xr.Dataset, case: Case) -> Iterator[str]:
             used = database.attrs.get(key, 1 if key == "order" else None)
         if (
             key in case.mesh.model_fields_set
-            and tables["mesh"][key] is not None
+            and tables["mesh"].get(key) is not None
             and used not in (None, tables["mesh"][key])
         ):
             value = json.dumps(np.array(used).item())
