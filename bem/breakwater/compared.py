@@ -48,6 +48,7 @@ class ComparedChambers:
         fine = self.model.solve(omega, sea)
         coarse = self._coarse.solve(omega, sea) if self.model.chambers else fine
         changes = {name: abs(fine[name] - coarse[name]) for name in fine if name in coarse}
+        # The waves on a grid are taken to change by the same share as the admittance does.
         peak = abs(fine["radiation_admittance"]).max(initial=0.0)
         on_grid = changes["radiation_admittance"].max() / peak if peak else 0.0
         errors = {

@@ -237,25 +237,24 @@ class BreakwaterModel:
             gauges = solved(self.spans)
             closed = self._chart.read(gauges.sea, half_plane(self.water.depth).modes)
             if self.centers.ndim == 1:
-                flow = coupled(self.batches[0], gauges.sea)
+                flow = coupled(self._batches[0], gauges.sea)
                 results = {name: values[0] for name, values in self._coefficients(flow, directions, gauges).items()}
                 if self._faces:
                     results |= water_loads(flow, self.strips, self._faces)
                 return self._field.variables(flow) | results | closed
             parts = []
-            for batch in self.batches:
+            for batch in self._batches:
                 if self.own_seas:
                     del gauges  # memory may hold only one sea
                     gauges = solved(self._covered(self.centers[batch.layouts]))
                 parts.append(self._coefficients(coupled(batch, gauges.sea), directions, gauges))
         if not self.chambers:  # the tide has left them all dry, so that the layouts are alike
             return {name: values[:1].repeat(len(self.centers), axis=0) for name, values in parts[0].items()} | closed
-        order = np.argsort(np.concatenate([batch.layouts for batch in self.batches]))
+        order = np.argsort(np.concatenate([batch.layouts for batch in self._batches]))
         return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]} | closed
 
     @cached_property
-    def batches(self) -> list[Batch]:
-        """The layouts, with the insides of their chambers worked out."""
+    def _batches(self) -> list[Batch]:
         return self._layouts.batches(min(len(self.directions), _DIRECTIONS_AT_ONCE), singly=self.own_seas)
 
     def _coefficients(self, flow: CoupledFlow, directions: Real, gauges: Gauges) -> dict[str, Array]:

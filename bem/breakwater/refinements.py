@@ -6,6 +6,7 @@ outside is found from a coarser sea, at some of the frequencies.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf
 from typing import Any
 
@@ -18,12 +19,14 @@ from bem.breakwater.exterior.mild_slope.sea import MildSlopeExterior
 from bem.breakwater.exterior.panelled import PanelExterior
 from bem.breakwater.exterior.plan.helmholtz import PlanExterior
 from bem.breakwater.exterior.protocol import Exterior
-from bem.breakwater.interior.prism import Prism
+from bem.breakwater.interior.prism import BYTES_PER_PAIR, Prism
 from bem.breakwater.model import BreakwaterModel
 from bem.breakwater.refusals import MOST_UNKNOWNS
 from bem.errors import InputError
+from bem.solver.memory_limits import memory_limit
 from bem.solver.orders import SAMPLED_SHARE, Orders
-from bem.solver.run.frequencies import Execution
+from bem.solver.panel_model import PanelModel
+from bem.solver.run.frequencies import Execution, Model
 from bem.solver.run.spot_checks import SpotCheck, SpotChecked
 
 _SECTION_STEP = 2.0  # in a chamber's panels along each side
@@ -32,16 +35,25 @@ _MOST_REFINEMENT = 16.0  # of chambers. A section's dense matrices then take min
 _SEA_SHARE = 0.7  # of the change from a sea one step coarser. It is the error if each step divides that by 2.4
 # Of each value: what no step changes, such as the reach of the decaying modes. A plan's panels and finite elements,
 # both refined twice, agreed to within this on the short breakwater of the exact tables.
-SEA_FLOOR = 1e-4
+_SEA_FLOOR = 1e-4
 _CHECKED = 0.15  # of the frequencies, at which a plan's or a site's coarser sea is solved: it costs almost as much
 # Unless the user gives a tolerance, it is sought within these sizes, at which a run takes seconds.
 _USUAL_STEPS = 2
-_USUAL_SECTIONS = 4e6  # entries of their matrices
+_USUAL_REACH = 16.0  # tolerances. Those steps would not bring a larger error within it, so they are not taken
+_USUAL_INSIDES = 4e6  # entries of the chambers' matrices
 _USUAL_PLAN, _USUAL_SITE = 1500, 60_000  # unknowns
 
 
 def _sea_of(model: BreakwaterModel) -> Exterior:
     return model.exterior.sea if isinstance(model.exterior, KeptExterior) else model.exterior
+
+
+def panels_of(model: Model) -> PanelModel | None:
+    """What the panel solver solves of a model: all of it, a breakwater's sea, or nothing."""
+    if isinstance(model, BreakwaterModel):
+        sea = _sea_of(model)
+        return sea.closed if isinstance(sea, PanelExterior) else None
+    return model if isinstance(model, PanelModel) else None
 
 
 def _spot_check(model: BreakwaterModel) -> SpotCheck | None:
@@ -79,12 +91,16 @@ class Refinements:
     share: float = 1.0  # each step has its own estimate
     _last: dict[int, BreakwaterModel] = field(default_factory=dict)
 
+    @cached_property
+    def _orders(self) -> Orders | None:
+        panels = panels_of(self.base)
+        return Orders(panels, self.insist) if panels else None
+
     @property
     def floor(self) -> float:
-        sea = _sea_of(self.base)
-        if isinstance(sea, PanelExterior):
-            return SEA_FLOOR + Orders(sea.closed, self.insist).floor
-        return SEA_FLOOR if isinstance(sea, PlanExterior | MildSlopeExterior) else 0.0
+        if self._orders:
+            return _SEA_FLOOR + self._orders.floor
+        return _SEA_FLOOR if isinstance(_sea_of(self.base), PlanExterior | MildSlopeExterior) else 0.0
 
     def _refinement(self, step: int) -> float:
         sections = all(isinstance(shape, Prism) for shape in self.base.chambers.values())
@@ -104,10 +120,7 @@ class Refinements:
         return _spot_check(self._at(step))
 
     def described(self, step: int) -> dict[str, Any]:
-        sea = _sea_of(self.base)
-        if isinstance(sea, PanelExterior):
-            return Orders(sea.closed, self.insist).described(sea.closed.order + step)
-        return {}
+        return self._orders.described(self._orders.base.order + step) if self._orders else {}
 
     def allows(self, step: int, needed: bool) -> bool:
         if not needed or self._refinement(step) > _MOST_REFINEMENT or (step > _USUAL_STEPS and not self.insist):
@@ -118,11 +131,10 @@ class Refinements:
             return False
 
     def _allows_sea(self, step: int) -> bool:
-        sea = _sea_of(self.base)
-        if isinstance(sea, PanelExterior):
-            may_rise = sea.closed.order > 1 and not self.fixed
-            return may_rise and Orders(sea.closed, self.insist).allows(sea.closed.order + step, needed=True)
-        sea = sea.stepped(step)
+        if self._orders:
+            order = self._orders.base.order
+            return order > 1 and not self.fixed and self._orders.allows(order + step, needed=True)
+        sea = _sea_of(self.base).stepped(step)
         if isinstance(sea, PlanExterior):
             return sea.unknowns(self.base.resolution.wavenumber) <= (MOST_UNKNOWNS if self.insist else _USUAL_PLAN)
         if isinstance(sea, MildSlopeExterior):
@@ -134,20 +146,18 @@ class Refinements:
         caissons = list(model.standing.values())
         if sum(len(each.opening) for each in caissons) > MOST_UNKNOWNS:
             return False
-        entries = sum(
-            each.shape.panel_count(each.resolution) ** 2 if isinstance(each.shape, Prism) else inf
-            for each in set(caissons)
-        )
-        # Working out the batches is what finds whether the chambers' insides fit in memory.
-        return (self.insist or entries <= _USUAL_SECTIONS) and bool(model.batches)
+        entries = [each.shape.panel_count(each.resolution) ** 2 for each in set(caissons)]
+        if self.insist:
+            return BYTES_PER_PAIR * max(entries, default=0) <= memory_limit()
+        return sum(entries) <= _USUAL_INSIDES
 
 
 def refinement_solver(
     model: BreakwaterModel, tolerance: float, insist: bool, fixed: bool, execution: Execution
 ) -> Callable[[Real], xr.Dataset] | None:
     """What solves a breakwater, with errors. None if it has 3-D panels whose error cannot be estimated."""
-    sea = _sea_of(model)
-    if isinstance(sea, PanelExterior) and _spot_check(model) is None:
+    if panels_of(model) and _spot_check(model) is None:
         return None
     ladder = Refinements(model, insist, fixed)
-    return SpotChecked(ladder, 0, tolerance, execution, check_at=ladder.spot_check)
+    reach = inf if insist else _USUAL_REACH * tolerance
+    return SpotChecked(ladder, 0, tolerance, execution, check_at=ladder.spot_check, reach=reach)

@@ -74,6 +74,8 @@ def test_on_patches_it_asks_for_a_tenth_of_the_error():
     body = {"name": "float", "shape": {"kind": "cylinder", "radius": 5, "draft": 4}, "dofs": ["Heave"]}
     asked = bem.Case(water={"depth": 12}, waves={"omegas": TABLE["omega"]}, body=[body], mesh={"extrapolate": True})
     heave = bem.solve(asked).squeeze()
+    assert heave.extrapolation_order == heave.order
+    assert heave.extrapolation_ratio == heave.order / (heave.order - 1)
     for name, column in (("added_mass", "A33"), ("radiation_damping", "B33"), ("excitation_force", "F3")):
         assert abs(heave[name] - TABLE[column]).max() < heave[f"{name}_error"].max() < 1e-3 * abs(TABLE[column]).max()
 

@@ -1,6 +1,6 @@
 """Extrapolation and its error estimate
 
-Each case is solved with `extrapolate = true` and nothing else changed, and compared with an exact solution: a floating
+Each case is solved with `order = 1` and `extrapolate = true`, and compared with an exact solution: a floating
 cylinder in surge and heave, a pile, a fixed tube, and one, two and four chambers in an endless wall. Rows on a sharp
 resonance (`cond` over 10) are left out. The error is that of the worst single curve. The cylinder is also given as a
 user's mesh of 256 even panels, and the tube over a narrower band, which gives it a coarser mesh.
@@ -8,11 +8,13 @@ user's mesh of 256 even panels, and the tube over a narrower band, which gives i
 A row is covered if the stored estimate is no less than the true error of the extrapolated value; all the curves of a
 case are counted together. The estimate's size is the median over those rows of estimate over true error.
 
-The assumed order and the estimate's floor were chosen on these cases and a few of other proportions, so the share
-covered may be less on others.
+The assumed order and the estimate's floor were chosen on those cases and a few of other proportions. The cases marked
+"held out" had no part in that: a shallow cylinder and one 1 m off the seabed, in heave, and three more tubes. They
+are solved on patches too, as `extrapolate` does without `order = 1`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,14 +24,16 @@ from matplotlib.figure import Figure
 import bem
 from bem.arrays import Array
 from bem.mesh import Mesh
-from validation import breakwaters
+from validation import breakwaters, hulls
+from validation.exact import owc_circular, truncated_cylinder
 from validation.findings import Finding, percent_of_peak, save_figure
 from validation.references import exact_table
 
 Curves = dict[str, tuple[Array, Array, Array]]
 """The value, its estimated error and the truth."""
 
-EXTRAPOLATE = {"extrapolate": True}
+ON_PATCHES = {"extrapolate": True}
+EXTRAPOLATE = {"extrapolate": True, "order": 1}
 
 
 def _table(name: str, highest: float = np.inf) -> dict[str, Array]:
@@ -93,7 +97,32 @@ def _wall(count: int) -> Curves:
     }
 
 
-CASES = {
+def _other_cylinder(radius: float, draft: float, depth: float, mesh: dict[str, Any]) -> Curves:
+    omegas = np.linspace(0.4, 2.0, 7)
+    database = hulls.solved(depth, omegas, body=[hulls.cylinder(radius, draft, dofs=["Heave"])], mesh=mesh)
+    body = truncated_cylinder.Cylinder(radius, draft, depth)
+    truths = np.transpose([truncated_cylinder.heave(body, omega, 20) for omega in omegas])
+    names = "added_mass", "radiation_damping", "excitation_force"
+    return {name: _curve(database, name, 0, 0, truth) for name, truth in zip(names, truths, strict=True)}
+
+
+def _other_tubes(mesh: dict[str, Any]) -> Curves:
+    curves = {}
+    for *sizes, depth, highest in ((2, 4, 2, 8, 2.6), (8, 9, 2, 6, 1.8), (3, 6, 4, 12, 1.8)):
+        omegas = np.linspace(highest / 5, highest, 9)
+        database = hulls.solved(depth, omegas, body=[hulls.tube(*sizes)], mesh=mesh)
+        truths = np.transpose([owc_circular.solve(owc_circular.Tube(*sizes, depth), omega, 20) for omega in omegas])
+        for name, truth in zip(("radiation_admittance", "excitation_flux"), truths, strict=True):
+            curves[f"{name} {sizes}"] = _curve(database, name, 0, 0, truth)
+    return curves
+
+
+HELD_OUT = {
+    "Shallow cylinder": partial(_other_cylinder, 10, 1, 20),
+    "Cylinder near the seabed": partial(_other_cylinder, 5, 9, 10),
+    "Three tubes": _other_tubes,
+}
+CASES: dict[str, Callable[[], Curves]] = {
     "Cylinder": lambda: _cylinder(shape={"kind": "cylinder", "radius": 5, "draft": 4}),
     "Cylinder from a mesh": lambda: _cylinder(mesh=_even_cylinder()),
     "Pile": _pile,
@@ -102,6 +131,8 @@ CASES = {
     "Wall, 1 chamber": lambda: _wall(1),
     "Wall, 2 chambers": lambda: _wall(2),
     "Wall, 4 chambers": lambda: _wall(4),
+    **{f"{name}, held out": partial(solve, EXTRAPOLATE) for name, solve in HELD_OUT.items()},
+    **{f"{name}, on patches": partial(solve, ON_PATCHES) for name, solve in HELD_OUT.items()},
 }
 
 

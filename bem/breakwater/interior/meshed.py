@@ -161,13 +161,21 @@ class MeshedChamber:
         length = float(np.ptp(self.space.vertices[:, 0]))
         return require_few_shapes(resolution.opening(self.width, self.lip, self.sill, length, _PANELS_PER_SHAPE))
 
-    def reduce(self, resolution: ChamberResolution) -> Interior:
+    def _divided(self, resolution: ChamberResolution) -> tuple[list[Mesh], Mesh, Mesh]:
+        """The panels of each water surface, of the walls and of the opening."""
         opening = self.opening(resolution)
-        pools = self._pools(_for_surface(resolution))
-        surface = Mesh.join(pools)
         edges = 1j * opening.along.edges
         mouth = Segments(edges[:-1], edges[1:]).walls(opening.down.edges).flipped()
-        walls = self._graded(mouth, resolution.refinement)
+        return self._pools(_for_surface(resolution)), self._graded(mouth, resolution.refinement), mouth
+
+    def panel_count(self, resolution: ChamberResolution) -> int:
+        pools, walls, mouth = self._divided(resolution)
+        return sum(map(len, [*pools, walls, mouth]))
+
+    def reduce(self, resolution: ChamberResolution) -> Interior:
+        opening = self.opening(resolution)
+        pools, walls, mouth = self._divided(resolution)
+        surface = Mesh.join(pools)
         mesh = Mesh.join([surface, walls, mouth])
         fix = "Give it a coarser mesh, lower `refinement` in [mesh], or leave out the highest frequencies."
         check_memory(40 * len(mesh) ** 2, f"the {len(mesh):,} panels inside a chamber", fix)

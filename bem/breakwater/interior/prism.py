@@ -30,7 +30,7 @@ _PANELS_PER_SHAPE = 8  # of the flow through the opening. The study `breakwater_
 # multiples of the wavenumber. Shorter ones do not slosh, and are smooth enough to interpolate.
 _DECAY_OVER_LIP, _SLOSHING = 3, (1.5, 6)
 _COSINES_PER_SLOSHING, _MOST_COSINES = 4, 20_000  # in all: within these, enough to resolve the smallest panel at a jamb
-_BYTES_PER_PAIR = 100  # of panels: two layers at three nodes, their sums, and the factors
+BYTES_PER_PAIR = 100  # of panels: two layers at three nodes, their sums, and the factors
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,6 @@ class Prism:
         return max(panels.sizes[panels.on_surface].max(), np.diff(opening.along.edges).max())
 
     def panel_count(self, resolution: ChamberResolution) -> int:
-        """Of the largest problem round its section."""
         return len(divided(self.section, self.opening(resolution), resolution, uniform=True).surface)
 
     def opening(self, resolution: ChamberResolution) -> Opening:
@@ -97,7 +96,7 @@ class Prism:
         """`reduce_panels` for the cosine of that `rate` across the width, in rad/m."""
         count = len(panels.surface)
         fix = "Give its `section` fewer corners, or lower `refinement` in [mesh]."
-        check_memory(_BYTES_PER_PAIR * count**2, f"the {count:,} panels round a chamber's section", fix)
+        check_memory(BYTES_PER_PAIR * count**2, f"the {count:,} panels round a chamber's section", fix)
         # K₀ of a small argument is the logarithm that the uniform cosine needs.
         both = layers(panels.points, panels.segments, max(rate, 1e-5 / sum(self.section.lengths)))
         single, double = (layer.reshape(count, count, -1).sum(axis=2) for layer in both)

@@ -136,6 +136,9 @@ class ChamberShape(Protocol):
 
     def __hash__(self) -> int: ...
 
+    def panel_count(self, resolution: ChamberResolution) -> int:
+        """Of the largest dense problem inside it."""
+
     def panel_size(self, resolution: ChamberResolution) -> float:
         """The size of the panels that limit the shortest wave, in m."""
 

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from bem.breakwater.refinements import panels_of
 from bem.case.tables.case import Case
 from bem.database.schema import has_levels
 from bem.database.tide_levels import each_level
@@ -32,9 +33,9 @@ def judged(database: xr.Dataset, case: Case, model: Model) -> tuple[xr.Dataset, 
 
 
 def _without_estimate(case: Case, model: Model) -> list[str]:
-    if isinstance(model, PanelModel) and model.scene.patched:
+    if (panels := panels_of(model)) and panels.scene.patched:
         return [
-            f"the error of the {len(model.scene.hull):,} panels was not estimated, since any finer model would be too "
+            f"the error of the {len(panels.scene.hull):,} panels was not estimated, since any finer model would be too "
             "large. They were solved as they are, with a constant potential."
         ]
     if case.mesh.tolerance is not None and case.backend != "native":
@@ -62,10 +63,15 @@ def _missed(worst: WorstError, case: Case, model: Model) -> str:
     )
     if plate := _too_thin(model):
         return f"{found} {plate}"
-    if case.mesh.order:
+    panels = panels_of(model)
+    if case.mesh.order and panels:
         return f"{found} Raise `order` in [mesh], or leave it out."
+    if case.mesh.extrapolate and not isinstance(model, PanelModel):
+        return f"{found} A breakwater that is extrapolated is refined no further. Leave out `extrapolate` in [mesh]."
+    if case.mesh.tolerance is not None and panels is None:
+        return f"{found} It could be refined no further, within memory and the precision of its sums."
     if case.mesh.tolerance is not None:
         return f"{found} It could be refined no further. At a very sharp resonance, single precision is the limit."
-    kept = isinstance(model, PanelModel) and model.order == 1
+    kept = panels is not None and panels.order == 1
     cause = "The mesh was kept as it is, since refining it" if kept else "Refining further"
     return f"{found} {cause} would be much slower. To have it done, set `tolerance = {tolerance:g}` in [mesh]."

@@ -22,7 +22,7 @@ from bem.solver.formulation.capytaine_backend import check_frequencies
 from bem.solver.orders import order_solver
 from bem.solver.panel_model import PanelModel
 from bem.solver.run.adaptive import check_adaptable
-from bem.solver.run.extrapolation import Convergence, extrapolating
+from bem.solver.run.extrapolation import Convergence, as_if_extrapolated, extrapolating
 from bem.solver.run.frequencies import Execution, Model, executing, sweep
 from bem.solver.run.refining import adapted_and_refined
 
@@ -98,6 +98,8 @@ def solve_models(
             levels = tide_levels(case, model.statics(), build_redrawn)
         database = solved_levels(levels, model.statics(), build_redrawn, solver)
     database, misses = judged(database, case, model) if estimated or case.mesh.extrapolate else (database, [])
+    if case.mesh.extrapolate:
+        database = as_if_extrapolated(database)
     return database.assign_attrs(record_of(case), doubts=json.dumps(doubts + misses))
 
 
@@ -107,4 +109,4 @@ def _convergence(case: Case, model: Model) -> Convergence:
     closed_form = wall is not None and wall.endless and not (case.body or any(each.mesh for each in wall.chamber))
     meshed_sea = isinstance(model, BreakwaterModel) and isinstance(model.exterior, MildSlopeExterior)
     elements = meshed_sea and (wall is None or all(each.plain for each in wall.chamber))
-    return Convergence.of(users_mesh, bool(case.chambers), closed_form and not (meshed_sea or case.seabed), elements)
+    return Convergence.of(users_mesh, closed_form and not (meshed_sea or case.seabed), elements)

@@ -10,18 +10,18 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.errors import InputError
-from bem.solver.run.estimates import changes, with_errors
+from bem.solver.run.estimates import changes, sizes_of_changes, with_errors
 from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
+from bem.solver.run.refining import PRECISION
 
 UNCERTAINTY = 0.5  # the error left, as a share of the correction, since the true order is not quite the one assumed
 _LEAST_RATIO = 1.2  # meshes more alike than this would magnify their noise
 _EVEN_ORDER = 4 / 3  # on even panels, the flow round a right-angled edge sets the order
 _GRADED_ORDER = 1.75  # our own panels shrink toward edges, which makes it 2 at best, and less on thin walls
 _ELEMENT_ORDER = 4  # a sea of finite elements with box chambers: 1.5 times finer left 1/3 to 1/11 of the error
-# What no refinement removes. These were set on the tables of the study `known_error`.
-_CLOSED_FORM_PRECISION = 2e-5  # the flow on both sides of the openings is known in closed form
-_OPEN_PRECISION = 5e-4
-_CHAMBER_PRECISION = 1e-3  # what the panels' integrals miss lets walls leak, which tells most on enclosed water
+# Of each value: what no refinement removes, unless the sea is in closed form. What the panels' integrals miss lets
+# walls leak. It was set on the tube of the study `known_error`.
+_FLOOR = 1e-3
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,12 @@ class Convergence:
     ratio: float = 1.5
 
     @classmethod
-    def of(cls, users_mesh: bool, chambers: bool, closed_form: bool, elements: bool = False) -> Self:
-        """What to assume of a model with a user's own panels, with chambers, with a sea in closed form, or with finite
-        elements and no panels at all."""
+    def of(cls, users_mesh: bool, closed_form: bool, elements: bool = False) -> Self:
+        """What to assume of a model with a user's own panels, with a sea in closed form, or with finite elements and
+        no panels at all."""
         if elements:
-            return cls(_ELEMENT_ORDER, _CHAMBER_PRECISION)
-        precision = _CLOSED_FORM_PRECISION if closed_form else _CHAMBER_PRECISION if chambers else _OPEN_PRECISION
+            return cls(_ELEMENT_ORDER, _FLOOR)
+        precision = PRECISION if closed_form else _FLOOR
         # A user's panels can only be divided a whole number of times.
         return cls(_EVEN_ORDER, precision, 2.0) if users_mesh else cls(_GRADED_ORDER, precision)
 
@@ -71,11 +71,23 @@ def extrapolated(coarse: xr.Dataset, fine: xr.Dataset, ratio: float, convergence
 
     Each such variable gains `<name>_error`, the size of its likely error.
     """
-    corrections = {name: change / (ratio**convergence.order - 1) for name, change in changes(coarse, fine)}
+    gain = ratio**convergence.order - 1
+    corrections = {name: change / gain for name, change in changes(coarse, fine)}
     errors = {
-        name: UNCERTAINTY * np.abs(correction) + convergence.precision * np.abs(fine[name].values)
-        for name, correction in corrections.items()
+        name: UNCERTAINTY * size / gain + convergence.precision * np.abs(fine[name].values)
+        for name, size in sizes_of_changes(coarse, fine).items()
     }
     variables = {name: fine[name].variable.copy(data=fine[name].values + each) for name, each in corrections.items()}
     attributes = {"extrapolation_ratio": ratio, "extrapolation_order": convergence.order}
     return with_errors(fine, errors).assign(variables).assign_attrs(attributes)
+
+
+def as_if_extrapolated(database: xr.Dataset) -> xr.Dataset:
+    """A database of patches, with the attributes that `extrapolate` has always given.
+
+    The ratio is that of the nodes each way to those of the order below, which gave the estimate.
+    """
+    order = database.attrs.get("order", 1)
+    if order == 1:
+        return database
+    return database.assign_attrs(extrapolation_ratio=order / (order - 1), extrapolation_order=float(order))

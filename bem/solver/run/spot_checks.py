@@ -11,7 +11,7 @@ import xarray as xr
 from bem.arrays import Real
 from bem.database.schema import error_name, estimated_name
 from bem.solver.run.adaptive import with_more_frequencies
-from bem.solver.run.estimates import error_shares, sizes_of_changes, with_errors
+from bem.solver.run.estimates import error_shares, sizes_of_changes, with_errors, worst_error
 from bem.solver.run.frequencies import Model, sweep
 from bem.solver.run.refining import PRECISION, Refining
 from bem.waves.water import has_waves
@@ -29,11 +29,19 @@ class SpotCheck(NamedTuple):
 
 @dataclass(eq=False)
 class SpotChecked(Refining):
-    """Each step's model gives `<name>_error`. To that is added what the step's check shows, if it has one."""
+    """Each step's model gives `<name>_error`. To that is added what the step's check shows, if it has one.
+
+    An error beyond its `reach`, as a share of the peak, is left as it is.
+    """
 
     check_at: Callable[[int], SpotCheck | None] = field(kw_only=True)
+    reach: float = field(kw_only=True)
     _checks: dict[int, SpotCheck | None] = field(default_factory=dict)
     _spots: dict[int, xr.Dataset] = field(default_factory=dict)
+
+    def climbed(self, omegas: Real) -> xr.Dataset:
+        database = self._estimated(omegas)
+        return database if worst_error(database).share > self.reach else super().climbed(omegas)
 
     def _estimated(self, omegas: Real) -> xr.Dataset:
         if self.step not in self._checks:  # and the coarser steps are done with
