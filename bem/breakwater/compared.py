@@ -13,9 +13,10 @@ from bem.database.schema import error_name
 from bem.database.site_map import ENERGIES
 
 _COARSER = 0.5  # in panels along each side, and so in the depth modes too
-# The error as a share of the change. It is just that if the error goes as the panels' size to the power 1.6. In trials
-# on box chambers the power was from 1.8 to 2.6.
-_SHARE = 0.5
+# The error as a share of the change. It is just that if the error goes as the panels' size to the power 1.3. In trials
+# on sections the power was from 1.7 to 2.6.
+_SHARE = 0.7
+_MOST_STEEPENING = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +49,25 @@ class ComparedChambers:
         fine = self.model.solve(omega, sea)
         coarse = self._coarse.solve(omega, sea) if self.model.chambers else fine
         changes = {name: abs(fine[name] - coarse[name]) for name in fine if name in coarse}
+        admittance = fine["radiation_admittance"]
+        share = _SHARE * _steepening(admittance, coarse["radiation_admittance"])
         # The waves on a grid are taken to change by the same share as the admittance does.
-        peak = abs(fine["radiation_admittance"]).max(initial=0.0)
+        peak = abs(admittance).max(initial=0.0)
         on_grid = changes["radiation_admittance"].max() / peak if peak else 0.0
         errors = {
-            error_name(name): _SHARE * (changes[name] if name in changes else on_grid * abs(np.asarray(values)))
+            error_name(name): share * (changes[name] if name in changes else on_grid * abs(np.asarray(values)))
             for name, values in fine.items()
             if name not in ENERGIES
         }
         return fine | errors
+
+
+def _steepening(fine: Array, coarse: Array) -> float:
+    """How much more is still to come, if the `fine` admittance has climbed the flank of a sharp resonance.
+
+    There it is the inverse that converges steadily. The change is then too small by the ratio of the true admittance
+    to the `coarse` one.
+    """
+    before = np.linalg.norm(coarse)
+    growth = np.linalg.norm(fine) / before if before else 1.0
+    return float(np.clip(growth ** (1 + _SHARE), 1.0, _MOST_STEEPENING))

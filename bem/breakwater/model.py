@@ -107,6 +107,13 @@ class BreakwaterModel:
         halves = np.array([each.width / 2 for each in (self.strips if self._faces else self.chambers.values())])
         return merged(zip((centers - halves).ravel(), (centers + halves).ravel(), strict=True))
 
+    @property
+    def on_curve(self) -> bool:
+        """Whether the face turns within any opening, in any layout."""
+        face = self.exterior.face
+        halves = np.array([each.width / 2 - 2 * face.slack(each.width) for each in self.chambers.values()])
+        return not np.allclose(face.normals(self.centers - halves), face.normals(self.centers + halves), atol=1e-6)
+
     @cached_property
     def angles(self) -> Real:
         """The directions of the far field."""

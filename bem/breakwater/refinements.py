@@ -36,6 +36,8 @@ _SEA_SHARE = 0.7  # of the change from a sea one step coarser. It is the error i
 # Of each value: what no step changes, such as the reach of the decaying modes. A plan's panels and finite elements,
 # both refined twice, agreed to within this on the short breakwater of the exact tables.
 _SEA_FLOOR = 1e-4
+# The same for an opening on a curve, whose facets no step changes. They left 0.3 % on the round caisson of those tables.
+_CURVE_FLOOR = 4e-3
 _CHECKED = 0.15  # of the frequencies, at which a plan's or a site's coarser sea is solved: it costs almost as much
 # Unless the user gives a tolerance, it is sought within these sizes, at which a run takes seconds.
 _USUAL_STEPS = 2
@@ -100,6 +102,8 @@ class Refinements:
     def floor(self) -> float:
         if self._orders:
             return _SEA_FLOOR + self._orders.floor
+        if self.base.on_curve:
+            return _CURVE_FLOOR
         return _SEA_FLOOR if isinstance(_sea_of(self.base), PlanExterior | MildSlopeExterior) else 0.0
 
     def _refinement(self, step: int) -> float:
