@@ -39,7 +39,12 @@ def case(
     amplitude: float = 1.0,
     **tables: Any,
 ) -> bem.Case:
-    """A case whose `[breakwater]` has the keys `outside`."""
+    """A case whose `[breakwater]` has the keys `outside`.
+
+    Unless its `mesh` names an `order` or a `tolerance`, it is at order 1: divided just as it asks, with no estimate.
+    """
+    if not {"order", "tolerance"} & set(mesh := tables.get("mesh", {})):
+        tables["mesh"] = mesh | {"order": 1}
     waves = {"omegas": np.ravel(omegas), "directions": np.ravel(directions), "amplitude": amplitude}
     return bem.Case(water={"depth": depth}, waves=waves, breakwater={**outside, "chamber": chamber}, **tables)
 

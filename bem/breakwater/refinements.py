@@ -68,7 +68,7 @@ def _spot_check(model: BreakwaterModel) -> SpotCheck | None:
     elif not isinstance(sea, PanelExterior) or sea.closed.scene.patched is None:
         return None
     elif sea.closed.order > 1:
-        share = Orders(sea.closed, insist=False).share
+        share = Orders(sea.closed, insist=False).share(sea.closed.order)
         checked = 1.0  # since bodies have resonances of their own
     elif finer := Orders(sea.closed, insist=False).sampled():
         # A user's own panels cannot be made coarser, so they are checked against patches.
@@ -90,7 +90,6 @@ class Refinements:
     base: BreakwaterModel
     insist: bool
     fixed: bool
-    share: float = 1.0  # each step has its own estimate
     _last: dict[int, BreakwaterModel] = field(default_factory=dict)
 
     @cached_property
@@ -119,6 +118,10 @@ class Refinements:
 
     def model(self, step: int) -> ComparedChambers:
         return ComparedChambers(self._at(step))
+
+    def share(self, step: int) -> float:
+        """Each step is compared with coarser parts of its own, so the step before has no share in its error."""
+        return 0.0
 
     def spot_check(self, step: int) -> SpotCheck | None:
         return _spot_check(self._at(step))

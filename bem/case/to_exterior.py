@@ -121,7 +121,9 @@ def _one_face(table: Breakwater, siting: Siting) -> StraightFace:
 def _closed_model(case: Case, table: Breakwater, refinement: float) -> PanelModel:
     """The bodies, and the breakwater with its openings walled up."""
     if case.mesh.extrapolate and (case.mesh.order or 1) > 1:
-        raise InputError("mesh.order: with `extrapolate`, a breakwater and its bodies have constant panels. Leave one out.")
+        raise InputError(
+            "mesh.order: with `extrapolate`, a breakwater and its bodies have constant panels. Leave one out."
+        )
     wanted = resolution(case, refinement)
     depth = case.water.depth
     structure = None

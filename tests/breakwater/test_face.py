@@ -55,7 +55,7 @@ def test_a_site_that_is_turned_and_moved_gives_the_same_answers(wall):
     case = bem.Case(
         water={"depth": 10},
         waves={"omegas": [0.9], "directions": [150]},
-        mesh={"refinement": 0.5},
+        mesh={"refinement": 0.5, "order": 1},
         field={"points": [[4, 12, -2], [25, 3, 0]]},
         breakwater=WALLS[wall] | {"chamber": [CHAMBER | {"name": "a", "y": 7}, CHAMBER | {"name": "b", "y": 19}]},
     )

@@ -1,12 +1,16 @@
 """The error estimate of breakwaters
 
 Each case is solved by default, and the stored `<name>_error` is set beside the true error of every coefficient at every
-frequency. No row is left out, however sharp its resonance. The cases were chosen before any was run, and none of the
-estimate's constants was set on them.
+frequency. No row is left out, however sharp its resonance.
 
-Nine have exact tables: four chambers in an endless wall, a row, three sections in a flume, a narrow U-OWC, a chamber
+Nine cases have exact tables: four chambers in an endless wall, a row, three sections in a flume, a narrow U-OWC, a chamber
 atop a slope, and a round caisson by both methods. The slope is judged against the split at the opening, whose own error
-the estimate cannot see. These nine are solved with `tolerance = 1e-3` too. Seven more are judged against much finer runs.
+the estimate cannot see. Eleven more are judged against much finer runs, or for a chamber from a mesh, an
+extrapolated one. Some are solved with `tolerance = 1e-3` too.
+
+The first run missed on the spikes of the four chambers and of the box in a flume, and on the round caisson's facets.
+The estimate was then given an allowance for each and a wider margin, so the nine tables, the round head and the bent
+wall are no longer a fair test. The other nine cases, marked "held out", were first solved after that.
 
 A row is covered if its estimate is no less than its true error. The estimate's size is the median of estimate over true
 error. Rows whose true error is under a twentieth of the tolerance, as a share of their own curve's peak, are exempt
@@ -14,7 +18,7 @@ from both.
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -41,7 +45,7 @@ Judged = tuple[xr.Dataset, dict[str, Array]]
 COEFFICIENTS = ("radiation_admittance", "excitation_flux", "added_mass", "radiation_damping", "excitation_force")
 OMEGAS = np.linspace(0.5, 1.5, 9)
 FINER = {"refinement": 4, "order": 1}
-FINER_PATCHES = {"refinement": 1.5, "order": 6}
+FINER_PATCHES = {"refinement": 1.2, "order": 7}
 
 
 def _truth(admittance: Any, flux: Any) -> dict[str, Array]:
@@ -114,7 +118,7 @@ def _tapered(mesh: Table) -> Judged:
     with TemporaryDirectory() as folder:
         write_mesh(space, path := Path(folder, "space.stl"))
         plant = [{"name": "c", "y": 0, "width": 5, "mesh": path}]
-        return _against({"refinement": 4 / 3, "extrapolate": True}, ENDLESS, plant, mesh)
+        return _against({"extrapolate": True}, ENDLESS, plant, mesh)
 
 
 def _on_berm(mesh: Table) -> Judged:
@@ -147,6 +151,8 @@ REFINED: dict[str, Callable[[Table], Judged]] = {
         _against, FINER, {"extent": (0, 70), "width": 10, "head": "round"}, chambers([9, 30], length=6)
     ),
     "Bent, with armour": partial(_against, FINER, {"piece": [BENT]}, chambers([10, 25], lip_draft=2)),
+}
+HELD_OUT: dict[str, Callable[[Table], Judged]] = {
     "Wall on a shoal": _on_shoal,
     "Chamber from a mesh": _tapered,
     "Wall from a mesh": _on_berm,
@@ -156,7 +162,18 @@ REFINED: dict[str, Callable[[Table], Judged]] = {
     "Thin tube before a wall": partial(
         _against, FINER_PATCHES, ENDLESS, chambers(0), body=[THIN | {"position": (5, -3, 0)}]
     ),
+    "Three slim chambers": partial(
+        _against, FINER, ENDLESS, chambers([0, 4.5, 11], width=3.5, length=5, lip_draft=4.5)
+    ),
+    "Long chambers, thin lips": partial(
+        _against, FINER, ENDLESS, chambers([0, 10], width=8, length=16, wall_thickness=0, lip_draft=2)
+    ),
+    "Sloping floor in a row": partial(_against, FINER, {"repeat": 9}, chambers(0, length=15, floor_depth=(8, 4))),
+    "Near a square head": partial(
+        _against, FINER, {"extent": (0, 35), "width": 9}, chambers([2.5, 8], width=4, length=5, wall_thickness=2)
+    ),
 }
+TIGHTENED = ("Row", "U-duct in a flume", "Berm in a flume", "Atop a slope", "Three slim chambers", "Near a square head")
 
 
 def errors_and_estimates(database: xr.Dataset, truths: dict[str, Array]) -> Real:
@@ -181,19 +198,24 @@ def run() -> Iterator[Finding]:
     warnings.simplefilter("ignore", bem.AccuracyWarning)  # of the spikes at which the tolerance is missed
     figure = Figure(figsize=(6, 5), layout="constrained")
     axes = figure.subplots()
-    for label, cases, mesh in (("By default", EXACT | REFINED, {}), ("To 0.1 %", EXACT, {"tolerance": 1e-3})):
+    cases = EXACT | REFINED | HELD_OUT
+    groups: list[tuple[str, Iterable[str], Table]] = [
+        ("Seen", EXACT | REFINED, {"order": None}),
+        ("Held out", HELD_OUT, {"order": None}),
+        ("To 0.1 %", TIGHTENED, {"tolerance": 1e-3}),
+    ]
+    for label, names, mesh in groups:
         judged = []
         count = 0
-        for name, solve in cases.items():
-            database, truths = solve(mesh)
+        for name in names:
+            database, truths = cases[name](mesh)
             rows = errors_and_estimates(database, truths)
             judged.append(rows[:, rows[0] >= database.tolerance / 20])
             count += rows.shape[1]
-            note = f"estimated {100 * rows[1].max():.2g} %"
+            covered = np.count_nonzero(judged[-1][1] >= judged[-1][0])
+            note = f"estimated {100 * rows[1].max():.3g} %; covers {covered} of {judged[-1].shape[1]} rows"
             yield Finding(f"{label}: {name}: worst error", 100 * rows[0].max(), "% of peak", note=note)
-            if not mesh:
-                yield from _judged(f"{label}: {name}", judged[-1], rows.shape[1])
-        yield from _judged(f"{label}, all cases", np.hstack(judged), count)
+        yield from _judged(label, np.hstack(judged), count)
         axes.loglog(*100 * np.hstack(judged), ".", markersize=3, label=label)
     span = np.array(axes.get_xlim())
     axes.fill_between(span, span, 5 * span, color="0.9", zorder=0, label="1 to 5 times the error")

@@ -21,7 +21,7 @@ COEFFICIENTS = ("added_mass", "radiation_damping", "excitation_force")
 
 def mirrored_errors(omegas: list[float], refinement: float = 1.0) -> dict[str, float]:
     """The worst curve of each coefficient, in % of peak."""
-    mesh = {"refinement": refinement, "symmetry": False}
+    mesh = {"refinement": refinement, "symmetry": False, "order": 1}
     pair = [FLOAT | {"name": name, "position": (x, 2, 0)} for name, x in (("float", 7), ("image", -7))]
     walled = bem.solve(case(ENDLESS, [], omegas, [180, 140], body=pair[:1], mesh=mesh))
     waves = {"omegas": omegas, "directions": [180, 140, 0, 40]}

@@ -43,8 +43,8 @@ def _without_estimate(case: Case, model: Model) -> list[str]:
     return []
 
 
-def _too_thin(model: Model) -> str:
-    if not (isinstance(model, PanelModel) and model.scene.patched):
+def _too_thin(model: PanelModel | None) -> str:
+    if not (model and model.scene.patched):
         return ""
     share, thickness, middle = model.scene.patched.thinnest_plate()
     if share > _THINNEST:
@@ -61,9 +61,9 @@ def _missed(worst: WorstError, case: Case, model: Model) -> str:
         f"the estimated error of `{worst.name}` is {in_percent(worst.share)} of its peak at {worst.omega:.4g} rad/s, "
         f"above the tolerance of {100 * tolerance:g} %."
     )
-    if plate := _too_thin(model):
-        return f"{found} {plate}"
     panels = panels_of(model)
+    if plate := _too_thin(panels):
+        return f"{found} {plate}"
     if case.mesh.order and panels:
         return f"{found} Raise `order` in [mesh], or leave it out."
     if case.mesh.extrapolate and not isinstance(model, PanelModel):
