@@ -36,7 +36,7 @@ _SEA_SHARE = 0.7  # of the change from a sea one step coarser. It is the error i
 # Of each value: what no step changes, such as the reach of the decaying modes. A plan's panels and finite elements,
 # both refined twice, agreed to within this on the short breakwater of the exact tables.
 _SEA_FLOOR = 1e-4
-# The same for an opening on a curve, whose facets no step changes. They left 0.3 % on the round caisson of those tables.
+# The same for an opening on a curve, whose facets no step changes. They left 0.3 % on those tables' round caisson.
 _CURVE_FLOOR = 4e-3
 _CHECKED = 0.15  # of the frequencies, at which a plan's or a site's coarser sea is solved: it costs almost as much
 # Unless the user gives a tolerance, it is sought within these sizes, at which a run takes seconds.

@@ -3,9 +3,9 @@
 Each case is solved by default, and the stored `<name>_error` is set beside the true error of every coefficient at every
 frequency. No row is left out, however sharp its resonance.
 
-Nine cases have exact tables: four chambers in an endless wall, a row, three sections in a flume, a narrow U-OWC, a chamber
-atop a slope, and a round caisson by both methods. The slope is judged against the split at the opening, whose own error
-the estimate cannot see. Eleven more are judged against much finer runs, or for a chamber from a mesh, an
+Nine cases have exact tables: four chambers in an endless wall, a row, three sections in a flume, a narrow U-OWC, a
+chamber atop a slope, and a round caisson by both methods. The slope is judged against the split at the opening, whose
+own error the estimate cannot see. Eleven more are judged against much finer runs, or for a chamber from a mesh, an
 extrapolated one. Some are solved with `tolerance = 1e-3` too.
 
 The first run missed on the spikes of the four chambers and of the box in a flume, and on the round caisson's facets.
