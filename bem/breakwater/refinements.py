@@ -166,5 +166,6 @@ def refinement_solver(
     if panels_of(model) and _spot_check(model) is None:
         return None
     ladder = Refinements(model, insist, fixed)
-    reach = inf if insist else _USUAL_REACH * tolerance
+    # A refinement below 1 asks for a rough run, which refining would undo.
+    reach = inf if insist else _USUAL_REACH * tolerance * (model.resolution.refinement >= 1)
     return SpotChecked(ladder, 0, tolerance, execution, check_at=ladder.spot_check, reach=reach)

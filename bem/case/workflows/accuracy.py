@@ -72,6 +72,8 @@ def _missed(worst: WorstError, case: Case, model: Model) -> str:
         return f"{found} It could be refined no further, within memory and the precision of its sums."
     if case.mesh.tolerance is not None:
         return f"{found} It could be refined no further. At a very sharp resonance, single precision is the limit."
+    if case.mesh.refinement < 1 and not isinstance(model, PanelModel):
+        return f"{found} Raise `refinement` in [mesh], or set `tolerance = {tolerance:g}` there."
     kept = panels is not None and panels.order == 1
     cause = "The mesh was kept as it is, since refining it" if kept else "Refining further"
     return f"{found} {cause} would be much slower. To have it done, set `tolerance = {tolerance:g}` in [mesh]."
