@@ -15,7 +15,7 @@ from bem.mesh.patches.fit.creases import RIBBON, SHEET
 from bem.mesh.patches.fit.cutting_planes import across
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.level_sets import LevelSet
-from bem.mesh.patches.fit.rims import Outline, rims
+from bem.mesh.patches.fit.rims import ChartRim, rims
 from bem.mesh.patches.fit.tiling import tiled
 from bem.mesh.patches.surface import KNOTS, Patches, blending
 
@@ -107,7 +107,7 @@ def _dome(places: Real) -> Real:
     return np.outer(places * (1 - places), places * (1 - places))
 
 
-def _checked(chart: MeshChart, outline: Outline) -> _Cover | None:
+def _checked(chart: MeshChart, outline: ChartRim) -> _Cover | None:
     """A chart's patches, if they follow its facets."""
     assert chart.surface is not None
     arcs, slack, tips = outline

@@ -33,7 +33,7 @@ _CROOKED = 0.01  # of its length: a line that strays farther is not straight, ho
 _INSIDE = 0.02  # of its length: a curve is not parted at a kink this near its end
 
 
-class Outline(NamedTuple):
+class ChartRim(NamedTuple):
     """The `arcs` that have a chart on their left, as seen from the water, and the most `slack` of any that shares them.
 
     Its patches need corners at any of `tips` (tip, 3) that it passes: there the root of a sheet ends.
@@ -44,7 +44,7 @@ class Outline(NamedTuple):
     tips: Real
 
 
-def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[Outline]:
+def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[ChartRim]:
     """The outline of each chart. `kinds` are those of the charts."""
     mesh = welded(Mesh.from_corners(np.concatenate([chart.corners for chart in charts])))[0]
     labels = np.repeat(np.arange(len(charts)), [len(chart.panels) for chart in charts])
@@ -80,7 +80,7 @@ def rims(charts: Sequence[MeshChart], kinds: Integer, bounds: Bounds) -> list[Ou
     branching = [len(chain.users) > 2 for chain in chains]
     tips = np.reshape([places[each] for each in np.intersect1d(junctions[free], junctions[branching])], (-1, 3))
     return [
-        Outline(np.reshape(arcs, (-1, len(KNOTS), 3)), slack, tips)
+        ChartRim(np.reshape(arcs, (-1, len(KNOTS), 3)), slack, tips)
         for arcs, slack in zip(outlines, loosest, strict=True)
     ]
 
