@@ -11,12 +11,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gamma, h1vp, hankel1, ive, kve
 
 from validation.exact import edge_basis as eb
 from validation.exact.waves import RHO
 
 V = eb.CORNER
+_LARGE = 1e8  # SciPy's Bessel functions give NaN from about 1e9, which a narrow gap's modes reach
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,14 @@ class Coefficients(NamedTuple):
     excitation: complex  # N/m
 
 
+def _ratio(bessel: np.ufunc, x: NDArray) -> NDArray:
+    """I0 / I1 for `ive`, and K0 / K1 for `kve`. For large x they are 1 + 1 / 2x and 1 - 1 / 2x, to rounding."""
+    sign = 1 if bessel is ive else -1
+    large = np.abs(x) > _LARGE
+    moderate = np.where(large, 1.0, x)
+    return np.where(large, 1 + sign / (2 * x), bessel(0, moderate) / bessel(1, moderate))
+
+
 def _coefficients(radiated: complex, diffracted: complex, omega: float) -> Coefficients:
     """From the integrals of -phi n over the hull, for unit velocity and for a unit wave."""
     return Coefficients(RHO * radiated.real, RHO * omega * radiated.imag, 1j * omega * RHO * diffracted)
@@ -42,7 +52,7 @@ def heave(body: Cylinder, omega: float, size: int = 32) -> Coefficients:
     a, c, orders = body.a, body.h - body.d, 2 * np.arange(size)
     sea, gap = eb.open_water_modes(orders, V, omega, body.h, body.d), eb.rigid_modes(orders, V, c)
     x, y = gap.kappa * a, sea.kappa * a
-    matrix = a * (gap.gram(ive(0, x) / (x * ive(1, x))) + sea.gram(kve(0, y) / (y * kve(1, y))))
+    matrix = a * (gap.gram(_ratio(ive, x) / x) + sea.gram(_ratio(kve, y) / y))
     mean = eb.means(orders, V)
     second_moment = c**2 / 2 ** (1 + V) * ((orders == 0) / gamma(2 + V) - (orders == 2) / gamma(3 + V))
     particular = (second_moment - a**2 / 2 * mean) / (2 * c)
@@ -60,9 +70,9 @@ def surge(body: Cylinder, omega: float, size: int = 32) -> Coefficients:
     a, c, orders = body.a, body.h - body.d, 2 * np.arange(size)
     sea, gap = eb.open_water_modes(orders, V, omega, body.h, body.d), eb.rigid_modes(orders, V, c)
     x, y = gap.kappa * a, sea.kappa * a
-    outside = a / (1 + y * kve(0, y) / kve(1, y))
+    outside = a / (1 + y * _ratio(kve, y))
     mean, whole = eb.means(orders, V), sea.depth_integrals
-    matrix = gap.gram(a / (x * ive(0, x) / ive(1, x) - 1)) + a / c * np.outer(mean, mean) + sea.gram(outside)
+    matrix = gap.gram(a / (x * _ratio(ive, x) - 1)) + a / c * np.outer(mean, mean) + sea.gram(outside)
     load = (outside * whole) @ sea.rows + a * mean
     wave = sea.incident * -4 / (np.pi * sea.k * a * h1vp(1, sea.k * a))
     moving, fixed = load @ np.linalg.solve(matrix, np.c_[-load, wave * sea.rows[0]])
