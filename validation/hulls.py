@@ -99,7 +99,7 @@ def table_errors(ours: dict[str, Array], table: dict[str, Array], rows: Any = sl
     return 100 * np.max([np.abs(ours[key] - table[key][rows]) / np.abs(table[key]).max() for key in judged], axis=0)
 
 
-def cylinder_columns(radius: float, draft: float, depth: float, omegas: ArrayLike, size: int = 16) -> dict[str, Array]:
+def cylinder_columns(radius: float, draft: float, depth: float, omegas: ArrayLike, size: int = 10) -> dict[str, Array]:
     """The exact curves of a floating cylinder, named as in the tables, from `size` basis functions."""
     body = truncated_cylinder.Cylinder(radius, draft, depth)
     found = {}
@@ -112,7 +112,7 @@ def cylinder_columns(radius: float, draft: float, depth: float, omegas: ArrayLik
 def tube_columns(inner: float, outer: float, draft: float, depth: float, omegas: ArrayLike) -> dict[str, Array]:
     """The exact admittance and excitation flux of a fixed tube, named as in the tables."""
     body = owc_circular.Tube(inner, outer, draft, depth)
-    admittance, flux = np.array([owc_circular.solve(body, omega, 24) for omega in np.asarray(omegas)]).T
+    admittance, flux = np.array([owc_circular.solve(body, omega, 12) for omega in np.asarray(omegas)]).T
     return {"Y": admittance, "qe": flux}
 
 

@@ -37,7 +37,7 @@ def _band(highest: float) -> Real:
 
 
 def _cylinder(radius: float, draft: float, depth: float, highest: float) -> Problem:
-    exact = partial(cylinder_columns, radius, draft, depth, _band(highest), 24)
+    exact = partial(cylinder_columns, radius, draft, depth, _band(highest))
     return Problem(depth, _band(highest), [cylinder(radius, draft, dofs=["Surge", "Heave"])], exact)
 
 
