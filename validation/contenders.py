@@ -93,6 +93,66 @@ def frequencies(job: dict[str, Any]) -> dict[str, Any]:
     return {"panels": int((labels["panel_chamber"] < 0).sum()), "seconds": seconds}
 
 
+def whole_solve(job: dict[str, Any]) -> float:
+    """Any case of ours. Gives the time from its tables to its database, which is then kept in a `file`."""
+    import bem
+    from bem.database import save_database
+
+    start = time.perf_counter()
+    database = bem.solve(bem.Case(**job["case"]))
+    seconds = time.perf_counter() - start
+    save_database(database, job["file"])
+    return seconds
+
+
+def capytaine_cylinder(job: dict[str, Any]) -> dict[str, Any]:
+    """Surge and heave of a cylinder by Capytaine's direct method, with a lid. Only the solving is timed.
+
+    Its side and its bottom each have so many `rows`, closer toward the edges, and four times as many sectors. The
+    polygon has the circle's area. It uses two mirror planes, or else the `rotation` of one sector.
+    """
+    import capytaine
+    import xarray as xr
+
+    radius = job["radius"]
+    draft = job["draft"]
+    sectors = 4 * job["rows"]
+
+    def swept(r: Any, z: Any) -> Any:
+        angles = 2 * np.pi / sectors * np.arange(2 if job["rotation"] else sectors // 4 + 1)
+        plan = np.outer(r, np.exp(1j * angles)) / np.sqrt(np.sinc(2 / sectors))
+        points = np.stack([plan.real, plan.imag, np.outer(z, angles**0)], axis=-1)
+        index = np.arange(plan.size).reshape(plan.shape)
+        faces = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
+        part = capytaine.Mesh(points.reshape(-1, 3), faces.reshape(-1, 4))
+        if job["rotation"]:
+            return capytaine.RotationSymmetricMesh(part, sectors)
+        return capytaine.ReflectionSymmetricMesh(capytaine.ReflectionSymmetricMesh(part, plane="xOz"), plane="yOz")
+
+    turns = np.linspace(0, np.pi, job["rows"] + 1)
+    r = radius * np.r_[turns**0, np.cos(turns[1:] / 2).round(12)]
+    z = -draft * np.r_[(1 - np.cos(turns)) / 2, turns[1:] ** 0]
+    rings = np.linspace(radius, 0, job["rows"] // 4 + 2)
+    dofs = capytaine.rigid_body_dofs(only=["Surge", "Heave"])
+    body = capytaine.FloatingBody(swept(r, z), dofs, lid_mesh=swept(rings, 0 * rings))
+    grid = {"omega": job["omegas"], "wave_direction": [0.0], "radiating_dof": list(body.dofs)}
+    problems = xr.Dataset(coords=grid | {"water_depth": [job["depth"]], "rho": [1025.0]})
+    # With its default, which is "python", the error in heave stops falling at about 0.3 %.
+    green_function = capytaine.Delhommeau(finite_depth_prony_decomposition_method="fortran")
+    solver = capytaine.BEMSolver(method="direct", green_function=green_function)
+    start = time.perf_counter()
+    solved = solver.fill_dataset(problems, body, hydrostatics=False, progress_bar=False)
+    seconds = time.perf_counter() - start
+    curves = {}
+    for dof, mode in (("Surge", 1), ("Heave", 3)):
+        own = solved.sel(influenced_dof=dof, radiating_dof=dof)
+        names = {f"A{mode}{mode}": "added_mass", f"B{mode}{mode}": "radiation_damping", f"F{mode}": "excitation_force"}
+        for key, name in names.items():
+            values = own[name].values.ravel()
+            curves[key] = [values.real.tolist(), values.imag.tolist()]
+    return {"seconds": seconds, "panels": body.mesh.nb_faces, "curves": curves}
+
+
 def _peak_megabytes() -> float:
     # Linux carries ru_maxrss over from the parent process, so there the figure comes from /proc.
     status = Path("/proc/self/status")
@@ -105,9 +165,10 @@ def _main() -> None:
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
     name, jobs = json.loads(sys.argv[1])
+    contenders = (ours, capytaine, hams, frequencies, whole_solve, capytaine_cylinder)
     for job in jobs:
         before, start = _peak_megabytes(), time.perf_counter()
-        result = {each.__name__: each for each in (ours, capytaine, hams, frequencies)}[name](job)
+        result = {each.__name__: each for each in contenders}[name](job)
         seconds = time.perf_counter() - start
     Path("timing.json").write_text(json.dumps([seconds, _peak_megabytes(), before, result]))
 

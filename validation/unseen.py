@@ -79,6 +79,7 @@ def _pair() -> Problem:
 def problems() -> dict[str, Problem]:
     barge = faceted([(4, 0), (3, -1.5), (0, -1.5)], 4, stretch=2.5)
     hexagon = faceted([(4, 0), (4, -2), (2.8, -4), (2.5, -4), (2.5, 0)], 6)
+    spar = {"kind": "cylinder", "radius": 1.5, "draft": 5, "plate_radius": 3.5}
     bore = [{"name": "bore", "at": [0, 0]}]
     return {
         "Squat cylinder": _cylinder(3, 1.5, 25, 3.2),
@@ -92,5 +93,5 @@ def problems() -> dict[str, Problem]:
         "Spheroid of 100 facets, GDF": _file("spheroid.gdf", _spheroid(), inf, 2.7),
         "Hexagonal floating OWC, GDF": _file("hexagon.gdf", hexagon, 20.0, 2.0, chamber=bore),
         "Sphere 0.5 m from a box": _pair(),
-        "Spar with a heave plate": Problem(inf, _band(2.2), [cylinder(1.5, 5, plate_radius=3.5, dofs=_PLANAR)]),
+        "Spar with a heave plate": Problem(inf, _band(2.2), [{"name": "spar", "shape": spar, "dofs": _PLANAR}]),
     }

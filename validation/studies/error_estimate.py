@@ -9,6 +9,9 @@ chamber's admittance and flux; of the piles, only the force. A row is covered if
 error. The estimate's size is the median over rows of estimate over true error. Rows whose true error is under a
 twentieth of the tolerance, as a share of their curve's peak, are exempt. Since most are, both figures are also given
 with none exempt.
+
+The estimate comes from the change since the order below, so it falls short where two orders happen to be wrong alike.
+Orders 3 and 4 are, in the pitch of the spar with a heave plate.
 """
 
 import warnings

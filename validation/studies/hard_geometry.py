@@ -6,8 +6,8 @@ Constant panels get these wrong. Each is solved by default, and the note gives t
   24 sides with one of 20 cm. The figure is the worst error of absorbed power, each as a share of itself, at 1.35, 1.55
   and 1.75 rad/s. The reference is eigenfunction matching for circles of the polygons' areas.
 - **A solid disc** 2 m across and 1 mm thick, far below the surface, as a shape and as a file of 144 panels. The
-  reference is the added mass of a disc of no thickness, 8ρa³/3. The thickness adds a few tenths of 1 %, which is counted
-  here as error.
+  reference is the added mass of a disc of no thickness, 8ρa³/3. The thickness adds a few tenths of 1 %, which is
+  counted here as error.
 - **A cylinder** of 5 m radius, 2 cm above the seabed in 8 m of water, against eigenfunction matching.
 - **A box** of 20 m by 12 m and 4 m draft, with a moonpool of 6 m by 4 m, in 30 m of water. It is read from a GDF of 1 m
   squares, and the frequencies cross the moonpool's piston resonance. There is no exact solution. The reference is

@@ -6,7 +6,7 @@ else set. A figure is the largest error in any column and any row, as a share of
 The tube's conductance has two peaks, each judged by its frequency and its height. They are found in the exact solution,
 and in the model that the table's run ended with, in the same way: a pole on a smooth background is fitted to five
 frequencies, which are moved until they lie within the peak. The piston peak is broad. The first sloshing peak radiates
-so little that it is only a few millionths of its frequency wide.
+so little that it is only a millionth of its frequency wide.
 
 The figure has the error at each `order`, over every fourth row. Order 1 is constant panels, on their own mesh.
 """
