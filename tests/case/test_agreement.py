@@ -202,7 +202,7 @@ def test_a_file_of_several_designs_opens_as_it_is(tmp_path):
 
 def test_a_weathervane_turns_alike_about_any_centre_of_rotation():
     def heading(shift):
-        tables = example("weathervane") | {"mesh": {"refinement": 0.4}}
+        tables = example("weathervane") | {"mesh": {"order": 1, "refinement": 0.4}}
         tables["simulation"] |= {"duration": 20, "time_step": 1, "tolerance": 1e-7}
         tables["body"][0]["rotation_center"] = [shift, 0, 0]
         platform = tables["simulation"]["weathervane"]

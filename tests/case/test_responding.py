@@ -176,7 +176,8 @@ def test_a_database_that_does_not_suit_the_case_is_refused():
 def test_the_examples_run_on_a_coarse_mesh(name):
     case = bem.load_case(files("bem") / "examples" / f"{name}.toml")
     waves = case.waves.model_copy(update={"omegas": case.waves.omegas[4:20:5]})
-    case = case.model_copy(update={"waves": waves, "mesh": case.mesh.model_copy(update={"refinement": 0.3})})
+    mesh = case.mesh.model_copy(update={"order": 1, "refinement": 0.3})
+    case = case.model_copy(update={"waves": waves, "mesh": mesh})
     response = bem.respond(bem.solve(case), case)
     assert 0 < response.sea_efficiency < 1
     assert ("Governing load cases" in printed(response)) == bool(case.load_case)

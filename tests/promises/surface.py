@@ -108,7 +108,8 @@ def _machines() -> Iterator[xr.Dataset]:
         tables.pop("friction", None)  # as released
         band = {"omegas": [0, {"from": 0.4, "to": 4, "count": 19}]}
         wave = {"omega": 1.2} if name == "ball-screw" else {}
-        changes = {"mesh": {"refinement": 0.3}, "waves": band, "simulation": tables["simulation"] | brief | wave}
+        rough = {"order": 1, "refinement": 0.3}
+        changes = {"mesh": rough, "waves": band, "simulation": tables["simulation"] | brief | wave}
         case = bem.Case(**tables | changes)
         yield bem.simulate(bem.solve(case), case)
     chamber = {"name": "c", "y": 0, "width": 6, "length": 8, "lip_draft": 3, "air_height": 5}
