@@ -22,7 +22,7 @@ Times depend on the machine, which is named under each study. Run them on one th
 # A label, a study, and a pattern for the findings whose range is quoted.
 _HEADLINES = (
     ("Error of 1, 2 and 4 chambers in an endless wall, against exact solutions", "breakwater_endless", ".*in a row"),
-    ("Error of cylinders and tubes at the default mesh, against exact solutions", "default_meshes", "(?!.*resonance)"),
+    ("Error of cylinders and tubes at `order = 1`, against exact solutions", "default_meshes", "(?!.*resonance)"),
     ("Difference from WAMIT on its meshes: spheres, RM3 in heave, OSWEC's flap", "wamit_bodies", r".*(heave|flap).*: "),
     ("Speed over Capytaine's, on the same mesh", "speed_peers", ".*faster than Capytaine"),
     ("Time for 100 positions in a 500 m breakwater, over that for one", "speed_placement", "100 positions over one"),

@@ -2,7 +2,7 @@
 
 HydroDyn's and WEC-Sim's radiation models are built by brute force from the WAMIT and BEMIO files alone, with 60 s of
 impulse response. Their steady power in regular waves, with a damper in heave, is set beside `bem.respond`'s. Each
-structure is solved at 0.1 to 5 rad/s in steps of 0.1, on a mesh of `refinement` 0.7, and exported with
+structure is solved at 0.1 to 5 rad/s in steps of 0.1, with default settings, and exported with
 `--estimate-limits`. The coefficients are the worst of surge, heave, pitch and the pistons, from 0.3 to 2 rad/s. Where
 an export warns, that is noted and the coefficients are not judged. The first structure and the deep fixed OWC shaped
 the check; the others did not. Neither program is run.
@@ -61,7 +61,6 @@ def run() -> Iterator[Finding]:
         case = bem.Case(
             water={"depth": depth},
             waves={"omegas": [0, {"from": 0.1, "to": 5, "count": 50}, inf]},
-            mesh={"refinement": 0.7},
             body=bodies,
             pto=[{"kind": "linear", "dof": label, "damping": DAMPING}] if bodies[-1]["name"] == "float" else [],
         )
