@@ -68,7 +68,7 @@ def _spot_check(model: BreakwaterModel) -> SpotCheck | None:
     elif not isinstance(sea, PanelExterior) or sea.closed.scene.patched is None:
         return None
     elif sea.closed.order > 1:
-        share = Orders(sea.closed, insist=False).share(sea.closed.order)
+        share = Orders(sea.closed, insist=False).shares(sea.closed.order)[sea.closed.order - 1]
         checked = 1.0  # since bodies have resonances of their own
     elif finer := Orders(sea.closed, insist=False).sampled():
         # A user's own panels cannot be made coarser, so they are checked against patches.
@@ -119,9 +119,9 @@ class Refinements:
     def model(self, step: int) -> ComparedChambers:
         return ComparedChambers(self._at(step))
 
-    def share(self, step: int) -> float:
-        """Each step is compared with coarser parts of its own, so the step before has no share in its error."""
-        return 0.0
+    def shares(self, step: int) -> dict[int, float]:
+        """Each step is compared with coarser parts of its own, so the steps before have no share in its error."""
+        return {}
 
     def spot_check(self, step: int) -> SpotCheck | None:
         return _spot_check(self._at(step))

@@ -15,7 +15,7 @@ from bem.solver.run.frequencies import Execution, sweep
 from bem.solver.run.refining import Refining, Sampling
 from bem.solver.scene.patched import Accuracy
 
-LEAST_ORDER, HIGHEST_ORDER = 3, 10  # that the solver chooses. The order below is solved too, for the estimate
+LEAST_ORDER, HIGHEST_ORDER = 3, 10  # that the solver chooses. Lower ones are solved too, for the estimate
 # By tolerance, since lower ones would seldom be the last. A small problem starts at 4 at least: order 2 is too crude
 # for its change to be a sure guide.
 _FIRST_ORDERS = ((3e-3, 3), (3e-4, 4), (0.0, 5))
@@ -50,8 +50,13 @@ class Orders:
     insist: bool
     highest: int = HIGHEST_ORDER
 
-    def share(self, step: int) -> float:
-        return max(_SAFETY / ((step / (step - 1)) ** CONVERGENCE - 1), _LEAST_SHARE)
+    def shares(self, step: int) -> dict[int, float]:
+        def left_since(earlier: int) -> float:
+            return _SAFETY / ((step / earlier) ** CONVERGENCE - 1)
+
+        last = {step - 1: max(left_since(step - 1), _LEAST_SHARE)}
+        # An odd order and the next may err alike, as they do on thin walls. The order before them is not deceived.
+        return {step - 2: left_since(step - 2)} | last if step > LEAST_ORDER else last
 
     @property
     def floor(self) -> float:

@@ -47,7 +47,6 @@ def test_a_chamber_reaches_the_tolerance(chamber):
     assert max(chamber) <= 1e-3
 
 
-@pytest.mark.xfail(strict=True, reason="from order 3 to 4 its error only halves, and the estimate expects more")
 def test_a_chambers_estimate_covers_its_error(chamber):
     error, estimate = chamber
     assert error <= estimate

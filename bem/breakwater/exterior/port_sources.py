@@ -59,7 +59,7 @@ class PortSources:
             single, double = influence.dense(table, np.diag(1 / part.areas))
             lengths = receiver_lengths(part)
             if (thin := lengths > 0).any():
-                dipoles = np.diag(lengths / part.areas)[:, thin]
+                dipoles = np.diag(lengths / part.areas)[:, thin].astype(complex)
                 single[:, thin] = multiply(double, slice(0, len(self.points)), slice(0, len(part)), dipoles)
             means.append(single.T.astype(np.complex64))
         return np.concatenate(means) / (-4 * pi)

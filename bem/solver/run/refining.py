@@ -33,8 +33,8 @@ class Ladder(Protocol):
 
     def model(self, step: int) -> Model: ...
 
-    def share(self, step: int) -> float:
-        """That step's error, as a share of its change from the last."""
+    def shares(self, step: int) -> dict[int, float]:
+        """For each earlier step that tells of that one's error, the error as a share of the change from there."""
 
     def allows(self, step: int, needed: bool) -> bool:
         """Whether that step is worth its cost, when the tolerance has `needed` it or when it is only for a margin."""
@@ -68,9 +68,10 @@ class Refining:
             if errors[-1] <= _MARGIN * self.tolerance or stalled or not self.ladder.allows(self.step + 1, needed):
                 return database
             tell_of_step(f"The estimated error is {errors[-1]:.2%} of the peak: refining.")
-            self._models.pop(self.step - 1, None)
-            self._solved.pop(self.step - 1, None)
             self.step += 1
+            wanted = self.ladder.shares(self.step)
+            self._models = {step: model for step, model in self._models.items() if step in wanted}
+            self._solved = {step: known for step, known in self._solved.items() if step in wanted}
 
     def _at(self, step: int, omegas: Real) -> xr.Dataset:
         known = self._solved.get(step)
@@ -83,15 +84,18 @@ class Refining:
         return self._solved[step].sel(omega=omegas)
 
     def _estimated(self, omegas: Real) -> xr.Dataset:
-        coarse = self._at(self.step - 1, omegas)
+        earlier = [(self._at(step, omegas), share) for step, share in self.ladder.shares(self.step).items()]
         fine = self._at(self.step, omegas)
-        sizes = sizes_of_changes(coarse, fine)
+        sizes: dict[str, Real] = {}
+        for coarse, share in earlier:
+            for name, size in sizes_of_changes(coarse, fine).items():
+                sizes[name] = np.maximum(share * size, sizes.get(name, 0.0))
         shares = np.max([np.zeros(len(omegas)), *error_shares(with_errors(fine, sizes)).values()], axis=0)
         errors = {}
         for name, size in sizes.items():
             values = abs(fine[name].values)
             pooled = np.maximum(size, _POOLED * (shares * values.T).T)
-            errors[name] = self.ladder.share(self.step) * pooled + (PRECISION + self.ladder.floor) * values
+            errors[name] = pooled + (PRECISION + self.ladder.floor) * values
         return with_errors(fine, errors).assign_attrs(self.ladder.described(self.step))
 
 
