@@ -30,7 +30,7 @@ def case(chamber=None, wall=ENDLESS, **tables):
     usual = {
         "water": {"depth": 10},
         "waves": {"omegas": np.linspace(0.5, 1.5, 9)},
-        "mesh": {"refinement": 0.5},
+        "mesh": {"refinement": 0.5, "order": 1},
         "sea": {"height": 2, "peak_period": 8},
     }
     return bem.Case(**usual | tables, breakwater=wall | {"chamber": [own]})

@@ -28,10 +28,11 @@ BENT = [[0, 0], [0, 50], [30, 80], [20, 90], [-12, 54], [-12, 0]]
 ISLAND = {"piece": [{"outline": [[20, 20, 20], [-20, 20, 20], [-20, -20, 20], [20, -20, 20]]}]}
 APART = {"piece": [{"outline": [[0, y], [0, y + 30], [-12, y + 30], [-12, y]]} for y in (0, 50)]}
 MOLE = {"piece": [{"outline": [[0, -5], [0, 90], [-20, 90], [-20, -5]]}], "shore": {"normal": 90, "reflection": 0.2}}
+ROUGH = {"refinement": 0.5, "order": 1}
 
 
 def site(wall, chambers, **tables):
-    usual = {"water": {"depth": 8}, "waves": {"omegas": 0.8, "directions": 215}, "mesh": {"refinement": 0.5}}
+    usual = {"water": {"depth": 8}, "waves": {"omegas": 0.8, "directions": 215}, "mesh": ROUGH}
     return bem.Case(breakwater=wall | {"chamber": [CHAMBER | each for each in chambers]}, **usual | tables)
 
 

@@ -218,7 +218,7 @@ def test_positions_along_an_endless_wall_cannot_be_told_apart():
 def test_a_design_gives_the_sizes_that_are_within_its_error(monkeypatch):
     solved = design.layout_database
 
-    def estimated(*arguments):
+    def estimated(*arguments, **_):
         database = solved(*arguments)
         return databases.with_errors(database, scaled(database, excitation_flux=1.005))
 
