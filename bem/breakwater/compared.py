@@ -2,20 +2,24 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import sqrt
 from typing import Self
 
 import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Real
+from bem.breakwater.interior.meshed import MeshedChamber
 from bem.breakwater.model import BreakwaterModel, LastSea
 from bem.database.schema import error_name
 from bem.database.site_map import ENERGIES
 
 _COARSER = 0.5  # in panels along each side, and so in the depth modes too
-# The error as a share of the change. It is just that if the error goes as the panels' size to the power 1.3. In trials
-# on sections the power was from 1.7 to 2.6.
-_SHARE = 0.7
+# The error is taken to go as the panels' size to this power. In trials it was from 1.7 to 2.6, so there is a margin.
+_POWER = 1.3
+_SHARE = 0.7  # the error as a share of the change, which that power gives if the panels are truly twice as large
+# A mesh's own panels stay as they are. Where they were most of its walls, trials found the error 1.3 times the change.
+_MOST_SHARE = 2.5
 _MOST_STEEPENING = 10.0
 
 
@@ -35,6 +39,17 @@ class ComparedChambers:
         resolution = replace(fine, refinement=_COARSER * fine.refinement, more_shapes=fine.more_shapes - 1)
         return replace(self.model, resolution=resolution, grid=None, charted=False)
 
+    @cached_property
+    def _share(self) -> float:
+        """The error as a share of the change. It is more if a meshed chamber could hardly be made coarser."""
+        pairs = set(zip(self.model.standing.values(), self._coarse.standing.values(), strict=True))
+        share = _SHARE
+        for fine, coarse in pairs:
+            if isinstance(fine.shape, MeshedChamber):
+                ratio = sqrt(fine.shape.panel_count(fine.resolution) / coarse.shape.panel_count(coarse.resolution))
+                share = max(share, 1 / max(ratio**_POWER - 1, 1 / _MOST_SHARE))
+        return share
+
     def statics(self) -> xr.Dataset:
         return self.model.statics()
 
@@ -50,7 +65,7 @@ class ComparedChambers:
         coarse = self._coarse.solve(omega, sea) if self.model.chambers else fine
         changes = {name: abs(fine[name] - coarse[name]) for name in fine if name in coarse}
         admittance = fine["radiation_admittance"]
-        share = _SHARE * _steepening(admittance, coarse["radiation_admittance"])
+        share = self._share * _steepening(admittance, coarse["radiation_admittance"])
         # The waves on a grid are taken to change by the same share as the admittance does.
         peak = abs(admittance).max(initial=0.0)
         on_grid = changes["radiation_admittance"].max() / peak if peak else 0.0

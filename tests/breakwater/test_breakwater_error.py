@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import bem
-from validation.breakwaters import CENTERS, ENDLESS, SHORT, case, chambers, worst_difference
+from bem.mesh import write_mesh
+from validation.breakwaters import CENTERS, ENDLESS, SHORT, case, chamber_space, chambers, worst_difference
 from validation.references import exact_table
 from validation.studies.breakwater_error import COEFFICIENTS, FLOAT, THIN
 
@@ -55,6 +56,15 @@ def test_coarse_elements_show_in_the_error():
     )
     error = abs(elements["excitation_pressure"] - plan["excitation_pressure"]).max()
     assert error < elements["excitation_pressure_error"].max() < 0.01 * abs(plan["excitation_pressure"]).max()
+
+
+@pytest.mark.filterwarnings("ignore::bem.AccuracyWarning", "ignore::bem.RepairWarning")
+def test_a_chamber_whose_own_panels_cannot_be_made_coarser_is_covered(tmp_path):
+    write_mesh(chamber_space(), tmp_path / "space.gdf")
+    meshed = [{"name": "c1", "y": 0, "width": 6, "mesh": tmp_path / "space.gdf"}]
+    ours, section = (bem.solve(case(ENDLESS, each, [0.9], mesh=DEFAULT)) for each in (meshed, chambers(0)))
+    error = abs(ours["radiation_admittance"] - section["radiation_admittance"]).item()
+    assert error < ours["radiation_admittance_error"].item() < 5 * error
 
 
 def test_a_spike_beyond_reach_warns_and_names_the_key():

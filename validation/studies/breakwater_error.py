@@ -5,12 +5,12 @@ frequency. No row is left out, however sharp its resonance.
 
 Nine cases have exact tables: four chambers in an endless wall, a row, three sections in a flume, a narrow U-OWC, a
 chamber atop a slope, and a round caisson by both methods. The slope is judged against the split at the opening, whose
-own error the estimate cannot see. Eleven more are judged against much finer runs, or for a chamber from a mesh, an
-extrapolated one. Some are solved with `tolerance = 1e-3` too.
+own error the estimate cannot see. Twelve more are judged against much finer runs. Some are solved with
+`tolerance = 1e-3` too.
 
-The first run missed on the spikes of the four chambers and of the box in a flume, and on the round caisson's facets.
-The estimate was then given an allowance for each and a wider margin, so the nine tables, the round head and the bent
-wall are no longer a fair test. The other nine cases, marked "held out", were first solved after that.
+Earlier runs missed on the spikes of the four chambers and of the box in a flume, on the round caisson's facets, and on
+a chamber from a mesh. The estimate was then given an allowance for each, and a wider margin. So the cases marked
+"seen" are no longer a fair test. No constant was set on those marked "held out".
 
 A row is covered if its estimate is no less than its true error. The estimate's size is the median of estimate over true
 error. Rows whose true error is under a twentieth of the tolerance, as a share of their own curve's peak, are exempt
@@ -30,7 +30,8 @@ from matplotlib.figure import Figure
 
 import bem
 from bem.arrays import Array, Real
-from bem.mesh import Mesh, write_mesh
+from bem.errors import RepairWarning
+from bem.mesh import write_mesh
 from validation.breakwaters import CENTERS, ENDLESS, case, chambers, drawn_as_mesh
 from validation.findings import Finding, save_figure
 from validation.references import exact_table
@@ -110,15 +111,14 @@ def _on_shoal(mesh: Table) -> Judged:
         return _against({"refinement": 2.5, "order": 1}, wall, chambers([-20, 5], width=5), mesh, seabed=seabed)
 
 
-def _tapered(mesh: Table) -> Judged:
-    """A chamber that narrows toward its back, so that it has no one section."""
-    box = drawn_as_mesh([(0, -8), (0, -2.5), (-0.7, -2.5), (-0.7, 3), (-6, 3), (-6, -8)], 5)
-    x, y, z = box.vertices.T
-    space = Mesh(np.column_stack([x, y * (1 + x / 20), z]), box.faces)
+def _meshed(section: list[tuple[float, float]], width: float, mesh: Table) -> Judged:
+    """A chamber with 3-D panels inside, against the same one solved by its section."""
+    chamber = {"name": "c", "y": 0, "width": width}
+    reference = bem.solve(case(ENDLESS, [chamber | {"section": section}], OMEGAS, mesh=FINER))
     with TemporaryDirectory() as folder:
-        write_mesh(space, path := Path(folder, "space.stl"))
-        plant = [{"name": "c", "y": 0, "width": 5, "mesh": path}]
-        return _against({"extrapolate": True}, ENDLESS, plant, mesh)
+        write_mesh(drawn_as_mesh(section, width), path := Path(folder, "space.stl"))
+        database = bem.solve(case(ENDLESS, [chamber | {"mesh": path}], OMEGAS, mesh=mesh))
+    return database, _truth(reference["radiation_admittance"], reference["excitation_flux"])
 
 
 def _on_berm(mesh: Table) -> Judged:
@@ -151,10 +151,13 @@ REFINED: dict[str, Callable[[Table], Judged]] = {
         _against, FINER, {"extent": (0, 70), "width": 10, "head": "round"}, chambers([9, 30], length=6)
     ),
     "Bent, with armour": partial(_against, FINER, {"piece": [BENT]}, chambers([10, 25], lip_draft=2)),
+    "Meshed box": partial(_meshed, [(0, -8), (0, -2.5), (-0.7, -2.5), (-0.7, 3), (-6, 3), (-6, -8)], 5),
 }
 HELD_OUT: dict[str, Callable[[Table], Judged]] = {
     "Wall on a shoal": _on_shoal,
-    "Chamber from a mesh": _tapered,
+    "Meshed, with a sloping back": partial(
+        _meshed, [(0, -9), (0, -2), (-1, -2), (-1, 3), (-8, 3), (-8, -4), (-5, -9)], 7
+    ),
     "Wall from a mesh": _on_berm,
     "Float before a wall": partial(
         _against, FINER_PATCHES, ENDLESS, chambers(0), body=[FLOAT | {"position": (4, 2, 0)}]
@@ -196,6 +199,7 @@ def _judged(name: str, rows: Real, of: int) -> Iterator[Finding]:
 
 def run() -> Iterator[Finding]:
     warnings.simplefilter("ignore", bem.AccuracyWarning)  # of the spikes at which the tolerance is missed
+    warnings.simplefilter("ignore", RepairWarning)  # of the files' long facets
     figure = Figure(figsize=(6, 5), layout="constrained")
     axes = figure.subplots()
     cases = EXACT | REFINED | HELD_OUT
