@@ -58,11 +58,12 @@ def test_coarse_elements_show_in_the_error():
     assert error < elements["excitation_pressure_error"].max() < 0.01 * abs(plan["excitation_pressure"]).max()
 
 
-@pytest.mark.filterwarnings("ignore::bem.AccuracyWarning", "ignore::bem.RepairWarning")
 def test_a_chamber_whose_own_panels_cannot_be_made_coarser_is_covered(tmp_path):
     write_mesh(chamber_space(), tmp_path / "space.gdf")
     meshed = [{"name": "c1", "y": 0, "width": 6, "mesh": tmp_path / "space.gdf"}]
-    ours, section = (bem.solve(case(ENDLESS, each, [0.9], mesh=DEFAULT)) for each in (meshed, chambers(0)))
+    with pytest.warns(bem.errors.RepairWarning), pytest.warns(bem.AccuracyWarning, match="estimated error"):
+        ours = bem.solve(case(ENDLESS, meshed, [0.9], mesh=DEFAULT))
+    section = bem.solve(case(ENDLESS, chambers(0), [0.9]))
     error = abs(ours["radiation_admittance"] - section["radiation_admittance"]).item()
     assert error < ours["radiation_admittance_error"].item() < 5 * error
 
