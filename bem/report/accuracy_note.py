@@ -33,5 +33,5 @@ def _of_coefficients(dataset: xr.Dataset) -> str:
 
 def _of_margins(result: xr.Dataset) -> str:
     in_seas = "sea_power" in result or "site_power" in result
-    steps = ", and in a sea that of the steps in frequency and direction" * in_seas
+    steps = ", and in a sea that of having only these frequencies and directions" * in_seas
     return f"Each ± is the numerical error that the coefficients leave{steps}. It is not that of linear theory."

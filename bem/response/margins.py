@@ -39,9 +39,9 @@ def merit_margin(at: xr.Dataset) -> float | None:
 
 
 def step_share(at: xr.Dataset, name: str) -> float:
-    """What the steps between frequencies and between directions add, if a figure is a sum over a sea."""
+    """What the steps in frequency and direction add, and the ends of the band, if a figure is a sum over a sea."""
     prefix = _SEAS.get(name.partition("_")[0])
-    return sum(float(at.get(f"{prefix}_{axis}_error", 0.0)) for axis in ("frequency", "direction"))
+    return sum(float(at.get(f"{prefix}_{cause}_error", 0.0)) for cause in ("frequency", "direction", "band"))
 
 
 def in_percent(share: float) -> str:

@@ -1,4 +1,4 @@
-"""How far a sea's figures may be out for the steps between a database's frequencies, and between its directions."""
+"""How far a sea's figures may be out for a database's steps in frequency and direction, and for its band's ends."""
 
 from dataclasses import replace
 from math import pi, radians
@@ -21,6 +21,7 @@ _FINEST_LOBE = radians(15.01)  # narrower ones shift so fast with frequency that
 _UNSEEN_LOBES = 2.0  # a spline through too few directions shows only part of their bends
 _TINY = 1e-300
 OF_FREQUENCY = "Share of the power that the step in frequency may err by"
+_OF_BAND = "Share of the power that waves beyond the frequencies may add"
 
 
 def step_errors(outcome: Outcome, seas: SeaState | Site, weights: Real, prefix: str) -> dict[str, xr.Variable]:
@@ -35,7 +36,8 @@ def step_errors(outcome: Outcome, seas: SeaState | Site, weights: Real, prefix: 
     amplitudes = _by_direction(equations, _amplitudes(outcome))[:, order]
     weights = weights.reshape(len(omega), -1)[order]
     power = np.square(np.abs(amplitudes)).sum(axis=2)
-    bends = np.abs(_bends_in_frequency(omega, power, weights, seas))
+    curves = _in_all_directions(power, weights)
+    bends = np.abs(_bends_in_frequency(omega, curves, weights, seas))
     total = np.einsum("pfd,fd->p", power, weights) + _TINY
     aliased, grid = echo_error(equations.database, omega, amplitudes, weights)
     wavenumber = float(np.average(water_of(equations.database).wavenumber(omega), weights=weights.sum(axis=1)))
@@ -45,7 +47,9 @@ def step_errors(outcome: Outcome, seas: SeaState | Site, weights: Real, prefix: 
     of_frequency.attrs |= grid
     of_direction = sweep.variable(by_direction / total, (), "1", OF_FREQUENCY.replace("frequency", "direction"))
     of_direction.attrs |= {"step": widest, "lobe": lobe}
-    return {f"{prefix}_frequency_error": of_frequency, f"{prefix}_direction_error": of_direction}
+    of_band = sweep.variable(_beyond_band(omega, curves, weights, seas) / total, (), "1", _OF_BAND)
+    errors = {"frequency": of_frequency, "direction": of_direction, "band": of_band}
+    return {f"{prefix}_{cause}_error": error for cause, error in errors.items()}
 
 
 def echo_error(database: xr.Dataset, omega: Real, amplitudes: Complex, weights: Real) -> tuple[Real, dict]:
@@ -109,13 +113,24 @@ def _by_direction(equations: CoupledEquations, values: Complex) -> Complex:
     return apart.swapaxes(2, 3).reshape(*apart.shape[:2], parts, len(equations.directions))
 
 
-def _bends_in_frequency(omega: Real, power: Real, weights: Real, seas: SeaState | Site) -> Real:
-    energy = weights.sum(axis=1)
-    # Beyond the spectrum, the directions have their mean shares.
-    shares = np.where(energy[:, None] > 0, weights, weights.sum(axis=0))
-    curves = np.einsum("pfd,fd->pf", power, shares / shares.sum(axis=1, keepdims=True))
+def _in_all_directions(power: Real, weights: Real) -> Real:
+    """(point, frequency): the mean over the sea's directions. Beyond the spectrum, they have their mean shares."""
+    shares = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, weights.sum(axis=0))
+    return np.einsum("pfd,fd->pf", power, shares / shares.sum(axis=1, keepdims=True))
+
+
+def _bends_in_frequency(omega: Real, curves: Real, weights: Real, seas: SeaState | Site) -> Real:
     finer = mean_spectrum(seas).variances(halved(omega))
-    return bend_errors(omega, curves, finer[1::2] * energy.sum() / finer.sum()).sum(axis=1)
+    return bend_errors(omega, curves, finer[1::2] * weights.sum() / finer.sum()).sum(axis=1)
+
+
+def _beyond_band(omega: Real, curves: Real, weights: Real, seas: SeaState | Site) -> Real:
+    """(point): the power in the waves that the band leaves out, if the `curves` kept the values at their ends."""
+    spectrum = mean_spectrum(seas)
+    below = np.array([0.0, omega[0]])
+    above = np.array([omega[-1], omega[-1] + spectrum.omega[-1]])
+    missed = np.array([spectrum.variances(each).sum() for each in (below, above)])
+    return curves[:, [0, -1]] @ missed * weights.sum() / spectrum.variances(omega).sum()
 
 
 def _bends_in_direction(
