@@ -108,8 +108,8 @@ def page() -> Iterator[str]:
     yield from (_INTRODUCTION, "## The database")
     yield (
         "Names and labels follow Capytaine's. Dofs are `Surge` to `Yaw`, or `name__Surge` with several bodies. "
-        "Chambers are in the order of the case. With `extrapolate`, each variable that depends on frequency has a "
-        "`<name>_error`."
+        "Chambers are in the order of the case. Each variable that depends on frequency has a `<name>_error`, unless "
+        "[no estimate was made](accuracy.md)."
     )
     yield _variables(VARIABLES)
     yield "Its numeric coordinates, which the other datasets share where they apply:"

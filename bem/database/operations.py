@@ -24,7 +24,7 @@ _FROUDE_POWERS = {
     "N": (3, 1),
     "Pa": (1, 1),
 }
-_LASTING = ("format_version", "time_convention", "owcbem_version", "source", *OF_ESTIMATE)
+_LASTING = ("format_version", "time_convention", "owcbem_version", "source", "extrapolation_ratio", *OF_ESTIMATE)
 
 
 def move_rotation_center(database: xr.Dataset, centers: ArrayLike | Mapping[str, ArrayLike]) -> xr.Dataset:

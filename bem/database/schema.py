@@ -330,7 +330,8 @@ def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.
     for name, value in values.items():
         array = np.asarray(value)
         _, units, long_name = VARIABLES[estimated_name(name)]
-        long_name += ": estimated error" * (name != estimated_name(name))
+        if name != estimated_name(name):
+            long_name = error_title(long_name)
         dims = dims_in(database, estimated_name(name))
         if array.ndim == len(dims) + 1:
             lead = int("omega" in dims)

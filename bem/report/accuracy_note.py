@@ -13,7 +13,8 @@ def accuracy_note(database: xr.Dataset | None, result: xr.Dataset | None, simula
     holders = [each for each in (database, result) if each is not None]
     sentences = [_of_coefficients(each) for each in holders if "estimated_error" in each.attrs][:1]
     if result is not None and error_name("power") in result:
-        sentences += [_of_margins(result)] * bool(result["power"].any())
+        if result["power"].any():
+            sentences.append(_of_margins(result))
     elif holders and not sentences and not has_errors(holders[0]):
         return _NONE
     if simulated and holders:

@@ -26,7 +26,7 @@ def margin(at: xr.Dataset, name: str) -> float | None:
     """
     if error_name(name) not in at or not at[name].any():
         return None
-    return _share(at, name) + step_share(at, name)
+    return float(at[error_name(name)]) / abs(float(at[name])) + step_share(at, name)
 
 
 def merit_margin(at: xr.Dataset) -> float | None:
@@ -52,20 +52,17 @@ def in_percent(share: float) -> str:
 
 def error_doubts(best: xr.Dataset) -> list[str]:
     """One, if the database's error is large in any headline figure of a response at its `best` point."""
-    if error_name("power") not in best:
-        return []
-    shares = {}
+    large = []
     for name, figure in _FIGURES.items():
-        at = best.isel(largest(best["power"])) if name == "power" else best
-        if error_name(name) in at and not _is_negligible(at, name, float(best["wavelength"].min())):
-            shares[figure] = _share(at, name)
-    large = [f"{figure} is {in_percent(share)}" for figure, share in shares.items() if share > LARGE_ERROR]
+        if error_name(name) not in best:
+            continue
+        size = abs(_headline(best, name, name))
+        error = _headline(best, error_name(name), name)
+        if error > LARGE_ERROR * size and not _is_negligible(best, name):
+            large.append(f"{figure} is {in_percent(error / size)}")
     if not large:
         return []
-    return [
-        f"{_OPENING}{', and of '.join(large)}: the response magnifies the error of the coefficients. Lower "
-        "`tolerance` in [mesh]."
-    ]
+    return [f"{_OPENING}{', and of '.join(large)}, from that of the coefficients. Set a lower `tolerance` in [mesh]."]
 
 
 def is_of_errors(doubt: str) -> bool:
@@ -73,12 +70,13 @@ def is_of_errors(doubt: str) -> bool:
     return doubt.startswith(_OPENING)
 
 
-def _share(at: xr.Dataset, name: str) -> float:
-    return float(at[error_name(name)]) / abs(float(at[name]))
+def _headline(best: xr.Dataset, name: str, figure: str) -> float:
+    """A variable in the regular wave where a `figure` is greatest, or its one value in a sea."""
+    return float(best.variables[name].isel(largest(best[figure])).values)
 
 
-def _is_negligible(at: xr.Dataset, name: str, wavelength: float) -> bool:
-    prefix = name.removesuffix("power").removesuffix("electric_")
-    if at[f"{prefix}capture_width"] <= _NO_CAPTURE * wavelength:
+def _is_negligible(best: xr.Dataset, figure: str) -> bool:
+    prefix = figure.removesuffix("power").removesuffix("electric_")
+    if _headline(best, f"{prefix}capture_width", figure) <= _NO_CAPTURE * best["wavelength"].min():
         return True
-    return bool(at[name] <= _NO_YIELD * at[f"{prefix}power"])
+    return _headline(best, figure, figure) <= _NO_YIELD * _headline(best, f"{prefix}power", figure)

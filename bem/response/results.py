@@ -171,5 +171,5 @@ def warn_of_noise(equations: CoupledEquations, unresolved: Integer) -> None:
         where = f"{omega[0]:.3g}" if len(omega) == 1 else several
         warn(
             f"at {where} rad/s, some combination of the optimal PTOs radiates too little to be told from numerical "
-            "error. It is held back there, so the power may be below the ideal."
+            "error. It is held back there, so the power may be below the ideal, by more than any ± shows."
         )

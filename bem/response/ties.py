@@ -36,7 +36,8 @@ def with_placement_ties(placement: xr.Dataset) -> xr.Dataset:
         least = (1 - share) * placement["layout_power"].values[0]
         rivals = _others(int((placement["layout_power"] >= least).sum()), "ranked layout")
         is_other = not np.allclose(placement["even_y"], placement["layout_y"][0])
-        rivals += ["the even spread"] * bool(is_other and placement["even_power"] >= least)
+        if is_other and placement["even_power"] >= least:
+            rivals.append("the even spread")
         ties["layout"] = _sentence(share, rivals)
     return _with_ties(placement, ties)
 
@@ -57,7 +58,8 @@ def with_design_ties(design: xr.Dataset, profiles: Sequence[Profile], valid: boo
     rivals = []
     for name, size, profile in zip(design["parameter"].values, design["optimum"].values, profiles, strict=True):
         low, high = (f"{each:.3g}" for each in near_range(profile, size, share, valid))
-        rivals += [f"{name.replace('_', ' ')} from {low} to {high} m"] * (low != high)
+        if low != high:
+            rivals.append(f"{name.replace('_', ' ')} from {low} to {high} m")
     if "layout_share" in design:
         rivals += _others(int((abs(design["layout_share"] - 1) <= share).sum()), "position")
     is_other = not np.allclose(design["given"], design["optimum"])

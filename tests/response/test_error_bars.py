@@ -12,7 +12,7 @@ import bem
 from bem.case.workflows import design
 from bem.report.summary import summarise
 from bem.response import Damper, Device, Matched, Plenum, Takeoff, Turbine, regular_response
-from bem.response.margins import LARGE_ERROR
+from bem.response.margins import LARGE_ERROR, margin
 from bem.response.over_tide import along_tide, over_tide
 from bem.waves.tides import Tide
 from validation import breakwaters, databases
@@ -176,11 +176,30 @@ def test_each_headline_has_its_error_or_none_is_claimed():
     assert all(" ± " in fact.with_margin for fact in summary.facts)
     assert "0.4 % of their peaks, for a tolerance of 1 %" in summary.accuracy
     (energy,) = (fact.with_margin for fact in summary.facts if fact.label == "Annual energy")
-    share = response["annual_energy_error"] / response["annual_energy"] + response["site_frequency_error"]
-    assert float(energy.split()[-2]) == pytest.approx(100 * float(share + response["site_direction_error"]), rel=0.05)
+    share = response["annual_energy_error"] / response["annual_energy"]
+    share += sum(response[f"site_{cause}_error"] for cause in ("frequency", "direction", "band"))
+    assert float(energy.split()[-2]) == pytest.approx(100 * float(share), rel=0.05)
     summary = summarise(bem.respond(truth, case))
     assert not any("±" in fact.with_margin for fact in summary.facts)
     assert summary.accuracy.startswith("No estimate was made")
+
+
+@pytest.mark.parametrize("band", [slice(0, 1.2), slice(0, 1.4), slice(0.8, 9)])
+@pytest.mark.parametrize("name", ["sea_power", "annual_energy"])
+def test_a_margin_holds_the_waves_that_the_band_leaves_out(band, name):
+    truth = databases.wall(1)
+    case = wall_case({"kind": "linear", "conductance": 0.004}, 1)
+    cut = bem.respond(databases.with_errors(truth, truth).sel(omega=band), case)
+    missed = float(bem.respond(truth, case)[name] / cut[name]) - 1
+    # It is no bound: below 0.8 rad/s the power still rises a little.
+    assert (0.9 if band.start else 1) * missed < margin(cut, name) < 5 * missed
+
+
+def test_a_cautious_estimate_takes_no_power_from_a_match():
+    truth = databases.cylinder()
+    doubted = databases.with_errors(truth, scaled(truth, excitation_force=1.5))
+    ours, true = (regular_response(each, heaving(Matched())) for each in (doubted, truth))
+    np.testing.assert_allclose(ours["power"], true["power"])
 
 
 def test_selections_keep_their_errors_and_a_stack_with_gaps_has_none():
@@ -207,7 +226,7 @@ def test_a_band_is_drawn_in_the_units_of_its_curve(name):
 
 def test_positions_along_an_endless_wall_cannot_be_told_apart():
     chambers = breakwaters.chambers([0.0], air_height=5, pto={"kind": "linear", "conductance": 0.004})
-    tables = {"placement": {"chambers": ["c1"], "y": [0, 10, 20], "search": True}, "mesh": {"extrapolate": True}}
+    tables = {"placement": {"chambers": ["c1"], "y": [0, 10, 20], "search": True}}
     placement = bem.place(breakwaters.case(breakwaters.ENDLESS, chambers, [0.8, 1.0], **tables))
     assert 0 < placement["layout_power_error"][0] == pytest.approx(placement["mean_power_error"].values[0])
     position, layout = summarise(placement=placement).facts

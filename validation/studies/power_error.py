@@ -2,8 +2,8 @@
 
 Each device responds to its database as it is solved by default, and then to the true one: an exact table, or a run
 whose `tolerance` is 20 times finer. Statics and frequencies are the same in both, so the difference is what the
-coefficients' error leaves, which `<name>_error` estimates. The devices were chosen before any was run, and the way in
-which errors are carried through was worked out on three others. A default run that has no estimate is extrapolated.
+coefficients' error leaves, which `<name>_error` estimates. The devices were chosen before any was run. The way in
+which errors are carried through was worked out on three others, of like kinds: a cylinder, a floating tube and a wall.
 
 Rows are the regular waves that give over 1 % of the greatest power, or of each motion's or pressure's greatest
 amplitude. Figures are the power in a sea and the year's energy, and the electricity of each. A row or a figure is
@@ -11,8 +11,14 @@ covered if the estimate is no less than the true error. Errors under a twentieth
 curve's peak or of the figure, are exempt from the target for the estimate's size, which is a median. Smaller errors are
 overestimated by more, since the coefficients' errors partly cancel in power, and their sizes cannot show that.
 
-The last findings repeat this with coefficients' errors that are just twice the true ones, which judges the
-carrying through alone.
+The findings "from twice the true errors" repeat this with such errors of the coefficients, which shows the carrying
+through alone. They have no target.
+
+Two things were added after the first results were seen, and have no target either: the medians with none exempt, and
+the floating OWC on coarse models. With `order = 1`, its error is estimated at two frequencies, as a large mesh's is.
+One is at the chamber's resonance, whose error is then taken for that of the others, so the estimate is far too large.
+The rule for one `optimal` PTO on several dofs, as on the raft, was last changed at about the time of the first run, so
+that device is no blind test.
 """
 
 import warnings
@@ -27,7 +33,8 @@ import xarray as xr
 
 import bem
 from bem.arrays import Real
-from bem.database.schema import error_name, estimated_name, has_errors
+from bem.database.schema import error_name, estimated_name
+from bem.response.margins import in_percent
 from validation import breakwaters, databases
 from validation.findings import Finding
 
@@ -39,6 +46,7 @@ SEAS = {
     "site": {"heights": [0.8, 1.6, 2.4], "periods": [6, 8, 10], "period": "peak", "occurrence": np.ones((3, 3))},
 }
 _WELLS = {"kind": "turbine", "curves": "wells", "diameter": 1.6, "speed": 140, "rated_power": 2e4}
+_COARSE: dict[str, dict[str, float]] = {"order 2": {"order": 2}, "order 1": {"order": 1, "tolerance": TOLERANCE}}
 _BAND = np.linspace(0.45, 1.85, 15)
 
 
@@ -87,13 +95,13 @@ class Plant:
             waves |= {"omegas": table["omega"].values, "directions": np.degrees(table["wave_direction"].values)}
         return bem.Case(**self.tables(pto), **SEAS, waves=waves, mesh=mesh)
 
+    def solved(self, **mesh: float) -> xr.Dataset:
+        return bem.solve(self.case(next(iter(self.ptos.values())), **mesh))
+
     def databases(self) -> tuple[xr.Dataset, xr.Dataset]:
         """The default one, and the same with true coefficients."""
-        pto = next(iter(self.ptos.values()))
-        ours = bem.solve(self.case(pto))
-        if not has_errors(ours):
-            ours = bem.solve(self.case(pto, extrapolate=True))
-        true = _in_band(self.exact) if self.exact else bem.solve(self.case(pto, tolerance=TOLERANCE / 20))
+        ours = self.solved()
+        true = _in_band(self.exact) if self.exact else self.solved(tolerance=TOLERANCE / 20)
         names = [name for name, each in true.items() if "omega" in each.dims and estimated_name(name) == name]
         names = [name for name in names if name in ours and ours[name].shape == true[name].shape]
         return ours, _without_errors(ours).assign({name: ours[name].copy(data=true[name].values) for name in names})
@@ -153,6 +161,20 @@ def _judged(what: str, rows: Real, judged: bool = True) -> Iterator[Finding]:
     yield Finding(f"{what}: estimate over true error, with none exempt", np.median(estimate / (error + 1e-300)), "×")
 
 
+def _when_coarse(name: str, truth: xr.Dataset) -> Iterator[Finding]:
+    plant = PLANTS[name]
+    for model, mesh in _COARSE.items():
+        database = plant.solved(**mesh)
+        for title, pto in {"linear": plant.ptos["linear"], "optimal": {"kind": "optimal"}}.items():
+            ours, true = (bem.respond(each, plant.case(pto)) for each in (database, truth))
+            yield _of_energy(f"{name} at {model}, {title}", ours, true)
+
+
+def _of_energy(what: str, ours: xr.Dataset, true: xr.Dataset) -> Finding:
+    estimate, error = _compared(ours, true, ("annual_energy",))[0]
+    return Finding(f"{what}: error of annual energy", 100 * error, "%", note=f"estimate {in_percent(estimate)}")
+
+
 def _seconds(database: xr.Dataset, case: bem.Case) -> float:
     times = []
     for _ in range(3):
@@ -177,9 +199,10 @@ def run() -> Iterator[Finding]:
                 for kind, names in kinds.items():
                     rows[kind].append(_compared(ours, true, names))
                     alone[kind].append(_compared(carried, true, names))
-                estimate, error = 100 * _compared(ours, true, ("annual_energy",))[0]
-                yield Finding(f"{name}, {title}: error of annual energy", error, "%", note=f"estimate {estimate:.2g} %")
+                yield _of_energy(f"{name}, {title}", ours, true)
                 costs.append(_seconds(database, case) / _seconds(truth, case) - 1)
+            if name == "Floating OWC":
+                yield from _when_coarse(name, truth)
     for kind in kinds:
         yield from _judged(kind, np.concatenate(rows[kind]))
     for kind in kinds:

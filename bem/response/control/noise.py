@@ -112,13 +112,16 @@ def _against_far_field(equations: CoupledEquations) -> Complex:
 def _of_excitation(equations: CoupledEquations) -> Array:
     """The damping below which the error of the excitation alone would give the tolerated power."""
     database = equations.database
+    # Any other estimate is cautious by design, and would hold back power that Haskind's relation shows to be sound.
+    extrapolated = "extrapolation_ratio" in database.attrs
     residuals, estimates = [], []
     for kind, dim in (("force", "influenced_dof"), ("flux", "influenced_chamber")):
         core = (dim, "wave_direction")
         name = f"excitation_{kind}"
         direct = equations.stored(name, *core)
         residuals.append(equations.stored(f"haskind_{kind}" if f"haskind_{kind}" in database else name, *core) - direct)
-        estimates.append(equations.stored(error_name(name), *core) if is_estimated(database, name) else 0 * direct)
+        counts = extrapolated and is_estimated(database, name)
+        estimates.append(equations.stored(error_name(name), *core) if counts else 0 * direct)
     residual = joined(residuals, -2)
     estimate = np.abs(joined(estimates, -2))
     errors = (residual @ adjoint(residual) + diagonal(np.square(estimate).sum(axis=-1))) / equations.columns

@@ -128,7 +128,7 @@ def _beyond_band(omega: Real, curves: Real, weights: Real, seas: SeaState | Site
     """(point): the power in the waves that the band leaves out, if the `curves` kept the values at their ends."""
     spectrum = mean_spectrum(seas)
     below = np.array([0.0, omega[0]])
-    above = np.array([omega[-1], omega[-1] + spectrum.omega[-1]])
+    above = omega[-1] + np.array([0.0, spectrum.omega[-1]])  # to past the spectrum's end
     missed = np.array([spectrum.variances(each).sum() for each in (below, above)])
     return curves[:, [0, -1]] @ missed * weights.sum() / spectrum.variances(omega).sum()
 
