@@ -226,7 +226,7 @@ def test_a_band_is_drawn_in_the_units_of_its_curve(name):
 
 def test_positions_along_an_endless_wall_cannot_be_told_apart():
     chambers = breakwaters.chambers([0.0], air_height=5, pto={"kind": "linear", "conductance": 0.004})
-    tables = {"placement": {"chambers": ["c1"], "y": [0, 10, 20], "search": True}}
+    tables = {"placement": {"chambers": ["c1"], "y": [0, 10, 20], "search": True}, "mesh": {"tolerance": 0.01}}
     placement = bem.place(breakwaters.case(breakwaters.ENDLESS, chambers, [0.8, 1.0], **tables))
     assert 0 < placement["layout_power_error"][0] == pytest.approx(placement["mean_power_error"].values[0])
     position, layout = summarise(placement=placement).facts

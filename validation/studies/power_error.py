@@ -14,11 +14,17 @@ overestimated by more, since the coefficients' errors partly cancel in power, an
 The findings "from twice the true errors" repeat this with such errors of the coefficients, which shows the carrying
 through alone. They have no target.
 
-Two things were added after the first results were seen, and have no target either: the medians with none exempt, and
-the floating OWC on coarse models. With `order = 1`, its error is estimated at two frequencies, as a large mesh's is.
-One is at the chamber's resonance, whose error is then taken for that of the others, so the estimate is far too large.
-The rule for one `optimal` PTO on several dofs, as on the raft, was last changed at about the time of the first run, so
-that device is no blind test.
+The size of power's estimate misses its target. Every row that is not exempt is of the four chambers, whose
+coefficients' estimates are about twice their errors. A chamber's resonance is taken out of the flux's estimate by way
+of the admittance's, and that works well only if the two are equally cautious. What is left makes the estimate too
+large.
+
+Added after the first results were seen, with no target, were the medians with none exempt, each device's share of rows
+covered, and the floating OWC on coarse models. The four chambers give three quarters of all the rows, and the tube and
+the floating OWC are covered less often, though all their rows are exempt. With `order = 1` the error is estimated at
+two frequencies, as a large mesh's is. One is at the chamber's resonance, whose error is then taken for the others', so
+the estimate is far too large. The rule for one `optimal` PTO on several dofs was last changed at about the time of the
+first run, so the raft is no blind test of it.
 """
 
 import warnings
@@ -201,6 +207,9 @@ def run() -> Iterator[Finding]:
                     alone[kind].append(_compared(carried, true, names))
                 yield _of_energy(f"{name}, {title}", ours, true)
                 costs.append(_seconds(database, case) / _seconds(truth, case) - 1)
+            estimate, error = np.concatenate(rows["Power"][-len(plant.ptos) :]).T
+            note = f"{np.sum(error > TOLERANCE / 20)} of {len(error)} are not exempt"
+            yield Finding(f"{name}: power covered", 100 * np.mean(estimate >= error), "%", note=note)
             if name == "Floating OWC":
                 yield from _when_coarse(name, truth)
     for kind in kinds:
