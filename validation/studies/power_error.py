@@ -20,8 +20,8 @@ of the admittance's, and that works well only if the two are equally cautious. W
 large.
 
 Added after the first results were seen, with no target, were the medians with none exempt, each device's share of rows
-covered, and the floating OWC on coarse models. The four chambers give three quarters of all the rows, and the tube and
-the floating OWC are covered less often, though all their rows are exempt. With `order = 1` the error is estimated at
+covered, and the floating OWC on coarse models. The four chambers give three quarters of all the rows, and the tube is
+covered less often than nine times in ten, though all its rows are exempt. With `order = 1` the error is estimated at
 two frequencies, as a large mesh's is. One is at the chamber's resonance, whose error is then taken for the others', so
 the estimate is far too large. The rule for one `optimal` PTO on several dofs was last changed at about the time of the
 first run, so the raft is no blind test of it.
