@@ -106,29 +106,30 @@ class Joints:
         return self.bent / np.bincount(pairs)[pairs]
 
     @cached_property
-    def senses(self) -> Real:
-        """1 where the surface is convex, and -1 where it is concave."""
-        return np.sign((np.cross(*self.mesh.normals[self.sides]) * self.directions).sum(axis=1))
+    def turns(self) -> Real:
+        """The part of each angle that is about the joint, positive if convex. The rest is the twist of warped panels."""
+        return np.arcsin((np.cross(*self.mesh.normals[self.sides]) * self.directions).sum(axis=1))
 
     @cached_property
     def beside(self) -> Real:
         """(2, joint): how far the other joints round the flat on each side turn, the same way as this one."""
         flats = self.flats[self.sides]
-        turns = self.shares * self.angles * self.senses
+        turns = self.shares * self.turns
         bending = turns[:, None, None] * self.directions[:, :, None] * self.directions[:, None]
         totals = summed(flats.ravel(), np.concatenate([bending, bending]))
-        around = self.senses * _quadratic(totals[flats], self.directions)
+        around = np.sign(self.turns) * _quadratic(totals[flats], self.directions)
         neighbours = np.bincount(flats.ravel(), np.tile(self.shares, 2))
-        around = np.where(neighbours[flats] > _MOST_NEIGHBOURS, self.angles, around)
+        own = np.abs(self.turns)
+        around = np.where(neighbours[flats] > _MOST_NEIGHBOURS, own, around)
         # How a lone triangle's bending falls among its sides is chance.
         every = np.bincount(self.sides.ravel(), np.tile(self.angles, 2), len(self.mesh))[self.sides]
-        return np.where(self.lone_triangles[self.sides], every, around) - self.angles
+        return np.where(self.lone_triangles[self.sides], every, around) - own
 
     @cached_property
     def knuckles(self) -> Boolean:
         """Whether each joint turns much more than those beside it."""
-        turns = self.senses * self.angles
-        stand_out = self.bent & (self.angles > _STANDS_OUT * self.beside.max(axis=0).clip(0) + _NOTICED)
+        turns = self.turns
+        stand_out = self.bent & (np.abs(turns) > _STANDS_OUT * self.beside.max(axis=0).clip(0) + _NOTICED)
         # Where knuckles meet they hide each other, so each is carried on along edges that turn about as much.
         for _ in range(_CARRIED):
             arriving = np.zeros((len(self.mesh.vertices), 4))

@@ -47,9 +47,10 @@ def _costs(joints: Joints, smooth: Boolean) -> tuple[Integer, Real]:
     reach = np.maximum(1, radii / (2 * heights))
     waviness = _EDGE_VOLUME * reach[region] * (8 * joints.sagittas) ** 2
     # Where a run of bends ends, what smoothing adds and takes is in unlike flows, and so no longer quite cancels.
-    last = joints.uneven | (np.abs(joints.beside).min(axis=0) < _LAST_BEND * joints.angles)
+    turns = joints.bent * np.abs(joints.turns)
+    last = joints.uneven | (np.abs(joints.beside).min(axis=0) < _LAST_BEND * turns)
     widths = joints.widths.min(axis=0)
-    unbalanced = _UNBALANCED * last * joints.sagittas * widths**2 / np.maximum(heights[region], _SHORTEST_RUN * widths)
+    unbalanced = _UNBALANCED * last * turns * widths**3 / (8 * np.maximum(heights[region], _SHORTEST_RUN * widths))
     return regions, smooth * inner * (waviness + unbalanced)
 
 
