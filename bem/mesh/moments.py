@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 
 from bem.arrays import Real
 
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+_PLACES = np.reshape(np.meshgrid((1 + _NODES) / 2, (1 + _NODES) / 2), (2, -1, 1))
+
 
 @dataclass(frozen=True, eq=False)
 class Moments:
@@ -44,11 +47,10 @@ class Moments:
 
 def surface_quadrature(corners: Real) -> tuple[Real, Real]:
     """Points and vector areas (panel, 9, 3) that integrate cubics exactly, on warped panels too."""
-    nodes, weights = np.polynomial.legendre.leggauss(3)
-    u, v = (grid.reshape(-1, 1) for grid in np.meshgrid((1 + nodes) / 2, (1 + nodes) / 2))
+    u, v = _PLACES
     a, b, c, d = corners.transpose(1, 0, 2)[:, :, None]
     twist = a - b + c - d
-    areas = np.cross(b - a + v * twist, d - a + u * twist) * np.outer(weights, weights).reshape(-1, 1) / 4
+    areas = np.cross(b - a + v * twist, d - a + u * twist) * np.outer(_WEIGHTS, _WEIGHTS).reshape(-1, 1) / 4
     return a + u * (b - a) + v * (d - a) + u * v * twist, areas
 
 

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from bem.mesh.grading import Resolution
 from bem.mesh.hydrostatics import waterplane
 from bem.mesh.panels import Mesh, subdivided
+from bem.mesh.patches import fitting, pools
 from bem.mesh.patches.fitting import fitted
 from bem.mesh.patches.pools import pool
 from bem.mesh.patches.surface import Patches
@@ -35,7 +36,7 @@ QUARTER = np.linspace(0, np.pi / 2, 13)
 def sound(hull, tolerance=0.01):
     """The patches of a hull, once they are seen to be closed, wet, and to keep its volume and its waterplane."""
     patches, misfit = fitted(hull, tolerance)
-    assert 0 <= misfit <= 0.13 * tolerance
+    assert 0 <= misfit <= 0.4 * tolerance
     assert patches.nets[..., 2].max() <= 1e-12
     assert widest_leak(patches) < 2e-5 * np.ptp(hull.vertices, axis=0).max()
     assert volume(patches) == pytest.approx(hull.volume, rel=0.03 * tolerance)
@@ -100,6 +101,67 @@ def test_a_few_shallow_knuckles_between_wide_faces_are_kept(bottom):
     assert shapely.distance(shapely.LineString(profile), shapely.points(np.hypot(x, y), z)).max() < 0.01
 
 
+def test_a_coarse_bilge_keeps_its_knuckles_while_the_float_is_made_round():
+    turn = np.linspace(0, np.pi / 2, 5)
+    profile = [(0, -3), *zip(4 + np.sin(turn), -2 - np.cos(turn), strict=True), (5, 0)]
+    patches = sound(lathed(profile, 48))
+    x, y, z = quadrature(patches)[0].reshape(-1, 3).T
+    assert len(patches) <= 24
+    assert shapely.distance(shapely.LineString(profile), shapely.points(np.hypot(x, y) * 1.00143, z)).max() < 1e-3
+
+
+def test_the_misfit_covers_the_change_in_the_moments_of_a_coarse_spheroid():
+    turn = np.linspace(0, np.pi / 2, 9)
+    hull = lathed([*zip(5 * np.sin(turn), -2 * np.cos(turn).round(12), strict=True)], 32)
+    patches, misfit = fitted(hull, 0.01)
+    moments = []
+    for points, areas in map(quadrature, (patches, fitting.facets(hull))):
+        moments.append((points[..., 0] ** 3 * areas[..., 0] + points[..., 2] ** 3 * areas[..., 2]).sum())
+    assert len(patches) <= 8
+    assert misfit > abs(moments[0] / moments[1] - 1) / 2
+
+
+def test_an_octagonal_moonpool_stays_one_however_large_the_hull():
+    hull = extruded(shapely.box(-20, -10, 20, 10) - circle(1, 8), 4)
+    assert area(sound(hull)) == pytest.approx(hull.areas.sum())
+
+
+def test_ripples_in_the_walls_of_a_gap_between_bodies_count_and_a_narrower_gap_keeps_them():
+    spar = lathed([(0, -5), (2, -5), (2, 0)], 48)
+
+    def beside_the_spar(gap):
+        ring = lathed([(2 + gap, 0), (2 + gap, -2), (5, -2), (5, 0)], 40)
+        return ring, *fitted(ring, 0.01, scene=Mesh.join([spar, ring]))
+
+    ring, patches, misfit = beside_the_spar(0.06)
+    assert len(patches) <= 12
+    assert misfit > 2 * fitted(ring, 0.01)[1]
+    ring, patches, _ = beside_the_spar(0.015)
+    assert area(patches) == pytest.approx(ring.areas.sum())
+
+
+def test_the_twisted_panels_of_a_strake_are_one_smooth_sheet():
+    down = np.linspace(0, 1, 73)[:, None]
+    plan = np.exp(1j * np.pi * down) * [1, 1.2]
+    strake = Mesh.from_grid(np.stack([plan.real, plan.imag, -5 * down + 0 * plan.real], axis=-1))
+    patches = fitted(two_sided(strake), 0.01)[0]
+    assert len(patches) <= 8
+    assert area(patches) == pytest.approx(strake.areas.sum(), rel=0.01)
+
+
+def test_the_panels_serve_if_a_fit_fails_in_any_way(monkeypatch):
+    def failing(*_):
+        raise IndexError
+
+    monkeypatch.setattr(fitting, "covering", failing)
+    monkeypatch.setattr(pools, "tiled", failing)
+    hull = MOONPOOL.rotated(0.123)  # which no other test has left in the cache
+    patches, misfit = fitted(hull, 0.01)
+    assert (len(patches), misfit) == (len(hull), 0)
+    water = enclosed_water(hull, (0, 0), Resolution())
+    assert quadrature(pool(patches, water))[1][..., 2].sum() == pytest.approx(24)
+
+
 def test_a_heeled_cylinder_whose_bottom_all_but_breaks_the_surface_keeps_it_flat():
     upright = lathed([(0, 0), (4, 0), (4, 3)], 48)
     cos = np.cos(0.25)
@@ -120,6 +182,13 @@ def test_the_hole_where_another_body_touches_is_smoothed_as_that_body_is():
     column = fitted(lathed([(1, -2), (1, 0)], 48), 0.01)[0]
     base = fitted(lathed([(0, -3), (3, -3), (3, -2), (1, -2)], 48), 0.01)[0]
     assert widest_leak(Patches.join([column, base])) < 1e-5
+
+
+def test_a_waterline_that_another_body_interrupts_does_not_count_as_a_misfit():
+    hull = subdivided(extruded(shapely.box(0, 0, 8, 4), 2), 4)
+    patches, misfit = fitted(hull.select(hull.centers[:, 0] > 1e-9), 0.01)
+    assert len(patches) <= 8
+    assert misfit < 1e-12
 
 
 def test_symmetry_is_that_of_the_surface_and_not_of_its_triangles():

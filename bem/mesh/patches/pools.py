@@ -1,5 +1,7 @@
 """Patches on the water that hulls enclose."""
 
+from contextlib import suppress
+
 import numpy as np
 import shapely
 from numpy.polynomial import polynomial
@@ -8,35 +10,41 @@ from bem.arrays import Real
 from bem.mesh.panels import Mesh
 from bem.mesh.patches.fit.arcs import ALONG, SAMPLING, between, parted, waterline_arcs, with_ends
 from bem.mesh.patches.fit.figures import Figure, Untileable, figures, joined, traces, view_along
+from bem.mesh.patches.fit.misfit import quadrature
 from bem.mesh.patches.fit.tiling import tiled
 from bem.mesh.patches.surface import TO_POWERS, Patches
 
 _UP = np.array([0.0, 0.0, 1.0])
 _VIEW = view_along(_UP)
 _ROUNDINGS = 2e-5, 2e-4, 2e-3  # of the pool's extent: ends this close are one. The wider ones close a leaky waterline
+_OTHER_WATER = 0.15  # an area that differs more from its panels' has leaked. An octagon lacks 0.1 of its circle
 
 
 def pool(hull: Patches, water: Mesh) -> Patches:
     """Patches that face up and exactly cover a piece of enclosed water, which the panels `water` roughly cover."""
+    for rounding in _ROUNDINGS:
+        with suppress(Exception), np.errstate(all="ignore"):  # a tangled shore may fail in any way
+            patches = _within_shore(hull, water, rounding)
+            if abs(quadrature(patches)[1][..., 2].sum() / water.areas.sum() - 1) < _OTHER_WATER:
+                return patches
+    return Patches.from_corners(water.flipped().corners)
+
+
+def _within_shore(hull: Patches, water: Mesh, rounding: float) -> Patches:
+    """`rounding` is a share of the pool's extent."""
     shore = waterline_arcs(hull)
     extent = np.ptp(water.vertices, axis=0).max()
     # Pools that are mirror images of each other are tiled on one side of the hull, so that their patches are too.
     middle = (hull.nets.min(axis=(0, 1, 2)) + hull.nets.max(axis=(0, 1, 2))) / 2
     turned = np.flatnonzero((water.areas @ water.centers / water.areas.sum() < middle - 1e-3 * extent)[:2]).tolist()
-    inside = water
     for axis in turned:
         shore = shore[:, ::-1].copy()
         shore[..., axis] = 2 * middle[axis] - shore[..., axis]
-        inside = inside.mirrored(axis, middle[axis])
-    for rounding in _ROUNDINGS:
-        try:
-            patches = _covered(_around(joined(shore, _VIEW, rounding * extent), inside), rounding * extent)
-        except Untileable:
-            continue
-        for axis in turned:
-            patches = patches.mirrored(axis, middle[axis])
-        return patches
-    return Patches.from_corners(water.flipped().corners)
+        water = water.mirrored(axis, middle[axis])
+    patches = _covered(_around(joined(shore, _VIEW, rounding * extent), water), rounding * extent)
+    for axis in turned:
+        patches = patches.mirrored(axis, middle[axis])
+    return patches
 
 
 def _around(shore: Real, water: Mesh) -> Figure:

@@ -96,7 +96,7 @@ def on_patches(
 ) -> Patched:
     """Graded patches on `hulls`, and on the chambers' water. `panels` are those of all the hulls, and of that water."""
     whole, chambers = panels
-    fits = [fitted(hull, accuracy.tolerance, depth) if isinstance(hull, Mesh) else (hull, 0.0) for hull in hulls]
+    fits = [fitted(hull, accuracy.tolerance, depth, whole) if isinstance(hull, Mesh) else (hull, 0.0) for hull in hulls]
     patches = [each for each, _ in fits]
     pools = [pool(Patches.join(patches), surface) for surface in chambers]
     level = [Patches(each.nets * np.array([1, 1, 0]), each.thin) for each in pools]

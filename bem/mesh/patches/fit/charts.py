@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.clip import vector_areas
@@ -13,7 +11,8 @@ from bem.mesh.moments import surface_quadrature
 from bem.mesh.patches.fit.arcs import unit
 from bem.mesh.patches.fit.creases import Joints
 from bem.mesh.patches.fit.level_sets import LevelSet
-from bem.mesh.patches.fit.mirror_planes import spread
+from bem.mesh.patches.fit.probes import spread
+from bem.mesh.repair.edges import groups
 
 _SAMPLED = 400  # panels of a larger piece stand for it in a fit
 _ON_PLANE = 1e-4  # of a piece's extent: a vertex this near a cut is on it
@@ -132,20 +131,15 @@ class Smoothing:
         summed = np.bincount(sides, sagittas * np.tile(self.joints.shares, 2), len(most)) / 2
         return np.clip(summed, most, 2 * most)[flats] * (1 + self.joints.lone_triangles)
 
-    def _links(self, joined: Boolean) -> csr_array:
-        count = len(self.joints.mesh)
-        pairs = np.hstack([self.joints.sides[:, joined], np.tile(np.arange(count), (2, 1))])
-        return coo_array((np.ones(pairs.shape[1], dtype=bool), tuple(pairs)), shape=(count, count)).tocsr()
-
-    @cached_property
-    def _smooth_links(self) -> csr_array:
-        return self._links(self.smooth)
-
     def connected(self, chart: MeshChart) -> list[MeshChart]:
         """The parts of a chart that hang together."""
         if len(chart.panels) < 2:
             return [chart] * len(chart.panels)
-        return chart.parts(connected_components(self._smooth_links[chart.panels][:, chart.panels], directed=False)[1])
+        places = np.full(len(self.joints.mesh), -1)
+        places[chart.panels] = np.arange(len(chart.panels))
+        sides = places[self.joints.sides]
+        labels = groups(len(chart.panels), *sides[:, self.smooth & (sides >= 0).all(axis=0)])
+        return chart.parts(labels[places[chart.panels]])
 
     def fit(self, chart: MeshChart, degree: int) -> MeshChart | None:
         """The chart with a surface of this degree, if one follows it as well as its roughness allows."""

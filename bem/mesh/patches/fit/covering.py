@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bem.arrays import Integer, Real
-from bem.mesh.patches.fit.arcs import waterline_arcs
 from bem.mesh.patches.fit.atlas import axis_of
 from bem.mesh.patches.fit.chains import Bounds
 from bem.mesh.patches.fit.charts import MeshChart, Smoothing
@@ -15,9 +14,10 @@ from bem.mesh.patches.fit.creases import RIBBON, SHEET
 from bem.mesh.patches.fit.cutting_planes import across
 from bem.mesh.patches.fit.figures import Untileable
 from bem.mesh.patches.fit.level_sets import LevelSet
+from bem.mesh.patches.fit.misfit import PLACES, quadrature
 from bem.mesh.patches.fit.rims import ChartRim, rims
 from bem.mesh.patches.fit.tiling import tiled
-from bem.mesh.patches.surface import KNOTS, Patches, blending
+from bem.mesh.patches.surface import KNOTS, Patches
 
 _ROUNDS, _DIVISIONS = 9, 5
 _FEW_PANELS = 8  # are not worth dividing again
@@ -26,8 +26,6 @@ _STEEPEST_DOME = 0.02  # its height over the width of its patch
 _AREA = 0.03  # the share by which smoothing the coarsest facets changes their area
 _SLACKS = 4  # how far patches may be from their surface, and their outline from the facets'
 _WAVINESS = 10  # straying by δ across a width w changes the added mass as a layer of this times δ²/w would
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_PLACES = (1 + _NODES) / 2
 
 
 class _Cover(NamedTuple):
@@ -73,31 +71,12 @@ def _halved(chart: MeshChart, smoothing: Smoothing) -> list[MeshChart]:
     return [part for half in chart.halves(*across(chart)) for part in smoothing.connected(half)]
 
 
-def _quadrature(patches: Patches) -> tuple[Real, Real]:
-    """Points (patch, u, v, 3) and their areas."""
-    points, along_u, along_v = patches.at(_PLACES, _PLACES)
-    return points, np.linalg.norm(np.cross(along_u, along_v), axis=3) * np.outer(_WEIGHTS, _WEIGHTS) / 4
-
-
-def volume_within(patches: Patches) -> float:
-    """The volume inside the solid patches, in m³. Horizontal openings count as closed."""
-    points, along_u, along_v = patches.select(~patches.thin).at(_PLACES, _PLACES)
-    flux = (points * np.cross(along_u, along_v))[..., :2].sum(axis=(0, 3)) / 2
-    return float(_WEIGHTS @ flux @ _WEIGHTS / 4)
-
-
-def waterplane_within(patches: Patches) -> float:
-    """The area that patches cut out of the still surface, in m²."""
-    arcs = waterline_arcs(patches)
-    weights, slopes = blending(_PLACES)
-    return float(((arcs[..., 1] @ weights.T) * (arcs[..., 0] @ slopes.T)).sum(axis=0) @ _WEIGHTS / 2)
-
-
 def _swollen(patches: Patches, surface: LevelSet, level: float) -> Patches:
     """Patches whose middles make up the volume that their sides lost: on average they are `level` m above `surface`."""
-    points, weights = _quadrature(patches)
+    points, areas = quadrature(patches)
+    weights = np.linalg.norm(areas, axis=3)
     lost = (weights * (level - surface.at(points)[0])).sum(axis=(1, 2))
-    rises = lost / (weights * _dome(_PLACES)).sum(axis=(1, 2))
+    rises = lost / (weights * _dome(PLACES)).sum(axis=(1, 2))
     highest = _STEEPEST_DOME * patches.lengths.min(axis=1) / _dome(KNOTS).max()
     moves = (rises.clip(-highest, highest)[:, None, None] * _dome(KNOTS))[..., None] * surface.at(patches.nets)[1]
     return Patches(patches.nets + moves, patches.thin)
@@ -125,7 +104,8 @@ def _checked(chart: MeshChart, outline: ChartRim) -> _Cover | None:
     level = float(shares @ chart.surface.at(samples)[0])
     if chart.curved:
         patches = _swollen(patches, chart.surface, level)
-    points, weights = _quadrature(patches)
+    points, areas = quadrature(patches)
+    weights = np.linalg.norm(areas, axis=3)
     heights = chart.surface.at(points)[0]
     area = chart.areas.sum()
     perimeter = np.linalg.norm(np.diff(arcs, axis=1), axis=2).sum()

@@ -107,7 +107,7 @@ class Joints:
 
     @cached_property
     def turns(self) -> Real:
-        """The part of each angle that is about the joint, positive if convex. The rest is the twist of warped panels."""
+        """The part of each angle that is about the joint, positive if convex. The rest is warped panels' twist."""
         return np.arcsin((np.cross(*self.mesh.normals[self.sides]) * self.directions).sum(axis=1))
 
     @cached_property

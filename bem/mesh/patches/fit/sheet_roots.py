@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from bem.arrays import Boolean
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.fit.mirror_planes import Footing
+from bem.mesh.patches.fit.probes import PanelSearch
 from bem.mesh.repair.edges import Edges
 
 ROOT_GAP = 0.01  # of an edge's length: how far it may be from what it is rooted on, as where a panel is warped
@@ -23,15 +23,15 @@ class Roots:
         self.thin = thin
         self.real = real
         warps = np.linalg.norm(mesh.corners - mesh.flat_corners, axis=2).max(axis=1) if thin.any() else None
-        self.footing = None if warps is None else Footing(mesh, 2 * warps + 1e-3 * np.sqrt(mesh.areas))
+        self.search = None if warps is None else PanelSearch(mesh, 2 * warps + 1e-3 * np.sqrt(mesh.areas))
 
     def among(self, edges: Edges) -> Boolean:
         """Whether each edge lies along a panel that is not its own neighbour, where that or its own panel is thin."""
         roots = np.zeros(len(edges.panel), dtype=bool)
-        if self.footing is None:
+        if self.search is None:
             return roots
         mesh = edges.mesh
-        point, panel = self.footing.under((edges.ends[:, :1] + _ALONG * edges.vectors[:, None]).reshape(-1, 3))
+        point, panel = self.search.under((edges.ends[:, :1] + _ALONG * edges.vectors[:, None]).reshape(-1, 3))
         edge = point // len(_ALONG)
         own = edges.panel[edge]
         has_ends = [(mesh.faces[panel] == end[edge, None]).any(axis=1) for end in (edges.start, edges.end)]
