@@ -16,7 +16,8 @@ PLACES = (1 + _NODES) / 2
 _IN_PLAN = np.eye(3)[:2]
 _NARROWING = 0.05  # the share of a gap, at the seabed or the surface, that smoothing may take
 _PROBES = 200
-_NARROW = 0.01  # of the root of the wetted area: across a wider gap, facets fine enough to be smoothed are not felt
+_NARROW = 0.03  # of the root of the wetted area: across a wider gap, facets fine enough to be smoothed are not felt
+_SQUEEZED = 0.1  # of the same: a guess at the gap whose wall moves as much water as one in the open
 _FACING = 0.9  # a cosine
 _BACK_TO_BACK = 1e-4  # of a narrow gap: panels that are nearer than this are the two sides of a sheet
 
@@ -81,7 +82,7 @@ def in_gaps(patches: Patches, panels: Mesh) -> float:
     facing = (cosines < -_FACING) & (widths > _BACK_TO_BACK * reach + _BACK_TO_BACK * panels.sizes[panel])
     gaps = np.full(_PROBES, np.inf)
     np.minimum.at(gaps, point[facing], widths[facing])
-    energies = reach / (10 * _NARROW * gaps)
+    energies = _SQUEEZED * np.sqrt(sizes.sum()) / gaps
     # Both walls may be rippled, and in step.
     return float(4 * energies @ np.minimum((ripples / gaps) ** 2, 1) / (1 + energies).sum())
 
