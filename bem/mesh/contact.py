@@ -55,7 +55,8 @@ def contact(first: Mesh, second: Mesh) -> Contact:
     # A curved face against a flat one gets no such allowance: they meet in a wedge of water.
     bulging = bulges(first), bulges(second)
     least, most = np.sort([bulging[0][i], bulging[1][j]], axis=0)
-    tolerance = _CHORD_MISS * np.minimum(most, _CURVED * least) + HAIRLINE * np.minimum(first.sizes[i], second.sizes[j])
+    rounding = HAIRLINE * np.minimum(first.sizes[i], second.sizes[j])
+    tolerance = _CHORD_MISS * np.minimum(most, _CURVED * least) + rounding
     touching = np.abs(gaps) <= tolerance
     apart = ~np.isin(i, i[touching]) & ~np.isin(j, j[touching]) & (gaps > tolerance)
     narrow = apart & (gaps < _NARROW * np.maximum(first.sizes[i], second.sizes[j]))

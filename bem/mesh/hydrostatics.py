@@ -73,6 +73,8 @@ def floating_draft(mesh: Mesh, mass: float, density: float, source: str = "the m
     """The draft, in m, at which the mesh displaces `mass` kg of water, without heel or trim."""
     if not (isfinite(mass) and mass > 0):
         raise InputError(f"{source}: a mass of {mass:g} kg has no draft. Give a positive mass.")
+    if not len(solids_and_sheets(mesh)[0]):
+        raise InputError(f"{source}: thin walls displace no water, so they float no mass. Give the `draft` in metres.")
     draft = _draft_of(mesh, mass, density, source)
     # Holes that the water reaches will be closed, and until then they falsify the volume.
     mended = mended_as_drawn(welded(at_draft(mesh, draft))[0])

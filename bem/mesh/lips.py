@@ -55,9 +55,10 @@ def lips(hull: Mesh, surfaces: Sequence[Mesh], depth: float) -> list[Lip]:
     waterline = np.flatnonzero(edges.on_level(0.0, rounding))
     middles = edges.ends[waterline, :, :2].mean(axis=1)
     margin = _ON_SHORE * float(np.median(edges.lengths[waterline]))
-    # The two sides of a thin wall share a waterline, and are told apart by the water that they face.
-    facing = edges.mesh.normals[edges.panel[waterline], :2]
-    middles += 3 * margin * facing / np.linalg.norm(facing, axis=1, keepdims=True) * (sides is not None)
+    if sides is not None:
+        # The two sides of a thin wall share a waterline, and are told apart by the water that they face.
+        facing = edges.mesh.normals[edges.panel[waterline], :2]
+        middles += 3 * margin * facing / np.linalg.norm(facing, axis=1, keepdims=True)
     found = []
     for surface in surfaces:
         shore = edges.panel[waterline[covered(surface.corners[..., :2], middles, margin)]]

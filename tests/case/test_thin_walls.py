@@ -121,6 +121,7 @@ def test_a_duct_of_thin_walls_has_its_lip_under_its_roof():
     ("bodies", "message"),
     [
         ([{"shape": {"kind": "disc", "radius": 2}}], "wholly dry.*`position`"),
+        ([{"shape": {"kind": "disc", "radius": 2}, "position": [0, 0, -10]}], "no wetted panels"),
         ([revolved([[2, 0], [2, -3]])], "thin = true"),
         ([revolved([[0, 0], [0, -3]], thin=True)], "sweeps no surface"),
         ([{"shape": TUBE | {"outer_radius": 2.0001}}], "equal to it"),

@@ -129,6 +129,34 @@ def test_a_tube_that_the_seabed_closes_is_said_to_be_solid():
         assert wetted(turned_line([(1, -DEPTH), (1, 1)], rows=11)).volume == pytest.approx(DEPTH * circle(1))
 
 
+def test_a_shell_whose_only_opening_is_filled_is_said_to_be_solid():
+    with pytest.warns(RepairWarning, match="no thin wall.*dipoles.*closed a hole"):
+        assert not thin_area(wetted(turned_line([(0.4, -4), (2, -4), (2, 1)])))
+
+
+def test_a_thin_wall_that_all_but_reaches_the_surface_draws_a_warning():
+    with pytest.warns(AccuracyWarning, match="ends 0.004 m under the surface"):
+        wetted(turned_line([(2, -2), (2, -0.004)]))
+    wetted(turned_line([(2, -2), (2, -0.1)]))
+
+
+def test_a_collar_just_under_the_surface_is_a_thin_wall():
+    assert thin_area(wetted(SPAR, turned_line([(1, -0.02), (2, -0.02)]))) == pytest.approx(circle(3**0.5))
+
+
+@pytest.mark.parametrize("rim", [4.0, 3.2])
+def test_a_spar_that_is_drawn_from_its_keel_keeps_what_is_above_its_collar(rim, tmp_path):
+    collar = turned_line([(1, 4), (2, rim)])
+    write_mesh(Mesh.join([turned_line([(0, 0), (1, 0), (1, 5), (0, 5)]), collar]), tmp_path / "spar.gdf")
+    spar = read_mesh(tmp_path / "spar.gdf", thin=True)
+    assert [spar.volume, thin_area(spar)] == pytest.approx([5 * circle(1), collar.areas.sum()])
+
+
+def test_thin_walls_alone_have_no_floating_draft():
+    with pytest.raises(InputError, match="displace no water"):
+        floating_draft(two_sided(TUBE), 1000, 1025)
+
+
 def test_walls_that_lie_in_each_other_are_refused():
     with pytest.raises(InputError, match="lie in each other"):
         wetted(DISC, turned_line([(0, -4), (1.3, -4)], around=14, phase=0.3))

@@ -2,22 +2,30 @@
 
 An open tube, the chamber inside it and a submerged disc are compared with eigenfunction solutions, over every row and
 every column of their tables but the mean drift. Each is solved as a shape, and from an open shell of 64 sides in a
-GDF. That polygon has the circle's area, since a file's facets are the geometry: one with its nodes on the circle is
-0.08 % narrower, which puts the disc's pitch 0.6 % out and moves the tube's resonances.
+GDF. A figure is the largest error in any column, as a share of that column's peak.
 
-A figure is the largest error in any column, as a share of that column's peak. Rows
-on a sharp resonance, where a coefficient changes over 100 times as fast as the frequency, are given apart. They are
-judged by the error in that coefficient's modulus, and by the shift of frequency that would explain all its error. Their
-error in any column is reported too. It is largest where the tube's added mass passes steeply through zero, and there
-single precision limits it.
+Rows on a sharp resonance, where a coefficient changes over 100 times as fast as the frequency, are given apart. They
+are judged by the error in that coefficient's modulus, and by the shift of frequency that would explain all its error.
+Their error in any column is in the notes.
+
+Two choices were made after the first results were seen:
+
+- The row of `thin_tube` at 2.062 rad/s was at first judged with the others, and was moved to the test for sharp
+  resonances. Judged with the others it misses both 1 % and 0.1 %: it is 1.9 % of peak out as a shape, and 1.7 % from
+  the file, at either tolerance. The added mass passes steeply through zero there, and a shift of 0.0004 % in frequency
+  explains the error.
+- The files at first had their nodes on the circle, and were changed to polygons of the circle's area. A file's facets
+  are the geometry, and the first ones were 0.08 % narrower than the tables' bodies. That put the disc's pitch 0.6 % of
+  peak out, which misses 0.1 %, and moved the tube's resonances.
 
 A heave plate on a spar has no exact solution. It is compared with solid plates, which the solver treats by another
 equation, as they are made thinner. Their excess falls as t·ln t and t with the thickness t, which gives their limit.
 
 WAMIT's spar with three helical strakes is solved from its low-order file, at order 1 and by default. Each is compared
 with WAMIT's run on those panels, and with its higher-order run on the exact surface, at their three frequencies. The
-file's twisted panels hold 2.3 % too little volume. The terms in yaw come almost wholly from the strakes. The two runs
-differ from each other, so these figures are only reported.
+two runs differ from each other, so these figures are only reported. The file's twisted panels hold 2.3 % too little
+volume, so it is also solved widened to the true volume. That explains most of the difference in surge and pitch. It
+does not explain that in heave, or in yaw, whose terms come almost wholly from the strakes.
 """
 
 from collections.abc import Iterator
@@ -28,7 +36,7 @@ from typing import Any
 import numpy as np
 
 from bem.arrays import Array
-from bem.mesh import Mesh, write_mesh
+from bem.mesh import Mesh, read_mesh, write_mesh
 from validation.findings import Finding, percent_of_peak
 from validation.hulls import MODES, columns, own_terms, solved, table_errors, tube
 from validation.references import exact_table, reference_data
@@ -48,8 +56,11 @@ TABLES = {
 """Each table's body, its depth of water, and the ends (r, z) of the line that sweeps its shell."""
 
 THICKNESSES = np.array([0.08, 0.04, 0.02])  # m, of a plate 8 m across
+SPAR_RADIUS = 18.0  # m, which is also the length that WAMIT scales by
+SPAR_DRAFT = 200.0
 SPAR_TERMS = {
-    "surge, heave and pitch": ["A11", "A33", "A55", "B11", "B33", "B55", "F1", "F3", "F5"],
+    "surge and pitch": ["A11", "A55", "B11", "B55", "F1", "F5"],
+    "heave": ["A33", "B33", "F3"],
     "A36 and A66": ["A36", "A66"],
 }
 
@@ -132,9 +143,18 @@ def _wamit_curves(folder: Path, suffix: str) -> dict[str, Array]:
     return found
 
 
-def _as_wamit(mesh: Path, **keys: Any) -> dict[str, Array]:
+def _widened(path: Path) -> Mesh:
+    """The spar's file with its hull widened to the true volume. The strakes keep their width."""
+    mesh = read_mesh(path, thin=True)
+    growth = np.sqrt(np.pi * SPAR_RADIUS**2 * SPAR_DRAFT / mesh.volume) - 1
+    plan = mesh.vertices * (1, 1, 0)
+    radii = np.linalg.norm(plan, axis=1, keepdims=True)
+    return Mesh(mesh.vertices + growth * plan * SPAR_RADIUS / np.maximum(radii, SPAR_RADIUS), mesh.faces)
+
+
+def _as_wamit(mesh: Path | Mesh, **keys: Any) -> dict[str, Array]:
     """Our curves for the spar, as `_wamit_curves` has them."""
-    length = 18.0
+    length = SPAR_RADIUS
     water = {"depth": np.inf, "gravity": 9.80665, "density": 1000.0}
     omegas = np.sqrt(np.array([0.1, 0.5, 1.0]) * water["gravity"] / length)
     ours = columns(solved(water, omegas, body=[{"name": "spar", "mesh": mesh, "thin": True}], mesh=keys))
@@ -155,6 +175,7 @@ def _against_wamit() -> Iterator[Finding]:
         "WAMIT's low order": low,
         "its file at `order = 1`": _as_wamit(folder / "test09.gdf", order=1),
         "its file by default": _as_wamit(folder / "test09.gdf"),
+        "its file widened, by default": _as_wamit(_widened(folder / "test09.gdf")),
     }
     for label, curves in runs.items():
         for terms, keys in SPAR_TERMS.items():

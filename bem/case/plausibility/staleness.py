@@ -76,11 +76,8 @@ def mismatches(database: xr.Dataset, case: Case) -> Iterator[str]:
         used = solved.get("mesh", {}).get(key)
         if used is None:  # the solver chose it, or is of a release that had constant panels only
             used = database.attrs.get(key, 1 if key == "order" else None)
-        if (
-            key in case.mesh.model_fields_set
-            and tables["mesh"].get(key) is not None
-            and used not in (None, tables["mesh"][key])
-        ):
+        stated = tables["mesh"].get(key) if key in case.mesh.model_fields_set else None
+        if None not in (stated, used) and stated != used:
             value = json.dumps(np.array(used).item())
             yield f"mesh.{key}: the database was solved with {value}, which is the one used. Solve again."
     if "seabed" in solved and _moves_survey(case, database.attrs.get("crs")):

@@ -126,7 +126,7 @@ def read(text: str) -> Listing:
         counts = following
         count = counts.size(rest[0][0], "panels")
         dipoles, rest, _ = _panels(text, counts, count)
-    counts.size(float(count), "panels")
+    counts.size(float(count), "panels")  # refuses a file with neither kind
     notes = _after_the_panels(rest, counts, count)
     return Listing(with_sheets(hull, dipoles), mirrors, scales.numbers()[1], notes=notes, dipoles=len(dipoles))
 

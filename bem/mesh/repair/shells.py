@@ -55,7 +55,13 @@ class _Shell:
         if self.depth is None:
             # A mesh may yet be lowered, and then the openings in its lower half are wet.
             surface = max(surface, (heights.min() + heights.max()) / 2 - LEVEL * np.ptp(heights))
-        dry = (edges.ends[..., 2].min(axis=1) >= surface) | self.on_seabed(edges)
+        # A hull's open top has the hull below it. The rim of a collar or a skirt has not, and is wet however high.
+        stretches = stretches_of(edges)[edges.panel]
+        levels = edges.ends[..., 2].min(axis=1)
+        feet = np.full(stretches.max() + 1, np.inf)
+        np.minimum.at(feet, stretches, levels)
+        on_top = levels > feet[stretches] + ROUNDING * np.ptp(heights)
+        dry = (on_top & (levels >= surface)) | self.on_seabed(edges)
         return edges.select(~dry | (edges.sharing > 1))
 
     @cached_property
@@ -112,7 +118,9 @@ def _facing_alike(edges: Edges) -> Mesh:
     fronts = 2 * edges.panel[edge]
     beside = 2 * edges.panel[other] + (edges.sense[edge] == edges.sense[other])
     labels = groups(2 * len(edges.mesh), np.r_[fronts, fronts + 1], np.r_[beside, beside ^ 1]).reshape(-1, 2)
-    votes = np.bincount(labels[:, 0], minlength=labels.max() + 1) - labels.size**-1.0 * np.arange(labels.max() + 1)
+    count = labels.max() + 1
+    tie_breaks = np.arange(count) / labels.size
+    votes = np.bincount(labels[:, 0], minlength=count) - tie_breaks
     return turned(edges.mesh, votes[labels[:, 1]] > votes[labels[:, 0]])
 
 
@@ -181,6 +189,20 @@ def _against(solids: Mesh, mesh: Mesh) -> Boolean:
     return contains(solids, mesh.centers + steps) | contains(solids, mesh.centers - steps)
 
 
+def _why_solid(shell: _Shell) -> list[str]:
+    """What to say of a shell that has no thin wall, though it is open under water."""
+    edges = Edges.of(shell.mesh)
+    if (shell.on_seabed(edges) & (edges.sharing == 1) & shell.allowed[edges.panel]).any():
+        cause = "the seabed closes it"
+        cure = "give it an opening under water"
+    elif len(shell.free):
+        cause = "openings so small are taken as flaws"
+        cure = "list its panels as a GDF's dipoles"
+    else:
+        return []
+    return [f"took it as a solid, with no thin wall, since {cause}. If that is meant, leave out `thin`; if not, {cure}"]
+
+
 def divided(mesh: Mesh, any_shell: bool, depth: float | None, source: str, notes: list[str]) -> tuple[Mesh, Mesh]:
     """The solids of a mesh, with their normals in the water, and one side of its thin walls.
 
@@ -193,12 +215,7 @@ def divided(mesh: Mesh, any_shell: bool, depth: float | None, source: str, notes
     is_solid = not shell.thin.any()
     shell = _joined(shell, notes) if shell.unsettled.any() else shell
     if is_solid and not shell.thin.any():
-        edges = Edges.of(whole.mesh)
-        if (whole.on_seabed(edges) & (edges.sharing == 1) & whole.allowed[edges.panel]).any():
-            notes.append(
-                "took it as a solid, with no thin wall, since the seabed closes it. If that is meant, leave out "
-                "`thin`; if not, give it an opening under water"
-            )
+        notes += _why_solid(whole)
         return oriented(whole.mesh, notes), Mesh.join([])
     if doubts := shell.verdict[1]:
         warn(f"{source}: it is taken as a thin shell with water inside, which enters {doubts[0]}")
