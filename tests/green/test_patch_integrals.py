@@ -10,7 +10,7 @@ from bem.green import evaluate
 from bem.green.influence import Influence, reach_of, receiver_lengths
 from bem.green.lookup import wave_table
 from bem.mesh.patches.gauss_nodes import GaussNodes
-from bem.mesh.patches.of_shapes import of_revolution, straight, wetted_arcs
+from bem.mesh.patches.of_shapes import meridians, of_revolution, wetted_arcs
 from bem.mesh.patches.surface import Patches
 
 seeds = st.integers(0, 2**32 - 1)
@@ -54,7 +54,7 @@ def test_a_sphere_has_the_eigenvalues_of_its_harmonics():
 def test_a_closed_surface_subtends_half_of_space_from_every_node(seed):
     """However slim and sheared its patches, and however its nodes crowd."""
     random = np.random.default_rng(seed)
-    tube = of_revolution(straight(np.array([[[0, -1], [1, -1]], [[1, -1], [1, 1]], [[1, 1], [0, 1]]], dtype=float)))
+    tube = of_revolution(meridians(np.array([[[0, -1], [1, -1]], [[1, -1], [1, 1]], [[1, 1], [0, 1]]], dtype=float)))
     distortion = np.diag([1, 1, 10 ** random.uniform(-2, 1)]) @ (np.eye(3) + np.triu(random.uniform(-1, 1, (3, 3)), 1))
     nets = tube.nets @ distortion @ Rotation.random(random_state=random).as_matrix() + [0, 0, -40]
     slopes = np.array([[1, 1], [0, 1.5], [1.5, 0], [0, 0]])[random.integers(4, size=(len(tube), 2))]
@@ -64,7 +64,7 @@ def test_a_closed_surface_subtends_half_of_space_from_every_node(seed):
 
 
 def test_the_elliptic_jump_across_a_disc_gives_a_uniform_flow_through_it():
-    disc = Patches.of(of_revolution(straight(np.array([[[0.0, -60.0], [1.0, -60.0]]]))).nets, thin=True)
+    disc = Patches.of(of_revolution(meridians(np.array([[[0.0, -60.0], [1.0, -60.0]]]))).nets, thin=True)
     slopes = np.broadcast_to([[1.0, 1.0], [1.5, 0.0]], (4, 2, 2))
     nodes = GaussNodes(disc, np.full((4, 2), 9), slopes, np.ones(4))
     jump = 4 / np.pi * np.sqrt(1 - (nodes.centers[:, :2] ** 2).sum(axis=1))

@@ -44,8 +44,8 @@ def kept_outside(hull: Patches, points: Real) -> Real:
 
 def _near(points: Real, patches: Patches, reach: float) -> tuple[Integer, Integer]:
     """Pairs of a point and a patch, among which are all that are within `reach` m of each other."""
-    low = patches.nets.min(axis=(1, 2)) - reach
-    high = patches.nets.max(axis=(1, 2)) + reach
+    low = patches.boxes[0] - reach
+    high = patches.boxes[1] + reach
     found = KDTree(points).query_ball_point((low + high) / 2, np.linalg.norm(high - low, axis=1) / 2)
     patch = np.repeat(np.arange(len(patches)), [len(each) for each in found])
     point = np.concatenate(found).astype(int)
@@ -63,7 +63,5 @@ def _feet(points: Real, patches: Patches) -> tuple[Real, Real]:
         held = ((places == 0) & (slopes < 0)) | ((places == 1) & (slopes > 0))
         steps = np.linalg.pinv(tangents * ~held[:, None]) @ (points - feet)[..., None]
         places = (places + steps[..., 0]).clip(0, 1)
-    inside = places.clip(1e-9, 1 - 1e-9)  # a triangle's apex has no normal
-    feet, along_u, along_v = (each[:, 0, 0] for each in patches.at(inside[:, :1], inside[:, 1:]))
-    normals = np.cross(along_u, along_v)
-    return feet, normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    feet, normals = patches.with_normals(places[:, :1], places[:, 1:])
+    return feet[:, 0, 0], normals[:, 0, 0]

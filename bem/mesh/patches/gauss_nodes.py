@@ -11,7 +11,7 @@ from scipy.special import roots_jacobi
 
 from bem.arrays import Array, Boolean, Integer, Real
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.surface import Patches
+from bem.mesh.patches.surface import Patches, unit
 
 MOST_ORDER = 12
 _POINTED = 1e-6  # a side this much shorter than its patch is a triangle's apex
@@ -30,7 +30,8 @@ def _gauss(order: int, start: int, end: int) -> Real:
 
 def crowded(slopes: Real, t: Real) -> tuple[Real, Real]:
     """The cubic from 0 to 1 with these `slopes` (..., start or end), and its derivative, at `t` (..., point)."""
-    start, end = slopes[..., :1], slopes[..., 1:]
+    start = slopes[..., :1]
+    end = slopes[..., 1:]
     square = 3 - 2 * start - end
     cube = start + end - 2
     return t * (start + t * (square + t * cube)), start + t * (2 * square + 3 * t * cube)
@@ -130,8 +131,7 @@ class GaussNodes:
         vectors, moments = np.hsplit((of_u @ np.moveaxis(fine, 3, 0) @ of_v.mT)[:, used].T, 2)
         moments -= np.cross(points - self.patches.middles[self.patch], vectors)
         areas = np.linalg.norm(vectors, axis=1)
-        across = np.cross(side_u, side_v) * self.senses[self.patch, None]
-        perpendiculars = across / np.linalg.norm(across, axis=1, keepdims=True)
+        perpendiculars = unit(np.cross(side_u, side_v)) * self.senses[self.patch, None]
         lengths = np.linalg.norm([side_u, side_v], axis=2).T
         return _Cells(points, vectors / areas[:, None], moments / areas[:, None], perpendiculars, areas, lengths)
 

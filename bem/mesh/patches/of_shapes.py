@@ -3,22 +3,18 @@
 import numpy as np
 
 from bem.arrays import Real
-from bem.mesh.patches.fit.arcs import WIDEST_TURN, arc_through, distances_along, turning
+from bem.mesh.patches.fit.arcs import WIDEST_TURN, arc_through, between, distances_along, turning
 from bem.mesh.patches.surface import KNOTS, Patches
 
 _GENTLE = np.radians(6)  # smoothing corners that turn less changes added mass by under 5e-5
-_MANY_SIDES = 5
-
-
-def straight(sides: Real) -> Real:
-    """Curves (curve, knot, axis) along the lines `sides` (side, start or end, axis)."""
-    return sides[:, :1] + KNOTS[:, None] * (sides[:, 1:] - sides[:, :1])
+_MANY_SIDES = 5  # fewer are a shape's own corners, and not a curve's chords
+_SAMPLES_PER_SIDE = 8  # so that a curve follows the chords themselves, and keeps their volume
 
 
 def meridians(sides: Real) -> Real:
     """Curves (curve, knot, r or z) for a profile's `sides` in order. A run of many that turns gently is a curve."""
     if not len(sides):
-        return straight(sides)
+        return np.empty((0, len(KNOTS), 2))
     steps = np.diff(sides, axis=1)[:, 0] @ (1, 1j)
     breaks = (sides[1:, 0] != sides[:-1, 1]).any(axis=1) | (abs(np.angle(steps[1:] / steps[:-1])) > _GENTLE)
     return np.concatenate([_along(run) for run in np.split(sides, np.flatnonzero(breaks) + 1)])
@@ -26,10 +22,10 @@ def meridians(sides: Real) -> Real:
 
 def _along(run: Real) -> Real:
     if len(run) < _MANY_SIDES:
-        return straight(run)
+        return np.array([between(*side) for side in run])
     corners = np.vstack([run[:, 0], run[-1, 1]])
     lengths = distances_along(corners)
-    places = np.linspace(0, lengths[-1], 8 * len(run) + 1)
+    places = np.linspace(0, lengths[-1], _SAMPLES_PER_SIDE * len(run) + 1)
     arc, miss = arc_through(np.column_stack([np.interp(places, lengths, each) for each in corners.T]))
     # A smooth curve's chords stray from it by an eighth of their length times their turn.
     sagitta = lengths[-1] / len(run) * turning(arc) / len(run) / 8
@@ -55,7 +51,7 @@ def _in_four(quarter: Patches) -> Patches:
 
 def of_revolution(curves: Real) -> Patches:
     """The surface swept round the z axis by curves (curve, knot, r or z) that have the water on their right."""
-    r, z = curves[:, None, :, 0], curves[:, None, :, 1]
+    r, z = np.moveaxis(curves[:, None], 3, 0)
     sines = np.sin(np.pi / 2 * KNOTS)[:, None]
     return _in_four(Patches.of(np.stack(np.broadcast_arrays(r * sines[::-1], r * sines, z), axis=-1)))
 

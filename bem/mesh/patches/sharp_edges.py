@@ -7,13 +7,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from bem.arrays import Boolean, Integer, Real
-from bem.mesh.patches.surface import Patches, blending
+from bem.mesh.patches.surface import Patches, blending, unit
 
 SHARP = np.radians(35)  # a gentler turn makes the flow too weakly singular to grade toward
 _PROBES = np.array([0.27, 0.73])  # along each side; away from the middle and the quarters, where others often end
 _SEAM = 0.1  # the widest gap between neighbours, as a share of the patch's width or of its side
 _TOGETHER = 1e-4  # of a side's length: sides this close are on one line, as where a sheet meets a hull
-_PARALLEL = 0.9  # cosine
+_PARALLEL = 0.9  # the cosine between two sides that run together, and do not merely cross
+_HALF_SIDE = 0.6  # of a side's length: all of it is this near its middle knot, though that is not quite half way
+_BULGE = 0.02  # of a side's length: how far it may stray outside the box round its knots
+_STEPS = 5  # of Gauss and Newton's method, toward the nearest point of a side
 
 
 class _Places(NamedTuple):
@@ -25,14 +28,6 @@ class _Places(NamedTuple):
     normals: Real
 
 
-def _unit(vectors: Real) -> Real:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
-
-
-def _dot(first: Real, second: Real) -> Real:
-    return np.einsum("...x,...x->...", first, second)
-
-
 def _on_sides(patches: Patches, sides: Integer, along: Real) -> _Places:
     """`sides` count four to a patch, in the order of `Patches.sides`."""
     patch, axis, end = np.unravel_index(sides, (len(patches), 2, 2))
@@ -40,21 +35,21 @@ def _on_sides(patches: Patches, sides: Integer, along: Real) -> _Places:
     u = np.where(of_u, end, along)[:, None]
     v = np.where(of_u, along, end)[:, None]
     points, along_u, along_v = (each[:, 0, 0] for each in patches.select(patch).at(u, v))
-    tangents = _unit(np.where(of_u[:, None], along_v, along_u))
+    tangents = unit(np.where(of_u[:, None], along_v, along_u))
     across = np.where(of_u[:, None], along_u, along_v) * (1.0 - 2.0 * end[:, None])
-    inward = _unit(across - _dot(across, tangents)[:, None] * tangents)
-    return _Places(points, tangents, inward, _unit(np.cross(along_u, along_v)))
+    inward = unit(across - np.vecdot(across, tangents)[:, None] * tangents)
+    return _Places(points, tangents, inward, unit(np.cross(along_u, along_v)))
 
 
 def _nearest_on(curves: Real, points: Real) -> tuple[Real, Real, Real]:
     """For each curve (curve, knot, 3), the parameter that is closest to its point, the gap, and the unit tangent."""
     along = np.full(len(curves), 0.5)
-    for _ in range(5):
+    for _ in range(_STEPS):
         weights, slopes = blending(along)
         offsets = points - np.einsum("ck,ckx->cx", weights, curves)
         tangents = np.einsum("ck,ckx->cx", slopes, curves)
-        along = np.clip(along + _dot(offsets, tangents) / np.maximum(_dot(tangents, tangents), 1e-300), 0, 1)
-    return along, np.linalg.norm(offsets, axis=1), _unit(tangents)
+        along = np.clip(along + np.vecdot(offsets, tangents) / np.maximum(np.vecdot(tangents, tangents), 1e-300), 0, 1)
+    return along, np.linalg.norm(offsets, axis=1), unit(tangents)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,29 +74,32 @@ def sharp_edges(patches: Patches, depth: float) -> SharpEdges:
     sides = np.repeat(lines, len(_PROBES))
     probes = _on_sides(patches, sides, np.tile(_PROBES, len(lines)))
 
-    found = KDTree(probes.points).query_ball_point(curves[lines, curves.shape[1] // 2], 0.6 * lengths[lines])
+    found = KDTree(probes.points).query_ball_point(curves[lines, curves.shape[1] // 2], _HALF_SIDE * lengths[lines])
     probe = np.concatenate([*found, []]).astype(int)
     other = np.repeat(lines, [len(each) for each in found])
     allowed = _SEAM * np.minimum(widths, lengths)[sides]
-    boxes = curves.min(axis=1)[other], curves.max(axis=1)[other]
-    outside = np.maximum(boxes[0] - probes.points[probe], probes.points[probe] - boxes[1]).max(axis=1)
-    likely = (other // 4 != sides[probe] // 4) & (outside < allowed[probe] + 0.02 * lengths[other])
-    probe, other = probe[likely], other[likely]
+    below = curves.min(axis=1)[other] - probes.points[probe]
+    above = probes.points[probe] - curves.max(axis=1)[other]
+    outside = np.maximum(below, above).max(axis=1)
+    likely = (other // 4 != sides[probe] // 4) & (outside < allowed[probe] + _BULGE * lengths[other])
+    probe = probe[likely]
+    other = other[likely]
     along, gaps, tangents = _nearest_on(curves[other], probes.points[probe])
-    gaps[(gaps > allowed[probe]) | (abs(_dot(tangents, probes.tangents[probe])) < _PARALLEL)] = np.inf
+    gaps[(gaps > allowed[probe]) | (abs(np.vecdot(tangents, probes.tangents[probe])) < _PARALLEL)] = np.inf
     heights = probes.points[:, 2]
     mirrored = np.flatnonzero(np.minimum(-heights, heights + depth) < _TOGETHER * widths[sides])
     least = np.full(len(sides), np.inf)
     least[mirrored] = 0.0
     np.minimum.at(least, probe, gaps)
     meeting = gaps < least[probe] + _TOGETHER * lengths[sides[probe]]
-    probe, other = probe[meeting], other[meeting]
+    probe = probe[meeting]
+    other = other[meeting]
     beyond = _on_sides(patches, other, along[meeting]).inward
 
     probe = np.append(probe, mirrored)
     other = np.append(other, sides[mirrored])
     beyond = np.vstack([beyond, probes.inward[mirrored] * [1, 1, -1]])
-    turns = np.arctan2(_dot(beyond, probes.normals[probe]), _dot(beyond, probes.inward[probe])) % (2 * np.pi)
+    turns = np.arctan2(np.vecdot(beyond, probes.normals[probe]), np.vecdot(beyond, probes.inward[probe])) % (2 * np.pi)
 
     # The angle of the water before the patch, and behind it. Alone, a sheet's side is free, and a hull's is at a leak.
     thin = patches.thin[sides // 4]

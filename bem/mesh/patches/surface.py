@@ -13,10 +13,16 @@ from bem.mesh.panels import Mesh
 
 DEGREE = 6  # of a patch's shape each way. It follows a quarter of a circle to a millionth of the radius
 _WAVE_REACH = 0.25  # of a patch's length
+_OFF_SIDES = 1e-6  # in u or v, since a triangle's apex has no normal
 KNOTS = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
 """The values of a parameter, from 0 to 1, at which a shape is stored: Chebyshev's points."""
 TO_POWERS = np.linalg.inv(polynomial.polyvander(2 * KNOTS - 1, DEGREE))
 """(power, knot): from values at the knots to the coefficients of the powers of 2u - 1."""
+
+
+def unit(vectors: Real) -> Real:
+    """Vectors (..., 3) of length one, or zero."""
+    return vectors / np.maximum(np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True)), 1e-300)
 
 
 def blending(u: ArrayLike) -> tuple[Real, Real]:
@@ -73,6 +79,11 @@ class Patches:
 
         return origins + blended(along_u, along_v), blended(slope_u, along_v), blended(along_u, slope_v)
 
+    def with_normals(self, u: Real, v: Real) -> tuple[Real, Real]:
+        """Points and unit normals (patch, u, v, 3) on a grid, which is kept just off the sides."""
+        points, along_u, along_v = self.at(u.clip(_OFF_SIDES, 1 - _OFF_SIDES), v.clip(_OFF_SIDES, 1 - _OFF_SIDES))
+        return points, unit(np.cross(along_u, along_v))
+
     def within(self, bounds: ArrayLike) -> "Patches":
         """The part of each patch between `bounds` (patch, u or v, low or high)."""
         low, high = np.moveaxis(np.broadcast_to(bounds, (len(self), 2, 2)), 2, 0)[..., None]
@@ -90,7 +101,18 @@ class Patches:
         lines = (np.linalg.norm(np.diff(self.nets, axis=axis), axis=3).sum(axis=axis) for axis in (1, 2))
         return np.column_stack([each.max(axis=1) for each in lines])
 
-    @property
+    @cached_property
+    def areas(self) -> Real:
+        """Roughly, in m²."""
+        _, along_u, along_v = self.at([0.5], [0.5])
+        return np.linalg.norm(np.cross(along_u, along_v), axis=-1).ravel()
+
+    @cached_property
+    def boxes(self) -> Real:
+        """(low or high, patch, 3): the corners of the box round each net."""
+        return np.stack([self.nets.min(axis=(1, 2)), self.nets.max(axis=(1, 2))])
+
+    @cached_property
     def extent(self) -> float:
         """The longest side of the box that holds them all."""
         return float(np.ptp(self.nets.reshape(-1, 3), axis=0).max())
@@ -120,7 +142,8 @@ class Patches:
 
     def rotated(self, angle: float) -> "Patches":
         """Turned anticlockwise about the z axis by `angle`, in radians."""
-        cos, sin = np.cos(angle), np.sin(angle)
+        cos = np.cos(angle)
+        sin = np.sin(angle)
         return Patches(self.nets @ np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]), self.thin)
 
     def flipped(self) -> "Patches":

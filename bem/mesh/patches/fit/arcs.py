@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Real
-from bem.mesh.patches.surface import DEGREE, KNOTS, Patches, blending
+from bem.mesh.patches.surface import DEGREE, KNOTS, Patches, blending, unit
 
 WIDEST_TURN = np.radians(100)  # of one arc. Its degree follows a quarter of a circle, but not a half
 ALONG = np.linspace(0, 1, 33)
@@ -13,11 +13,6 @@ SAMPLING = blending(ALONG)[0]
 FADING = KNOTS * (3 * KNOTS - 2)
 """From 0 to 1, with a mean of 0: an end or a side that is moved so leaves the area or the volume as it was."""
 END_SLOPES = blending([0.0, 1.0])[1]
-
-
-def unit(vectors: Real) -> Real:
-    """Vectors (..., 3) of length one, or zero."""
-    return vectors / np.maximum(np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True)), 1e-300)
 
 
 def between(start: Real, end: Real, along: Real = KNOTS) -> Real:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from bem.arrays import Integer, Real
-from bem.mesh.patches.fit.arcs import unit
 from bem.mesh.patches.fit.charts import APEX_SLOPE, MeshChart, Smoothing
 from bem.mesh.patches.fit.cutting_planes import halving_the_turn, simplest
+from bem.mesh.patches.surface import unit
 
 _STEEPEST = 0.53  # the cosine between a chart's normals and its axis. An eighth of a sphere has 0.577
 _FLATS_PER_DEGREE = 4  # with fewer facets, a surface of degree 3 or 4 would follow each one

@@ -8,10 +8,10 @@ import numpy as np
 from bem.arrays import Boolean, Integer, Real
 from bem.mesh.clip import vector_areas
 from bem.mesh.moments import surface_quadrature
-from bem.mesh.patches.fit.arcs import unit
 from bem.mesh.patches.fit.creases import Joints
 from bem.mesh.patches.fit.level_sets import LevelSet
 from bem.mesh.patches.fit.probes import spread
+from bem.mesh.patches.surface import unit
 from bem.mesh.repair.edges import groups
 
 _SAMPLED = 400  # panels of a larger piece stand for it in a fit

@@ -8,8 +8,8 @@ import numpy as np
 from bem.arrays import Array, Boolean, Integer, Real
 from bem.mesh.moments import surface_quadrature
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.fit.arcs import unit
 from bem.mesh.patches.fit.sheet_roots import Roots
+from bem.mesh.patches.surface import unit
 from bem.mesh.repair.edges import Edges, groups
 
 SOLID, SHEET, RIBBON = range(3)

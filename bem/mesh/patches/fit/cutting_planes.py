@@ -3,9 +3,9 @@
 import numpy as np
 
 from bem.arrays import Real
-from bem.mesh.patches.fit.arcs import unit
 from bem.mesh.patches.fit.charts import MeshChart
 from bem.mesh.patches.fit.level_sets import quadric_misses
+from bem.mesh.patches.surface import unit
 
 _ASKEW, _LONG = 0.95, 3  # a piece is askew beyond this cosine from x and y, and long at so many times its breadth
 _IN_PLANE = 1e-5  # of the extent: edges this near a plane are a row in it

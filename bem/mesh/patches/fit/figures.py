@@ -8,8 +8,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from bem.arrays import Array, Complex, Integer, Real
-from bem.mesh.patches.fit.arcs import END_SLOPES, SAMPLING, WIDEST_TURN, arc_through, parted, turning, unit, with_ends
-from bem.mesh.patches.surface import blending
+from bem.mesh.patches.fit.arcs import END_SLOPES, SAMPLING, WIDEST_TURN, arc_through, parted, turning, with_ends
+from bem.mesh.patches.surface import blending, unit
 from bem.mesh.plane import as_points
 from bem.mesh.repair.edges import groups
 

@@ -7,9 +7,9 @@ from bem.mesh.hydrostatics import waterline
 from bem.mesh.inside import depths_within, heights_over
 from bem.mesh.moments import Moments, moments_within, solid
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.fit.arcs import unit, waterline_arcs
+from bem.mesh.patches.fit.arcs import waterline_arcs
 from bem.mesh.patches.fit.probes import PanelSearch, spread
-from bem.mesh.patches.surface import KNOTS, Patches, blending
+from bem.mesh.patches.surface import KNOTS, Patches, blending, unit
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 PLACES = (1 + _NODES) / 2

@@ -7,20 +7,11 @@ import numpy as np
 
 from bem.arrays import Integer, Real
 from bem.mesh.panels import Mesh
-from bem.mesh.patches.fit.arcs import (
-    ALONG,
-    WIDEST_TURN,
-    arc_through,
-    between,
-    distances_along,
-    turning,
-    unit,
-    with_ends,
-)
+from bem.mesh.patches.fit.arcs import ALONG, WIDEST_TURN, arc_through, between, distances_along, turning, with_ends
 from bem.mesh.patches.fit.chains import Bounds, chains_of
 from bem.mesh.patches.fit.charts import MeshChart
 from bem.mesh.patches.fit.creases import RIBBON, SHARPEST
-from bem.mesh.patches.surface import KNOTS
+from bem.mesh.patches.surface import KNOTS, unit
 from bem.mesh.repair.edges import groups, welded
 
 _DAMPING = 0.03  # keeps a point from sliding far, to where two surfaces that nearly touch happen to cross
