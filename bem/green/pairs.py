@@ -6,20 +6,9 @@ import numpy as np
 
 from bem.arrays import Real
 from bem.green.compiling import inlined, inner_kernel
-from bem.green.lookup import (
-    APART,
-    CELLS,
-    DEPTH,
-    FLOOR,
-    IMAGE_SIGN,
-    RADIAL,
-    SUMMED,
-    THIN,
-    WAVE_LAST,
-    WAVE_RATE,
-    WaveTable,
-)
-from bem.green.simd import LANES, copysign, floor, gather, larger, load, octave, smaller, spread, sqrt, store
+from bem.green.cubics import bicubic_bends, locate, looked_up, on_bicubic, with_bend
+from bem.green.lookup import APART, DEPTH, FLOOR, IMAGE_SIGN, RADIAL, SUMMED, THIN, WAVE_LAST, WAVE_RATE, WaveTable
+from bem.green.simd import LANES, copysign, floor, larger, load, smaller, spread, sqrt, store
 
 # The rows of a packed set of points. Each point is also a source: a monopole plus a dipole. One on a thin wall receives
 # not the potential but its derivative along RECEIVER times its dipole.
@@ -39,7 +28,9 @@ def pack(points: Real, cores: Real | float = 0.0, dipoles: Real | None = None, a
     for close panels, where a correction replaces it. `areas` are those of panels on the surface, which are monopoles.
     """
     packed = np.zeros((FIELDS, LANES * (len(points) // LANES + 2)), dtype=np.float32)
-    packed[:3, : len(points)], packed[CORE], packed[MONOPOLE, : len(points)] = points.T, 1.0, areas
+    packed[:3, : len(points)] = points.T
+    packed[CORE] = 1.0
+    packed[MONOPOLE, : len(points)] = areas
     packed[CORE, : len(points)] = cores
     if dipoles is not None:
         packed[DIPOLE : DIPOLE + 3, : len(points)] = dipoles.T
@@ -52,42 +43,6 @@ def tuned(packed: Real, table: WaveTable) -> Real:
     result[MONOPOLE] *= table.nu if np.isfinite(table.nu) else 0.0
     result[PROFILE], result[SLOPE] = table.profile(packed[Z])
     return result
-
-
-@inlined
-def _locate(x: Any, settings: Real, axis: int) -> tuple[Any, Any, Any]:
-    """The cell that holds `x`, the fraction of the way across it, and that fraction's derivative."""
-    shifted = x * settings[axis] + 1
-    doublings, inverse = octave(shifted)
-    along = (shifted * inverse - 1) * settings[CELLS]
-    step = floor(along)
-    cell = smaller(larger(doublings * settings[CELLS] + step, settings[axis + 1]), settings[axis + 2])
-    return cell - settings[axis + 1], along - step, inverse * (settings[axis] * settings[CELLS])
-
-
-@inlined
-def _cubic(a: Any, b: Any, c: Any, d: Any, t: Any) -> tuple[Any, Any]:
-    """a + bt + ct² + dt³ and its derivative."""
-    quadratic = d * t + c
-    linear = quadratic * t + b
-    return linear * t + a, (d * t + quadratic) * t + linear
-
-
-@inlined
-def _looked_up(table: Real, cell: Any, width: int, column: int, t: Any) -> tuple[Any, Any]:
-    a, b, c, d = gather(table, cell, width, column)
-    return _cubic(a, b, c, d, t)
-
-
-@inlined
-def _patch(patches: Real, cell: Any, t: Any, u: Any) -> tuple[Any, Any, Any]:
-    """A bicubic patch and its derivatives in t and u."""
-    a, a_t = _looked_up(patches, cell, 16, 0, t)
-    b, b_t = _looked_up(patches, cell, 16, 4, t)
-    c, c_t = _looked_up(patches, cell, 16, 8, t)
-    d, d_t = _looked_up(patches, cell, 16, 12, t)
-    value, slope = _cubic(a, b, c, d, u)
-    return value, ((d_t * u + c_t) * u + b_t) * u + a_t, slope
 
 
 @inlined
@@ -105,25 +60,6 @@ def reverse_row(table: tuple[Real, Real, Real]) -> int:
 
 
 @inlined
-def _bent(table: Real, cell: Any, width: int, column: int, t: Any) -> tuple[Any, Any, Any]:
-    """A cubic from a table, and its first two derivatives."""
-    a, b, c, d = gather(table, cell, width, column)
-    value, slope = _cubic(a, b, c, d, t)
-    return value, slope, 6 * d * t + 2 * c
-
-
-@inlined
-def _patch_bends(patches: Real, cell: Any, t: Any, u: Any) -> tuple[Any, Any, Any, Any]:
-    """A bicubic patch's derivatives in t, in t twice, in t and u, and in u twice."""
-    _, a_t, a_tt = _bent(patches, cell, 16, 0, t)
-    _, b_t, b_tt = _bent(patches, cell, 16, 4, t)
-    c, c_t, c_tt = _bent(patches, cell, 16, 8, t)
-    d, d_t, d_tt = _bent(patches, cell, 16, 12, t)
-    slope, twist = _cubic(a_t, b_t, c_t, d_t, u)
-    return slope, _cubic(a_tt, b_tt, c_tt, d_tt, u)[0], twist, 6 * d * u + 2 * c
-
-
-@inlined
 def _dipoles(squared: Any, height: Any, core: Any, level: tuple[Any, Any, Any], upward: tuple[Any, Any]) -> Any:
     """1/r between two dipoles: their level parts' product and each one's with the offset, and their upward parts."""
     inverse, inverse3 = _source(squared, height, core)
@@ -137,7 +73,9 @@ def _receive_velocities(
 ) -> None:
     """Turn the potentials of `evaluate_run` into normal velocities, wherever they are received on a thin wall."""
     patches, wave, settings = table
-    stride, width, depth = many.shape[1], out.shape[1], settings[DEPTH]
+    stride = many.shape[1]
+    width = out.shape[1]
+    depth = settings[DEPTH]
     summed_cells = settings[SUMMED + 2] - settings[SUMMED + 1] + 1
     row_cells = summed_cells + settings[APART + 2] - settings[APART + 1] + 1
     for at in range(0, count, LANES):
@@ -156,27 +94,31 @@ def _receive_velocities(
             one[DIPOLE, i] * dx + one[DIPOLE + 1, i] * dy,
             x * dx + y * dy,
         )
-        mine, theirs = spread(one[DIPOLE + 2, i]), load(many, (DIPOLE + 2) * stride + j)
+        mine = spread(one[DIPOLE + 2, i])
+        theirs = load(many, (DIPOLE + 2) * stride + j)
         both = _dipoles(squared, above, core, level, (mine, theirs))
         both = both + settings[IMAGE_SIGN] * _dipoles(squared, summed, core, level, (0 - mine, theirs))
 
         # The derivatives of the tables in R, in R twice, in R and z, in R and ζ, and in z and ζ.
-        cell, t, t_rate = _locate(radius, settings, RADIAL)
+        cell, t, t_rate = locate(radius, settings, RADIAL)
         row = cell * row_cells
-        cell, u, u_rate = _locate(summed, settings, SUMMED)
-        radial, bend, twist, vertical = _patch_bends(patches, row + cell, t, u)
+        cell, u, u_rate = locate(summed, settings, SUMMED)
+        radial, bend, twist, vertical = bicubic_bends(patches, row + cell, t, u)
         of_mine = of_theirs = 0 - twist * u_rate
         vertical = vertical * u_rate * u_rate
         if depth > 0:
             both = both + _dipoles(squared, summed - 2 * depth, core, level, (0 - mine, theirs))
             along = copysign(above, 1) * settings[APART]
             cell = smaller(larger(floor(along), settings[APART + 1]), settings[APART + 2])
-            more = _patch_bends(patches, row + cell + (summed_cells - settings[APART + 1]), t, along - cell)
+            more = bicubic_bends(patches, row + cell + (summed_cells - settings[APART + 1]), t, along - cell)
             twist = more[2] * copysign(settings[APART], above)
-            radial, bend = radial + more[0], bend + more[1]
-            of_mine, of_theirs = of_mine + twist, of_theirs - twist
+            radial = radial + more[0]
+            bend = bend + more[1]
+            of_mine = of_mine + twist
+            of_theirs = of_theirs - twist
             vertical = vertical - more[3] * (settings[APART] * settings[APART])
-        outward, inward = level[1] / radius, level[2] / radius
+        outward = level[1] / radius
+        inward = level[2] / radius
         across = (level[0] - outward * inward) / radius
         both = both + mine * theirs * vertical + (outward * theirs * of_theirs - inward * mine * of_mine) * t_rate
         both = both - (bend * t_rate * outward * inward + radial * across) * t_rate
@@ -184,14 +126,17 @@ def _receive_velocities(
         rate = settings[WAVE_RATE]
         cell = smaller(floor(radius * rate), settings[WAVE_LAST])
         t = smaller(radius * rate - cell, 1)
-        profile, lift = load(many, PROFILE * stride + j), theirs * load(many, SLOPE * stride + j)
+        profile = load(many, PROFILE * stride + j)
+        lift = theirs * load(many, SLOPE * stride + j)
         of_value = lift * mine * one[SLOPE, i]
         of_slope = (outward * lift - across * profile) * one[PROFILE, i] - inward * profile * mine * one[SLOPE, i]
         of_bend = outward * inward * profile * one[PROFILE, i]
-        mine, theirs = spread(one[RECEIVER, i]), load(many, RECEIVER * stride + j)
-        my_plain, their_plain = larger(1 - mine * _HUGE, 0), larger(1 - theirs * _HUGE, 0)
+        mine = spread(one[RECEIVER, i])
+        theirs = load(many, RECEIVER * stride + j)
+        my_plain = larger(1 - mine * _HUGE, 0)
+        their_plain = larger(1 - theirs * _HUGE, 0)
         for part in range(2):
-            value, slope, bend = _bent(wave, cell, 8, 4 * part, t)
+            value, slope, bend = with_bend(wave, cell, 8, 4 * part, t)
             second = of_value * value + (of_slope * slope - of_bend * bend * rate) * rate + both * (1 - part)
             green = load(out, (GREEN + part) * width + at)
             forward = load(out, (FORWARD + part) * width + at)
@@ -214,7 +159,10 @@ def evaluate_run(
     (BACKWARD): a single look-up serves both directions. With thin walls G too has two: see `reverse_row`.
     """
     patches, wave, settings = table
-    stride, width, depth, sign = many.shape[1], out.shape[1], settings[DEPTH], settings[IMAGE_SIGN]
+    stride = many.shape[1]
+    width = out.shape[1]
+    depth = settings[DEPTH]
+    sign = settings[IMAGE_SIGN]
     summed_cells = settings[SUMMED + 2] - settings[SUMMED + 1] + 1
     row_cells = summed_cells + settings[APART + 2] - settings[APART + 1] + 1
     for at in range(0, count, LANES):
@@ -228,10 +176,10 @@ def evaluate_run(
         core = larger(load(many, CORE * stride + j) * one[CORE, i], 1e-24)
 
         # `radial` is ∂G/∂R and `spreading` is -(∂G/∂R)/R; `even` and `odd` are ∂G/∂(z + ζ) and ∂G/∂(z - ζ).
-        cell, t, t_rate = _locate(radius, settings, RADIAL)
+        cell, t, t_rate = locate(radius, settings, RADIAL)
         row = cell * row_cells
-        cell, u, u_rate = _locate(larger(summed, 0), settings, SUMMED)
-        green, radial, slope = _patch(patches, row + cell, t, u)
+        cell, u, u_rate = locate(larger(summed, 0), settings, SUMMED)
+        green, radial, slope = on_bicubic(patches, row + cell, t, u)
         direct, direct3 = _source(squared, above, core)
         image, image3 = _source(squared, summed, core)
         green = green + direct + sign * image
@@ -241,7 +189,8 @@ def evaluate_run(
         if depth > 0:
             along = copysign(above, 1) * settings[APART]
             cell = smaller(larger(floor(along), settings[APART + 1]), settings[APART + 2])
-            value, value_t, slope = _patch(patches, row + cell + (summed_cells - settings[APART + 1]), t, along - cell)
+            place = row + cell + (summed_cells - settings[APART + 1])
+            value, value_t, slope = on_bicubic(patches, place, t, along - cell)
             below = 2 * depth - summed
             image, image3 = _source(squared, below, core)
             green = green + value + image
@@ -253,8 +202,8 @@ def evaluate_run(
         along = radius * settings[WAVE_RATE]
         cell = smaller(floor(along), settings[WAVE_LAST])
         t = smaller(along - cell, 1)
-        real, real_t = _looked_up(wave, cell, 8, 0, t)
-        imaginary, imaginary_t = _looked_up(wave, cell, 8, 4, t)
+        real, real_t = looked_up(wave, cell, 8, 0, t)
+        imaginary, imaginary_t = looked_up(wave, cell, 8, 4, t)
         profile = load(many, PROFILE * stride + j)
         amplitude = profile * one[PROFILE, i]
         per_radius = 1 / larger(radius, 1e-15)
@@ -267,13 +216,15 @@ def evaluate_run(
         store(out, (GREEN + 1) * width + at, green_im)
 
         level = 0 - load(many, DIPOLE * stride + j) * dx - load(many, (DIPOLE + 1) * stride + j) * dy
-        upward, monopole = load(many, (DIPOLE + 2) * stride + j), load(many, MONOPOLE * stride + j)
+        upward = load(many, (DIPOLE + 2) * stride + j)
+        monopole = load(many, MONOPOLE * stride + j)
         lift = upward * load(many, SLOPE * stride + j) * one[PROFILE, i]
         store(out, FORWARD * width + at, level * outward + upward * (even - odd) + lift * real + monopole * green)
         store(out, (FORWARD + 1) * width + at, level * outward_im + lift * imaginary + monopole * green_im)
 
         level = one[DIPOLE, i] * dx + one[DIPOLE + 1, i] * dy
-        upward, monopole = spread(one[DIPOLE + 2, i]), spread(one[MONOPOLE, i])
+        upward = spread(one[DIPOLE + 2, i])
+        monopole = spread(one[MONOPOLE, i])
         lift = upward * profile * one[SLOPE, i]
         store(out, BACKWARD * width + at, level * outward + upward * (even + odd) + lift * real + monopole * green)
         store(out, (BACKWARD + 1) * width + at, level * outward_im + lift * imaginary + monopole * green_im)

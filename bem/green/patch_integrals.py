@@ -161,7 +161,8 @@ def _add_own(
     patch: Patch, node: int, gauss: Real, room: tuple[Real, Real], targets: Real, chosen: Integer, sums: Real
 ) -> None:
     """Integrate over the patch for one target, which is its own `node`: a cell centred on that, and then the rest."""
-    nodes, orders = patch[2], patch[3]
+    nodes = patch[2]
+    orders = patch[3]
     u, v = nodes[0, node // orders[1]], nodes[1, node % orders[1]]
     cell = np.array([max(2 * u - 1, 0.0), min(2 * u, 1.0), max(2 * v - 1, 0.0), min(2 * v, 1.0)])
     count, missed = round_node(patch, cell, gauss, room[0])

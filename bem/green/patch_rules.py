@@ -66,7 +66,8 @@ def place(patch: Patch, count: int, rule: Real) -> None:
             rule[_ALONG_V + axis, at] *= v_rate
         squared = 0.0
         for axis in range(3):
-            one, other = (axis + 1) % 3, (axis + 2) % 3
+            one = (axis + 1) % 3
+            other = (axis + 2) % 3
             across = rule[_ALONG_U + one, at] * rule[_ALONG_V + other, at]
             across -= rule[_ALONG_U + other, at] * rule[_ALONG_V + one, at]
             rule[VECTOR_AREA + axis, at] = across * sense * rule[WEIGHT, at]
@@ -78,7 +79,8 @@ def place(patch: Patch, count: int, rule: Real) -> None:
 @inner_kernel
 def fill_basis(patch: Patch, rule: Real, factors: Real, basis: Real) -> None:
     """Each node's polynomial at the rule's points, in `basis` (node, point). `factors` is room for two directions."""
-    nodes, orders = patch[2], patch[3]
+    nodes = patch[2]
+    orders = patch[3]
     count = np.uint64(basis.shape[1])
     for axis in range(2):
         places = rule[U + axis]
