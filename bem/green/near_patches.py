@@ -14,12 +14,12 @@ from bem.green.lookup import WaveTable
 from bem.green.neighbours import neighbours
 from bem.green.patch_integrals import TERMS, correct_patches, sum_terms
 from bem.green.products import entries_of
-from bem.mesh.patches.gauss_nodes import MOST_ORDER, GaussNodes
+from bem.mesh.patches.gauss_nodes import MOST_NODES, GaussNodes
 from bem.mesh.patches.surface import TO_POWERS
 
 # By order: the half-lengths of a patch within which its own Gauss rule is not trusted. Beyond them that rule's error
 # falls with the order faster than the potential's does, so the change from one order to the next shows both.
-_REACH = np.array([0.0, 12.0, 5.5, 3.6, *[3.0] * (MOST_ORDER - 3)])
+_REACH = np.array([0.0, 12.0, 5.5, 3.6, *[3.0] * (MOST_NODES - 3)])
 _MORE_POINTS, _FEWEST_POINTS = 2, 5  # each way in a cell: beyond the patch's order, and in all
 _THIN_POINTS = 1  # more again with thin walls, whose large integrals over neighbouring patches nearly cancel
 
@@ -27,7 +27,7 @@ _THIN_POINTS = 1  # more again with thin walls, whose large integrals over neigh
 @cache
 def _gauss_rules() -> Real:
     """(order, node or weight, point), from 0 to 1."""
-    most = MOST_ORDER + _MORE_POINTS + _THIN_POINTS
+    most = MOST_NODES + _MORE_POINTS + _THIN_POINTS
     rules = np.zeros((most + 1, 2, most))
     for order in range(1, most + 1):
         nodes, weights = np.polynomial.legendre.leggauss(order)
@@ -65,7 +65,8 @@ class NearPatches:
     @cached_property
     def _shapes(self) -> tuple[Array, ...]:
         """The patches as `patch_rules` has them, each field for them all."""
-        nodes, nets = self.nodes, self.nodes.patches.nets
+        nodes = self.nodes
+        nets = nodes.patches.nets
         lengths = nodes.patches.lengths.max(axis=1)
         shapes = TO_POWERS @ np.moveaxis(nets - nets[:, :1, :1], 3, 1) @ TO_POWERS.T
         shapes = shapes.reshape(len(nets), 3, patch_rules.POWERS, patch_rules.POWERS)
@@ -89,12 +90,12 @@ class NearPatches:
     @cached_property
     def _balls(self) -> Real:
         """The patches' middles, packed with the radii inside which a point needs corrections."""
-        nodes, patches = self.nodes, self.nodes.patches
+        nodes = self.nodes
+        patches = nodes.patches
         halves = patches.lengths / 2 * np.maximum(nodes.slopes.max(axis=2), 1)
         radii = np.linalg.norm(patches.nets - patches.middles[:, None, None], axis=3).max(axis=(1, 2))
-        cores = np.sqrt(
-            np.maximum.reduceat(nodes.radii, nodes.first[:-1]) * self.packed[0][pairs.CORE, : len(self.points)].max()
-        )
+        widest_core = self.packed[0][pairs.CORE, : len(self.points)].max()
+        cores = np.sqrt(widest_core * np.maximum.reduceat(nodes.radii, nodes.first[:-1]))
         reach = np.maximum((_REACH[nodes.orders] * halves).max(axis=1), radii + 1.01 * cores)
         return pairs.pack(patches.middles, reach)
 
@@ -130,8 +131,8 @@ class NearPatches:
         return _Sparse(entries[first_pair].astype(np.int32), *out, lengths.astype(np.float32))
 
     def _seen_from(self, images: Real, patches: Integer) -> Real:
-        nets = self.nodes.patches.nets
-        beyond = np.maximum(nets.min(axis=(1, 2))[patches] - images, images - nets.max(axis=(1, 2))[patches])
+        low, high = self.nodes.patches.boxes[:, patches]
+        beyond = np.maximum(low - images, images - high)
         gaps = np.linalg.norm(np.maximum(beyond, 0), axis=1)
         return np.maximum(gaps, self.nodes.spacings.max(axis=1)[patches] / 2)
 

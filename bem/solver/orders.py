@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from math import inf
 from typing import Any
 
 import xarray as xr
@@ -54,6 +53,8 @@ class Orders:
         def left_since(earlier: int) -> float:
             return _SAFETY / ((step / earlier) ** CONVERGENCE - 1)
 
+        if step == 2:  # the step below is the panels, which may well be the better of the two
+            return {1: SAMPLED_SHARE}
         last = {step - 1: max(left_since(step - 1), _LEAST_SHARE)}
         # An odd order and the next may err alike, as they do on thin walls. The order before them is not deceived.
         return {step - 2: left_since(step - 2)} | last if step > LEAST_ORDER else last
@@ -73,10 +74,12 @@ class Orders:
         if step > self.highest:
             return False
         model = self.model(step)
-        size = _size(model)
-        large = self.base.scene.patched is not None and self.base.scene.patched.large
-        most = _CHEAP if not needed else inf if self.insist else _AFFORDABLE_IF_LARGE if large else _AFFORDABLE
-        return (size <= most or (needed and size <= _OVER_PANELS * self._panels_size)) and _fits(model)
+        return (self._affords(_size(model)) if needed else _size(model) <= _CHEAP) and _fits(model)
+
+    def _affords(self, size: float) -> bool:
+        patched = self.base.scene.patched
+        most = _AFFORDABLE_IF_LARGE if patched and patched.large else _AFFORDABLE
+        return self.insist or size <= most or size <= _OVER_PANELS * self._panels_size
 
     def described(self, step: int) -> dict[str, Any]:
         return {"order": step, "nodes": self.base.scene.nodes_at(step)}
@@ -92,7 +95,8 @@ def at_first_order(model: PanelModel, accuracy: Accuracy) -> PanelModel:
     """The model at the order to begin with: 1, which keeps its panels, if no other can be afforded."""
     first = next(order for least, order in _FIRST_ORDERS if accuracy.tolerance >= least)
     for order in range(max(first, LEAST_ORDER + 1), LEAST_ORDER - 1, -1):
-        if Orders(raised := replace(model, order=order), accuracy.insisted).allows(order, needed=order <= first):
+        raised = replace(model, order=order)
+        if Orders(raised, accuracy.insisted).allows(order, needed=order <= first):
             return raised
     return model
 

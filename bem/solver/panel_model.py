@@ -78,7 +78,8 @@ class PanelModel:
 
     @cached_property
     def _probe(self) -> Probe:
-        hull, points = self.equations.scene.hull, self._field.positions
+        hull = self.equations.scene.hull
+        points = self._field.positions
         return Probe(self.equations, points if isinstance(hull, Mesh) else kept_outside(hull.patches, points))
 
     def incident(self, omega: float, points: Real, normals: Real | None = None) -> Complex:
@@ -91,7 +92,8 @@ class PanelModel:
 
     def backgrounds(self, omega: float) -> Complex:
         """(panel of the equations, direction): the undisturbed waves, as `System.solve` takes them."""
-        centers, receivers = self.equations.mesh.centers, self.equations.receivers
+        centers = self.equations.mesh.centers
+        receivers = self.equations.receivers
         waves = self.incident(omega, centers)
         if (thin := receivers.any(axis=1)).any():
             waves[thin] = self.incident(omega, centers[thin], receivers[thin])
@@ -100,7 +102,8 @@ class PanelModel:
     def integrals(self, omega: float, solution: Potentials) -> Integrals:
         """The integrals over hulls and chambers, for every problem of `solution`."""
         scene = self.equations.scene
-        hull, dofs = scene.hull, scene.modes.shape[1]
+        hull = scene.hull
+        dofs = scene.modes.shape[1]
         # The undisturbed waves press alike on both sides of a thin wall.
         exposed = hull.areas * (receiver_lengths(hull) == 0)
         weighted = hull.areas[:, None] * solution.hull
@@ -132,7 +135,8 @@ class PanelModel:
 
     def _reactions(self, columns: Columns, solution: Potentials, integrals: Integrals) -> Complex:
         """(direction, dof and chamber): Haskind's integral over the hull and the chambers' surfaces."""
-        hull, omega = self.equations.scene.hull, columns.omega
+        hull = self.equations.scene.hull
+        omega = columns.omega
         radiated = solution.hull[:, : columns.waves.start]
         reactions = (hull.areas[:, None] * self.incident(omega, hull.centers, hull.normals)).T @ radiated
         reactions[:, columns.dofs] -= integrals.incident_loads.T

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from bem.case.tables.shapes import Box, Cylinder, HorizontalCylinder, Revolved, Sphere, Tube
 from bem.mesh.grading import Resolution
-from bem.mesh.patches.gauss_nodes import GaussNodes
+from bem.mesh.patches.gauss_nodes import MOST_ORDER, GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.sharp_edges import sharp_edges
 from bem.mesh.patches.surface import Patches
@@ -70,6 +70,23 @@ def test_patches_shrink_toward_a_narrow_gap_and_toward_short_waves():
     cylinder = Cylinder(radius=5, draft=4)
     assert finest(nodes_of(cylinder, depth=4.005)) < finest(nodes_of(cylinder, depth=12)) / 4
     assert nodes_of(cylinder, wavelength=3.0, order=3).limiting_size <= 3.0 / 6
+
+
+def test_a_small_well_in_a_barge_is_graded_by_its_own_size_if_it_is_a_chamber():
+    hull = Box(length=40, width=30, draft=3, moonpools=[{"length": 1, "width": 1}]).patches(0.0, np.inf)
+    water = Patches.from_corners([[-0.5, -0.5, 0], [0.5, -0.5, 0], [0.5, 0.5, 0], [-0.5, 0.5, 0]])
+
+    def longest_at_lip(pools):
+        patches = graded([hull], pools, np.inf, Resolution())[0][0].patches
+        return patches.lengths[(abs(patches.nets - [0, 0, -3]).max(axis=3) < 0.51).any(axis=(1, 2))].max()
+
+    assert longest_at_lip([water]) < longest_at_lip([]) / 2
+
+
+def test_every_patch_gains_nodes_up_to_the_highest_order():
+    tube = Tube(inner_radius=2, outer_radius=2, draft=3)
+    below, highest = (nodes_of(tube, wavelength=8.0, order=order) for order in (MOST_ORDER - 1, MOST_ORDER))
+    assert (highest.orders == below.orders + 1).all()
 
 
 def test_the_two_faces_of_a_thin_wall_get_nodes_opposite_one_another():

@@ -61,7 +61,9 @@ def test_the_lid_removes_an_irregular_frequency():
         database = solved(12.0, [omega], body=[cylinder(radius, draft)], mesh={"lid": lid, "order": 4})
         return abs(own_terms(database, "Heave")[0][0] / exact - 1)
 
-    assert error(True) < 3e-4 < error(False) / 3
+    with pytest.warns(bem.AccuracyWarning, match="above the tolerance"):
+        without = error(False)
+    assert error(True) < 3e-4 < without / 3
 
 
 def test_no_error_of_the_tables_is_left_on_a_sharp_resonance():
@@ -140,3 +142,23 @@ def test_capytaine_refuses_what_it_cannot_do():
         solved(12.0, [1.0], body=[cylinder(5, 4)], mesh={"order": 3}, backend="capytaine")
     with pytest.raises(bem.InputError, match="no thin walls"):
         solved(12.0, [1.0], body=[FINNED], backend="capytaine")
+
+
+def test_a_fixed_order_warns_of_an_error_above_the_default_tolerance():
+    with pytest.warns(bem.AccuracyWarning, match="above the tolerance of 1 %. Raise `order`"):
+        solved(12.0, [0.5, 3.0], body=[cylinder(5, 4)], mesh={"order": 3, "refinement": 0.2})
+
+
+def test_the_order_goes_on_rising_while_it_is_cheap_though_the_wave_is_not_yet_resolved():
+    with warnings.catch_warnings(action="ignore"):
+        database = solved(12.0, [0.5, 3.0], (25,), body=[cylinder(5, 4)], mesh={"refinement": 0.1})
+    assert database.attrs["order"] == orders.HIGHEST_ORDER or database.attrs["estimated_error"] < 0.01
+
+
+def test_the_error_of_a_long_spars_heave_is_within_its_estimate():
+    def heave(**mesh):
+        return solved(300.0, [0.0], body=[cylinder(1, 200, dofs=["Heave"])], mesh=mesh)
+
+    usual = heave()
+    error = abs(usual["added_mass"] - heave(order=6, refinement=1.5)["added_mass"]).item()
+    assert error < usual["added_mass_error"].item()

@@ -12,6 +12,7 @@ from bem.response.margins import in_percent
 from bem.solver.panel_model import PanelModel
 from bem.solver.run.estimates import WorstError, worst_error
 from bem.solver.run.frequencies import Model
+from bem.solver.run.refining import PRECISION
 
 _THINNEST = 4e-4  # of its body's size. Single precision loses the difference between the two faces of a thinner plate
 
@@ -24,7 +25,8 @@ def judged(database: xr.Dataset, case: Case, model: Model) -> tuple[xr.Dataset, 
         worst = max(map(worst_error, each_level(database) if has_levels(database) else [database]))
         database = database.assign_attrs(estimated_error=worst.share)
         doubts = []
-        if case.mesh.tolerance is not None or not (case.mesh.order or "extrapolation_ratio" in database.attrs):
+        unjudged = case.mesh.order == 1 or "extrapolation_ratio" in database.attrs
+        if case.mesh.tolerance is not None or not unjudged:
             database = database.assign_attrs(tolerance=case.mesh.wanted_error)
             doubts = [_missed(worst, case, model)] if worst.share > case.mesh.wanted_error else []
     for doubt in doubts:
@@ -71,8 +73,11 @@ def _missed(worst: WorstError, case: Case, model: Model) -> str:
     if case.mesh.tolerance is not None and panels is None:
         return f"{found} It could be refined no further, within memory and the precision of its sums."
     if case.mesh.tolerance is not None:
-        return f"{found} It could be refined no further. At a very sharp resonance, single precision is the limit."
-    if case.mesh.refinement < 1 and not isinstance(model, PanelModel):
+        return (
+            f"{found} It could be refined no further. Single precision is the limit near {100 * PRECISION:g} %, and "
+            "at a very sharp resonance. Elsewhere, try a larger `refinement` in [mesh]."
+        )
+    if case.mesh.refinement < 1:
         return f"{found} Raise `refinement` in [mesh], or set `tolerance = {tolerance:g}` there."
     kept = panels is not None and panels.order == 1
     cause = "The mesh was kept as it is, since refining it" if kept else "Refining further"

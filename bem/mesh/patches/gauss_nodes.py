@@ -14,15 +14,18 @@ from bem.mesh.panels import Mesh
 from bem.mesh.patches.surface import Patches, unit
 
 MOST_ORDER = 12
+# Each way on a patch. Edges and waves add up to three to the order, and the error of a patch that could gain no more
+# would not show in the change from one order to the next.
+MOST_NODES = MOST_ORDER + 3
 _POINTED = 1e-6  # a side this much shorter than its patch is a triangle's apex
 _FINER = 4  # more points each way than the most nodes, to integrate a patch's own shape
 
 
 @cache
 def _gauss(order: int, start: int, end: int) -> Real:
-    """(2, MOST_ORDER): nodes and weights from 0 to 1, for an integrand that vanishes at the ends to these powers."""
+    """(2, MOST_NODES): nodes and weights from 0 to 1, for an integrand that vanishes at the ends to these powers."""
     roots, weights = roots_jacobi(order, end, start)
-    rule = np.zeros((2, MOST_ORDER))
+    rule = np.zeros((2, MOST_NODES))
     rule[0, :order] = (roots + 1) / 2
     rule[1, :order] = weights / (2 * (1 + roots) ** start * (1 - roots) ** end)
     return rule
@@ -87,12 +90,12 @@ class GaussNodes:
 
     @cached_property
     def rules(self) -> Real:
-        """(patch, u or v, node or weight, MOST_ORDER): the Gauss rules in t, padded with zeros."""
+        """(patch, u or v, node or weight, MOST_NODES): the Gauss rules in t, padded with zeros."""
         sides = np.linalg.norm(np.diff(self.patches.sides, axis=3), axis=4).sum(axis=3)
         pointed = sides < _POINTED * self.patches.lengths[:, ::-1, None]
         # Jacobi's nodes allow for a triangle's taper: a single one sits at the centroid.
         kinds, which = np.unique(np.dstack([self.orders, pointed]).reshape(-1, 3), axis=0, return_inverse=True)
-        rules = np.reshape([_gauss(*kind) for kind in kinds.tolist()], (-1, 2, MOST_ORDER))
+        rules = np.reshape([_gauss(*kind) for kind in kinds.tolist()], (-1, 2, MOST_NODES))
         return rules[which.reshape(-1, 2)]
 
     def polynomials(self, t: Real) -> Real:
@@ -123,7 +126,7 @@ class GaussNodes:
         points, side_u, side_v = (each[used] for each in self.on_grid(*np.moveaxis(self.rules[..., :most], 2, 0)))
         # A node's vector area, and its moment, are its polynomial's own integrals. So at any order a closed hull stays
         # closed, and a sphere that turns moves no water.
-        t, weights = _gauss(min(most + _FINER, MOST_ORDER), 0, 0)[:, : most + _FINER]
+        t, weights = _gauss(min(most + _FINER, MOST_NODES), 0, 0)[:, : most + _FINER]
         places, along_u, along_v = self.on_grid(t, weights)
         fine = np.cross(along_u, along_v) * self.senses[:, None, None, None]
         fine = np.concatenate([fine, np.cross(places - self.patches.middles[:, None, None], fine)], axis=3)
@@ -196,7 +199,7 @@ class GaussNodes:
 
     def raised(self, steps: int) -> "GaussNodes":
         """With so many more nodes each way on every patch."""
-        return replace(self, orders=np.clip(self.orders + steps, 1, MOST_ORDER))
+        return replace(self, orders=np.clip(self.orders + steps, 1, MOST_NODES))
 
     def translated(self, offset: ArrayLike) -> "GaussNodes":
         return replace(self, patches=self.patches.translated(offset))

@@ -100,7 +100,8 @@ def _facing_up(surfaces: list[Mesh]) -> Mesh:
 
 def find_symmetry(scene: Scene[Any], symmetry: bool) -> Symmetry:
     """Split the scene by its planes of symmetry, if `symmetry`, and by its wall, if it has one."""
-    panels, chambers = np.arange(len(scene.hull)), np.arange(len(scene.chambers))
+    panels = np.arange(len(scene.hull))
+    chambers = np.arange(len(scene.chambers))
     planes = [Plane(0, 0.0, panels, chambers)] if scene.wall else []
     kept = np.ones(len(panels), dtype=bool)
     weights = np.ones(len(panels))
@@ -116,7 +117,8 @@ def find_symmetry(scene: Scene[Any], symmetry: bool) -> Symmetry:
     hull = panels[None, kept]
     owners = np.repeat(chambers, [len(surface) for surface in surfaces[1:]])[None]
     for plane in planes:
-        hull, owners = np.vstack([hull, plane.panels[hull]]), np.vstack([owners, plane.chambers[owners]])
+        hull = np.vstack([hull, plane.panels[hull]])
+        owners = np.vstack([owners, plane.chambers[owners]])
     mesh: Surface
     if isinstance(scene.hull, Mesh):
         mesh = Mesh.join([scene.hull.select(kept), _facing_up(surfaces)])

@@ -17,7 +17,9 @@ from bem.solver.run.frequencies import Execution, Model, check_result_size, swee
 _MARGIN = 0.25
 # One entry may hardly change by chance, so each is given this share of the worst change at its frequency, at least.
 _POOLED = 0.3
-_STALLED = 0.7  # two steps that leave more than this share of the estimate have met the limit of single precision
+# Two steps that leave more than this share of the estimate have met the limit of single precision, or have not yet
+# begun to resolve a wave or a resonance. Only cheap steps are taken then.
+_STALLED = 0.7
 # Of each value: what the Green function's tables and single precision leave, which no change between models shows.
 PRECISION = 2e-5
 
@@ -63,9 +65,10 @@ class Refining:
         while True:
             database = self._estimated(omegas)
             errors.append(worst_error(database).share)
-            needed = errors[-1] > self.tolerance
             stalled = len(errors) > 2 and errors[-1] > _STALLED * errors[-3]
-            if errors[-1] <= _MARGIN * self.tolerance or stalled or not self.ladder.allows(self.step + 1, needed):
+            needed = errors[-1] > self.tolerance and not stalled
+            good = errors[-1] <= (self.tolerance if stalled else _MARGIN * self.tolerance)
+            if good or not self.ladder.allows(self.step + 1, needed):
                 return database
             tell_of_step(f"The estimated error is {errors[-1]:.2%} of the peak: refining.")
             self.step += 1
@@ -122,10 +125,8 @@ class Sampling:
         database = sweep(self.model, omegas, self.execution)
         if self._samples is None:
             sampled = database.isel(omega=_telling(database))
-            self._samples = (
-                sampled,
-                sizes_of_changes(sweep(self.finer, sampled["omega"].values, self.execution), sampled),
-            )
+            finer = sweep(self.finer, sampled["omega"].values, self.execution)
+            self._samples = sampled, sizes_of_changes(finer, sampled)
         sampled, sizes = self._samples
         places = np.arctan(sampled["omega"].values)  # which brings ω = ∞ within reach
         weights = np.array([np.interp(np.arctan(omegas), places, each) for each in np.eye(len(places))])
@@ -133,9 +134,8 @@ class Sampling:
         for name, size in sizes.items():
             largest = abs(sampled[name].values).max(axis=0)
             relative = np.divide(size.max(axis=0), largest, out=np.zeros_like(largest), where=largest > 0).clip(0, 1)
-            errors[name] = self.share * np.maximum(
-                np.tensordot(weights, size, (0, 0)), relative * abs(database[name].values)
-            )
+            between = np.tensordot(weights, size, (0, 0))
+            errors[name] = self.share * np.maximum(between, relative * abs(database[name].values))
         return with_errors(database, errors)
 
 

@@ -48,7 +48,8 @@ def peak_scales(database: xr.Dataset) -> dict[str, Real]:
         values = read(name)
         return between(np.ones(values.shape[1]), np.maximum(np.abs(values).max(axis=(0, 1)), least) ** 2)
 
-    masses, admittances = diagonal_peaks(read("added_mass")), diagonal_peaks(read("radiation_admittance"))
+    masses = diagonal_peaks(read("added_mass"))
+    admittances = diagonal_peaks(read("radiation_admittance"))
     masses = np.maximum(masses, WEAK_MODE**2 * natural_masses(database, labels_of(database, "radiating_dof"), masses))
     dampings = np.maximum(diagonal_peaks(read("radiation_damping")), WEAK_MODE * fastest * masses)
     return {

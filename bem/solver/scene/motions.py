@@ -65,7 +65,8 @@ def _nodes_beyond(nodes: GaussNodes, point: Point, normal: Point) -> Real:
     unit = np.divide(normal, np.linalg.norm(normal))
     heights = (nodes.patches.nets - point) @ unit
     rounding = 1e-9 * nodes.patches.lengths.max(axis=1)
-    lowest, highest = heights.min(axis=(1, 2)), heights.max(axis=(1, 2))
+    lowest = heights.min(axis=(1, 2))
+    highest = heights.max(axis=(1, 2))
     # A face in the plane itself is beyond it if the body behind the face is.
     facing = np.bincount(nodes.patch, nodes.normals @ unit)
     beyond = (lowest >= -rounding) & ((highest > rounding) | (facing < 0))

@@ -20,6 +20,8 @@ from bem.solver.scene.motions import Motions
 # Nodes at order 3 that short waves may ask for: if the user insists on the tolerance, by default, and for each panel.
 _MOST_IF_INSISTED, _MOST_FOR_WAVES, _MOST_PER_PANEL = 16_000, 5000, 1.15
 _MOST_WAVES = 200  # along a hull
+_LEAST_STEP = 1.3  # in wavelength, between tries: patches come in whole numbers, so a smaller one may change nothing
+_HARDLY_FEWER = 0.9  # of the nodes, left by such a step: then it is the shape that needs them, and not the waves
 _LARGE_MESH = 2500  # facets, from which a user will notice if the solution takes several times as long
 
 
@@ -76,10 +78,10 @@ def _graded_within(
     wavelength = max(resolution.wavelength, extent / _MOST_WAVES)
     on_hulls, on_water = graded(hulls, pools, depth, replace(resolution, wavelength=wavelength))
     while wavelength < extent and _count(on_hulls) > most_nodes:
-        longer = wavelength * max(1.3, sqrt(_count(on_hulls) / most_nodes))
+        longer = wavelength * max(_LEAST_STEP, sqrt(_count(on_hulls) / most_nodes))
         coarser = graded(hulls, pools, depth, replace(resolution, wavelength=longer))
-        if _count(coarser[0]) > 0.9 * _count(on_hulls):
-            break  # it is the shape that needs the nodes, not the waves
+        if _count(coarser[0]) > _HARDLY_FEWER * _count(on_hulls):
+            break
         on_hulls, on_water = coarser
         wavelength = longer
     return on_hulls, on_water, wavelength
