@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from bem.case.tables.shapes import Box, Cylinder, HorizontalCylinder, Revolved, Sphere, Tube
 from bem.mesh.grading import Resolution
+from bem.mesh.patches import demands
 from bem.mesh.patches.gauss_nodes import MOST_ORDER, GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.sharp_edges import sharp_edges
@@ -81,6 +82,11 @@ def test_a_small_well_in_a_barge_is_graded_by_its_own_size_if_it_is_a_chamber():
         return patches.lengths[(abs(patches.nets - [0, 0, -3]).max(axis=3) < 0.51).any(axis=(1, 2))].max()
 
     assert longest_at_lip([water]) < longest_at_lip([]) / 2
+
+
+def test_a_film_of_water_under_a_wide_barge_does_not_divide_it_without_end(monkeypatch):
+    monkeypatch.setattr(demands, "_MOST_FOR_DEPTH", 50)
+    assert len(nodes_of(Box(length=500, width=100, draft=0.45), depth=0.5).patches) < 500
 
 
 def test_every_patch_gains_nodes_up_to_the_highest_order():

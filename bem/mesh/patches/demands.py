@@ -3,6 +3,7 @@
 These rules need only be roughly right. They set how soon the error falls as the order rises, not what it comes to.
 """
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from bem.mesh.patches.surroundings import EDGE_LAYER, FINEST, LAYER, Surrounding
 # The most that one patch may span: in the turn of its lines, in wavelengths near the surface, in its own depth below
 # the surface, in depths of the water, and in lengths of its hull.
 _TURN, _WAVELENGTHS, _SUBMERGENCES, _DEPTHS, _HULLS = np.radians(65), 0.5, 2.5, 2.5, 0.52
+_MOST_FOR_DEPTH = (
+    3000  # patches that shallow water may ask of a hull. More take minutes to make, and are too many to use
+)
 _MINOR_TURN = np.radians(100)  # a patch that counts for little may be a whole quarter of a circle
 _EDGE_BEAMS = 3.0  # the most that a patch on an edge may be: the flow round an end or a lip fades within them
 _SAMPLES = np.linspace(0, 1, 5)
@@ -40,24 +44,25 @@ def demands(
     crowded: Boolean,
     minor: Boolean,
     beams: Real,
-    extent: float,
+    hull: Patches,
     around: Surroundings,
     resolution: Resolution,
 ) -> list[Demand]:
-    """Of the waves, the shape, edges and gaps, on the patches of a hull `extent` m long.
+    """Of the waves, the shape, edges and gaps, on the patches of a `hull`.
 
     `minor` ones count for little, and `beams` are the width of the hull, or of a chamber, at each.
     """
     points, normals = patches.with_normals(_SAMPLES, _SAMPLES)
     lengths = patches.lengths * resolution.refinement
     turns = _turns(points) * resolution.refinement / np.where(minor[:, None], _MINOR_TURN, _TURN)
-    smooth = np.maximum(turns, lengths / min(_DEPTHS * around.depth, _HULLS * extent))
+    for_bed = max(_DEPTHS * around.depth, sqrt(hull.areas.sum() / _MOST_FOR_DEPTH))
+    smooth = np.maximum(turns, lengths / min(for_bed, _HULLS * hull.extent))
 
     off_edge = _both_ways(around.from_edges(points, 1.0))
     on_edge = _both_ways(around.from_edges(points, EDGE_LAYER))
     on_edge = np.minimum(on_edge, off_edge + _EDGE_BEAMS * beams[:, None, None, None])
     edges = _in_layers(np.where((crowded[..., 0] | crowded[..., 1])[..., None, None], on_edge, off_edge))
-    widths = np.maximum(_both_ways(around.gaps(points, normals)), FINEST * extent)
+    widths = np.maximum(_both_ways(around.gaps(points, normals)), FINEST * hull.extent)
     gaps = _in_layers(np.minimum(widths, _OPEN * patches.lengths[..., None, None]))
     most = np.where(minor[:, None], 1.0, np.inf)
     layers = [Demand(np.minimum(each.share, most), each.cuts) for each in (edges, gaps)]

@@ -52,7 +52,7 @@ def _divided(
         beams = _beams(patches, hull, pools)
         whole = np.minimum(hull.areas.sum(), _BEAMS * beams**2)
         minor = np.less(patches.areas, _MINOR * whole / resolution.refinement**2)
-        asked = demands(patches, crowded, minor, beams, hull.extent, around, resolution)
+        asked = demands(patches, crowded, minor, beams, hull, around, resolution)
         share = np.max([each.share for each in asked], axis=0)
         small = (share <= 1).all(axis=1) | (rounds_left == 0)
         done.append(_with_nodes(patches, crowded, minor, asked).of_patches(small))
