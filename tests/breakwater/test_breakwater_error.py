@@ -87,7 +87,8 @@ def test_a_tide_with_a_dry_level_and_added_frequencies_has_errors_throughout():
 @pytest.mark.parametrize("body", [FLOAT, THIN])
 def test_a_body_on_patches_is_driven_by_a_chamber_as_it_drives_that_chamber(body):
     """The chamber reaches the body by its ports' sources, and the body reaches the chamber by its own field."""
-    database = bem.solve(case(ENDLESS, chambers(0), [1.0], body=[body | {"position": (6, 1, 0)}], mesh={"order": 3}))
+    mesh = {"order": 3, "tolerance": 0.1}
+    database = bem.solve(case(ENDLESS, chambers(0), [1.0], body=[body | {"position": (6, 1, 0)}], mesh=mesh))
     force = database["pressure_force"].values.ravel()
     assert database["motion_flux"].values.ravel() == pytest.approx(-force, abs=0.005 * abs(force).max())
     assert all(f"{name}_error" in database for name in COEFFICIENTS)
