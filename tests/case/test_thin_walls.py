@@ -11,10 +11,11 @@ from bem.case.at_tide import redrawn
 from bem.case.to_bodies import rigid_body
 from bem.case.to_panel_model import build_scene
 from bem.database.bodies import body_variables, cut_variables
-from bem.mesh import write_mesh
+from bem.mesh import Mesh, write_mesh
 from bem.mesh.sheets import solids_and_sheets, two_sided
 from bem.waves import Water
 from tests.mesh.shells import DISC as PLATE
+from tests.mesh.shells import plate
 from validation.hulls import solved
 from validation.references import exact_table
 from validation.studies.thin_walls import DISC, TABLES, columns, shell, table_errors
@@ -79,6 +80,26 @@ def test_shapes_and_open_shells_match_exact_solutions(name, from_file):
     table = exact_table(name)
     rows = [2, 11]
     assert table_errors(columns(solved(depth, table["omega"][rows], body=[body])), table, rows).max() < 1
+
+
+def test_a_duct_of_bare_rectangles_does_not_leak_where_its_roof_ends_on_its_sides():
+    across = (0, 4, 0)
+    walls = [
+        plate((-2, -2, -5), across, (0, 0, 6), 1),
+        plate((2, -2, -3), across, (0, 0, 4), 1),
+        plate((-2, -2, -5), across, (10, 0, 0), 1),
+        plate((2, -2, -3), across, (6, 0, 0), 1),
+        *(plate((-2, y, -5), (4, 0, 0), (0, 0, 6), 1) for y in (-2, 2)),
+        *(plate((2, y, -5), (6, 0, 0), (0, 0, 2), 1) for y in (-2, 2)),
+    ]
+    fixed = {"name": "duct", "dofs": [], "chamber": [{"name": "riser", "at": [0, 0]}]}
+    shape = BBDB | {"length": 10, "chamber_length": 4, "buoyancy_length": 0}
+    with warnings.catch_warnings(action="ignore"):
+        from_file, exact = (
+            solved(10, [0.7], body=[fixed | given], mesh={"order": 5})["excitation_flux"].item()
+            for given in ({"mesh": Mesh.join(walls), "thin": True}, {"shape": shape})
+        )
+    assert from_file == pytest.approx(exact, rel=0.03)  # on the duct's resonance
 
 
 def test_the_mass_of_thin_walls_is_spread_over_them():

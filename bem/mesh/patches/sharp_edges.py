@@ -41,7 +41,7 @@ def _on_sides(patches: Patches, sides: Integer, along: Real) -> _Places:
     return _Places(points, tangents, inward, unit(np.cross(along_u, along_v)))
 
 
-def _nearest_on(curves: Real, points: Real) -> tuple[Real, Real, Real]:
+def nearest_on(curves: Real, points: Real) -> tuple[Real, Real, Real]:
     """For each curve (curve, knot, 3), the parameter that is closest to its point, the gap, and the unit tangent."""
     along = np.full(len(curves), 0.5)
     for _ in range(_STEPS):
@@ -84,7 +84,7 @@ def sharp_edges(patches: Patches, depth: float) -> SharpEdges:
     likely = (other // 4 != sides[probe] // 4) & (outside < allowed[probe] + _BULGE * lengths[other])
     probe = probe[likely]
     other = other[likely]
-    along, gaps, tangents = _nearest_on(curves[other], probes.points[probe])
+    along, gaps, tangents = nearest_on(curves[other], probes.points[probe])
     gaps[(gaps > allowed[probe]) | (abs(np.vecdot(tangents, probes.tangents[probe])) < _PARALLEL)] = np.inf
     heights = probes.points[:, 2]
     mirrored = np.flatnonzero(np.minimum(-heights, heights + depth) < _TOGETHER * widths[sides])

@@ -9,6 +9,7 @@ import numpy as np
 from bem.arrays import Real
 from bem.mesh import Mesh
 from bem.mesh.grading import Resolution
+from bem.mesh.patches.edge_ends import cut_at_edge_ends
 from bem.mesh.patches.fitting import facets, fitted
 from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.graded import graded
@@ -99,7 +100,7 @@ def on_patches(
     """Graded patches on `hulls`, and on the chambers' water. `panels` are those of all the hulls, and of that water."""
     whole, chambers = panels
     fits = [fitted(hull, accuracy.tolerance, depth, whole) if isinstance(hull, Mesh) else (hull, 0.0) for hull in hulls]
-    patches = [each for each, _ in fits]
+    patches = [cut_at_edge_ends(each, depth) for each, _ in fits]
     pools = [pool(Patches.join(patches), surface) for surface in chambers]
     level = [Patches(each.nets * np.array([1, 1, 0]), each.thin) for each in pools]
     large = sum(len(hull) for hull in hulls if isinstance(hull, Mesh)) >= _LARGE_MESH
