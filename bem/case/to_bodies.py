@@ -10,6 +10,7 @@ import numpy as np
 
 from bem.case.tables.body import Body, BodyCut
 from bem.case.tables.case import Case
+from bem.case.tables.shapes import HorizontalCylinder, Sphere
 from bem.database.bodies import Cut, Mass, RigidBody
 from bem.errors import InputError
 from bem.mesh import Mesh, at_draft, floating_draft, split_long
@@ -19,6 +20,9 @@ from bem.mesh.patches.surface import Patches
 from bem.mesh.reading import read_file
 from bem.mesh.repair.shells import walls_as_drawn
 from bem.mesh.wetted import require_in_water, warn_if_too_thin, wetted_facets, wetted_shape
+
+# The usual panels of a shape that curves up to the waterline lose 4e-4 of its volume. These lose a sixteenth of that.
+_FOR_STATICS = Resolution(refinement=4.0)
 
 
 def resolution(case: Case, refinement: float = 1.0) -> Resolution:
@@ -44,7 +48,9 @@ def rigid_body(
     x, y, z = body.position
     source = f"body {body.name!r}"
     # What is said of dividing it into panels matters only if those are solved.
-    quiet = warnings.catch_warnings(action="ignore") if uses_patches(case) and case.mesh.order != 1 else nullcontext()
+    on_patches = uses_patches(case) and case.mesh.order != 1
+    quiet = warnings.catch_warnings(action="ignore") if on_patches else nullcontext()
+    finer = None
     drawn: Patches | Mesh
     if body.shape is not None:
         require_in_water(source, z + body.shape.keel, depth)
@@ -52,6 +58,8 @@ def rigid_body(
             hull = wetted_shape(partial(body.shape.wetted, z, depth), wanted, source)
         hull = hull.rotated(radians(body.rotation)).translated((x, y, 0))
         drawn = body.shape.patches(z, depth).rotated(radians(body.rotation)).translated((x, y, 0))
+        if on_patches and isinstance(body.shape, Sphere | HorizontalCylinder):
+            finer = body.shape.wetted(z, depth, _FOR_STATICS).rotated(radians(body.rotation)).translated((x, y, 0))
     else:
         mesh, height = user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
@@ -62,7 +70,8 @@ def rigid_body(
         if case.mesh.order == 1:
             warn_if_too_thin(hull, source)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
-    return RigidBody(body.name, hull, body.dofs, body.rotation_center or body.position, given_mass(body), cuts, drawn)
+    center = body.rotation_center or body.position
+    return RigidBody(body.name, hull, body.dofs, center, given_mass(body), cuts, drawn, finer)
 
 
 def solved_panels(facets: Mesh, case: Case, refinement: float, source: str) -> Mesh:

@@ -57,7 +57,8 @@ class Cut:
 class RigidBody:
     """A body whose `hull` is its wetted surface, closed but for the waterplane and the seabed.
 
-    `drawn` is that surface before it was divided into panels: a shape's exact patches, or a file's facets.
+    `drawn` is that surface before it was divided into panels: a shape's exact patches, or a file's facets. `finer`
+    has more panels than `hull`, for the statics of a curved shape.
     """
 
     name: str
@@ -67,6 +68,7 @@ class RigidBody:
     mass: Mass = field(default_factory=Mass)
     cuts: tuple[Cut, ...] = ()
     drawn: Patches | Mesh | None = None
+    finer: Mesh | None = None
 
     @cached_property
     def displacement(self) -> Moments:

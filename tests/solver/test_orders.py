@@ -95,6 +95,11 @@ def test_a_point_between_the_panels_and_the_true_circle_has_the_pressure_on_the_
     assert pressures[:, :2] == pytest.approx(pressures[:, [2, 2]], rel=3e-3)
 
 
+def test_a_spheres_statics_are_as_good_as_the_tightest_tolerance():
+    case = bem.Case(waves={"omegas": [1]}, body=[{"name": "ball", "shape": {"kind": "sphere", "radius": 2}}])
+    assert panel_model(case).statics()["disp_mass"].item() == pytest.approx(1025 * 16 * np.pi / 3, rel=3e-5)
+
+
 def coarse_file():
     return {"name": "float", "mesh": revolved([(0, 0), (0, -4), (5, -4), (5, 0)], Resolution(refinement=0.5))}
 

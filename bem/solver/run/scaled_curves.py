@@ -10,7 +10,7 @@ from bem.arrays import Complex, Real
 from bem.database.checks import WEAK_MODE, diagonal_peaks, natural_masses, per_peak
 from bem.database.impedance import coefficient
 from bem.database.modes import WALL_DIMS, labels_of
-from bem.database.schema import WALL_CURVES
+from bem.database.schema import RIGID_DOFS, WALL_CURVES, split_dof
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +50,19 @@ def peak_scales(database: xr.Dataset) -> dict[str, Real]:
 
     masses = diagonal_peaks(read("added_mass"))
     admittances = diagonal_peaks(read("radiation_admittance"))
-    masses = np.maximum(masses, WEAK_MODE**2 * natural_masses(database, labels_of(database, "radiating_dof"), masses))
+    dofs = labels_of(database, "radiating_dof")
+    turning = np.array([split_dof(database, dof)[1] in RIGID_DOFS[3:] for dof in dofs], dtype=bool)
+    masses = np.maximum(masses, WEAK_MODE**2 * natural_masses(database, dofs, masses))
+    # A prism's yaw moves a little water, at its corners alone. Beside the body's own inertia that is nothing.
+    masses = np.maximum(masses, WEAK_MODE * turning * natural_masses(database, dofs, 0 * masses))
+    arms = np.where(turning & (masses > 0), (masses / float(database["rho"])) ** (1 / 5), 1.0)
     dampings = np.maximum(diagonal_peaks(read("radiation_damping")), WEAK_MODE * fastest * masses)
     return {
         "added_mass": between(masses, masses),
         "radiation_damping": between(dampings, dampings),
         "radiation_admittance": between(admittances, admittances),
         "motion_flux": between(admittances, fastest * masses),
-        "excitation_force": of_waves("excitation_force", WEAK_MODE * fastest**2 * masses),
+        "excitation_force": of_waves("excitation_force", WEAK_MODE * fastest**2 * masses / arms),
         "excitation_flux": of_waves("excitation_flux", WEAK_MODE * weight * admittances),
     }
 

@@ -1,7 +1,7 @@
 """Everything in the water, as the panel equations see it, and its variables that do not depend on frequency."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -79,6 +79,7 @@ def statics(
     scene: Scene[Mesh], bodies: Sequence[RigidBody], chambers: Sequence[Chamber], directions: Real
 ) -> xr.Dataset:
     """The labels and static variables of the scene that `bodies` and `chambers` make. `directions` are in radians."""
+    bodies = [replace(body, hull=body.finer) if body.finer else body for body in bodies]
     database = empty_database(
         scene.water,
         directions,
