@@ -109,10 +109,12 @@ def cylinder_columns(radius: float, draft: float, depth: float, omegas: ArrayLik
     return found
 
 
-def tube_columns(inner: float, outer: float, draft: float, depth: float, omegas: ArrayLike) -> dict[str, Array]:
-    """The exact admittance and excitation flux of a fixed tube, named as in the tables."""
+def tube_columns(
+    inner: float, outer: float, draft: float, depth: float, omegas: ArrayLike, size: int = 12
+) -> dict[str, Array]:
+    """The exact admittance and excitation flux of a fixed tube, named as in the tables, from `size` basis functions."""
     body = owc_circular.Tube(inner, outer, draft, depth)
-    admittance, flux = np.array([owc_circular.solve(body, omega, 12) for omega in np.asarray(omegas)]).T
+    admittance, flux = np.array([owc_circular.solve(body, omega, size) for omega in np.asarray(omegas)]).T
     return {"Y": admittance, "qe": flux}
 
 

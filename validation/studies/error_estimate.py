@@ -42,7 +42,7 @@ def _solved(problem: Problem, mesh: dict[str, Any]) -> xr.Dataset:
         for name, panels in problem.files.items():
             write_mesh(panels, Path(folder, name))
         bodies = [each | {"mesh": Path(folder, each["mesh"])} if "mesh" in each else each for each in problem.bodies]
-        return solved(problem.depth, problem.omegas, [problem.heading], body=bodies, mesh=mesh)
+        return solved(problem.depth, problem.omegas, body=bodies, mesh=mesh)
 
 
 def _curves(database: xr.Dataset) -> dict[str, Array]:
