@@ -21,10 +21,14 @@ Times depend on the machine, which is named under each study. Run them on one th
 `validation/results`, so edit the studies, not the page."""
 # A label, a study, and a pattern for the findings whose range is quoted.
 _HEADLINES = (
+    (
+        "Speed to 0.1 % on a cylinder, over Capytaine's with mirror planes (whose time is extrapolated)",
+        "speed_accuracy",
+        "Cylinder: faster than Capytaine$",
+    ),
+    ("Error by default on a dozen hard problems that it was not tuned on", "error_estimate", r".*\. By default: error"),
     ("Error of 1, 2 and 4 chambers in an endless wall, against exact solutions", "breakwater_endless", ".*in a row"),
-    ("Error of cylinders and tubes at `order = 1`, against exact solutions", "default_meshes", "(?!.*resonance)"),
     ("Difference from WAMIT on its meshes: spheres, RM3 in heave, OSWEC's flap", "wamit_bodies", r".*(heave|flap).*: "),
-    ("Speed over Capytaine's, on the same mesh", "speed_peers", ".*faster than Capytaine"),
     ("Time for 100 positions in a 500 m breakwater, over that for one", "speed_placement", "100 positions over one"),
     ("Time for the demo, once compiled", "speed_demo", "The demo"),
 )

@@ -2,8 +2,8 @@
 
 One, two and four chambers, 6 m wide and 8 m long in 10 m of water, against an eigenfunction solution, in waves toward
 180°, 150° and 120°. Rows on a sharp resonance (`cond` over 10) are left out, and the figure is the worst single curve.
-The order is that at which the error falls between refinements of 1 and 2. The same chamber is also given as a coarse
-mesh file of its inside.
+Each run has `order = 1`, so it is divided just as its `refinement` asks. The order of convergence is that at which the
+error falls between refinements of 1 and 2. The same chamber is also given as a coarse mesh file of its inside.
 
 A very wide chamber should approach the two-dimensional one, with end effects of order 1/width. That one absorbs the
 whole wave when matched.

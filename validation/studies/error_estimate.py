@@ -33,7 +33,7 @@ from validation.unseen import Problem, problems
 SETTINGS = {"By default": (0.01, {}), "`tolerance = 1e-3`": (1e-3, {"tolerance": 1e-3})}
 """The tolerance, and the table [mesh] that asks for it."""
 EXEMPT = 1 / 20  # of the tolerance
-REFERENCE_TOLERANCE = 1e-4
+REFERENCE_TOLERANCE = 1e-5  # the least that a case takes, at which no facets of these files are smoothed
 ORDERS_ABOVE = 3
 
 

@@ -3,8 +3,8 @@
 One caisson with a loss and a Wells turbine has its lip, length, width and turbine optimised for annual electricity, at
 a site of 36 sea states and with 25 frequencies. `bem.design` is timed whole, with the flatness of the optimum. One run
 is `bem.solve` and `bem.respond` of the same case. Both are timed in one process, after a run of another caisson, and
-each with no chamber's inside kept from before. The ratio is the median of three. The mesh is the default one: a
-lower `refinement` speeds the run but not the search, so it raises the ratio.
+each with no chamber's inside kept from before. The ratio is the median of three. Both have `order = 1`, which
+leaves out the error estimate. A lower `refinement` speeds the run but not the search, so it raises the ratio.
 """
 
 import time

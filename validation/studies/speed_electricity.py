@@ -5,6 +5,7 @@ cells. Each has a loss at its opening, and a Wells turbine at a fixed speed. The
 `bem.respond` together over that of `bem.solve`, in one run with the kernels already compiled. The same databases then
 serve the plant without its losses, with the best speed for each sea, and with orifices in place of the turbines.
 The best speeds miss the target: they are searched for in each sea, which settles the plant about 25 times over.
+The solve has `order = 1`, which leaves out the default's error estimate and refinement.
 """
 
 from collections.abc import Iterator

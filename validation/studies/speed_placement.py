@@ -3,6 +3,7 @@
 One chamber with a linear turbine is moved to 100 positions along a breakwater 500 m long and 12 m wide in 12 m of
 water, for 40 frequencies from 0.4 to 1.6 rad/s and 7 directions. `bem.place` is timed whole, with the chamber's inside
 and the response, in a new process that has imported the package. So is the same case with one position, at mid-length.
+All our runs here have `order = 1`, which leaves out the default's error estimate and refinement.
 
 Capytaine solves the 7 diffraction problems of the same breakwater at one frequency, warm, with its default settings.
 Its mesh is the closed wall at 10 panels to the shortest wave, as one mesh must serve the band; leaving out the chamber
