@@ -62,7 +62,7 @@ def _barges() -> Problem:
 
 
 def problems() -> dict[str, Problem]:
-    skirted = {"kind": "revolved", "profile": [(3, 0), (3, -2.5), (3, -1), (0, -1)]}
+    skirted = {"kind": "revolved", "profile": [(3, 0), (3, -1), (2.4, -1), (2.4, -2.5), (2.4, -1), (0, -1)]}
     duct = {"kind": "bbdb", "length": 7, "width": 4, "draft": 2.5, "wall_thickness": 0}
     duct |= {"duct_height": 1.5, "chamber_length": 2, "buoyancy_length": 3}
     plate = {"kind": "box", "length": 5, "width": 3, "draft": 0.08}
@@ -78,7 +78,7 @@ def problems() -> dict[str, Problem]:
         "Buoy with a skirt of no thickness": _shape(skirted, 11.0, _band(0.7, 2.8)),
         "Bent duct of no thickness": _shape(duct, inf, _band(0.7, 2.1), chamber=_BORE),
         "Plate 8 cm thick, 0.5 m down": _shape(plate, inf, _band(0.9, 3.0), position=[0, 0, -0.5]),
-        "Sphere 15 cm under the surface": _shape(ball, 8.0, _band(0.8, 2.9), position=[0, 0, -2.15]),
+        "Sphere 15 cm under the surface": _shape(ball, 8.0, _band(0.8, 2.9), position=[0, 0, -2.15], dofs=_PLANAR[:2]),
         "Barges 0.3 m apart, across the gap's resonance": _barges(),
         "Buoy of 28 sides, STL": _file("buoy.stl", buoy, inf, _band(0.8, 3.2)),
         "Oval shell of 32 sides, GDF": _file("shell.gdf", shell, inf, _band(1.2, 2.6), thin=True, chamber=_BORE),

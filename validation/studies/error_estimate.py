@@ -26,6 +26,7 @@ from matplotlib.figure import Figure
 
 from bem.arrays import Array, Real
 from bem.mesh import write_mesh
+from bem.mesh.patches.gauss_nodes import MOST_ORDER
 from validation.findings import Finding, save_figure
 from validation.hulls import MODES, nodes, own_terms, solved
 from validation.unseen import Problem, problems
@@ -71,7 +72,7 @@ def _truth(problem: Problem, order: int) -> tuple[dict[str, Array], str]:
     """The reference, and what it is."""
     if problem.exact:
         return problem.exact(), "exact"
-    finer = _solved(problem, {"tolerance": REFERENCE_TOLERANCE, "order": order + ORDERS_ABOVE})
+    finer = _solved(problem, {"tolerance": REFERENCE_TOLERANCE, "order": min(order + ORDERS_ABOVE, MOST_ORDER)})
     return _curves(finer), f"against order {finer.order}, whose estimate is {100 * finer.estimated_error:.2g} %"
 
 
