@@ -69,7 +69,7 @@ def problems() -> dict[str, Problem]:
     ball = {"kind": "sphere", "radius": 2}
     buoy = faceted([(3, 0), (3, -1.5), (0, -2.5)], 28)
     shell = faceted([(2, 0), (2, -2.5)], 32, stretch=1.3)
-    beach = faceted([(2, 0), (4.5, -1), (0, -1.6)], 4, stretch=1.4)
+    pyramid = faceted([(4, 0), (0, -1.6)], 4, stretch=1.4)
     return {
         "Wide chamber with a wall of 3 cm": _tube(6, 6.03, 1.2, 7, _band(0.8, 2.7)),
         "Narrow chamber, across its resonance": _tube(0.6, 1, 7, 15, _band(1.13, 1.165)),
@@ -82,5 +82,5 @@ def problems() -> dict[str, Problem]:
         "Barges 0.3 m apart, across the gap's resonance": _barges(),
         "Buoy of 28 sides, STL": _file("buoy.stl", buoy, inf, _band(0.8, 3.2)),
         "Oval shell of 32 sides, GDF": _file("shell.gdf", shell, inf, _band(1.2, 2.6), thin=True, chamber=_BORE),
-        "Hull of 8 facets with sloping sides, GDF": _file("beach.gdf", beach, 4.0, _band(0.7, 2.5)),
+        "Flared hull of 4 facets, GDF": _file("pyramid.gdf", pyramid, 4.0, _band(0.7, 2.5)),
     }
