@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 import bem
 from bem.arrays import Array
+from bem.database.schema import error_name
 from bem.mesh import Mesh
 from validation.exact import owc_circular, truncated_cylinder
 from validation.findings import percent_of_peak
@@ -91,6 +92,11 @@ def columns(database: xr.Dataset) -> dict[str, Array]:
         found["Y"] = waves["radiation_admittance"].values.ravel()
         found["qe"] = waves["excitation_flux"].values.ravel()
     return found
+
+
+def estimates(database: xr.Dataset) -> xr.Dataset:
+    """A database's estimated errors, under the names of the variables that they are of."""
+    return xr.Dataset({name: database[error_name(str(name))] for name in database if error_name(str(name)) in database})
 
 
 def table_errors(ours: dict[str, Array], table: dict[str, Array], rows: Any = slice(None)) -> Array:

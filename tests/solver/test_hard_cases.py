@@ -90,7 +90,7 @@ def test_an_irregular_frequency_leaves_no_spike(order):
     # The more exact the solution, the narrower its spike, so one wave is that of the water inside the cylinder.
     k = jn_zeros(0, 1)[0]
     omegas = [4.84, 4.87, np.sqrt(9.81 * k / np.tanh(k)), 4.9, 4.93, 4.96]
-    for lid, (least, most) in ((True, (0, 3)), (False, (10, np.inf))):
+    for lid, (least, most) in ((True, (0, 3 if order == 1 else 1)), (False, (10, np.inf))):
         database = solved(6.0, omegas, body=[cylinder(1, 1)], mesh={"order": order, "lid": lid})
         assert least < cylinder_errors(database, 1, 1)["Heave"] < most
 

@@ -8,7 +8,7 @@ import pytest
 import bem
 from bem.case.to_panel_model import panel_model
 from validation.exact import maccamy_fuchs
-from validation.hulls import columns, cylinder, cylinder_columns, solved, table_errors, tube, tube_columns
+from validation.hulls import columns, cylinder, cylinder_columns, estimates, solved, table_errors, tube, tube_columns
 
 OMEGAS = [0.7, 1.3, 1.9]
 FLOAT = cylinder(4, 3, dofs=["Surge", "Heave"])
@@ -20,17 +20,14 @@ def exact():
     return cylinder_columns(4, 3, DEPTH, OMEGAS, size=8)
 
 
-def estimates(database):
-    return columns(database.assign({name: database.get(f"{name}_error", each) for name, each in database.items()}))
-
-
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 2e-4])
 def test_a_cylinder_reaches_the_tolerance_within_its_estimate(tolerance, exact):
     database = solved(DEPTH, OMEGAS, body=[FLOAT], mesh={"tolerance": tolerance})
     error = table_errors(columns(database), exact).max() / 100
     assert error <= database.estimated_error <= tolerance
     ours = columns(database)
-    covered = [abs(ours[name] - exact[name]) <= estimates(database)[name] for name in exact]
+    errors = columns(estimates(database))
+    covered = [abs(ours[name] - exact[name]) <= errors[name] for name in exact]
     assert np.mean(covered) >= 0.9
 
 

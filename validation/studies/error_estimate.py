@@ -1,17 +1,27 @@
 """The error estimate, on problems that it was not set on
 
-The dozen problems in `validation/unseen.py`, and the statistics here, were fixed before any was run. Seven have exact
-solutions. The other five are compared with a run at `tolerance = 1e-4` and three orders above that which `1e-3` ended
-at. That run shares the solver's code, so it cannot show an error that all orders have in common.
+The dozen problems in `validation/unseen.py`, and the statistics here, were fixed before any was run. They are meant to
+be hard: thin walls, resonances, gaps, short waves, and coarse and smoothed files. An earlier and easier dozen showed
+the estimate falling short on a heave plate and led to a change of its rule, so it is no longer used. Two of these were
+made cheaper before their errors were known, and two lost a dof whose coefficients are all zero.
+
+Four have exact solutions. The other eight are compared with a run on a file's own facets, unsmoothed, and three orders
+above the highest that either setting ended at, up to order 12. That run shares the solver's code, so it cannot show an
+error that all orders have in common. Its own estimate is in the note: errors near or below that are uncertain.
 
 A row is one curve at one frequency. The curves are each dof's own added mass, damping and complex excitation, and each
-chamber's admittance and flux; of the piles, only the force. A row is covered if `<name>_error` is no less than its true
-error. The estimate's size is the median over rows of estimate over true error. Rows whose true error is under a
-twentieth of the tolerance, as a share of their curve's peak, are exempt. Since most are, both figures are also given
-with none exempt.
+chamber's admittance and flux. A row is covered if `<name>_error` is no less than its true error. The estimate's size is
+the median over rows of estimate over true error. Rows whose true error is under a twentieth of the tolerance, as a
+share of their curve's peak, are exempt. Since most are, both figures are also given with none exempt.
 
-The estimate comes from the change since the order below, so it falls short where two orders happen to be wrong alike.
-Orders 3 and 4 are, in the pitch of the spar with a heave plate.
+**The share covered misses its target**, because of two hulls that are joined to walls of no thickness. There the
+estimate is as little as half the error, since it assumes that the error falls as the fifth power of the order. In the
+skirt's pitch, the error rises from order 3 to 4 and has not yet settled into that fall at 5. In the bent duct it falls
+only about as the square, so the reference is uncertain too, and the true error at `1e-3` may be above the tolerance.
+
+**Two chambers miss `1e-3`**, and their estimates say so. The narrow one's admittance changes 1,000 times as fast as the
+frequency, and above order 8 its error grows again. In the one just above the seabed, patches are not graded for the gap
+under a thin wall's edge. Its error swings in sign from order to order, and the solver stops as if it had stalled.
 """
 
 import warnings
@@ -28,7 +38,7 @@ from bem.arrays import Array, Real
 from bem.mesh import write_mesh
 from bem.mesh.patches.gauss_nodes import MOST_ORDER
 from validation.findings import Finding, save_figure
-from validation.hulls import MODES, nodes, own_terms, solved
+from validation.hulls import MODES, estimates, nodes, own_terms, solved
 from validation.unseen import Problem, problems
 
 SETTINGS = {"By default": (0.01, {}), "`tolerance = 1e-3`": (1e-3, {"tolerance": 1e-3})}
@@ -63,9 +73,8 @@ def _curves(database: xr.Dataset) -> dict[str, Array]:
 def _rows(database: xr.Dataset, truth: dict[str, Array]) -> Real:
     """(2, row): the estimate and the true error, as shares of each curve's peak."""
     values = _curves(database)
-    estimates = _curves(database.assign({name: database.get(f"{name}_error", each) for name, each in database.items()}))
-    judged = [name for name in truth if name != "omega"]
-    return np.hstack([[estimates[key], abs(values[key] - truth[key])] / abs(truth[key]).max() for key in judged])
+    errors = _curves(estimates(database))
+    return np.hstack([[errors[key], abs(values[key] - true)] / abs(true).max() for key, true in truth.items()])
 
 
 def _truth(problem: Problem, order: int) -> tuple[dict[str, Array], str]:
@@ -90,7 +99,7 @@ def _statistics(what: str, rows: Real, judged: bool) -> Iterator[Finding]:
 
 def _plot(rows: dict[str, Real]) -> None:
     figure = Figure(figsize=(9, 4.2), layout="constrained")
-    span = np.array([1e-5, 3])
+    span = np.array([1e-5, 3])  # % of peak
     for axes, (label, (estimate, error)) in zip(figure.subplots(1, 2), rows.items(), strict=True):
         axes.loglog(100 * error, 100 * estimate, ".", markersize=4)
         axes.fill_between(span, span, 5 * span, color="0.88", label="1 to 5 times the error")

@@ -4,7 +4,8 @@ Constant panels get these wrong. Each is solved by default, and the note gives t
 
 - **Tubes** of 2 m bore radius and 3 m draft, in 20 m of water: an STL of 48 sides with a wall 5 cm thick, and a GDF of
   24 sides with one of 20 cm. The figure is the worst error of absorbed power, each as a share of itself, at 1.35, 1.55
-  and 1.75 rad/s. The reference is eigenfunction matching for circles of the polygons' areas.
+  and 1.75 rad/s. The reference is eigenfunction matching for circles of the polygons' areas. The solver
+  smooths them to those circles too, so the figure leaves out how a polygon differs from its circle.
 - **A solid disc** 2 m across and 1 mm thick, far below the surface, as a shape and as a file of 144 panels. The
   reference is the added mass of a disc of no thickness, 8ρa³/3. The thickness adds a few tenths of 1 %, which is
   counted here as error.

@@ -7,12 +7,13 @@ band. Each run has a process of its own and all cores, after a warm-up on anothe
 
 Capytaine has the settings that proved the most accurate here: the direct method, a lid, and the Fortran fit in its
 Green function. Its mesh has two mirror planes and the circle's area, and is graded toward the edges. Only its solving
-is timed, at 3 of the frequencies, and that is multiplied by 10. It can also use the symmetry of a body of revolution,
-which we cannot, so that is reported too.
+is timed, at 3 of the frequencies, and that is multiplied by 10. Its error is the worst at those 3, and ours at all 30.
+It can also use the symmetry of a body of revolution, which we cannot. That makes it far faster, and is reported too.
 
 **The times of Capytaine and of `order = 1` at 0.1 % are extrapolated**, by the power laws that error and time follow
 between their two finest meshes. In their favour, the error is taken to fall at least as fast as the inverse of the
-count of panels.
+count of panels, and the time to grow no faster than its square. `order = 1` is not compressed, which at these sizes
+would be slower.
 
 DeepCwind, at the 20 frequencies of `speed_peers`, shows what the default costs on a large mesh of a user's.
 """
@@ -37,8 +38,8 @@ from validation.references import reference_data
 WANTED = 0.1  # % of peak
 OMEGAS = np.linspace(0.4488, 2.0944, 30)
 SAMPLED = [14, 21, 29]  # the frequencies that Capytaine solves
-ROWS = (8, 12, 16, 24)  # of Capytaine's meshes, which have 8 × rows² panels
-REFINEMENTS = (0.7, 1.0, 1.5, 2.0)
+ROWS = (8, 16, 24)  # of Capytaine's meshes, which have 8 × rows² panels
+REFINEMENTS = (1.0, 2.0, 3.0)  # below 2, the time is mostly overhead and the error falls too slowly to extrapolate
 OTHER_SETTINGS = ({"order": 2}, {"order": 3}, {"tolerance": 2e-4})  # for the figure
 DEEPCWIND_OMEGAS = np.linspace(0.1, 2, 20)
 REPEATS = 3
@@ -87,7 +88,7 @@ def extrapolated(runs: list[Run]) -> Run:
     coarser, finest = runs[-2:]
     slowing, gaining, growth = np.log(np.divide(finest, coarser))
     panels = finest.panels * (finest.error / WANTED) ** (1 / max(-gaining / growth, 1))
-    return Run(finest.seconds * (panels / finest.panels) ** (slowing / growth), WANTED, round(panels))
+    return Run(finest.seconds * (panels / finest.panels) ** min(slowing / growth, 2), WANTED, round(panels))
 
 
 def _race(axes: Axes, ours: Callable[..., Run], rivals: dict[str, tuple[list[Run], float | None]]) -> Iterator[Finding]:
@@ -122,7 +123,7 @@ def _cylinder(axes: Axes) -> Iterator[Finding]:
 
 def _tube(axes: Axes) -> Iterator[Finding]:
     ours = _ours(10.0, tube(4.5, 5, 3), tube_columns(4.5, 5, 3, 10, OMEGAS))
-    runs = [ours({"order": 1, "refinement": each}) for each in REFINEMENTS]
+    runs = [ours({"order": 1, "refinement": each, "compress": False}) for each in REFINEMENTS]
     yield from _race(axes, ours, {"`order = 1`": (runs, 20.0)})
 
 
