@@ -19,6 +19,7 @@ from validation.seabeds import grid, write_survey
 distributed = pytest.importorskip("distributed")
 
 COARSE = {"refinement": 0.3}
+ESTIMATED = COARSE | {"order": None}  # so that the models that give the error go to the workers too
 WALL = case(ENDLESS, chambers([0, 7], pto={"kind": "optimal"}), np.linspace(0.5, 1.5, 24), mesh=COARSE)
 FLOAT = bem.Case(
     waves={"omegas": [0, 0.5, 1, 1.5]}, body=[{"name": "b", "shape": {"kind": "sphere", "radius": 3}}], mesh=COARSE
@@ -45,7 +46,7 @@ def test_placement_spreads_and_resumes(client, tmp_path, capsys):
         ENDLESS,
         chambers([0, 7], pto={"kind": "optimal"}),
         [0.7, 0.9],
-        mesh=COARSE,
+        mesh=ESTIMATED,
         placement={"chambers": ["c2"], "y": [7, 20, 30]},
     )
     local = bem.place(placed)
@@ -59,7 +60,7 @@ def test_a_surveyed_site_spreads_and_resumes(client, tmp_path, capsys):
     seabed = write_survey(tmp_path / "survey.csv", points, 6 + points.real / 50)
     plant = chambers([0], pto={"kind": "linear", "conductance": 0.002})
     placement = {"chambers": ["c1"], "y": [0, 20]}
-    site = case(ENDLESS, plant, [0.3, 0.4], amplitude=0.1, mesh=COARSE, seabed=seabed, placement=placement)
+    site = case(ENDLESS, plant, [0.3, 0.4], amplitude=0.1, mesh=ESTIMATED, seabed=seabed, placement=placement)
     for work in (bem.solve, bem.place):
         spread = work(site, client=client, checkpoint=tmp_path / "kept")
         xr.testing.assert_allclose(spread, work(site))
