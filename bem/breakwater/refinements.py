@@ -119,10 +119,6 @@ class Refinements:
     def model(self, step: int) -> ComparedChambers:
         return ComparedChambers(self._at(step))
 
-    def shares(self, step: int) -> dict[int, float]:
-        """Each step is compared with coarser parts of its own, so the steps before have no share in its error."""
-        return {}
-
     def spot_check(self, step: int) -> SpotCheck | None:
         return _spot_check(self._at(step))
 

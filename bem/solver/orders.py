@@ -11,7 +11,8 @@ from bem.arrays import Real
 from bem.errors import InputError
 from bem.solver.panel_model import PanelModel
 from bem.solver.run.frequencies import Execution, sweep
-from bem.solver.run.refining import Refining, Sampling
+from bem.solver.run.refining import StepsCompared
+from bem.solver.run.spot_checks import Sampling
 from bem.solver.scene.patched import Accuracy
 
 LEAST_ORDER, HIGHEST_ORDER = 3, 10  # that the solver chooses. Lower ones are solved too, for the estimate
@@ -107,7 +108,7 @@ def order_solver(
     """What solves a model that has patches, with errors. Unless its order is `fixed`, that rises as it needs to."""
     orders = Orders(model, insist, model.order if fixed else HIGHEST_ORDER)
     if model.order > 1:
-        return Refining(orders, model.order, tolerance, execution)
+        return StepsCompared(orders, model.order, tolerance, execution, shares_at=orders.shares)
     finer = orders.sampled()
     if finer is None:
         return partial(sweep, model, execution=execution)

@@ -61,7 +61,8 @@ def test_coarse_elements_show_in_the_error():
 def test_a_chamber_whose_own_panels_cannot_be_made_coarser_is_covered(tmp_path):
     write_mesh(chamber_space(), tmp_path / "space.gdf")
     meshed = [{"name": "c1", "y": 0, "width": 6, "mesh": tmp_path / "space.gdf"}]
-    with pytest.warns(bem.errors.RepairWarning), pytest.warns(bem.AccuracyWarning, match="estimated error"):
+    advice = "from a mesh.*`section`.*`tolerance = 0.01`"
+    with pytest.warns(bem.errors.RepairWarning), pytest.warns(bem.AccuracyWarning, match=advice):
         ours = bem.solve(case(ENDLESS, meshed, [0.9], mesh=DEFAULT))
     section = bem.solve(case(ENDLESS, chambers(0), [0.9]))
     error = abs(ours["radiation_admittance"] - section["radiation_admittance"]).item()
@@ -69,7 +70,7 @@ def test_a_chamber_whose_own_panels_cannot_be_made_coarser_is_covered(tmp_path):
 
 
 def test_a_spike_beyond_reach_warns_and_names_the_key():
-    with pytest.warns(bem.AccuracyWarning, match=r"estimated error.*`tolerance = 0.01`"):
+    with pytest.warns(bem.AccuracyWarning, match=r"estimated error.*at 1 of 2 frequencies.*`tolerance = 0.01`"):
         _, errors, estimates = true_and_estimated("owc_breakwater_4", ENDLESS, [7, 20], DEFAULT)
     assert (errors < estimates).all()
 

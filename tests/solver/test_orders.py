@@ -150,7 +150,7 @@ def test_capytaine_refuses_what_it_cannot_do():
 
 
 def test_a_fixed_order_warns_of_an_error_above_the_default_tolerance():
-    with pytest.warns(bem.AccuracyWarning, match="above the tolerance of 1 %. Raise `order`"):
+    with pytest.warns(bem.AccuracyWarning, match="above the tolerance of 1 % at 2 of 2 frequencies. Raise `order`"):
         solved(12.0, [0.5, 3.0], body=[cylinder(5, 4)], mesh={"order": 3, "refinement": 0.2})
 
 

@@ -2,7 +2,8 @@
 
 A block 40 m long and 12 m wide, with one chamber 4 m from a corner, in waves toward 180°, 135° and 225°. The table
 comes from a finely graded panel solution, extrapolated, and is itself uncertain by 0.2 % of peak. The figure is the
-worst single curve of admittance or excitation flux.
+worst single curve of admittance or excitation flux. All is at `order = 1`, but for the rows marked "by default": there
+the walls of "mesh" are on patches.
 
 The closed block's first three irregular frequencies are then crossed in fine steps. A spike would show as a departure
 of the excitation flux from a low polynomial through the band.
@@ -32,6 +33,9 @@ def run() -> Iterator[Finding]:
     for method in ("plan", "mesh", "panels"):
         error = max(table_errors("owc_finite_breakwater", SHORT | {"method": method}))
         yield Finding(f'Method "{method}"', error, "% of peak", at_most=2)
+    for method in ("plan", "mesh"):
+        error = max(table_errors("owc_finite_breakwater", SHORT | {"method": method}, mesh={"order": None}))
+        yield Finding(f'Method "{method}", by default', error, "% of peak", at_most=2)
     for method in ("plan", "mesh"):
         error = max(spike(method, half_waves) for half_waves in (1, 2, 3))
         yield Finding(f'Method "{method}": largest spike at an irregular frequency', error, "% of peak", at_most=0.1)

@@ -11,6 +11,11 @@ case are counted together. The estimate's size is the median over those rows of 
 The assumed order and the estimate's floor were chosen on those cases and a few of other proportions. The cases marked
 "held out" had no part in that: a shallow cylinder and one 1 m off the seabed, in heave, and three more tubes. They
 are solved on patches too, as `extrapolate` does without `order = 1`.
+
+Every error meets its target, but the estimate misses six of its own. On constant panels it covers too few rows of both
+held-out cylinders, whose order is assumed and not measured. It covers too few of the four chambers' rows, where the
+errors that it misses are under 0.01 % of peak and at most twice the estimate. It is over ten times too large for the
+three tubes, and for both cylinders on patches, whose errors are under 0.01 % of peak.
 """
 
 from collections.abc import Callable, Iterator

@@ -1,16 +1,18 @@
 """Whether a database meets its case's tolerance, and what to say if it does not."""
 
+import numpy as np
 import xarray as xr
 
+from bem.breakwater.interior.meshed import MeshedChamber
+from bem.breakwater.model import BreakwaterModel
 from bem.breakwater.refinements import panels_of
 from bem.case.tables.case import Case
-from bem.database.schema import has_levels
-from bem.database.tide_levels import each_level
+from bem.database.tide_levels import at_the_level, each_level, level_of
 from bem.errors import warn
 from bem.mesh.repair.edges import place
 from bem.response.margins import in_percent
 from bem.solver.panel_model import PanelModel
-from bem.solver.run.estimates import WorstError, worst_error
+from bem.solver.run.estimates import error_shares, worst_error
 from bem.solver.run.frequencies import Model
 from bem.solver.run.refining import PRECISION
 
@@ -22,13 +24,14 @@ def judged(database: xr.Dataset, case: Case, model: Model) -> tuple[xr.Dataset, 
     if not any(str(name).endswith("_error") for name in database.data_vars):
         doubts = _without_estimate(case, model)
     else:
-        worst = max(map(worst_error, each_level(database) if has_levels(database) else [database]))
+        worst = max(map(worst_error, each_level(database)))
         database = database.assign_attrs(estimated_error=worst.share)
         doubts = []
         unjudged = case.mesh.order == 1 or "extrapolation_ratio" in database.attrs
         if case.mesh.tolerance is not None or not unjudged:
             database = database.assign_attrs(tolerance=case.mesh.wanted_error)
-            doubts = [_missed(worst, case, model)] if worst.share > case.mesh.wanted_error else []
+            if worst.share > case.mesh.wanted_error:
+                doubts = [f"{_missed(database, case.mesh.wanted_error)} {_advice(case, model)}"]
     for doubt in doubts:
         warn(doubt)
     return database, doubts
@@ -57,28 +60,44 @@ def _too_thin(model: PanelModel | None) -> str:
     )
 
 
-def _missed(worst: WorstError, case: Case, model: Model) -> str:
-    tolerance = case.mesh.wanted_error
-    found = (
-        f"the estimated error of `{worst.name}` is {in_percent(worst.share)} of its peak at {worst.omega:.4g} rad/s, "
-        f"above the tolerance of {100 * tolerance:g} %."
+def _missed(database: xr.Dataset, tolerance: float) -> str:
+    """Where the error is worst, and at how many frequencies it is too large, which tells a spike from a whole curve."""
+    levels = each_level(database)
+    level = max(levels, key=worst_error)
+    worst = worst_error(level)
+    height = level_of(level)
+    tide = "" if height is None else f" {at_the_level(height)}"
+    shares = np.max([each for own in levels for each in error_shares(own).values()], axis=0)
+    return (
+        f"the estimated error of `{worst.name}` is {in_percent(worst.share)} of its peak at {worst.omega:.4g} rad/s"
+        f"{tide}. It is above the tolerance of {100 * tolerance:g} % at {np.count_nonzero(shares > tolerance)} of "
+        f"{len(shares)} frequencies."
     )
+
+
+def _advice(case: Case, model: Model) -> str:
+    tolerance = case.mesh.wanted_error
     panels = panels_of(model)
     if plate := _too_thin(panels):
-        return f"{found} {plate}"
+        return plate
     if case.mesh.order and panels:
-        return f"{found} Raise `order` in [mesh], or leave it out."
+        return "Raise `order` in [mesh], or leave it out."
     if case.mesh.extrapolate and not isinstance(model, PanelModel):
-        return f"{found} A breakwater that is extrapolated is refined no further. Leave out `extrapolate` in [mesh]."
+        return "A breakwater that is extrapolated is refined no further. Leave out `extrapolate` in [mesh]."
     if case.mesh.tolerance is not None and panels is None:
-        return f"{found} It could be refined no further, within memory and the precision of its sums."
+        return "It could be refined no further, within memory and the precision of its sums."
     if case.mesh.tolerance is not None:
         return (
-            f"{found} It could be refined no further. Single precision is the limit near {100 * PRECISION:g} %, and "
+            f"It could be refined no further. Single precision is the limit near {100 * PRECISION:g} %, and "
             "at a very sharp resonance. Elsewhere, try a larger `refinement` in [mesh]."
         )
     if case.mesh.refinement < 1:
-        return f"{found} Raise `refinement` in [mesh], or set `tolerance = {tolerance:g}` there."
+        return f"Raise `refinement` in [mesh], or set `tolerance = {tolerance:g}` there."
+    if isinstance(model, BreakwaterModel) and any(isinstance(each, MeshedChamber) for each in model.chambers.values()):
+        return (
+            "A chamber from a mesh has constant panels. Give it a `section` instead if it has one, or set "
+            f"`tolerance = {tolerance:g}` in [mesh] to have it refined, which is much slower."
+        )
     kept = panels is not None and panels.order == 1
     cause = "The mesh was kept as it is, since refining it" if kept else "Refining further"
-    return f"{found} {cause} would be much slower. To have it done, set `tolerance = {tolerance:g}` in [mesh]."
+    return f"{cause} would be much slower. To have it done, set `tolerance = {tolerance:g}` in [mesh]."

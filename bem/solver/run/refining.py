@@ -1,6 +1,7 @@
 """Solving finer and finer models of one problem, until the change from one to the next is small enough."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -35,9 +36,6 @@ class Ladder(Protocol):
 
     def model(self, step: int) -> Model: ...
 
-    def shares(self, step: int) -> dict[int, float]:
-        """For each earlier step that tells of that one's error, the error as a share of the change from there."""
-
     def allows(self, step: int, needed: bool) -> bool:
         """Whether that step is worth its cost, when the tolerance has `needed` it or when it is only for a margin."""
 
@@ -46,7 +44,7 @@ class Ladder(Protocol):
 
 
 @dataclass(eq=False)
-class Refining:
+class Refining(ABC):
     """Solves at some frequencies. The first call climbs from `step`. Later ones stay, so curves are smooth."""
 
     ladder: Ladder
@@ -72,9 +70,14 @@ class Refining:
                 return database
             tell_of_step(f"The estimated error is {errors[-1]:.2%} of the peak: refining.")
             self.step += 1
-            wanted = self.ladder.shares(self.step)
-            self._models = {step: model for step, model in self._models.items() if step in wanted}
-            self._solved = {step: known for step, known in self._solved.items() if step in wanted}
+
+    @abstractmethod
+    def _estimated(self, omegas: Real) -> xr.Dataset:
+        """The database at the present step, with its errors."""
+
+    def _keep_only(self, steps: Container[int]) -> None:
+        self._models = {step: model for step, model in self._models.items() if step in steps}
+        self._solved = {step: known for step, known in self._solved.items() if step in steps}
 
     def _at(self, step: int, omegas: Real) -> xr.Dataset:
         known = self._solved.get(step)
@@ -86,8 +89,20 @@ class Refining:
             self._solved[step] = fresh if known is None else with_more_frequencies(known, fresh)
         return self._solved[step].sel(omega=omegas)
 
+
+@dataclass(eq=False)
+class StepsCompared(Refining):
+    """The error of a step is taken from its change since earlier ones.
+
+    `shares_at` gives, for each earlier step that tells of that error, the error as a share of the change from there.
+    """
+
+    shares_at: Callable[[int], dict[int, float]] = field(kw_only=True)
+
     def _estimated(self, omegas: Real) -> xr.Dataset:
-        earlier = [(self._at(step, omegas), share) for step, share in self.ladder.shares(self.step).items()]
+        telling = self.shares_at(self.step)
+        self._keep_only({self.step, *telling})
+        earlier = [(self._at(step, omegas), share) for step, share in telling.items()]
         fine = self._at(self.step, omegas)
         sizes: dict[str, Real] = {}
         for coarse, share in earlier:
@@ -106,43 +121,3 @@ def adapted_and_refined(solve: Callable[[Real], xr.Dataset], omegas: Real, toler
     """`adapted`, and then refined further if the resonances that it has found need it."""
     database = adapted(solve, omegas, tolerance)
     return solve.climbed(database["omega"].values) if isinstance(solve, Refining) else database
-
-
-@dataclass(eq=False)
-class Sampling:
-    """Solves a model as it is, and estimates its error from a `finer` one at only two frequencies.
-
-    `share` is the error as a share of their difference.
-    """
-
-    model: Model
-    finer: Model
-    share: float
-    execution: Execution
-    _samples: tuple[xr.Dataset, dict[str, Real]] | None = None
-
-    def __call__(self, omegas: Real) -> xr.Dataset:
-        database = sweep(self.model, omegas, self.execution)
-        if self._samples is None:
-            sampled = database.isel(omega=_telling(database))
-            finer = sweep(self.finer, sampled["omega"].values, self.execution)
-            self._samples = sampled, sizes_of_changes(finer, sampled)
-        sampled, sizes = self._samples
-        places = np.arctan(sampled["omega"].values)  # which brings ω = ∞ within reach
-        weights = np.array([np.interp(np.arctan(omegas), places, each) for each in np.eye(len(places))])
-        errors = {}
-        for name, size in sizes.items():
-            largest = abs(sampled[name].values).max(axis=0)
-            relative = np.divide(size.max(axis=0), largest, out=np.zeros_like(largest), where=largest > 0).clip(0, 1)
-            between = np.tensordot(weights, size, (0, 0))
-            errors[name] = self.share * np.maximum(between, relative * abs(database[name].values))
-        return with_errors(database, errors)
-
-
-def _telling(database: xr.Dataset) -> list[int]:
-    """The rows of the shortest wave, and of the wave in which the curves are nearest their peaks, in order."""
-    omegas = database["omega"].values
-    whole = with_errors(database, {name: abs(database[name].values) for name in sizes_of_changes(database, database)})
-    liveliness = sum(error_shares(whole).values(), np.zeros(len(omegas)))
-    shortest = int(np.where(omegas < np.inf, omegas, -1).argmax())
-    return sorted({shortest, int(liveliness.argmax())}, key=omegas.__getitem__)

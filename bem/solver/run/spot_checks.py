@@ -1,4 +1,8 @@
-"""Refining a model that gives part of its own error, and whose other part is checked at some frequencies only."""
+"""Errors that are found from another model at some frequencies only, and carried to the rest.
+
+`SpotChecked` refines a breakwater, whose other model costs no more than its own. `Sampling` is for a large file's
+panels, which stay as they are, and whose other model costs so much more that two frequencies must do.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,7 +16,7 @@ from bem.arrays import Real
 from bem.database.schema import error_name, estimated_name
 from bem.solver.run.adaptive import with_more_frequencies
 from bem.solver.run.estimates import error_shares, sizes_of_changes, with_errors, worst_error
-from bem.solver.run.frequencies import Model, sweep
+from bem.solver.run.frequencies import Execution, Model, sweep
 from bem.solver.run.refining import PRECISION, Refining
 from bem.waves.water import has_waves
 
@@ -44,11 +48,10 @@ class SpotChecked(Refining):
         return database if worst_error(database).share > self.reach else super().climbed(omegas)
 
     def _estimated(self, omegas: Real) -> xr.Dataset:
-        if self.step not in self._checks:  # and the coarser steps are done with
+        if self.step not in self._checks:
             self._checks = {self.step: self.check_at(self.step)}
             self._spots = {}
-            self._models.clear()
-            self._solved.clear()
+            self._keep_only({self.step})
         database = self._at(self.step, omegas)
         names = [estimated_name(name) for name in database.data_vars if name != estimated_name(name)]
         floor = PRECISION + self.ladder.floor
@@ -106,3 +109,43 @@ def _spread(sizes: Real, spots: xr.DataArray, whole: xr.DataArray) -> Real:
     below = np.searchsorted(places, whole["omega"].values, "right") - 1
     above = np.searchsorted(places, whole["omega"].values, "left")
     return np.asarray(np.maximum(shares[below.clip(0)], shares[above.clip(max=len(places) - 1)]) * largest(whole))
+
+
+@dataclass(eq=False)
+class Sampling:
+    """Solves a model as it is, and estimates its error from a `finer` one at only two frequencies.
+
+    `share` is the error as a share of their difference.
+    """
+
+    model: Model
+    finer: Model
+    share: float
+    execution: Execution
+    _samples: tuple[xr.Dataset, dict[str, Real]] | None = None
+
+    def __call__(self, omegas: Real) -> xr.Dataset:
+        database = sweep(self.model, omegas, self.execution)
+        if self._samples is None:
+            sampled = database.isel(omega=_telling(database))
+            finer = sweep(self.finer, sampled["omega"].values, self.execution)
+            self._samples = sampled, sizes_of_changes(finer, sampled)
+        sampled, sizes = self._samples
+        places = np.arctan(sampled["omega"].values)  # which brings ω = ∞ within reach
+        weights = np.array([np.interp(np.arctan(omegas), places, each) for each in np.eye(len(places))])
+        errors = {}
+        for name, size in sizes.items():
+            largest = abs(sampled[name].values).max(axis=0)
+            relative = np.divide(size.max(axis=0), largest, out=np.zeros_like(largest), where=largest > 0).clip(0, 1)
+            between = np.tensordot(weights, size, (0, 0))
+            errors[name] = self.share * np.maximum(between, relative * abs(database[name].values))
+        return with_errors(database, errors)
+
+
+def _telling(database: xr.Dataset) -> list[int]:
+    """The rows of the shortest wave, and of the wave in which the curves are nearest their peaks, in order."""
+    omegas = database["omega"].values
+    whole = with_errors(database, {name: abs(database[name].values) for name in sizes_of_changes(database, database)})
+    liveliness = sum(error_shares(whole).values(), np.zeros(len(omegas)))
+    shortest = int(np.where(omegas < np.inf, omegas, -1).argmax())
+    return sorted({shortest, int(liveliness.argmax())}, key=omegas.__getitem__)
