@@ -19,9 +19,8 @@ estimate is as little as half the error, since it assumes that the error falls a
 skirt's pitch, the error rises from order 3 to 4 and has not yet settled into that fall at 5. In the bent duct it falls
 only about as the square, so the reference is uncertain too, and the true error at `1e-3` may be above the tolerance.
 
-**Two chambers miss `1e-3`**, and their estimates say so. The narrow one's admittance changes 1,000 times as fast as the
-frequency, and above order 8 its error grows again. In the one just above the seabed, patches are not graded for the gap
-under a thin wall's edge. Its error swings in sign from order to order, and the solver stops as if it had stalled.
+**The narrow chamber misses `1e-3`**, and its estimate says so. Its admittance changes 1,000 times as fast as the
+frequency, and above order 8 its error grows again.
 """
 
 import warnings
