@@ -131,13 +131,13 @@ def natural_masses(database: xr.Dataset, dofs: list[str], peaks: Real) -> Real:
     """For each dof, the largest added mass of its body's dofs of the same kind, or what the body's size implies."""
     natural = peaks.copy()
     owners = [split_dof(database, dof) for dof in dofs]
+    density = float(database["rho"])
+    displaced = dict(zip(labels_of(database, "body"), np.atleast_1d(database.get("disp_mass", [])), strict=False))
     for index, (body, dof) in enumerate(owners):
         for power, kind in ((1, RIGID_DOFS[:3]), (5 / 3, RIGID_DOFS[3:])):
             if dof in kind:
                 natural[index] = peaks[[owner == body and other in kind for owner, other in owners]].max()
-                if "disp_mass" in database:
-                    volume = abs(float(database["disp_mass"].sel(body=body) / database["rho"]))
-                    natural[index] = max(natural[index], float(database["rho"]) * volume**power)
+                natural[index] = max(natural[index], density * abs(displaced.get(body, 0.0) / density) ** power)
     return natural
 
 
