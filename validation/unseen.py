@@ -62,9 +62,9 @@ def _barges() -> Problem:
 
 
 def problems() -> dict[str, Problem]:
-    skirted = {"kind": "revolved", "profile": [(3, 0), (3, -1), (2.4, -1), (2.4, -2.5), (2.4, -1), (0, -1)]}
-    duct = {"kind": "bbdb", "length": 7, "width": 4, "draft": 2.5, "wall_thickness": 0}
-    duct |= {"duct_height": 1.5, "chamber_length": 2, "buoyancy_length": 3}
+    collared = {"kind": "revolved", "profile": [(2, 0), (2, -1.2), (3.2, -1.8), (2, -1.2), (2, -3), (0, -3)]}
+    duct = {"kind": "bbdb", "length": 9, "width": 3, "draft": 3, "wall_thickness": 0}
+    duct |= {"duct_height": 2, "chamber_length": 2.5, "buoyancy_length": 2}
     plate = {"kind": "box", "length": 5, "width": 3, "draft": 0.08}
     ball = {"kind": "sphere", "radius": 2}
     buoy = faceted([(3, 0), (3, -1.5), (0, -2.5)], 28)
@@ -74,10 +74,10 @@ def problems() -> dict[str, Problem]:
     return {
         "Wide chamber with a wall of 3 cm": _tube(6, 6.03, 1.2, 7, _band(0.8, 2.7)),
         "Narrow chamber, across its resonance": _tube(0.6, 1, 7, 15, _band(1.13, 1.165)),
-        "Chamber of no thickness, 10 cm above the seabed": _tube(2.5, 2.5, 4.9, 5, _band(0.6, 1.8)),
+        "Chamber of no thickness, 15 cm above the seabed": _tube(3.5, 3.5, 6.85, 7, _band(0.5, 1.6)),
         "Raft in short waves": _raft(),
-        "Buoy with a skirt of no thickness": _shape(skirted, 11.0, _band(0.7, 2.8)),
-        "Bent duct of no thickness": _shape(duct, inf, _band(0.7, 2.1), chamber=_BORE),
+        "Buoy with a sloping collar of no thickness": _shape(collared, 14.0, _band(0.6, 2.6)),
+        "Long bent duct of no thickness": _shape(duct, 20.0, _band(0.6, 2.0), chamber=_BORE),
         "Plate 8 cm thick, 0.5 m down": _shape(plate, inf, _band(0.9, 3.0), position=[0, 0, -0.5]),
         "Sphere 15 cm under the surface": _shape(
             ball, 8.0, _band(0.8, 2.9), position=[0, 0, -2.15], dofs=["Surge", "Heave"]

@@ -21,7 +21,8 @@ LEAST_ORDER, HIGHEST_ORDER = 3, 10  # that the solver chooses. Lower ones are so
 _FIRST_ORDERS = ((3e-3, 3), (3e-4, 4), (0.0, 5))
 # At a right-angled edge, with nodes crowded toward it, the error falls as the order to the power -16/3. The estimate is
 # twice what this power would leave. At low orders it falls less evenly.
-CONVERGENCE, _SAFETY, _LEAST_SHARE = 5.0, 2.0, 0.6
+_CONVERGENCE, _SAFETY, _LEAST_SHARE = 5.0, 2.0, 0.6
+_FOLDED_CONVERGENCE = 3.0  # a thin wall's equation is for a derivative, which loses two powers where the wall folds
 SAMPLED_SHARE = 1.5  # of constant panels' difference from patches, which are not exact either
 # Sizes are entries of the dense matrices. The first takes about as long as all else that is done at a frequency.
 _CHEAP, _AFFORDABLE, _AFFORDABLE_IF_LARGE = 4e6, 36e6, 8e6
@@ -51,8 +52,11 @@ class Orders:
     highest: int = HIGHEST_ORDER
 
     def shares(self, step: int) -> dict[int, float]:
+        patched = self.base.scene.patched
+        power = _FOLDED_CONVERGENCE if patched and patched.folded else _CONVERGENCE
+
         def left_since(earlier: int) -> float:
-            return _SAFETY / ((step / earlier) ** CONVERGENCE - 1)
+            return _SAFETY / ((step / earlier) ** power - 1)
 
         if step == 2:  # the step below is the panels, which may well be the better of the two
             return {1: SAMPLED_SHARE}

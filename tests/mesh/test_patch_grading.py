@@ -61,7 +61,9 @@ def test_only_convex_edges_under_water_are_singular(shape, height, depth, length
 def test_a_sheet_is_singular_where_it_is_free_but_not_on_the_hull_or_the_surface():
     hull = Box(length=4, width=4, draft=2).patches(0, np.inf)
     fin = Patches.from_corners([[2, 0, 0], [3, 0, 0], [3, 0, -2], [2, 0, -2]], thin=True)
-    assert sharp_edges(Patches.join([hull, fin]), np.inf).singular[-1].tolist() == [[False, True], [False, True]]
+    edges = sharp_edges(Patches.join([hull, fin]), np.inf)
+    assert edges.singular[-1].tolist() == [[False, True], [False, True]]
+    assert edges.folds[-1].tolist() == [[True, False], [False, False]]
 
 
 def test_patches_shrink_toward_a_narrow_gap_and_toward_short_waves():

@@ -57,11 +57,12 @@ class SharpEdges:
     """For each side (patch, u or v, 0 or 1) of some patches: whether it is an edge, and of what kind.
 
     `creased` sides turn sharply either way, or meet a sheet. `singular` ones have much more than 180° of water round
-    them. `widths` are in m, of the narrowest patch that meets there.
+    them, and `folds` are where a thin wall turns or meets something. `widths` are in m, of the narrowest patch there.
     """
 
     creased: Boolean
     singular: Boolean
+    folds: Boolean
     widths: Real
 
 
@@ -113,4 +114,6 @@ def sharp_edges(patches: Patches, depth: float) -> SharpEdges:
     creased[sides[(abs(angles - np.pi) > SHARP).any(axis=0)]] = True
     narrowest = widths.copy()
     np.minimum.at(narrowest, sides[probe], widths[other])
-    return SharpEdges(creased.reshape(-1, 2, 2), singular.reshape(-1, 2, 2), narrowest.reshape(-1, 2, 2))
+    folds = creased & np.isin(np.arange(len(curves)), sides[probe]) & patches.thin.repeat(4)
+    shape = patches.sides.shape[:3]
+    return SharpEdges(creased.reshape(shape), singular.reshape(shape), folds.reshape(shape), narrowest.reshape(shape))

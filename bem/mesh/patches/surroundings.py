@@ -19,6 +19,7 @@ _FACE_PLACES = (np.arange(4) + 0.5) / 4  # each way on a patch: the points that 
 _NEAREST_FACES = 3  # of those points, since the very nearest may be behind a wall
 _FACING = 0.8  # the cosine between two faces with a gap between them. A wider wedge does not squeeze the flow
 _ASIDE = 0.25  # of a typical patch: how far to one side the nearest of those points may be, though the face is ahead
+_FLUSH = 1e-6  # of a typical patch: a sheet this close to the plane of a face carries it on, and leaves no gap
 _BY_SIDES = np.array([0.01, 0.5, 0.99])  # just inside a patch, where the gap is that at its edge
 
 
@@ -49,7 +50,7 @@ class Surroundings:
         ahead = np.vecdot(offsets, normals[..., None, :] - their_normals[found]) / 2
         facing = np.vecdot(their_normals[found], normals[..., None, :]) < -_FACING
         beside = np.linalg.norm(offsets, axis=-1) < ahead + _ASIDE * weight
-        gaps = np.where(facing & beside & (ahead > 0), ahead, np.inf).min(axis=-1)
+        gaps = np.where(facing & beside & (ahead > _FLUSH * weight), ahead, np.inf).min(axis=-1)
         rise = normals[..., 2]
         to_level = np.where(rise > 0, -points[..., 2], points[..., 2] + self.depth)
         return np.minimum(gaps, np.where(abs(rise) > _FACING, to_level, np.inf))
@@ -63,6 +64,10 @@ class Surroundings:
         gaps = self.gaps(*self.patches.select(patch).with_normals(_BY_SIDES, _BY_SIDES))
         rows = np.arange(len(patch))
         at_edge = np.where(axis[:, None] == 0, gaps[rows, 2 * end], gaps[rows, :, 2 * end]).min(axis=1)
+        # A thin wall has no face toward the seabed, but the flow under its edge is squeezed all the same.
+        under = points[..., 2].min(axis=1) + self.depth
+        clear = self.patches.thin[patch] & (under > _FLUSH * self.patches.extent)
+        at_edge = np.minimum(at_edge, np.where(clear, under, np.inf))
         at_edge[~self.edges.singular[patch, axis, end]] = np.inf
         scales = np.minimum(self.edges.widths[patch, axis, end], at_edge)
         scales = np.maximum(scales, FINEST * self.patches.lengths[patch, 1 - axis])

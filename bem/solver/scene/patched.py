@@ -14,6 +14,7 @@ from bem.mesh.patches.fitting import facets, fitted
 from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.pools import pool
+from bem.mesh.patches.sharp_edges import sharp_edges
 from bem.mesh.patches.surface import Patches
 from bem.mesh.waterplane import lid
 from bem.solver.scene.motions import Motions
@@ -39,7 +40,8 @@ class Patched:
     """Hulls and chambers' surfaces, whose orders are yet to be raised by the order wanted, and a lid.
 
     Hulls after those of the `bodies` are fixed. `misfit` is the share by which the patches' departure from a file's
-    facets may change the coefficients. A `large` mesh is a user's, of very many facets.
+    facets may change the coefficients. A `large` mesh is a user's, of very many facets. It is `folded` if a
+    thin wall has a corner or meets a hull.
     """
 
     hulls: tuple[GaussNodes, ...]
@@ -48,6 +50,7 @@ class Patched:
     lid: GaussNodes
     misfit: float = 0.0
     large: bool = False
+    folded: bool = False
 
     def thinnest_plate(self) -> tuple[float, float, Real]:
         """Of the solid plates and walls with a rim: the least thickness over its hull's size, that in m, and where."""
@@ -109,7 +112,9 @@ def on_patches(
     on_hulls, on_water, wavelength = _graded_within(patches, level, depth, resolution, most_nodes)
     # The lid's sheet is zero in the true solution, so it needs no higher order.
     squares = _on_surface(lid(whole, wavelength) if lids else Mesh.join([]), 1)
-    return Patched(tuple(on_hulls), tuple(bodies), tuple(on_water), squares, max(each for _, each in fits), large)
+    folded = any(each.thin.any() and sharp_edges(each, depth).folds.any() for each in patches)
+    misfit = max(each for _, each in fits)
+    return Patched(tuple(on_hulls), tuple(bodies), tuple(on_water), squares, misfit, large, folded)
 
 
 def on_own_panels(hulls: Sequence[Mesh], bodies: Sequence[Motions], surfaces: tuple[Sequence[Mesh], Mesh]) -> Patched:
