@@ -113,7 +113,8 @@ def _of_excitation(equations: CoupledEquations) -> Array:
     """The damping below which the error of the excitation alone would give the tolerated power."""
     database = equations.database
     # Any other estimate is cautious by design, and would hold back power that Haskind's relation shows to be sound.
-    extrapolated = "extrapolation_ratio" in database.attrs
+    # Patches are never extrapolated, though `extrapolate` gives them the attribute.
+    extrapolated = "extrapolation_ratio" in database.attrs and database.attrs.get("order", 1) == 1
     residuals, estimates = [], []
     for kind, dim in (("force", "influenced_dof"), ("flux", "influenced_chamber")):
         core = (dim, "wave_direction")
