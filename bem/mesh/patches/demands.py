@@ -16,9 +16,7 @@ from bem.mesh.patches.surroundings import EDGE_LAYER, FINEST, LAYER, Surrounding
 # The most that one patch may span: in the turn of its lines, in wavelengths near the surface, in its own depth below
 # the surface, in depths of the water, and in lengths of its hull.
 _TURN, _WAVELENGTHS, _SUBMERGENCES, _DEPTHS, _HULLS = np.radians(65), 0.5, 2.5, 2.5, 0.52
-_MOST_FOR_DEPTH = (
-    3000  # patches that shallow water may ask of a hull. More take minutes to make, and are too many to use
-)
+_MOST_FOR_DEPTH = 3000  # patches that shallow water may ask of a hull. More take minutes to make, and are of no use
 _MINOR_TURN = np.radians(100)  # a patch that counts for little may be a whole quarter of a circle
 _EDGE_BEAMS = 3.0  # the most that a patch on an edge may be: the flow round an end or a lip fades within them
 _SAMPLES = np.linspace(0, 1, 5)
