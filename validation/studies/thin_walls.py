@@ -12,7 +12,7 @@ Two choices were made after the first results were seen:
 
 - The row of `thin_tube` at 2.062 rad/s was at first judged with the others, and was moved to the test for sharp
   resonances. Judged with the others it misses both 1 % and 0.1 %. It was then 1.9 % of peak out as a shape, and is now
-  6.3 %, or 6.2 % from the file, at either tolerance. The added mass passes steeply through zero there, so a shift of
+  3.0 %, or 2.9 % from the file, at either tolerance. The added mass passes steeply through zero there, so a shift of
   0.001 % in frequency explains the error. The run's own estimate covers it, with a warning.
 - The files at first had their nodes on the circle, and were changed to polygons of the circle's area. A file's facets
   are the geometry, and the first ones were 0.08 % narrower than the tables' bodies. That put the disc's pitch 0.6 % of
