@@ -45,6 +45,7 @@ _WAVE = "omega wave_direction"
 _DOFS = "influenced_dof radiating_dof"
 _CUT_DOFS = "cut component radiating_dof"
 _WALLS = "caisson wall_component"
+_LOAD = "body component"
 _BED = "bed_row bed_column"
 _MAP = "map_row map_column"
 _FORCE = "N/m, N m/m"
@@ -153,6 +154,19 @@ VARIABLES = {
     "excitation_far_field": _variable(f"{_WAVE} theta", "1", "Far field of the scattered wave"),
     "motion_far_field": _variable("omega theta radiating_dof", "s, m s", "Far field per unit body velocity"),
     "chamber_far_field": _variable("omega theta radiating_chamber", "m/Pa", "Far field per unit chamber pressure"),
+    # The mean load of water and air on each body, in the earth's axes and about its centre of rotation, is
+    #   a²·excitation + a·Re(motion·v + chamber·p) + Re(vᴴ·motion_motion·v + vᴴ·motion_chamber·p + pᴴ·chamber_chamber·p)
+    "excitation_drift": _variable(f"{_WAVE} {_LOAD}", "N/m^2, N m/m^2", "Mean drift with nothing moving"),
+    "motion_drift": _variable(f"{_WAVE} {_LOAD} radiating_dof", "N s/m^2, N s/m, N s", "Drift of wave and velocity"),
+    "chamber_drift": _variable(f"{_WAVE} {_LOAD} radiating_chamber", "m, m^2", "Drift of wave and chamber pressure"),
+    "motion_motion_drift": _variable(f"omega {_LOAD} {_DOFS}", "kg/m, kg, kg m, kg m^2", "Drift of two velocities"),
+    "motion_chamber_drift": _variable(
+        f"omega {_LOAD} influenced_dof radiating_chamber", "m s, m^2 s, m^3 s", "Drift of velocity and pressure"
+    ),
+    "chamber_chamber_drift": _variable(
+        f"omega {_LOAD} influenced_chamber radiating_chamber", "m^2/Pa, m^3/Pa", "Drift of two chamber pressures"
+    ),
+    "drift_known": _variable("body", "1", "Whether a control surface parts the body from all others"),
     # The mesh
     "panel_corners": _variable("panel corner space_coordinate", "m", "Corners of the panels"),
     "panel_chamber": _variable(

@@ -11,6 +11,7 @@ from bem.case.tables.analysis import AirChamber, LoadCase, PlenumInput, SweepInp
 from bem.case.tables.body import Body
 from bem.case.tables.breakwater import Breakwater
 from bem.case.tables.caisson import BreakwaterChamber
+from bem.case.tables.drift import DriftInput
 from bem.case.tables.environment import AirInput, Meshing, WaterInput, WaveField, Waves
 from bem.case.tables.linkages import ExtraMatrices, FrictionInput, JointInput, MooringInput
 from bem.case.tables.map import MapInput, same_north
@@ -42,6 +43,7 @@ class Case(Section):
     tide: TideInput | None = None
     map: MapInput | None = None
     seabed: SeabedInput | None = None
+    drift: DriftInput | None = None
     tuning: Tuning = Tuning()
     sweep: SweepInput = SweepInput()
     load_case: tuple[LoadCase, ...] = ()
