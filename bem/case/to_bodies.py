@@ -14,6 +14,8 @@ from bem.case.tables.shapes import HorizontalCylinder, Sphere
 from bem.database.bodies import Cut, Mass, RigidBody
 from bem.errors import InputError
 from bem.mesh import Mesh, at_draft, floating_draft, split_long
+from bem.mesh.deflections.deflection import Deflection
+from bem.mesh.deflections.expressions import Expressions
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH, Resolution
 from bem.mesh.panels import subdivided
 from bem.mesh.patches.surface import Patches
@@ -71,7 +73,8 @@ def rigid_body(
             warn_if_too_thin(hull, source)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
     center = body.rotation_center or body.position
-    return RigidBody(body.name, hull, body.dofs, center, given_mass(body), cuts, drawn, finer)
+    modes = {each.name: Deflection(f"mode {each.name!r}", Expressions(each.displacement)) for each in body.mode}
+    return RigidBody(body.name, hull, body.dofs, center, given_mass(body), cuts, drawn, finer, modes)
 
 
 def solved_panels(facets: Mesh, case: Case, refinement: float, source: str) -> Mesh:

@@ -1,6 +1,6 @@
 """Rigid bodies and their cuts, in global coordinates, and their inertia and hydrostatics."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from bem.database.modes import rigid_columns
 from bem.database.schema import RIGID_DOFS
 from bem.errors import InputError
 from bem.mesh import hydrostatics
+from bem.mesh.deflections.deflection import Deflection
 from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.moments import Moments, solid, surface_quadrature
 from bem.mesh.panels import Mesh, clip
@@ -58,7 +59,7 @@ class RigidBody:
     """A body whose `hull` is its wetted surface, closed but for the waterplane and the seabed.
 
     `drawn` is that surface before it was divided into panels: a shape's exact patches, or a file's facets. `finer`
-    has more panels than `hull`, for the statics of a curved shape.
+    has more panels than `hull`, for the statics of a curved shape. `dofs` are rigid, and `modes` are the further ones.
     """
 
     name: str
@@ -69,6 +70,11 @@ class RigidBody:
     cuts: tuple[Cut, ...] = ()
     drawn: Patches | Mesh | None = None
     finer: Mesh | None = None
+    modes: Mapping[str, Deflection] = field(default_factory=dict)
+
+    @property
+    def all_dofs(self) -> tuple[str, ...]:
+        return (*self.dofs, *self.modes)
 
     @cached_property
     def displacement(self) -> Moments:
@@ -81,8 +87,8 @@ class RigidBody:
 
     @property
     def columns(self) -> Real:
-        """(6, dof): picks the body's dofs out of all six."""
-        return rigid_columns([(self.name, dof) for dof in self.dofs], self.name)
+        """(6, dof): picks the body's dofs out of all six. A mode's column is zero."""
+        return rigid_columns([(self.name, dof) for dof in self.all_dofs], self.name)
 
 
 def mass_of(body: RigidBody, water: Water) -> Moments:
@@ -113,7 +119,7 @@ def body_variables(body: RigidBody, water: Water) -> dict[str, Array]:
 def cut_variables(bodies: Sequence[RigidBody], water: Water) -> dict[str, ArrayLike]:
     """The static variables of all the bodies' cuts."""
     cuts = [(body, cut) for body in bodies for cut in body.cuts]
-    owners = np.array([body.name for body in bodies for _ in body.dofs], dtype=str)
+    owners = np.array([body.name for body in bodies for _ in body.all_dofs], dtype=str)
     matrices = np.zeros((2, len(cuts), 6, len(owners)))
     for index, (body, cut) in enumerate(cuts):
         matrices[:, index][..., owners == body.name] = np.array(_beyond(body, cut, water)) @ body.columns

@@ -69,6 +69,9 @@ VARIABLES = {
     "hull_lower_corner": _variable("body space_coordinate", "m", "Least x, y and z of the wetted hull"),
     "hull_upper_corner": _variable("body space_coordinate", "m", "Greatest x, y and z of the wetted hull"),
     "body_width": _variable("body wave_direction", "m", "Width along the wave crest"),
+    # Bodies with generalised modes, each of which counts as a length. Their hydrostatic stiffness is buoyancy's alone
+    "structural_stiffness": _variable(_DOFS, "N/m, N, N m", "Stiffness of the structure and its weight in modes"),
+    "structural_damping": _variable(_DOFS, "N s/m, N s, N m s", "Damping of the structure in modes"),
     # Chambers
     "excitation_flux": _variable(f"{_WAVE} influenced_chamber", "m^3/s/m", "Excitation flux"),
     "haskind_flux": _variable(f"{_WAVE} influenced_chamber", "m^3/s/m", "Excitation flux by Haskind's relation"),

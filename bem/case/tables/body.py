@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, ValidatorFunctionWrapHandl
 from bem.case.tables.analysis import AirChamber
 from bem.case.tables.capytaine_body import keys_of
 from bem.case.tables.mesh_file import MeshFile
+from bem.case.tables.mode import BodyMode
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section, Vector
 from bem.case.tables.shapes import Revolved, Shape
 from bem.database.schema import RIGID_DOFS
@@ -79,7 +80,7 @@ class BodyCut(Section):
 
 
 class Body(MeshFile):
-    """A rigid body."""
+    """A body, which is rigid but for any modes."""
 
     name: Name
     """The body's label in the results."""
@@ -107,6 +108,8 @@ class Body(MeshFile):
     inertia: Inertia | None = None
     """Inertia about the centre of mass along the global axes, in kg m²: [Ixx, Iyy, Izz], or the tensor's rows. By
     default, that of the mass spread evenly through the displaced volume, or over thin walls that have none."""
+    mode: tuple[BodyMode, ...] = ()
+    """Generalised modes, which are further dofs after the rigid ones."""
     chamber: tuple[BodyChamber, ...] = ()
     """The chambers that the body carries."""
     cut: tuple[BodyCut, ...] = ()

@@ -84,7 +84,7 @@ def statics(
         scene.water,
         directions,
         bodies=[body.name for body in bodies],
-        dofs=[dof_label(body.name, dof, len(bodies) > 1) for body in bodies for dof in body.dofs],
+        dofs=[dof_label(body.name, dof, len(bodies) > 1) for body in bodies for dof in body.all_dofs],
         chambers=[chamber.name for chamber in chambers],
         cuts=[cut.name for body in bodies for cut in body.cuts],
     )

@@ -10,6 +10,7 @@ from bem.arrays import Point, Real
 from bem.database.bodies import RigidBody
 from bem.mesh import Mesh
 from bem.mesh.clip import clip_faces
+from bem.mesh.deflections.deflection import Deflection, displacements
 from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.patches.gauss_nodes import GaussNodes, Surface
 
@@ -18,15 +19,30 @@ _STRIPS = 96  # each way, on a patch that a cut crosses. Its load then errs by a
 
 @dataclass(frozen=True, eq=False)
 class Motions:
-    """What the water feels of a body: its centre of rotation, its dofs among the six, and its cuts' planes."""
+    """What the water feels of a body: its centre of rotation, its dofs among the six, its cuts' planes, its modes.
+
+    `columns` (6, dof) are over all its dofs. The `modes` come last, and their columns are zero.
+    """
 
     center: Point
     columns: Real
     cuts: tuple[tuple[Point, Point], ...]
+    modes: tuple[Deflection, ...] = ()
 
     @classmethod
     def of(cls, body: RigidBody) -> "Motions":
-        return cls(body.rotation_center, body.columns, tuple((cut.point, cut.normal) for cut in body.cuts))
+        cuts = tuple((cut.point, cut.normal) for cut in body.cuts)
+        return cls(body.rotation_center, body.columns, cuts, tuple(body.modes.values()))
+
+    @property
+    def rigid(self) -> Real:
+        """(6, rigid dof)."""
+        return self.columns[:, : self.columns.shape[1] - len(self.modes)]
+
+    def displacements(self, points: Real) -> Real:
+        """(..., 3, dof): how each of the body's dofs moves global `points` (..., 3) on or very near its hull."""
+        rigid = rigid_motion(points, self.center) @ self.rigid
+        return np.concatenate([rigid, displacements(self.modes, points)], axis=-1)
 
 
 def modes_and_cut_loads(hulls: Sequence[Surface], bodies: Sequence[Motions]) -> tuple[Real, Real]:
@@ -34,7 +50,8 @@ def modes_and_cut_loads(hulls: Sequence[Surface], bodies: Sequence[Motions]) -> 
     modes = [np.zeros((len(hull), 0)) for hull in hulls]
     cut_loads = list(modes)
     for index, (hull, body) in enumerate(zip(hulls, bodies, strict=False)):
-        modes[index] = _normal_motion(hull, body.center) @ body.columns
+        flexible = np.einsum("px,pxi->pi", hull.normals, displacements(body.modes, hull.centers))
+        modes[index] = np.hstack([_normal_motion(hull, body.center) @ body.rigid, flexible])
         cut_loads[index] = np.hstack([cut_loads[index], *(_beyond(hull, *cut) for cut in body.cuts)])
     loads = block_diag(*cut_loads)
     return block_diag(*modes), loads.reshape(len(loads), -1, 6)

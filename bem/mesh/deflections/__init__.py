@@ -1,0 +1,1 @@
+"""Fields of displacement, which are the shapes of generalised modes."""
