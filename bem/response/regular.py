@@ -16,6 +16,7 @@ from bem.response.control.batches import Operation
 from bem.response.control.orifice import SINUSOIDAL
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
+from bem.response.drift.regular_drift import drift_in_waves
 from bem.response.electricity import figures_of, rotor_ports, turbine_powers
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.matrices import adjoint, hermitian
@@ -34,13 +35,13 @@ _UNSTABLE = 1e-3  # of the lowest frequency squared: a slower drift is the round
 
 
 def regular_response(
-    database: xr.Dataset, device: Device, amplitude: Parameter = 1.0, *, brief: bool = False
+    database: xr.Dataset, device: Device, amplitude: Parameter = 1.0, *, brief: bool = False, drift: bool = False
 ) -> xr.Dataset:
     """What a device does in regular waves of an amplitude in m, at each frequency and direction of a database.
 
     Extra dimensions of the database, of the device's parameters and of `amplitude` come first in the results.
     Frequencies of 0 and infinity are left out. `brief` leaves out the wave field, the interaction factor and the
-    non-dimensional coefficients.
+    non-dimensional coefficients. `drift` adds the mean drift.
     """
     equations = build_equations(database, device, amplitude)
     _warn_of_statics(equations)
@@ -60,6 +61,8 @@ def regular_response(
         _warn_of_turbines(outcome, size)
     if has_errors(equations.database):
         quantities |= regular_errors(operation, outcome, size, quantities)
+    if drift:
+        quantities |= drift_in_waves(operation, outcome, size)
     if not brief:
         quantities |= _interaction(outcome, size)
     response = dataset(equations, quantities, waves=True)

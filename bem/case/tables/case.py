@@ -25,6 +25,7 @@ from bem.case.tables.simulation import Simulation
 from bem.case.tables.sizing import DesignInput
 from bem.case.tables.tide import TideInput
 from bem.case.tables.wave_climate import SiteInput
+from bem.database.mean_loads import drift_refusal
 from bem.errors import InputError, require_unique
 from bem.waves.compass import Compass
 
@@ -74,6 +75,8 @@ class Case(Section):
         if self.breakwater:
             require_plan_in_metres(self.breakwater.corners, self.water.depth)
         self._check_north()
+        if self.drift is not None and (self.breakwater or self.seabed):
+            raise ValueError(drift_refusal("breakwater" if self.breakwater else "seabed"))
         if self.tuning.every == "site" and self.site is None:
             raise ValueError('[tuning] every = "site" needs a [site]')
         if self.tuning.every == "sea" and self.sea is None and self.site is None:

@@ -79,7 +79,10 @@ def _at_level(
         sea = None
     if every == "sea" and sea:
         held = response.tuned(database, device, sea)
-    parts = [] if detail == "merit" else [response.regular_response(database, held, amplitude, brief=detail == "brief")]
+    drift = case.drift is not None and detail == "whole"
+    parts = []
+    if detail != "merit":
+        parts.append(response.regular_response(database, held, amplitude, brief=detail == "brief", drift=drift))
     if sea:
         parts.append(response.sea_response(database, held, sea))
     if site:
