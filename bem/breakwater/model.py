@@ -25,9 +25,9 @@ from bem.breakwater.mouths import Mouth
 from bem.breakwater.opening import ChamberResolution, Opening
 from bem.breakwater.sea_and_pools import SeaAndPools
 from bem.breakwater.strips import FaceWeights, Strip, face_weights
+from bem.cores import linear_algebra_threads
 from bem.database.schema import VARIABLES, with_variables
 from bem.mesh import Mesh
-from bem.solver.linalg.threads import linear_algebra_threads
 from bem.solver.outputs.fields import FieldPoints, with_field, with_gauges
 from bem.waves import Water
 from bem.waves.water import DepthModes

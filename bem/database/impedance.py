@@ -14,16 +14,17 @@ import xarray as xr
 from bem.arrays import Array, Complex, Real
 from bem.database.modes import required
 from bem.database.rows import by_heading
-from bem.database.schema import VARIABLES
+from bem.database.schema import VARIABLES, estimated_name
 
 
 def coefficient(database: xr.Dataset, name: str, optional: bool = False) -> Array:
-    """A variable as (row, i, j), with a row for each frequency and position. An `optional` one may be zeros.
+    """A variable, or its error, as (row, i, j): a row for each frequency and position. An `optional` one may be zeros.
 
     An endless row's admittance in several headings is (row, heading, i, j).
     """
-    headings = ("wave_direction",) if name == "radiation_admittance" and by_heading(database) else ()
-    dims = ("omega", "position", *headings, *VARIABLES[name].dims[1:])
+    own = estimated_name(name)
+    headings = ("wave_direction",) if own == "radiation_admittance" and by_heading(database) else ()
+    dims = ("omega", "position", *headings, *VARIABLES[own].dims[1:])
     sizes = {dim: database.sizes.get(dim, int(dim == "position")) for dim in dims}
     frequencies, positions, *matrix = sizes.values()
     if 0 in matrix or (optional and name not in database):

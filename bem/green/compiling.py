@@ -1,14 +1,12 @@
-"""How kernels are compiled, cached and spread over threads."""
+"""How kernels are compiled and cached."""
 
 import os
 import tempfile
-import threading
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 from numba.core import config, event
@@ -16,11 +14,6 @@ from numba.core import config, event
 from bem.green.kernel_cache import KernelCache
 from bem.progress import console
 from bem.version import source_digest
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-_THREAD_NAME = "owcbem kernels"
 
 
 def _cache_places() -> Iterator[str | None]:
@@ -96,35 +89,3 @@ class _CompilationNotice(event.Listener):
 
 
 event.register("numba:compile", _CompilationNotice())
-
-
-def thread_count() -> int:
-    """The number of threads: every core, unless NUMBA_NUM_THREADS says otherwise."""
-    return int(vars(config)["NUMBA_NUM_THREADS"])
-
-
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One pool a process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(thread_count(), thread_name_prefix=_THREAD_NAME)
-
-
-def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`work` applied to each item, side by side. If `work` itself calls this, those items take turns.
-
-    Idle threads here sleep. Those of Numba's own pool spin, and so fight with the linear-algebra library's.
-    """
-    jobs = list(items)
-    if thread_count() == 1 or len(jobs) == 1 or threading.current_thread().name.startswith(_THREAD_NAME):
-        return [work(job) for job in jobs]
-    return list(_pool(os.getpid()).map(work, jobs))
-
-
-def shares(count: int, pieces: int = 1, multiple: int = 1, least: int = 1) -> list[tuple[int, int]]:
-    """(start, stop) of `pieces` shares of `count` items for each thread, or of fewer if they would be under `least`.
-
-    Every start is a multiple of `multiple`.
-    """
-    number = max(min(pieces * thread_count(), count // max(least, 1)), 1)
-    step = multiple * max(1, -(-count // (multiple * number)))
-    return [(start, min(start + step, count)) for start in range(0, count, step)]

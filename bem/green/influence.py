@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from bem.arrays import Boolean, Complex, Real
+from bem.arrays import Boolean, Complex, Integer, Real
+from bem.cores import free_threads, in_threads
 from bem.green import fill, near
-from bem.green.compiling import in_threads, thread_count
 from bem.green.lookup import Reach, WaveTable
 from bem.green.near_panels import NearPanels
 from bem.green.near_patches import NearPatches
@@ -120,6 +120,13 @@ class Influence:
         left = np.vstack([np.cos(there), np.sin(there)]) * (points[PROFILE] / count)
         return left.T, np.vstack([rest * cos - level * sin, rest * sin + level * cos])
 
+    @cached_property
+    def _tiles(self) -> Integer:
+        """As `fill.fill_tiles` takes them."""
+        top, left = np.mgrid[: len(self.points) : fill.TILE, : len(self.mesh) : fill.TILE].reshape(2, -1)
+        mirrored = (left > top) & (self.twins is not None)
+        return np.column_stack([top, left, mirrored])[(left >= top) | (self.twins is None)]
+
     def dense(self, table: WaveTable, velocities: Real, matrix: Real | None = None) -> tuple[Complex, Real]:
         """The single layer times `velocities` (panel, mode), and the double layer in the parts that `matrix` has."""
         sizes = (len(self.points), len(self.mesh))
@@ -128,19 +135,18 @@ class Influence:
         strengths = np.zeros((velocities.shape[1], packed[1].shape[1]), dtype=np.float32)
         strengths[:, : sizes[1]] = velocities.T * self.mesh.areas
         sources = strengths, fill.active_modes(strengths)
-        top, left = np.mgrid[: sizes[0] : fill.TILE, : sizes[1] : fill.TILE].reshape(2, -1)
-        mirrored = (left > top) & (self.twins is not None)
-        tiles = np.column_stack([top, left, mirrored])[(left >= top) | (self.twins is None)]
+        tiles = self._tiles
+        threads = min(free_threads(), len(tiles))
 
         def work(thread: int) -> Real:
             sums = np.zeros((len(strengths), 2, sizes[0]))
             pending = np.zeros((len(strengths), 2, fill.TILE), dtype=np.float32)
             scratch = aligned(OUTPUTS, fill.TILE), aligned(LANES, 2 * fill.TILE), pending
-            mine = tiles[thread :: thread_count()].copy()
+            mine = tiles[thread::threads].copy()
             fill.fill_tiles(table.arrays, packed, sizes, mine, sources, scratch, (double, sums))
             return sums
 
-        sums = np.sum(in_threads(work, range(min(thread_count(), len(tiles)))), axis=0)
+        sums = np.sum(in_threads(work, range(threads)), axis=0)
         singles, doubles = self.corrections(table)
 
         def add(rows: tuple[int, int]) -> None:

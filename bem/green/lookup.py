@@ -15,6 +15,7 @@ trapezoidal rule in log μ serves every frequency, and a table is a product of t
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from math import ceil, floor, inf, isfinite, log, log2, pi, tanh
 from typing import NamedTuple
 
@@ -22,8 +23,9 @@ import numpy as np
 from scipy import special
 
 from bem.arrays import Array, Complex, Real
+from bem.cores import in_threads
 from bem.errors import InputError
-from bem.green.compiling import in_threads, inner_kernel
+from bem.green.compiling import inner_kernel
 from bem.green.simd import aligned
 from bem.waves.water import vertical_profile, wavenumber
 
@@ -32,8 +34,8 @@ RADIAL, SUMMED, APART, DEPTH, IMAGE_SIGN, WAVE_RATE, WAVE_LAST, CELLS, FLOOR, TH
 
 CELLS_PER_OCTAVE = 22  # keeps the gradient's error under 1e-4 of the 1/r term's
 # Thin walls need second derivatives. In cells so much finer their error is under 3e-4, and has no mean. But across the
-# cell on the axis they magnify the integral's error, so that has more steps to an octave, and starts this much lower.
-_THIN_CELLS, _THIN_STEPS, _THIN_START = 2, 6, 1e-4
+# cell on the axis they magnify the integral's error, so that has more steps to an octave.
+_THIN_CELLS, _THIN_STEPS = 2, 6
 
 _STEPS_PER_OCTAVE = 4  # of the trapezoidal rule, whose error is then exp(-2π²/ln 2) = 4e-13
 _SMOOTHING = 1.5  # Ỹ₀(x) = Y₀(√(x² + a²·exp(-x²/a²))) with this a
@@ -42,8 +44,12 @@ _CELLS_IN_DEPTH = 64  # of z - ζ, along which only the seabed's distant images 
 _CUBICS_PER_RADIAN = 8  # at least, of the travelling wave; a cubic's error goes as its length⁴/384
 # On patches, a sharp resonance would show those cubics' curvature. They get more, in a table that still fits in cache.
 _FINE_CUBICS, _FINE_CUBICS_IN_ALL = (16, 64), 4096
-# The rule starts at a wavenumber so far below the table's own, and below the pole, that the rest adds only rounding.
-_BELOW_TABLE, _BELOW_POLE = 1e-7, 1e-3
+# The rule's steps lengthen from a knee so far below the table's own wavenumbers, and below the pole, that the integrand
+# is all but a power there. In this many octaves' worth of steps they reach a wavenumber that adds only rounding.
+_BELOW_TABLE, _BELOW_POLE, _TAIL_OCTAVES = 1e-2, 0.05, 5
+_KNEES_APART = 3  # octaves, so that most frequencies share one rule
+_DECAYED = 45  # powers of e
+_BANDS = 4  # of radii, each with its own greatest wavenumber
 _MOST_WAVELENGTHS = 30_000
 _LONG_WAVE_KH = 2 * np.exp(-np.euler_gamma)  # makes G tend to -(2/h)·ln(R/h) at ω = 0, which agrees with WAMIT
 
@@ -134,7 +140,7 @@ class _Quadrature(NamedTuple):
 
     radii: Real  # the radial nodes, with R = 0 moved just off the axis
     mu: Complex
-    hankel: Complex  # (2·radial node, μ): weight times H₀(μR), then its R derivative
+    bands: list[tuple[slice, Complex]]  # radial nodes, and (H₀(μR) or its R derivative, node, μ) times the weight
     decays: Real  # (2·μ, 2·vertical node): the exponentials and their derivatives, laid out for a real product
     image: Real  # 1/r_surface and its derivatives, like the product
 
@@ -154,19 +160,28 @@ def _decays(mu: Array, summed: Real, apart: Real, depth: float) -> Array:
     return np.hstack([falling + rising, mu[:, None] * (rising - falling)])
 
 
-@lru_cache(maxsize=4)
-def _quadrature(
-    radial: _Axis, summed: _Axis, apart: _Axis, depth: float, lowest_octave: int, per_octave: int
-) -> _Quadrature:
-    radii = np.maximum(radial.nodes, 1e-4 * radial.scale)
-    steps = np.arange(per_octave * lowest_octave, ceil(per_octave * log2(60 / radii[0])))
-    mu = 2.0 ** (steps / per_octave) * np.exp(0.25j * pi)
+def _hankels(radii: Real, mu: Complex, weights: Complex) -> Complex:
+    """One band's, at the wavenumbers where any has not decayed."""
+    mu = mu[radii[0] * mu.imag < _DECAYED]
     argument = np.outer(radii, mu)
-    alive = argument.imag < 45
+    alive = argument.imag < _DECAYED
     hankel = np.zeros((2, *argument.shape), dtype=complex)
-    hankel[0][alive], hankel[1][alive] = special.hankel1(0, argument[alive]), -special.hankel1(1, argument[alive])
+    hankel[0][alive] = special.hankel1(0, argument[alive])
+    hankel[1][alive] = -special.hankel1(1, argument[alive])
     hankel[1] *= mu
-    hankel *= mu * log(2) / per_octave
+    return hankel * weights[: len(mu)]
+
+
+@lru_cache(maxsize=8)
+def _quadrature(radial: _Axis, summed: _Axis, apart: _Axis, depth: float, knee: int, per_octave: int) -> _Quadrature:
+    """The rule whose steps in log μ are even above the octave `knee`, and grow exponentially below it."""
+    radii = np.maximum(radial.nodes, 1e-4 * radial.scale)
+    octaves = np.arange(per_octave * (knee - _TAIL_OCTAVES), ceil(per_octave * log2(60 / radii[0]))) / per_octave
+    stretch = 2.0 ** (knee - octaves)
+    mu = 2.0**octaves * np.exp(0.25j * pi - stretch)
+    weights = mu * (1 + stretch) * log(2) / per_octave
+    edges = np.unique([0, *np.linspace(1, len(radii), _BANDS + 1).astype(int)])
+    bands = [(slice(*rows), _hankels(radii[slice(*rows)], mu, weights)) for rows in pairwise(edges)]
 
     decays = _decays(mu, summed.nodes, apart.nodes, depth)
     image = np.zeros((2, len(radii), 2, decays.shape[1] // 2))
@@ -175,7 +190,7 @@ def _quadrature(
     image[0, :, 0, : len(s)], image[0, :, 1, : len(s)] = inverse, -s * inverse**3
     image[1, :, 0, : len(s)], image[1, :, 1, : len(s)] = -r * inverse**3, 3 * r * s * inverse**5
     real_rows = np.stack([decays.real, -decays.imag], axis=1).reshape(2 * len(mu), -1)
-    return _Quadrature(radii, mu, hankel.reshape(-1, len(mu)), real_rows, image.reshape(2 * len(radii), -1))
+    return _Quadrature(radii, mu, bands, real_rows, image.reshape(2, len(radii), -1))
 
 
 def _smoothed_y0(x: Real) -> tuple[Real, Real]:
@@ -272,24 +287,26 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
     patches = aligned((len(radial.nodes) - 1) * (len(vertical) - 2), 16)
     strength = 0.0
     if finite or travels:
-        start, steps = (_THIN_START, _THIN_STEPS) if reach.thin else (1.0, _STEPS_PER_OCTAVE)
-        lowest = floor(log2(start * min(_BELOW_TABLE * scale / size**2, _BELOW_POLE * pole)))
-        radii, mu, hankel, decays, image = _quadrature(radial, summed, apart, depth, lowest, steps)
-        echo = np.expm1(-2 * mu * depth) if finite else -1.0
+        knee = _KNEES_APART * floor(log2(min(_BELOW_TABLE / size, _BELOW_POLE * pole)) / _KNEES_APART)
+        steps = _THIN_STEPS if reach.thin else _STEPS_PER_OCTAVE
+        radii, mu, bands, decays, image = _quadrature(radial, summed, apart, depth, knee, steps)
+        echo = np.expm1(-2 * mu * depth) if finite else np.full_like(mu, -1.0)
         weight = -1 / (2 + echo) if nu == inf else -(mu + surface) / (2 * surface + (mu + surface) * echo)
         values = image * -image_sign(nu)
 
-        def integrate(rows: tuple[int, int]) -> None:
-            values[slice(*rows)] += (hankel[slice(*rows)] * weight).view(float) @ decays
+        def integrate(derivative: int) -> None:
+            for rows, hankel in bands:
+                count = hankel.shape[2]
+                values[derivative, rows] += (hankel[derivative] * weight[:count]).view(float) @ decays[: 2 * count]
 
-        in_threads(integrate, [(0, len(radii)), (len(radii), len(values))])
+        in_threads(integrate, range(2))
         if nu < inf:
             bounce = np.exp(-2 * pole * depth)
             strength = (
                 2 * pi * pole**2 / (surface + (4 * pole**2 * depth * bounce / (1 + bounce) ** 2 if finite else 0))
             )
             profile = _decays(np.array([pole]), summed.nodes, apart.nodes, depth) / (1 + bounce) ** 2
-            values += strength * _remainder(radii, pole, depth, steady)[:, None] * profile
+            values += strength * _remainder(radii, pole, depth, steady).reshape(2, -1, 1) * profile
         values = values.reshape(2, len(radii), 2, -1)
         if not finite:
             values = np.pad(values, ((0, 0), (0, 0), (0, 0), (0, 1)))

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from bem.arrays import Array, Boolean, Integer, Real
+from bem.cores import in_threads, thread_count
 from bem.green import pairs, patch_rules
-from bem.green.compiling import in_threads, thread_count
 from bem.green.lookup import WaveTable
 from bem.green.neighbours import neighbours
 from bem.green.patch_integrals import TERMS, correct_patches, sum_terms
-from bem.green.products import entries_of
+from bem.green.products import entries_of, with_entries
 from bem.mesh.patches.gauss_nodes import MOST_NODES, GaussNodes
 from bem.mesh.patches.surface import TO_POWERS
 
@@ -36,15 +36,17 @@ def _gauss_rules() -> Real:
 
 
 class _Sparse(NamedTuple):
-    """A sparse matrix by rows, with `values` (entry, layer).
+    """A sparse matrix's `pattern`, with `values` (entry, layer).
 
     For the surface image, `lengths` are each entry's distance from its patch, or half that patch's spacing if more.
     """
 
-    starts: Integer
-    columns: Integer
+    pattern: csr_array
     values: Real
     lengths: Real
+
+    def matrices(self, layers: Real) -> list[csr_array]:
+        return [with_entries(self.pattern, np.ascontiguousarray(each)) for each in layers]
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +130,10 @@ class NearPatches:
         arguments = self._shapes, self._rules, (exact, rounded, own), listed
         in_threads(lambda share: correct_patches(*arguments, (share, floor), out), shares)
         lengths = np.repeat(self._seen_from(exact[rows, :3], patches), np.diff(entries)) if terms > 1 else np.empty(0)
-        return _Sparse(entries[first_pair].astype(np.int32), *out, lengths.astype(np.float32))
+        columns, values = out
+        shape = len(self.points), len(self.nodes)
+        pattern = csr_array((values[:, 0], columns, entries[first_pair].astype(np.int32)), shape)
+        return _Sparse(pattern, values, lengths.astype(np.float32))
 
     def _seen_from(self, images: Real, patches: Integer) -> Real:
         low, high = self.nodes.patches.boxes[:, patches]
@@ -136,17 +141,13 @@ class NearPatches:
         gaps = np.linalg.norm(np.maximum(beyond, 0), axis=1)
         return np.maximum(gaps, self.nodes.spacings.max(axis=1)[patches] / 2)
 
-    def _matrices(self, pattern: _Sparse, layers: Real) -> list[csr_array]:
-        shape = len(self.points), len(self.nodes)
-        return [csr_array((np.ascontiguousarray(each), pattern.columns, pattern.starts), shape) for each in layers]
-
     @cached_property
     def _rankine(self) -> tuple[csr_array, csr_array, csr_array, csr_array]:
         """Of 1/r and its image in the seabed: the single layer, the hull's double layer, and both of the surface."""
         direct = self._corrected(None)
-        single, double = self._matrices(direct, direct.values.T)
-        if self.depth < np.inf and len((image := self._corrected(-self.depth)).columns):
-            single_image, double_image = self._matrices(image, image.values.T)
+        single, double = direct.matrices(direct.values.T)
+        if self.depth < np.inf and len((image := self._corrected(-self.depth)).values):
+            single_image, double_image = image.matrices(image.values.T)
             single = single + single_image
             double = double + double_image
         of_hull = entries_of(double, ~self.on_surface[double.indices])
@@ -158,9 +159,10 @@ class NearPatches:
         if table.floor not in self._of_surface:
             self._of_surface[table.floor] = self._corrected(0.0, TERMS, table.floor)
         image = self._of_surface[table.floor]
-        layers = np.empty((2, len(image.columns)), dtype=np.float32)
-        sum_terms(image.columns, (image.values, image.lengths), self.on_surface, float(table.nu), layers)
-        image_single, image_double = self._matrices(image, layers)
+        layers = np.empty((2, len(image.values)), dtype=np.float32)
+        sum_terms(image.pattern.indices, (image.values, image.lengths), self.on_surface, float(table.nu), layers)
+        image_single, image_double = image.matrices(layers)
         # G vanishes on the surface at infinite frequency, so there ∂G/∂ζ cannot be had as νG.
-        of_surface = surface_double if table.nu == np.inf else np.float32(table.nu) * surface_single
-        return [single, image_single], [double, of_surface, image_double]
+        if table.nu < np.inf:
+            surface_double = with_entries(surface_single, np.float32(table.nu) * surface_single.data)
+        return [single, image_single], [double, surface_double, image_double]

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from bem.arrays import Array, Integer, Real
-from bem.green.compiling import in_threads, inlined, inner_kernel, shares
+from bem.cores import in_threads, shares
+from bem.green.compiling import inlined, inner_kernel
 from bem.green.pairs import CORE, X, Y, Z
 
 _BLOCK = 32

@@ -1,12 +1,14 @@
 """A matrix times a few vectors. BLAS is slow at this shape, since it first copies the matrix."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from bem.arrays import Array, Boolean, Complex, Integer, Real
-from bem.green.compiling import in_threads, inner_kernel, shares
+from bem.cores import in_threads, shares
+from bem.green.compiling import inner_kernel
 from bem.green.simd import LANES, aligned, load, store
 
 _BLOCK = 256
@@ -90,6 +92,13 @@ def entries_of(matrix: csr_array, kept: Boolean) -> csr_array:
     out = np.zeros_like(matrix.indptr), np.empty(count, matrix.indices.dtype), np.empty(count, matrix.dtype)
     _copy_kept((matrix.indptr, matrix.indices, matrix.data), kept, out)
     return csr_array(out[::-1], matrix.shape)
+
+
+def with_entries(matrix: csr_array, values: Real) -> csr_array:
+    """The matrix with other stored `values`. SciPy's checks of a new one would take longer than a small product."""
+    other = copy(matrix)
+    other.data = values
+    return other
 
 
 def sparse_multiply(parts: Sequence[csr_array], vectors: Array) -> Complex:

@@ -5,7 +5,8 @@ from math import atan2, log, sqrt
 import numpy as np
 
 from bem.arrays import Real
-from bem.green.compiling import in_threads, inner_kernel, shares
+from bem.cores import in_threads, shares
+from bem.green.compiling import inner_kernel
 from bem.mesh import Mesh
 
 # A row of `panel_records`.

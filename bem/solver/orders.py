@@ -1,8 +1,8 @@
 """Which orders a panel model is solved at: as high as its tolerance needs, and as its size can afford."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import xarray as xr
@@ -69,11 +69,16 @@ class Orders:
         return self.base.scene.patched.misfit if self.base.scene.patched else 0.0
 
     def model(self, step: int) -> PanelModel:
-        return self.base if step == self.base.order else replace(self.base, order=step)
+        return self._latest(step)
+
+    @cached_property
+    def _latest(self) -> Callable[[int], PanelModel]:
+        """An order that has just been allowed is solved next, so its nodes are kept till then."""
+        return lru_cache(maxsize=1)(self.base.at_order)
 
     @cached_property
     def _panels_size(self) -> float:
-        return _size(self.model(1))
+        return _size(self.base.at_order(1))
 
     def allows(self, step: int, needed: bool) -> bool:
         if step > self.highest:
@@ -100,7 +105,7 @@ def at_first_order(model: PanelModel, accuracy: Accuracy) -> PanelModel:
     """The model at the order to begin with: 1, which keeps its panels, if no other can be afforded."""
     first = next(order for least, order in _FIRST_ORDERS if accuracy.tolerance >= least)
     for order in range(max(first, LEAST_ORDER + 1), LEAST_ORDER - 1, -1):
-        raised = replace(model, order=order)
+        raised = model.at_order(order)
         if Orders(raised, accuracy.insisted).allows(order, needed=order <= first):
             return raised
     return model

@@ -9,12 +9,13 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Complex, Real
+from bem.cores import linear_algebra_threads
 from bem.database.schema import with_variables
 from bem.green.influence import receiver_lengths
 from bem.mesh import Mesh
 from bem.mesh.patches.clearance import kept_outside
 from bem.solver.formulation.direct import PanelEquations, Potentials
-from bem.solver.linalg.threads import linear_algebra_threads
+from bem.solver.linalg.threads import THREADED_FROM
 from bem.solver.outputs.coefficients import Columns, Integrals, finite_rate
 from bem.solver.outputs.fields import FieldPoints, Probe, far_field, far_field_directions
 from bem.solver.scene.layout import Scene
@@ -41,10 +42,27 @@ class PanelModel:
     def equations(self) -> PanelEquations:
         return PanelEquations(self.scene.at_order(self.order), self.symmetry, self.compress, self.backend)
 
+    @property
+    def is_small(self) -> bool:
+        equations = self.equations
+        return self.backend == "native" and not equations.compressed and len(equations.symmetry.mesh) < THREADED_FROM
+
     def statics(self) -> xr.Dataset:
+        return self._statics
+
+    @cached_property
+    def _statics(self) -> xr.Dataset:
         self.equations.check_size(self.labels.sizes["wave_direction"])
         labels = with_variables(self.labels, {"panel_size": self.equations.scene.hull.limiting_size})
         return labels if self.scene.wall else labels.assign_coords(theta=self._thetas)
+
+    def at_order(self, order: int) -> Self:
+        if order == self.order:
+            return self
+        model = replace(self, order=order)
+        if "_thetas" in vars(self):
+            vars(model)["_thetas"] = self._thetas
+        return model
 
     def paired_with(self, coarse: Self, ratio: float) -> tuple[Self, float]:
         # A lid of another shape would change the error by more than the panels' size does.
@@ -73,6 +91,10 @@ class PanelModel:
         return far_field_directions(self.scene.hull, min(hull.limiting_size for hull in hulls))
 
     @cached_property
+    def _directions(self) -> Real:
+        return self.labels["wave_direction"].values
+
+    @cached_property
     def _field(self) -> FieldPoints:
         return FieldPoints(self.labels)
 
@@ -84,7 +106,7 @@ class PanelModel:
 
     def incident(self, omega: float, points: Real, normals: Real | None = None) -> Complex:
         """(point, direction): the undisturbed waves' potential or, given `normals`, its derivative along them."""
-        directions = self.labels["wave_direction"].values
+        directions = self._directions
         if not has_waves(omega):
             return np.zeros((len(points), len(directions)), dtype=complex)
         angles = (directions, pi - directions) if self.scene.wall else (directions,)
@@ -126,7 +148,8 @@ class PanelModel:
             integrals = self.integrals(omega, solution)
             results = columns.coefficients(integrals)
             results |= columns.haskind(self._reactions(columns, solution, integrals))
-            results |= columns.near_field(self.labels, self._at_field_points(columns, solution))
+            if len(self._field.positions) or "wet" in self.labels:
+                results |= columns.near_field(self.labels, self._at_field_points(columns, solution))
             if len(gauges := self._field.gauges):
                 results |= columns.plain_gauges(np.pad(self.incident(omega, gauges), [(0, 0), (radiating, 0)]))
             if not self.scene.wall:

@@ -16,12 +16,12 @@ import numpy as np
 
 import bem
 from bem.case.to_panel_model import panel_model
+from bem.cores import linear_algebra_threads
 from bem.green.influence import reach_of
 from bem.green.lookup import wave_table
 from bem.green.pairs import OUTPUTS, evaluate_run
 from bem.green.products import multiply
 from bem.green.simd import aligned
-from bem.solver.linalg.threads import linear_algebra_threads
 from validation.findings import Finding
 from validation.references import reference_data
 

@@ -13,10 +13,12 @@ On a thin wall the unknown is the jump of φ, and there is no source. The equati
 the water: 4πv = ∂/∂n (Kφ - Sv + K·sheet + 4π·background).
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, pi
+from threading import get_ident
 from typing import Any, Protocol
 
 import numpy as np
@@ -72,7 +74,7 @@ class Potentials:
 
 @dataclass(frozen=True, eq=False)
 class PanelEquations:
-    """All that the frequencies of a scene share. One frequency's `System` is good until the next is assembled."""
+    """All that the frequencies of a scene share. A `System` is good until its thread assembles the next."""
 
     scene: Scene[Any]
     use_symmetry: bool = True
@@ -138,8 +140,11 @@ class PanelEquations:
         return reach_of(self.mesh, np.empty((0, 3)))
 
     @cached_property
-    def _matrices(self) -> list[Real]:
-        return [empty_matrix(len(self.symmetry.mesh), len(self.symmetry.mesh)) for _ in self._images]
+    def _matrices(self) -> dict[int, list[Real]]:
+        """Room for the dense matrices, for each thread."""
+        count = len(self.symmetry.mesh)
+        images = len(self._images)
+        return defaultdict(lambda: [empty_matrix(count, count) for _ in range(images)])
 
     @cached_property
     def compressed(self) -> bool:
@@ -248,7 +253,8 @@ class PanelEquations:
             singles, images = zip(*compressed, strict=True)
             operator = CompressedOperator(images, self.symmetry.signs, jumps, scales)
         else:
-            singles, layers = assemble_dense(self._images, table, velocities, self._matrices, self._directions(table))
+            room = self._matrices[get_ident()]
+            singles, layers = assemble_dense(self._images, table, velocities, room, self._directions(table))
             operator = DenseOperator(*layers, jumps, scales)
         single = np.zeros(self.sources.shape, dtype=np.complex64)
         signed = zip(self.symmetry.signs[classes].T, singles, strict=True)

@@ -1,6 +1,7 @@
 """Finding a scene's vertical planes of symmetry, and the part of it that they repeat."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ class Symmetry:
             meshes += [mesh.mirrored(plane.axis, plane.at) for mesh in meshes]
         return meshes
 
-    @property
+    @cached_property
     def signs(self) -> Real:
         """(class, image): the sign that a field of each class of symmetry has on each image."""
         return hadamard(2 ** len(self.planes), dtype=np.float32)

@@ -9,11 +9,12 @@ import numpy as np
 from scipy.linalg import hadamard, lu_factor, lu_solve
 
 from bem.arrays import Complex, Real
+from bem.cores import linear_algebra_threads
 from bem.green.influence import Influence
 from bem.green.lookup import WaveTable
 from bem.green.products import multiply, sum_and_difference
 from bem.solver.linalg.gmres import block_gmres
-from bem.solver.linalg.threads import THREADED_FROM, linear_algebra_threads
+from bem.solver.linalg.threads import THREADED_FROM
 
 # GMRES is not worth starting with fewer steps than this in hand.
 _FEWEST_STEPS = 14

@@ -10,9 +10,9 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse import csr_array
 
 from bem.arrays import Complex, Integer, Real
+from bem.cores import in_threads, shares, thread_count
 from bem.errors import InputError
 from bem.green.blocks import absorb_entries, compress_blocks, multiply_blocks
-from bem.green.compiling import in_threads, shares, thread_count
 from bem.green.influence import Influence
 from bem.green.lookup import WaveTable
 from bem.green.products import entries_of, sparse_multiply

@@ -1,22 +1,12 @@
-"""Keeping the linear-algebra library's threads out of the way of our own."""
-
-from contextlib import AbstractContextManager
-from functools import cache
+"""Solving a dense system on as many threads as its size is worth."""
 
 import numpy as np
 from scipy import linalg
-from threadpoolctl import ThreadpoolController
 
 from bem.arrays import Array
-from bem.green.compiling import thread_count
+from bem.cores import linear_algebra_threads
 
 THREADED_FROM = 800  # unknowns; smaller systems gain nothing from threads
-_controller = cache(ThreadpoolController)
-
-
-def linear_algebra_threads(parallel: bool) -> AbstractContextManager[object]:
-    """Let BLAS use every thread, or only one. After a call its threads spin for a while, and would slow our kernels."""
-    return _controller().limit(limits=thread_count() if parallel else 1, user_api="blas")
 
 
 def solve_dense(matrix: Array, right: Array) -> Array:

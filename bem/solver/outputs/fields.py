@@ -173,12 +173,15 @@ class FieldPoints:
     def positions(self) -> Real:
         """(point, 3): the points for pressure, the gauges, and then the wet nodes of the grid."""
         grid = _grid_nodes(self.labels)[self.labels["wet"].values] if "wet" in self.labels else np.empty((0, 3))
-        return np.vstack([self.labels.get("point_position", np.empty((0, 3))), self.gauges, grid])
+        return np.vstack([self._places("point_position"), self.gauges, grid])
 
-    @property
+    @cached_property
     def gauges(self) -> Real:
         """(gauge, 3)."""
-        return np.asarray(self.labels.get("gauge_position", np.empty((0, 3))))
+        return self._places("gauge_position")
+
+    def _places(self, name: str) -> Real:
+        return self.labels.variables[name].values if name in self.labels else np.empty((0, 3))
 
     @cached_property
     def in_chambers(self) -> Boolean:

@@ -71,7 +71,7 @@ def error_shares(database: xr.Dataset) -> dict[str, Real]:
     shares = {}
     for name, scale in peak_scales(database).items():
         if f"{name}_error" in database:
-            errors = coefficient(database.assign({name: database[f"{name}_error"]}), name)
+            errors = coefficient(database, f"{name}_error")
             shares[name] = (errors * scale).reshape(count, -1).max(axis=1, initial=0.0)
     for name in _FIELDS:
         if f"{name}_error" in database and (peak := abs(database[name].values).max(initial=0.0)):

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from bem.arrays import Array, Real
+from bem.cores import side_by_side
 from bem.database.rows import is_row
 from bem.database.schema import BY_HEADING, VARIABLES, with_frequencies, with_variables
 from bem.database.site_map import ENERGIES
@@ -29,7 +30,8 @@ MOST_DIRECTIONS = 36_001  # every hundredth of a degree, far finer than any sea 
 class Model(Protocol):
     """A hydrodynamic problem, as a frozen dataclass whose fields alone decide its results.
 
-    Costly preparation belongs in cached properties, so that a model is cheap to build and to send to a cluster.
+    Costly preparation belongs in cached properties, so that a model is cheap to build and to send to a cluster. One
+    that says it `is_small` is solved at several frequencies at once, in threads.
     """
 
     def statics(self) -> xr.Dataset:
@@ -127,7 +129,16 @@ def sweep(model: Model, omegas: Iterable[float], execution: Execution) -> xr.Dat
 def _solved(model: Model, omegas: Sequence[float], execution: Execution) -> Iterator[tuple[float, dict[str, Array]]]:
     if execution.client is not None and omegas:
         return solve_remotely(execution.client, model, omegas, execution.workers)
-    return ((omega, model.solve(omega)) for omega in omegas)
+    return zip(omegas, _solved_here(model, omegas), strict=True)
+
+
+def _solved_here(model: Model, omegas: Sequence[float]) -> Iterator[dict[str, Array]]:
+    """A small model has too little work at one frequency to share out, so its frequencies are shared out instead."""
+    # The first does the work that all have in common, on every core.
+    alone = 1 if getattr(model, "is_small", False) else len(omegas)
+    yield from map(model.solve, omegas[:alone])
+    if omegas[alone:]:
+        yield from side_by_side(model.solve, omegas[alone:])
 
 
 def _require_finite(variables: Mapping[str, Array], source: str) -> None:

@@ -15,7 +15,8 @@ from bem.solver.run.estimates import error_shares, sizes_of_changes, with_errors
 from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
 
 # A resonance magnifies the coefficients' error in power, so while it is cheap the aim is this share of the tolerance.
-_MARGIN = 0.25
+# A tolerance that is below the default's aim is the user's own margin.
+_MARGIN, _DEFAULT_AIM = 0.25, 0.0025
 # One entry may hardly change by chance, so each is given this share of the worst change at its frequency, at least.
 _POOLED = 0.3
 # Two steps that leave more than this share of the estimate have met the limit of single precision, or have not yet
@@ -65,7 +66,8 @@ class Refining(ABC):
             errors.append(worst_error(database).share)
             stalled = len(errors) > 2 and errors[-1] > _STALLED * errors[-3]
             needed = errors[-1] > self.tolerance and not stalled
-            good = errors[-1] <= (self.tolerance if stalled else _MARGIN * self.tolerance)
+            aim = max(_MARGIN * self.tolerance, min(self.tolerance, _DEFAULT_AIM))
+            good = errors[-1] <= (self.tolerance if stalled else aim)
             if good or not self.ladder.allows(self.step + 1, needed):
                 return database
             tell_of_step(f"The estimated error is {errors[-1]:.2%} of the peak: refining.")
