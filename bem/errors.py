@@ -24,6 +24,10 @@ class StepWarning(AccuracyWarning):
     """A sum over a sea has frequencies or directions too far apart to follow the response."""
 
 
+class DriftWarning(AccuracyWarning):
+    """Part of the mean drift, or of the offset that it causes, is unknown or doubtful."""
+
+
 class RepairWarning(UserWarning):
     """The user's input was changed so that it could be used."""
 

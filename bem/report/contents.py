@@ -15,6 +15,7 @@ from bem.report import maps, site_maps
 from bem.report.curves import plot_curves, plot_levels, plot_sweep
 from bem.report.design_plots import plot_layouts, plot_profile
 from bem.report.drawings import plot_geometry
+from bem.report.drift_plot import plot_drift
 from bem.report.placement_plots import (
     plot_gauges_by_position,
     plot_placement,
@@ -78,7 +79,9 @@ def contents(
         {} if level is None else dict.fromkeys(("Geometry", "Coefficients"), f" The tide is at {in_words([level])}.")
     )
     if result is not None and has_levels(result):
-        of_tide |= dict.fromkeys(("Response", "Response at the best position", "Power matrix"), _OVER_TIDE)
+        of_tide |= dict.fromkeys(
+            ("Response", "Response at the best position", "Mean drift", "Power matrix"), _OVER_TIDE
+        )
         commonest = float(result["tide"][int(result["tide_share"].values.argmax())])
         sections = ("Maps", "Wave field", *["Geometry"] * (database is None))
         of_tide |= dict.fromkeys(sections, f" The tide is at its commonest level, {in_words([commonest])}.")
@@ -118,6 +121,8 @@ def _plots(
         yield from _coefficients(database, result)
     if result is not None:
         yield from _response(result)
+    if response is not None and "mean_drift" in response:
+        yield from _drift(response)
     if placement is not None:
         yield from _placement(placement)
     if response is not None and "optimum" in response:
@@ -182,6 +187,12 @@ def _response(response: xr.Dataset) -> Iterator[Plot]:
     elif "far_field" in response:
         caption = "The scattered and radiated waves, far off. For a map of the waves nearby, give [field] an x and a y."
         yield Plot("Wave field", caption, partial(maps.plot_far_field, response))
+
+
+def _drift(response: xr.Dataset) -> Iterator[Plot]:
+    if any(response[name].fillna(0).any() for name in ("mean_drift", "total_mean_drift")):
+        caption = "The mean load in the case's regular waves, with moments about each body's centre of rotation."
+        yield Plot("Mean drift", caption + _SHADING * ("mean_drift_error" in response), partial(plot_drift, response))
 
 
 def _placement(placement: xr.Dataset) -> Iterator[Plot]:

@@ -62,7 +62,7 @@ def plot_curves(dataset: xr.Dataset, name: str, *, direction: float | None = Non
                 labels = np.array([heading(each, compass_of(dataset)) for each in labels])
             listed[first:] = style.entries(lines, labels)
         if errors:
-            _shade(axes, omega[drawn], part.values[drawn], errors[index][0].values[drawn], lines)
+            shade_errors(axes, omega[drawn], part.values[drawn], errors[index][0].values[drawn], lines)
         if name == "added_mass" and np.isinf(omega[-1]):
             _mark_limits(axes, part.values[-1], lines)
         axes.set_ylabel(label)
@@ -121,7 +121,7 @@ def _panels(array: xr.DataArray, dim: str | None, sized_for: xr.DataArray) -> li
     return [(as_drawn(part), style.axis_label(title, unit)) for part, unit in style.by_kind(array, dim)]
 
 
-def _shade(axes: Axes, omega: Real, curves: Real, errors: Real, lines: Mapping[int | None, Line2D]) -> None:
+def shade_errors(axes: Axes, omega: Real, curves: Real, errors: Real, lines: Mapping[int | None, Line2D]) -> None:
     """Shade the estimated error of each named curve (omega, curve). The curves alone set the scale."""
     for index, line in lines.items():
         if index is not None and errors[:, index].max() > _VISIBLE * abs(curves).max():

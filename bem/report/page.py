@@ -21,6 +21,7 @@ from bem.errors import InputError, warn
 from bem.report.case_tables import database_tables, description, quality_checks
 from bem.report.contents import Plot, contents
 from bem.report.summary import summarise
+from bem.response.drift.drift_doubts import is_of_drift
 from bem.response.margins import is_of_errors
 from bem.response.seas.step_doubts import is_of_steps
 from bem.response.verdicts import TOLERATED
@@ -71,7 +72,7 @@ def write_report(
         lstrip_blocks=True,
     )
     kept = [doubt for each in (response, placement, simulation) for doubt in _doubts(each)]
-    inaccurate = [doubt for doubt in kept if is_of_steps(doubt) or is_of_errors(doubt)]
+    inaccurate = [doubt for doubt in kept if is_of_steps(doubt) or is_of_errors(doubt) or is_of_drift(doubt)]
     invalid = [doubt for doubt in kept if doubt not in inaccurate]
     numerical = [note for note in notes if note not in invalid]
     page = templates.get_template("page.html").render(

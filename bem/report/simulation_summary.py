@@ -24,6 +24,8 @@ def simulation_summary(result: xr.Dataset) -> Summary:
         error = result["fit_error"]
         detail = f"error {float(error.median()):.2%} typically, {float(error.max()):.2%} at most"
         facts.append(Fact("Radiation memory", f"{result.attrs['memory_states']} states", detail))
+    if "mean_drift" in result.attrs:
+        facts.append(Fact("Mean drift", result.attrs["mean_drift"], "`bem run` gives it, and its offset"))
     machines = []
     for name in result["machine"].values:
         own = result.sel(machine=name)

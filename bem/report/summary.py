@@ -6,6 +6,7 @@ import xarray as xr
 
 from bem.report.accuracy_note import accuracy_note
 from bem.report.design_summary import design_summary
+from bem.report.drift_summary import drift_summary
 from bem.report.facts import Summary, Table
 from bem.report.placement_summary import placement_summary
 from bem.report.remarks import VALIDITY_HEADER, validity_rows
@@ -26,6 +27,7 @@ def summarise(
         (placement_summary, placement),
         (design_summary, response),
         (response_summary, response),
+        (drift_summary, response),
         (gauge_summary, placement if response is None else response),
         (simulation_summary, simulation),
     )

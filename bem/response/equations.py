@@ -204,6 +204,14 @@ class CoupledEquations:
         return matrix
 
     @cached_property
+    def static_stiffness(self) -> Real:
+        """(point, dof, dof): that of the mechanics, and of the PTOs whose springs are given."""
+        mechanics = self.mechanics
+        springs = self.omega[0] * self.fixed[:, 0, self.dampers, self.dampers].imag
+        own = self.sweep.flat(mechanics.stiffness, *DOF_DIMS)[:, 0]
+        return own + mechanics.strokes.T @ springs @ mechanics.strokes
+
+    @cached_property
     def basis(self) -> Real:
         """(state, free coordinate)."""
         return block_diag(self.mechanics.motions, self.mechanics.membership)

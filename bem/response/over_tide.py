@@ -18,6 +18,7 @@ _OF_VALIDITY = ("lip_ratio", "roof_ratio", "breaking_ratio", "lip_share", "roof_
 _WHERE_BREAKING = ("breaking_height", "breaking_depth")  # which go with their ratio
 _SETTINGS = ("conductance", "compliance", "orifice_area", "damping", "stiffness", "speed", "opening_area")
 _PER_FLUX = ("capture_width", "efficiency")
+_OVER_THE_YEAR = ("site_mean_drift", "site_total_mean_drift")  # loads that are already means over the time
 _FIELDS = ("x", "theta", *MAP_DIMS)  # a map is of one sea, so it is that of the commonest level
 
 
@@ -96,7 +97,7 @@ def _reduced(response: xr.Dataset, name: str, values: xr.DataArray) -> xr.DataAr
 
 
 def _is_at_worst(name: str, values: xr.DataArray) -> bool:
-    if name.endswith(_PER_FLUX):
+    if name.endswith(_PER_FLUX) or name in _OVER_THE_YEAR:
         return False
     return values.dtype.kind == "c" or name.endswith("_ratio") or values.attrs.get("units", "1") not in _OF_MEANS
 

@@ -113,7 +113,7 @@ class Outcome:
         return equations.mechanics.reactions @ rest[..., equations.dofs, :]
 
     @cached_property
-    def _tensions(self) -> list[tuple[tuple[Link, ...], Complex]]:
+    def tensions(self) -> list[tuple[tuple[Link, ...], Complex]]:
         """The tension in every link: those of the elements first, in order."""
         mechanics, omega = self.equations.mechanics, self.equations.omega[:, None, None]
         tensions = []
@@ -140,7 +140,7 @@ class Outcome:
 
     @property
     def mooring_tension(self) -> Complex:
-        lines = self._tensions[: len(self.equations.device.moorings)]
+        lines = self.tensions[: len(self.equations.device.moorings)]
         return joined([self.motion[..., :0, :], *(tensions[..., :1, :] for _, tensions in lines)], -2)
 
     @property
@@ -153,7 +153,7 @@ class Outcome:
             own[joint.name].append(stroke)
         joint_of = {id(link): index for index, links in enumerate(own.values()) for link in links}
         loads = np.zeros((*self.motion.shape[:2], count, 6, self.motion.shape[-1]), dtype=complex)
-        for links, tensions in self._tensions:
+        for links, tensions in self.tensions:
             for index, link in enumerate(links):
                 if id(link) in joint_of:
                     loads[:, :, joint_of[id(link)]] -= link.loads[0].wrench[:, None] * tensions[..., [index], :]
@@ -176,7 +176,7 @@ class Outcome:
         loads -= pressure_force @ self.felt_pressure[:, :, None]
         for index in range(loads.shape[2]):
             body, center, normal = (database[f"cut_{name}"].values[index] for name in ("body", "point", "normal"))
-            for links, tensions in self._tensions:
+            for links, tensions in self.tensions:
                 for row, link in enumerate(links):
                     for owner, point, wrench in link.loads:
                         if owner == body and (point - center) @ normal > 0:

@@ -21,7 +21,16 @@ from bem.response.electricity import figures_of, rotor_ports, turbine_powers
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.matrices import adjoint, hermitian
 from bem.response.quantities import Outcome, Quantity
-from bem.response.results import balance, chamber_widths, dataset, device_width, openings, settings, warn_of_noise
+from bem.response.results import (
+    balance,
+    chamber_widths,
+    dataset,
+    device_width,
+    openings,
+    settings,
+    warn_of_noise,
+    with_drift_known,
+)
 from bem.response.seas.wave_heights import fits_sweep, gauge_heights, gauge_squares
 from bem.response.turbine_doubts import warn_of_turbines
 from bem.response.validity import wave_validity
@@ -73,7 +82,7 @@ def regular_response(
         response["wet"] = equations.database["wet"].variable
     response = response.assign(openings(equations.database, device))
     response["wave_amplitude"] = xr.DataArray(amplitude).assign_attrs(units="m", long_name="Wave amplitude")
-    return response
+    return with_drift_known(response, equations) if drift else response
 
 
 def _warn_of_pumping(operation: Operation, outcome: Outcome) -> None:
@@ -199,7 +208,7 @@ def _coefficients(equations: CoupledEquations) -> xr.Dataset:
 
 def _warn_of_statics(equations: CoupledEquations) -> None:
     """Warn of a dof with no inertia, or of a motion that the stiffness drives away from rest."""
-    mechanics, omega = equations.mechanics, equations.omega[0]
+    mechanics = equations.mechanics
     if not mechanics.motions.size:
         return
     inertia = np.diagonal(equations.sweep.flat(mechanics.mass, *DOF_DIMS)[:, 0], axis1=1, axis2=2).min(axis=0)
@@ -214,12 +223,9 @@ def _warn_of_statics(equations: CoupledEquations) -> None:
         )
     if (moving & (inertia <= 0)).any():
         return
-    springs = omega * equations.fixed[:, 0, equations.dampers, equations.dampers].imag
-    own = equations.sweep.flat(mechanics.stiffness, *DOF_DIMS)[:, 0]
-    stiffness = own + mechanics.strokes.T @ springs @ mechanics.strokes
     motions = mechanics.motions
     mass = motions.T * inertia @ motions
-    stiffness = motions.T @ stiffness @ motions
+    stiffness = motions.T @ equations.static_stiffness @ motions
     slack = _UNSTABLE * equations.omega.min() ** 2
     with suppress(np.linalg.LinAlgError):
         np.linalg.cholesky(hermitian(stiffness) + slack * mass)

@@ -21,6 +21,7 @@ from bem.errors import warn
 from bem.response.device.laws import Matched
 from bem.response.device.losses import opening_areas
 from bem.response.device.parts import Device
+from bem.response.drift.drift_doubts import warn_of_drift
 from bem.response.electricity import STEPS, rotors_of
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
@@ -72,6 +73,14 @@ def dataset(
     attributes = {"format_version": WITHOUT_TIDE, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
     attributes |= estimate_attributes(database)
     return with_variables(xr.Dataset(variables, {**equations.sweep.coords, **inherited, **own}, attributes), {})
+
+
+def with_drift_known(response: xr.Dataset, equations: CoupledEquations) -> xr.Dataset:
+    """A response that has mean drift, with any `drift_known` of its database, after a warning of each doubt."""
+    if "drift_known" in equations.database:
+        response = response.assign(drift_known=equations.database["drift_known"].variable)
+    warn_of_drift(response)
+    return response
 
 
 def settings(equations: CoupledEquations, real: Real, reactive: Real, area: Real, axis: int) -> dict[str, Quantity]:

@@ -9,6 +9,7 @@ import xarray as xr
 from bem.database.modes import labels_of
 from bem.database.schema import has_levels
 from bem.errors import ValidityWarning, warn
+from bem.response.drift.drift_doubts import warn_of_drift
 from bem.response.margins import error_doubts
 from bem.response.merit import at_best, largest
 from bem.response.over_tide import over_tide
@@ -217,6 +218,7 @@ def judged(result: xr.Dataset, real_waves: bool = True) -> xr.Dataset:
         warn(doubt)
         doubts.append(doubt)
     doubts += warn_of_steps(result)
+    doubts += warn_of_drift(result, real_waves)
     return result.assign_attrs(doubts=json.dumps(doubts)) if doubts else result
 
 

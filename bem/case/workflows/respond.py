@@ -10,9 +10,10 @@ from bem.case.plausibility import warn_if_implausible
 from bem.case.tables.case import Case
 from bem.case.to_device import build_device, in_load_case, swept
 from bem.case.to_levels import Conditions, as_drawn_by, conditions_of, held_for, seas_of, with_shore, with_statics_at
+from bem.database.mean_loads import require_open_water
 from bem.database.schema import with_frequencies
 from bem.database.tide_levels import level_of
-from bem.errors import StepWarning, each_warning_once
+from bem.errors import DriftWarning, StepWarning, each_warning_once
 from bem.progress import track
 from bem.response.device.laws import Law, Parameter
 from bem.response.device.mechanics import assemble
@@ -47,6 +48,7 @@ def device_response(
     """`respond` with no verdict, and with some PTOs `fixed` otherwise."""
     with each_warning_once():
         warnings.simplefilter("ignore", StepWarning)  # the verdict gives one for all the seas and levels
+        warnings.simplefilter("ignore", DriftWarning)
         result = _response(database, case, fixed or {}, detail)
         if rotors := true_rotors(swept(build_device(case), case)[0]):
             without_loads = case.model_copy(update={"load_case": ()})
@@ -84,10 +86,10 @@ def _at_level(
     if detail != "merit":
         parts.append(response.regular_response(database, held, amplitude, brief=detail == "brief", drift=drift))
     if sea:
-        parts.append(response.sea_response(database, held, sea))
+        parts.append(response.sea_response(database, held, sea, drift=drift))
     if site:
         at_site = held if every == "site" else device
-        wanted = {"matrix": detail != "merit", "beyond": detail == "merit"}
+        wanted = {"matrix": detail != "merit", "beyond": detail == "merit", "drift": drift}
         parts.append(response.site_response(database, at_site, site, constant=every != "wave", **wanted))
     if case.load_case:
         devices = {table.name: in_load_case(held, table, case) for table in case.load_case}
@@ -102,6 +104,8 @@ def _at_level(
 
 def check_response(labelled: xr.Dataset, case: Case) -> None:
     """Raise now whatever `respond` would about the case, given the labels and statics of a database at level 0."""
+    if case.drift is not None:
+        require_open_water(labelled)
     device, amplitude = swept(build_device(case), case)
     for each in (device, *(in_load_case(device, table, case) for table in case.load_case)):
         assemble(labelled, each)

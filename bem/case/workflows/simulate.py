@@ -51,7 +51,13 @@ def simulate(database: xr.Dataset, case: Case, *, machines: Sequence[Mount] = ()
 
     The waves are the regular wave of `[simulation]`, or else the case's `[sea]`, or else its one frequency and
     direction. The database needs a band of frequencies about them. `machines` are added to the case's own.
+    The loads are of first order, with no drift.
     """
+    result = _simulated(database, case, machines)
+    return result if case.drift is None else result.assign_attrs(mean_drift="not simulated")
+
+
+def _simulated(database: xr.Dataset, case: Case, machines: Sequence[Mount]) -> xr.Dataset:
     settings = case.simulation or Simulation()
     case = case.model_copy(update={"sweep": SweepInput()})
     database, fixed = _at_one_level(require_database(database), case)

@@ -56,7 +56,7 @@ class CoefficientErrors(NamedTuple):
         bodies = np.hypot(damping, equations.omega[:, None, None] * error("added_mass"))
         whole = in_blocks(bodies, error("pressure_force"), error("motion_flux"), error("radiation_admittance"))
         excitation = equations.per_state(error_name("excitation_force"), error_name("excitation_flux")).real
-        columns = _Columns.of(equations, whole)
+        columns = WaterColumns.of(equations)
         size = np.abs(equations.radiation)
         magnified = size[..., chambers] * (columns.error * (1 - columns.unmagnified)).mT
         excitation = columns.left(excitation, magnified @ np.abs(equations.excitation[..., chambers, :]))
@@ -125,7 +125,7 @@ class Imbalance(NamedTuple):
         return np.sqrt(np.maximum(squares / 2, 0))
 
 
-class _Columns(NamedTuple):
+class WaterColumns(NamedTuple):
     """The chambers' columns of water. Arrays are (point, omega, chamber, 1)."""
 
     error: Real
@@ -134,13 +134,14 @@ class _Columns(NamedTuple):
     """The admittance of still water over the chamber's own, and at most 1."""
 
     @classmethod
-    def of(cls, equations: CoupledEquations, errors: Real) -> Self:
+    def of(cls, equations: CoupledEquations) -> Self:
         chambers = equations.chambers
         water = water_of(equations.database)
         squares = _squared(equations.radiation[..., chambers, chambers]).sum(axis=-1, keepdims=True)
         still = equations.omega[:, None, None] * equations.chamber_areas / (water.density * water.gravity)
         squares = np.maximum(squares, still**2) + _TINY
-        own = np.diagonal(errors, axis1=-2, axis2=-1)[..., chambers, None]
+        errors = equations.stored(error_name("radiation_admittance"), "influenced_chamber", "radiating_chamber")
+        own = np.diagonal(errors, axis1=-2, axis2=-1)[..., None]
         return cls(own / squares, still / np.sqrt(squares))
 
     def left(self, errors: Real, explained: Real) -> Real:

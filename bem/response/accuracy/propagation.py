@@ -5,6 +5,7 @@ steps: they are held to the motion that they have, and are then matched again. T
 them, but not the total, which is at its summit or is held by a limit.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -42,23 +43,44 @@ class _Change(NamedTuple):
 def wave_errors(operation: Operation, outcome: Outcome, by_wave: bool = False) -> WaveErrors:
     """With `by_wave`, the ports have other coefficients in each direction."""
     equations = outcome.equations
+    power, pto_power, velocity, pressure = _in_batches(operation, outcome, by_wave, _Linearisation.errors)
+    motion = velocity / equations.omega[:, None, None]
+    return WaveErrors(power, pto_power, motion, equations.mechanics.membership @ pressure)
+
+
+def load_errors(operation: Operation, outcome: Outcome, by_state: Complex, by_cause: Complex, by_wave: bool) -> Real:
+    """(point, omega, row, direction): the errors of real loads that change by Re(by_state·δu + by_cause·r).
+
+    Those two are (point, omega, row, state or cause, direction), δu is the state's change and r the causes of error.
+    """
+    rows = by_state.shape[2]
+    return _in_batches(operation, outcome, by_wave, lambda each: (each.of_loads(by_state, by_cause),), rows)[0]
+
+
+def _in_batches(
+    operation: Operation,
+    outcome: Outcome,
+    by_wave: bool,
+    wanted: Callable[["_Linearisation"], tuple[Real, ...]],
+    rows: int = 1,
+) -> list[Real]:
+    """Arrays (point, omega, row, direction), from those (problem, row, direction) that are `wanted` of each batch."""
+    equations = outcome.equations
     points, frequencies, states, directions = outcome.state.shape
     shape = (points, frequencies, directions if by_wave else 1)
     size = states + len(equations.ports)
-    batch = max(1, BATCH // (size * (size + directions // shape[2]) + 1))
+    batch = max(1, BATCH // (size * (size + rows * directions // shape[2]) + 1))
     errors = CoefficientErrors.of(equations)
     problems = np.arange(np.prod(shape))
     parts = [
-        _Linearisation(operation, outcome, errors, np.unravel_index(which, shape), by_wave).errors()
+        wanted(_Linearisation(operation, outcome, errors, np.unravel_index(which, shape), by_wave))
         for which in np.split(problems, problems[batch::batch])
     ]
     whole = (np.concatenate(each) for each in zip(*parts, strict=True))
-    power, pto_power, velocity, pressure = (
+    return [
         each.reshape(*shape, *each.shape[1:]).swapaxes(2, 3).reshape(points, frequencies, each.shape[1], directions)
         for each in whole
-    )
-    motion = velocity / equations.omega[:, None, None]
-    return WaveErrors(power, pto_power, motion, equations.mechanics.membership @ pressure)
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +110,18 @@ class _Linearisation:
         velocity = _root_sum([cause.in_amplitudes(change.state[:, equations.dofs]) for change, cause in steps])
         pressure = _root_sum([cause.in_amplitudes(change.values[:, equations.turbines]) for change, cause in steps])
         return power, pto_power, velocity, pressure
+
+    def of_loads(self, by_state: Complex, by_cause: Complex) -> Real:
+        """(problem, row, direction), as `load_errors` gives."""
+
+        def own(slopes: Complex) -> Complex:
+            flat = self._of_waves(slopes.reshape(*slopes.shape[:2], -1, slopes.shape[-1]))
+            return flat.reshape(len(flat), *slopes.shape[2:4], -1).swapaxes(0, 1)
+
+        direct = (own(by_cause), 0.0)  # which belongs to the first step alone
+        steps = zip(self._steps(), direct, strict=False)
+        errors = [cause.in_power(change.state.mT @ own(by_state) + more) for (change, cause), more in steps]
+        return _root_sum(errors).swapaxes(0, 1)
 
     def _steps(self) -> list[tuple[_Change, Imbalance]]:
         """Each step's change per unit of each cause of error, and the sizes of those causes."""

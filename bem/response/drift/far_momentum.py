@@ -67,7 +67,7 @@ class FarMomentum:
         turning = np.abs(self._turned(field))
         size = np.abs(field)
         levers = np.abs(self._mixing[:2, 0, None] - _unit_vectors(self._thetas).T[..., None])
-        forces = 2 * self._weight[..., None] * (levers * (size * field_errors)[:, :, None]).sum(axis=-2)
+        forces = 2 * self._weight * (levers * (size * field_errors)[:, :, None]).sum(axis=-2)
         # An error is taken to have the field's own harmonics.
         order = np.maximum(turning.max(axis=-2) / (size.max(axis=-2) + 1e-300), 1.0)
         ahead = order * field_errors.mean(axis=-2) * len(self._thetas)

@@ -9,6 +9,7 @@ from bem.response.control.batches import Operation
 from bem.response.equations import CoupledEquations
 from bem.response.matrices import joined
 from bem.response.quantities import Outcome, total_field
+from bem.response.seas.sea_drift import SeaDrift
 from bem.response.validity import level_and_head, lip_heads
 
 
@@ -27,9 +28,13 @@ class InSeas(NamedTuple):
     """(point, sea, gauge): of the elevation, in m²."""
     turbines: Real = np.zeros((0, 0, 0, 0))
     """(point, sea, turbine, figure), as in `Settled`."""
+    drift: Real = np.zeros((0, 0, 0))
+    """(point, sea, row), from `SeaDrift.in_state`, if that is wanted and the device is not linear."""
 
 
-def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: Real | None = None) -> InSeas:
+def in_each_sea(
+    operation: Operation, typical: Outcome, weights: Real, heights: Real | None = None, drift: SeaDrift | None = None
+) -> InSeas:
     """The device settled in each of the seas (sea, omega, direction). A linear one is as it is in the `typical` sea.
 
     A cut-out goes by their significant `heights`.
@@ -61,6 +66,8 @@ def in_each_sea(operation: Operation, typical: Outcome, weights: Real, heights: 
         gauges = _at_gauges(equations, velocity, pressure, point)
         squares = _per_wave(spent, settled.values, level, lip_heads(equations, level, pressure, point), gauges)
         batches.append([np.einsum("bfkd,bfd->bk", each, weights[sea]) for each in squares] + [settled.turbines])
+        if drift:
+            batches[-1].append(drift.in_state(joined([velocity, pressure], -2), point, first[sea]))
         done += len(point)
     whole = (np.concatenate(each) for each in zip(*batches, strict=True))
     return InSeas(*(each.reshape(len(network), len(weights), *each.shape[1:])[:, repeats.ravel()] for each in whole))

@@ -13,10 +13,11 @@ from bem.response.control.batches import Operation
 from bem.response.device.parts import Device
 from bem.response.equations import CoupledEquations, build_equations
 from bem.response.quantities import Outcome, Quantity
-from bem.response.results import Plain, balance, dataset, mean_width, settings, warn_of_noise
+from bem.response.results import Plain, balance, dataset, mean_width, settings, warn_of_noise, with_drift_known
 from bem.response.seas.coverage import remainder_weights, warn_of_ignored_directions, warn_of_resonance, weights_in
 from bem.response.seas.invalid_seas import site_validity
 from bem.response.seas.metering import relieved, sea_electricity, site_electricity
+from bem.response.seas.sea_drift import SeaDrift
 from bem.response.seas.sea_errors import errors_at_site, errors_in_sea
 from bem.response.seas.states import in_each_sea
 from bem.response.seas.step_doubts import warn_of_steps
@@ -29,11 +30,14 @@ from bem.waves.seas import HOURS_A_YEAR
 from bem.waves.spectra import period_name
 
 
-def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constant: bool = False) -> xr.Dataset:
+def sea_response(
+    database: xr.Dataset, device: Device, sea: SeaState, *, constant: bool = False, drift: bool = False
+) -> xr.Dataset:
     """Mean power, PTO settings, and significant and most probable extreme amplitudes in a sea state.
 
     Passive matched PTOs take the best constant coefficients. The others are matched to each wave component, which is
     a bound on any control, or with `constant` take the best constant stiffness and damping.
+    `drift` adds the mean drift.
     """
     equations = build_equations(database, device)
     weights = weights_in(equations, sea)[0]
@@ -51,6 +55,8 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
         height, walled = (significant(each, weights) for each in gauge_squares(outcome))
         quantities |= gauge_heights(height, walled, "Significant wave height")
     quantities |= grid_heights(outcome, weights, "Significant wave height")
+    if drift:
+        quantities |= SeaDrift(operation, outcome, sea, weights[None]).in_sea()
     quantities = _renamed(quantities, "sea", "in the sea state")
     for name, (values, dims, units, long_name) in outcome.oscillations().items():
         squares = np.abs(values) ** 2
@@ -74,7 +80,7 @@ def sea_response(database: xr.Dataset, device: Device, sea: SeaState, *, constan
     response["sea_energy_flux"].attrs |= stored_account(sea.account)
     response = response.assign(step_errors(outcome, sea, weights, "sea"))
     warn_of_steps(response)
-    return response
+    return with_drift_known(response, equations) if drift else response
 
 
 def site_response(
@@ -85,10 +91,12 @@ def site_response(
     constant: bool = False,
     matrix: bool = True,
     beyond: bool = False,
+    drift: bool = False,
 ) -> xr.Dataset:
     """Mean power, annual energy and the power matrix at a site. Matched PTOs are set again for each sea state.
 
     `beyond` adds the time and the power beyond many multiples of the limits of validity, which an optimiser needs.
+    `drift` adds the mean drift over the time.
     """
     equations = build_equations(database, device)
     operation = Operation(equations, constant)
@@ -104,12 +112,15 @@ def site_response(
     cell_heights = site.cells.significant_height.ravel() if matrix else np.zeros(0)
     heights = np.r_[site.states.spectrum.significant_height[occurs], cell_heights]
     seas = np.concatenate([weights[occurs], cells])
-    in_seas = in_each_sea(operation, typical, seas, heights)
+    drifting = SeaDrift(operation, typical, site, weights) if drift else None
+    in_seas = in_each_sea(operation, typical, seas, heights, drifting)
     power = site.probability[occurs] @ in_seas.power[:, :count] + _of_remainder(operation, typical, site, weights)
     flux = site.energy_flux(water_of(database))
     quantities = _powers(equations, power, flux, mean) | _settings(operation, typical, mean)
     energy = quantities["power"].values * HOURS_A_YEAR / 1e3
     quantities |= _heights_over_year(typical, site, weights, in_seas.gauge_variance[:, :count])
+    if drifting:
+        quantities |= drifting.at_site(in_seas.drift)
     quantities = _renamed(quantities, "site", "at the site")
     quantities["annual_energy"] = Quantity(energy, (), "kWh", "Annual energy")
     quantities |= site_electricity(operation, site, weights, in_seas, power)
@@ -131,7 +142,7 @@ def site_response(
     response["site_energy_flux"].attrs |= stored_account(site.account)
     response = response.assign(step_errors(typical, site, mean, "site"))
     warn_of_steps(response)
-    return response
+    return with_drift_known(response, equations) if drift else response
 
 
 def _heights_over_year(typical: Outcome, site: Site, weights: Real, variances: Real) -> dict[str, Quantity]:
