@@ -66,6 +66,16 @@ def _with_turbine() -> xr.Dataset:
         return bem.respond(bem.solve(case), case)
 
 
+def with_drift() -> xr.Dataset:
+    """The response of a moored buoy, with every variable of mean drift."""
+    buoy = {"name": "buoy", "shape": {"kind": "sphere", "radius": 2}, "dofs": ["Surge"]}
+    line = {"name": "line", "body": "buoy", "at": [-2, 0, 0], "anchor": [-50, 0, 0], "stiffness": 1e4}
+    seas = {"sea": _SEA, "site": full_case().site}
+    case = bem.Case(waves={"omegas": [0.8, 1.2]}, body=[buoy], mooring=[line], drift={}, **seas)
+    with warnings.catch_warnings(action="ignore"):
+        return bem.respond(bem.solve(case), case)
+
+
 def _with_maps() -> xr.Dataset:
     wall = {"extent": [0, 40], "width": 10, "method": "elements"}
     case = bem.Case(**_COARSE, waves={"omegas": [0.8, 1.2]}, breakwater=wall, sea=_SEA, site=full_case().site)
@@ -124,6 +134,8 @@ def page() -> Iterator[str]:
     yield _variables(_described(response.data_vars))
     yield "Turbines that have curves add these, which [Electricity](electricity.md) explains."
     yield _variables(_described(_with_turbine().data_vars, list(response.data_vars)))
+    yield "`[drift]` adds these, which [Mean drift](drift.md) explains."
+    yield _variables(_described(with_drift().data_vars, [*response.data_vars, *VARIABLES]))
     yield (
         "With a [tide](tide.md), the database and the response have the dimension `tide` in front, but for the "
         "`annual_` totals. The response also has `chamber_dry`, and `tide_share`, the share of the time at each level."

@@ -13,6 +13,7 @@ from bem.case.to_caissons import prism
 from bem.database.schema import with_variables
 from bem.errors import InputError, require_unique
 from bem.mesh import Mesh
+from bem.mesh.hydrostatics import waterplane
 from bem.mesh.inside import occupies
 from bem.mesh.panels import MOST_PANELS
 from bem.mesh.shapes.boxes import Recess, caisson
@@ -81,6 +82,8 @@ def build_scene(
     hulls = named_hulls(bodies, structure).items()
     solids = {f"{name} or on its surface": partial(occupies, hull, depth=case.water.depth) for name, hull in hulls}
     labels = statics(scene, bodies, chambers, case.directions)
+    if case.drift is not None:
+        labels = with_variables(labels, {"waterplane_center": [waterplane(each.hull).center for each in bodies]})
     labels = with_gauges(labels, solids, case.field.gauges, "open sea")
     return scene, with_field(labels, solids, case.field.points, case.field.grid)
 

@@ -11,7 +11,7 @@ from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, is_rotation, 
 from bem.database.operations import froude_scale, move_rotation_center
 from bem.database.phase import referred_to, site_center
 from bem.database.pistons import PISTON_SUFFIX, piston_modes, require_one_placement
-from bem.database.schema import VARIABLES, WALL_CURVES, water_of
+from bem.database.schema import DRIFT_CURVES, RIGID_DOFS, VARIABLES, WALL_CURVES, water_of
 from bem.database.storage import require_database
 from bem.database.time_domain.late_waves import back_at_the_site
 from bem.errors import InputError, warn
@@ -28,6 +28,7 @@ _COMPARED = (
     "hydrostatic_stiffness",
     "inertia_matrix",
     *WALL_CURVES,
+    *DRIFT_CURVES,
 )
 # Below this share of the largest coefficient on its body or chamber, a curve is zero but for rounding and mesh error.
 _NEGLIGIBLE = 2e-3
@@ -95,6 +96,7 @@ def compare(first: xr.Dataset, second: xr.Dataset) -> list[Difference]:
         "chamber": _shared([chambers.get(name) for name in labels_of(first, "chamber")], labels_of(second, "chamber")),
         "caisson": _shared([chambers.get(name) for name in labels_of(first, "caisson")], labels_of(second, "caisson")),
         "component": _shared(labels_of(first, "wall_component"), labels_of(second, "wall_component")),
+        "body": _shared_drift(first, second, bodies),
         "direction": _shared(_headings(first), _headings(second)),
     }
     omega = _common_frequencies(first["omega"].values, second["omega"].values)
@@ -102,7 +104,7 @@ def compare(first: xr.Dataset, second: xr.Dataset) -> list[Difference]:
     for name in (name for name in _COMPARED if name in first and name in second):
         # An endless row's admittance may have directions where the other's has none.
         dims = max(first[name].dims, second[name].dims, key=len)
-        picks = {dim: shared[str(dim).rpartition("_")[2]] for dim in dims if dim != "omega"}
+        picks = {dim: shared[str(dim).rpartition("_")[2]] for dim in dims if dim not in ("omega", "component")}
         ours = _along(first, name, dims).isel({dim: pick[0] for dim, pick in picks.items()})
         theirs = _along(second, name, dims).isel({dim: pick[1] for dim, pick in picks.items()})
         differences += _curves(first, ours, theirs, omega)
@@ -158,6 +160,14 @@ def _shared(first: list, second: list) -> tuple[Integer, Integer]:
     """Where each list has the items that are in both."""
     pairs = np.array([(index, second.index(item)) for index, item in enumerate(first) if item in second], dtype=int)
     return pairs.reshape(-1, 2)[:, 0], pairs.reshape(-1, 2)[:, 1]
+
+
+def _shared_drift(first: xr.Dataset, second: xr.Dataset, bodies: dict[str, str]) -> tuple[Integer, Integer]:
+    """Where each has the bodies whose mean drift both know."""
+    if "drift_known" not in first or "drift_known" not in second:
+        return _shared([], [])
+    ours = [bodies.get(name) if first["drift_known"].sel(body=name) else None for name in labels_of(first, "body")]
+    return _shared(ours, [name if second["drift_known"].sel(body=name) else "" for name in labels_of(second, "body")])
 
 
 def _like_the_first(first: xr.Dataset, second: xr.Dataset, bodies: dict[str, str]) -> xr.Dataset:
@@ -224,7 +234,10 @@ def _curves(database: xr.Dataset, first: xr.DataArray, second: xr.DataArray, ome
         size = size / xr.DataArray(typical_levers(database), {dim: labels_of(database, dim)}).sel({dim: size[dim]})
     if "caisson" in dims:
         size = size / xr.where(size["wall_component"] == "overturning", database["caisson_foot"].max(), 1.0)
-    influenced = next(dim for dim in dims if dim.startswith(("influenced", "caisson")))
+    if "component" in dims:
+        extent = (database["hull_upper_corner"] - database["hull_lower_corner"]).max("space_coordinate")
+        size = size / xr.where(size["component"].isin(RIGID_DOFS[3:]), extent.sel(body=size["body"]) / 2, 1.0)
+    influenced = next(dim for dim in dims if dim.startswith(("influenced", "caisson", "body")))
     owners = np.array(
         [label.rpartition("__")[0] if influenced in DOF_DIMS else label for label in size[influenced].values]
     )
@@ -236,7 +249,7 @@ def _curves(database: xr.Dataset, first: xr.DataArray, second: xr.DataArray, ome
     for index in np.argwhere(kept.values):
         at = {dim: first[dim].values[place] for dim, place in zip(dims, index, strict=True)}
         direction = at.pop("wave_direction", None)
-        turns = sum(int(is_rotation([label])[0]) for dim, label in at.items() if dim in DOF_DIMS)
+        turns = sum(int(is_rotation([label])[0]) for dim, label in at.items() if dim in (*DOF_DIMS, "component"))
         turns += int(at.get("wall_component") == "overturning")
         pair = (each[:, *index] for each in values)
         curves.append(Difference(name, tuple(map(str, at.values())), direction, units[turns], omega, *pair))

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from bem.database.drift_centers import with_drift_about
 from bem.database.modes import in_new_basis, in_schema_order, labels_of, rotation_count, with_stiffness_added
 from bem.database.schema import OF_ESTIMATE, water_of
 from bem.database.tide_levels import nearest_drawn
@@ -60,6 +61,7 @@ def _moved(database: xr.Dataset, body: str, point: ArrayLike) -> xr.Dataset:
         # Where weight and buoyancy do not balance, their difference gains a lever about the new centre.
         excess = float(own["mass"] - own["disp_mass"]) * water_of(database).gravity
         moved = with_stiffness_added(moved, body, weight_stiffness(excess, old, new))
+    moved = with_drift_about(moved, body, new)
     centers = moved["rotation_center"].astype(float)
     centers.loc[body] = new
     return moved.assign(rotation_center=centers)

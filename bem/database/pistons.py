@@ -42,7 +42,8 @@ PISTON_SUFFIX = "_piston"
 def piston_modes(database: xr.Dataset) -> xr.Dataset:
     """The database with each chamber replaced by a body `<chamber>_piston` that has no mass and only heaves.
 
-    The bodies' own coefficients change too: they become those with the pistons held still. Fields and cuts are dropped.
+    The bodies' own coefficients change too: they become those with the pistons held still. Fields, cuts and the
+    coefficients of drift are dropped.
     """
     if not labels_of(database, "chamber"):
         return database

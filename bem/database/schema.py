@@ -29,6 +29,11 @@ WALL_COMPONENTS = ("horizontal", "vertical", "overturning", "front_wall")
 """A caisson's loads: forces landward and upward, the moment that tips it landward, and its front wall's force."""
 WALL_CURVES = ("excitation_wall_load", "motion_wall_load", "chamber_wall_load")
 """The coefficients that those are sums of."""
+DRIFT_CURVES = (
+    *("excitation_drift", "motion_drift", "chamber_drift"),
+    *("motion_motion_drift", "motion_chamber_drift", "chamber_chamber_drift"),
+)
+"""The coefficients of mean drift."""
 
 
 class Variable(NamedTuple):
@@ -169,6 +174,7 @@ VARIABLES = {
     "chamber_chamber_drift": _variable(
         f"omega {_LOAD} influenced_chamber radiating_chamber", "m^2/Pa, m^3/Pa", "Drift of two chamber pressures"
     ),
+    "waterplane_center": _variable("body space_coordinate", "m", "Centroid of the waterplane, for mean drift"),
     "drift_known": _variable("body", "1", "Whether a control surface parts the body from all others"),
     # The mesh
     "panel_corners": _variable("panel corner space_coordinate", "m", "Corners of the panels"),

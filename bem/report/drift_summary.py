@@ -43,10 +43,10 @@ def _on_all_bodies(best: xr.Dataset, prefix: str) -> list[Fact]:
     """The horizontal force, by the far field, which is the more accurate in long waves."""
     name = f"{prefix}total_mean_drift"
     forces = best[name].isel(component=[0, 1])
-    sizes = np.hypot(forces[..., 0], forces[..., 1])
+    sizes = (forces**2).sum("component", skipna=False)
     if sizes.isnull().any() or not sizes.any():
         return []
-    place = largest(xr.DataArray(sizes))
+    place = largest(sizes)
     at = best.isel(place)
     surge, sway = at[name].values[:2]
     size = np.hypot(surge, sway)

@@ -20,7 +20,7 @@ from bem.cli import app
 from bem.database.schema import VARIABLES
 from bem.examples import EXAMPLES
 from docs.case_reference import case_schema, tables_of
-from docs.dataset_reference import datasets, full_case
+from docs.dataset_reference import datasets, full_case, with_drift
 
 PROMISED = Path(__file__).with_name("promised.txt")
 PACKAGES = ("", ".database", ".green", ".mesh", ".report", ".response", ".simulation", ".waves")
@@ -72,6 +72,7 @@ def _results() -> Iterator[str]:
     with warnings.catch_warnings(action="ignore"):
         others = [("response", bem.respond(database, regular)), *(("simulation", each) for each in _machines())]
         others += _of_a_caisson()
+        others.append(("response", with_drift()))
     for kind, dataset in [("response", response), ("placement", placement), ("simulation", simulation), *others]:
         for name, each in dataset.variables.items():
             yield f"{kind} variable {name}({', '.join(each.dims)}) in {each.attrs.get('units', '1')}"

@@ -25,7 +25,7 @@ from bem.case.tables.simulation import Simulation
 from bem.case.tables.sizing import DesignInput
 from bem.case.tables.tide import TideInput
 from bem.case.tables.wave_climate import SiteInput
-from bem.database.mean_loads import drift_refusal
+from bem.database.drift_scope import drift_refusal
 from bem.errors import InputError, require_unique
 from bem.waves.compass import Compass
 

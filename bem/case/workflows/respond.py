@@ -10,7 +10,7 @@ from bem.case.plausibility import warn_if_implausible
 from bem.case.tables.case import Case
 from bem.case.to_device import build_device, in_load_case, swept
 from bem.case.to_levels import Conditions, as_drawn_by, conditions_of, held_for, seas_of, with_shore, with_statics_at
-from bem.database.mean_loads import require_open_water
+from bem.database.drift_scope import require_open_water
 from bem.database.schema import with_frequencies
 from bem.database.tide_levels import level_of
 from bem.errors import DriftWarning, StepWarning, each_warning_once

@@ -118,7 +118,7 @@ class _Linearisation:
             flat = self._of_waves(slopes.reshape(*slopes.shape[:2], -1, slopes.shape[-1]))
             return flat.reshape(len(flat), *slopes.shape[2:4], -1).swapaxes(0, 1)
 
-        direct = (own(by_cause), 0.0)  # which belongs to the first step alone
+        direct = (own(by_cause), np.zeros((), dtype=complex))  # which belongs to the first step alone
         steps = zip(self._steps(), direct, strict=False)
         errors = [cause.in_power(change.state.mT @ own(by_state) + more) for (change, cause), more in steps]
         return _root_sum(errors).swapaxes(0, 1)

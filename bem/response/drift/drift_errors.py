@@ -3,7 +3,7 @@
 import numpy as np
 
 from bem.arrays import Complex, Real
-from bem.database.schema import VARIABLES, error_name, has_errors, is_estimated
+from bem.database.schema import DRIFT_CURVES, error_name, has_errors, is_estimated
 from bem.response.accuracy.imbalance import WaterColumns
 from bem.response.accuracy.propagation import load_errors
 from bem.response.control.batches import Operation
@@ -13,7 +13,7 @@ from bem.response.drift.wave_drift import WaveDrift
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Outcome
 
-_OWN = [name for name in VARIABLES if name.endswith(("_drift", "_far_field"))]
+_OWN = (*DRIFT_CURVES, "excitation_far_field", "motion_far_field", "chamber_far_field")
 
 
 def errors_of_drift(drift: WaveDrift, operation: Operation, outcome: Outcome, by_wave: bool = False) -> Real | None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bem.arrays import Real
-from bem.database.mean_loads import holds_every_body
+from bem.database.drift_scope import holds_every_body
 from bem.response.control.batches import Operation
 from bem.response.drift.drift_errors import errors_of_drift
 from bem.response.drift.offsets import has_restraint, offsets

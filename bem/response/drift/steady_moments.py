@@ -36,8 +36,8 @@ def steady_moments(outcome: Outcome) -> Real:
     centers = equations.stored("rotation_center", "body", "space_coordinate")[:, :, None]
     weights = water_of(equations.database).gravity * equations.stored("mass", "body")[:, :, None, :, None]
     weighed_at = equations.stored("center_of_mass", "body", "space_coordinate")[:, :, None]
-    steady = [(name, weighed_at[..., i, :], weights[..., i, :] * [0, 0, -1]) for i, name in enumerate(bodies)]
-    steady += [(body, point, wrench[:3]) for body, point, wrench in mechanics.preloads]
+    steady = [(body, point, wrench[:3]) for body, point, wrench in mechanics.preloads]
+    steady += [(name, weighed_at[..., i, :], weights[..., i, :] * [0, 0, -1]) for i, name in enumerate(bodies)]
     for body, point, force in steady:
         index = bodies.index(body)
         rotation = motion @ kinematics.columns(body)[3:].T

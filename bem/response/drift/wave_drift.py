@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from bem.arrays import Boolean, Complex, Real
+from bem.database.drift_scope import has_whole_far_field, holds_every_body, require_open_water
 from bem.database.geometry import walls_of
-from bem.database.mean_loads import has_whole_far_field, holds_every_body, require_open_water
 from bem.database.modes import labels_of
 from bem.database.schema import VARIABLES, error_name, error_title, water_of
 from bem.errors import InputError
