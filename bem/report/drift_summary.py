@@ -53,6 +53,8 @@ def _on_all_bodies(best: xr.Dataset, prefix: str) -> list[Fact]:
     margin = None
     if error_name(name) in at:
         of_steps = sum(float(at.get(f"{prefix}drift_{cause}_error", 0.0)) for cause in ("band", "direction"))
+        # An echo or a resonance that the power's sum misses is missed in this one too.
+        of_steps += max(float(at.get(f"{prefix}{kind}frequency_error", 0.0)) for kind in ("drift_", ""))
         margin = np.hypot(*at[error_name(name)].values[:2]) / size + of_steps
     detail = heading(np.radians(np.degrees(np.arctan2(sway, surge)).round(1) + 0.0), compass_of(best))
     if best.sizes["body"] > 1:

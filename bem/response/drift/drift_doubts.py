@@ -87,6 +87,8 @@ def _of_seas(response: xr.Dataset, prefixes: list[str]) -> Iterator[str]:
             f"waves shorter than the database's leave {band} in doubt, since drift does not fall off in them as power "
             "does. They are taken to push as its shortest do. Extend [waves] to higher frequencies."
         )
+    if frequency := extent("frequency"):
+        yield f"the step between the database's frequencies may miss {frequency}. Add frequencies to [waves]."
     if direction := extent("direction"):
         yield (
             f"the step between the database's directions loses {direction}. In [waves], give directions at most 30° "

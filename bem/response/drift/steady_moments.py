@@ -9,6 +9,7 @@ import numpy as np
 from bem.arrays import Complex, Real
 from bem.database.modes import labels_of
 from bem.database.schema import water_of
+from bem.response.device.kinematics import Kinematics, PointLoad
 from bem.response.quantities import Outcome
 
 
@@ -28,7 +29,7 @@ def steady_moments(outcome: Outcome) -> Real:
             if not link.loads:
                 continue
             # Two bodies that push each other do so at one point.
-            moves = np.mean([kinematics.motion(body, point)[:3] for body, point, _ in link.loads], axis=0)
+            moves = np.mean([_translation(kinematics, each) for each in link.loads], axis=0)
             lever = (motion @ moves.T * tensions[:, :, row, :, None].conj()).real / 2
             for body, _, wrench in link.loads:
                 moments[bodies.index(body)] -= np.cross(lever, wrench[:3])
@@ -43,6 +44,11 @@ def steady_moments(outcome: Outcome) -> Real:
         rotation = motion @ kinematics.columns(body)[3:].T
         moments[index] += np.cross(_mean_displacement(rotation, point - centers[..., index, :]), force)
     return np.pad(moments.transpose(1, 2, 0, 4, 3), [(0, 0), (0, 0), (0, 0), (3, 0), (0, 0)])
+
+
+def _translation(kinematics: Kinematics, load: PointLoad) -> Real:
+    """(xyz, dof), of a load's point. Only a centre of rotation can differ among a stack of designs."""
+    return (kinematics.columns(load.body) if load.point.ndim > 1 else kinematics.motion(load.body, load.point))[:3]
 
 
 def _mean_displacement(rotation: Complex, arm: Real) -> Real:

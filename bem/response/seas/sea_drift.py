@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from bem.arrays import Complex, Integer, Real
+from bem.response.accuracy.error_bars import ratio
 from bem.response.control.batches import Operation
 from bem.response.drift.drift_errors import errors_of_drift
 from bem.response.drift.load_forms import Points
@@ -19,7 +20,8 @@ from bem.response.drift.steady_moments import steady_moments
 from bem.response.drift.wave_drift import WaveDrift
 from bem.response.quantities import Outcome, Quantity
 from bem.response.seas.coverage import MISSED, remainder_weights
-from bem.waves.seas import SeaState, Site, states_of
+from bem.response.seas.quadrature import bend_errors, halved
+from bem.waves.seas import SeaState, Site, mean_spectrum, states_of
 
 _ROUND = 2 / 3  # in short waves, the load on a round waterline, over that on a wall of its width
 _LEAST_DOUBT = 0.25  # of the short waves' load: between those two, neither is farther off
@@ -69,19 +71,35 @@ class SeaDrift:
         finished = {name: each._replace(values=each.values[:, 0, ..., 0]) for name, each in quantities.items()}
         shares = {
             "band": (self._band_error(), "Share of the drift that waves beyond the highest frequency leave in doubt"),
+            "frequency": (self._frequency_error(), "Share of the drift that the step between frequencies may miss"),
             "direction": (self._direction_error(), "Share of the drift that the step between directions loses"),
         }
         return finished | {f"drift_{key}_error": Quantity(own, (), "1", words) for key, (own, words) in shares.items()}
 
+    @cached_property
+    def _forces(self) -> Real:
+        """(point, omega, direction): the size of the horizontal force on all the bodies."""
+        far_off = self._per_wave[:, :, -1, :2]
+        return np.linalg.norm(np.where(np.isnan(far_off), self._per_wave[:, :, :-1, :2].sum(axis=2), far_off), axis=2)
+
+    def _as_share(self, force: Real) -> Real:
+        return ratio(force, (self._forces * self._mean).sum(axis=(1, 2)))
+
     def _band_error(self) -> Real:
         """(point): by how far the load at the highest frequency is from that of very short waves."""
-        far_off = self._per_wave[:, :, -1, :2]
-        forces = np.where(np.isnan(far_off), self._per_wave[:, :, :-1, :2].sum(axis=2), far_off)
-        sizes = np.linalg.norm(forces, axis=2)
+        forces = self._forces
         wall = self._drift.reflecting
-        doubts = np.maximum.reduce([sizes - wall, _ROUND * wall - sizes, _LEAST_DOUBT * sizes])
+        doubts = np.maximum.reduce([forces - wall, _ROUND * wall - forces, _LEAST_DOUBT * forces])
         beyond = np.tensordot(states_of(self.seas)[1], self._beyond, 1)
-        return (doubts * beyond).sum(axis=(1, 2)) / ((sizes * self._mean).sum(axis=(1, 2)) + 1e-300)
+        return self._as_share((doubts * beyond).sum(axis=(1, 2)))
+
+    def _frequency_error(self) -> Real:
+        """(point): what straight lines between the frequencies add, by cutting the curve's bends."""
+        order = np.argsort(self._drift.equations.omega)
+        grid = self._drift.equations.omega[order]
+        shares = self._mean.sum(axis=0) / self._mean.sum()
+        middles = 2 * mean_spectrum(self.seas).variances(halved(grid))[1::2]
+        return self._as_share(bend_errors(grid, np.nan_to_num(self._forces[:, order] @ shares), middles).sum(axis=1))
 
     def _direction_error(self) -> Real:
         """(point): a load that turns with the waves is shortened by straight lines between the directions."""
