@@ -13,7 +13,9 @@ from bem.case.at_tide_shapes import lowered_hull
 from bem.case.tables.body import Body
 from bem.case.tables.case import Case
 from bem.case.tables.linkages import JointInput
+from bem.case.tables.mode import BodyMode
 from bem.case.tables.section import Section, Vector
+from bem.case.to_bodies import origin_height
 from bem.database.schema import RIGID_DOFS
 from bem.errors import InputError, warn
 
@@ -28,12 +30,13 @@ def rides(body: Body) -> bool:
 
 
 def with_attachments_at(case: Case, level: float) -> Case:
-    """The case with its joints and moorings where they are at a `level` in m. Its geometry is left as it is drawn."""
+    """The case with its joints, moorings and modes where they are at a `level` in m. Its hulls are left as drawn."""
     riding = {body.name for body in case.body if rides(body)}
     held = {body.name for body in case.body} - riding
     joints = (_lowered(each, level * ({each.body, each.to or each.body} <= held), "at") for each in case.joint)
     lines = (_lowered(_lowered(each, level, "anchor"), level * (each.body in held), "at") for each in case.mooring)
-    return case.model_copy(update={"joint": tuple(joints), "mooring": tuple(lines)})
+    bodies = (body if rides(body) else body.model_copy(update={"mode": _modes(body, level, 0.0)}) for body in case.body)
+    return case.model_copy(update={"joint": tuple(joints), "mooring": tuple(lines), "body": tuple(bodies)})
 
 
 def redrawn(case: Case, level: float, dry: Collection[str] = ()) -> Case:
@@ -60,19 +63,25 @@ def _lowered(table: Table, level: float, *keys: str) -> Table:
     return table.model_copy(update={key: _below(point, level) for key in keys if (point := getattr(table, key))})
 
 
+def _modes(body: Body, level: float, sunk: float) -> tuple[BodyMode, ...]:
+    """A body's modes lower by `level`, once its own origin has `sunk` so far."""
+    return tuple(mode.lowered(level - sunk * (mode.axes == "body")) for mode in body.mode)
+
+
 def _body(body: Body, case: Case, level: float, dry: Collection[str]) -> Body | None:
     """None if it is wholly out of the water."""
     if rides(body) or not level:
         return body
     hull = lowered_hull(body, case, level)
     if hull is None:
-        if body.dofs:
-            raise InputError(f"body {body.name!r} is wholly dry, and has `dofs`. Leave out this level.")
+        if body.dofs or body.mode:
+            raise InputError(f"body {body.name!r} is wholly dry, and has `dofs` or modes. Leave out this level.")
         return None
     changes = {
         "rotation_center": _below(body.rotation_center or body.position, level),
         "center_of_mass": body.center_of_mass and _below(body.center_of_mass, level),
         "cut": tuple(_lowered(cut, level, "point", "center_of_mass") for cut in body.cut),
+        "mode": body.mode and _modes(body, level, origin_height(body, case) - hull.position[2]),
         "chamber": tuple(each for each in body.chamber if each.name not in dry),
     }
     return hull.model_copy(update=changes)

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from bem.case.entrances import with_entrances
-from bem.case.plausibility.hulls import tables_of_bodies
+from bem.case.plausibility.hulls import tables_of_bodies, tables_of_modes
 from bem.case.plausibility.staleness import solved_tables
 from bem.case.tables.body import Body
 from bem.case.tables.case import Case
@@ -16,6 +16,7 @@ from bem.database.mass import StatedBody, reconciled
 from bem.database.modes import dofs_of, labels_of, require_parts
 from bem.database.schema import water_of
 from bem.database.storage import require_database
+from bem.database.structures import with_structures
 
 _STATICS = ("mass", "center_of_mass", "inertia", "rotation_center")  # compared with its variables, where given
 
@@ -34,7 +35,13 @@ def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
     for name, table in tables_of_bodies(database, case).items():
         present = {dof for owner, dof in dofs if owner == name}
         stated[name] = _stated(table, in_its_water, present, solved.get(name))
-    return reconciled(database, stated)
+    return with_modes_of(reconciled(database, stated), case)
+
+
+def with_modes_of(database: xr.Dataset, case: Case) -> xr.Dataset:
+    """The database with the mass, stiffness and damping that the case gives its modes."""
+    tables = tables_of_modes(database, case)
+    return with_structures(database, {label: mode.structure for label, (_, mode) in tables.items()})
 
 
 def _stated(body: Body, case: Case, present: set[str], solved: dict[str, Any] | None) -> StatedBody:

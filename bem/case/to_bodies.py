@@ -11,11 +11,10 @@ import numpy as np
 from bem.case.tables.body import Body, BodyCut
 from bem.case.tables.case import Case
 from bem.case.tables.shapes import HorizontalCylinder, Sphere
+from bem.case.to_modes import modes_on
 from bem.database.bodies import Cut, Mass, RigidBody
 from bem.errors import InputError
 from bem.mesh import Mesh, at_draft, floating_draft, split_long
-from bem.mesh.deflections.deflection import Deflection
-from bem.mesh.deflections.expressions import Expressions
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH, Resolution
 from bem.mesh.panels import subdivided
 from bem.mesh.patches.surface import Patches
@@ -63,9 +62,9 @@ def rigid_body(
         if on_patches and isinstance(body.shape, Sphere | HorizontalCylinder):
             finer = body.shape.wetted(z, depth, _FOR_STATICS).rotated(radians(body.rotation)).translated((x, y, 0))
     else:
-        mesh, height = user_mesh(body, case, source)
+        mesh, z = user_mesh(body, case, source)
         source += "" if isinstance(body.mesh, Mesh) else f" ({body.mesh})"
-        placed = mesh.rotated(radians(body.rotation)).translated((x, y, height))
+        placed = mesh.rotated(radians(body.rotation)).translated((x, y, z))
         drawn = wetted_facets(placed, depth, source, check_size, body.thin)
         with quiet:
             hull = solved_panels(drawn, case, refinement, source)
@@ -73,7 +72,7 @@ def rigid_body(
             warn_if_too_thin(hull, source)
     cuts = tuple(Cut(cut.name, cut.point, cut.normal, given_mass(cut)) for cut in body.cut)
     center = body.rotation_center or body.position
-    modes = {each.name: Deflection(f"mode {each.name!r}", Expressions(each.displacement)) for each in body.mode}
+    modes = modes_on(hull, body, z)
     return RigidBody(body.name, hull, body.dofs, center, given_mass(body), cuts, drawn, finer, modes)
 
 
@@ -89,6 +88,11 @@ def solved_panels(facets: Mesh, case: Case, refinement: float, source: str) -> M
 
 def given_mass(table: Body | BodyCut) -> Mass:
     return Mass(table.mass, table.center_of_mass, None if table.inertia is None else np.array(table.inertia))
+
+
+def origin_height(body: Body, case: Case) -> float:
+    """The z at which the origin of a body's mesh or shape goes."""
+    return body.position[2] if body.draft is None else user_mesh(body, case, f"body {body.name!r}")[1]
 
 
 def user_mesh(body: Body, case: Case, source: str) -> tuple[Mesh, float]:

@@ -9,6 +9,8 @@ from bem.case.tables import pto
 from bem.case.tables.analysis import AirChamber, LoadCase
 from bem.case.tables.case import Case
 from bem.case.tables.linkages import JointInput
+from bem.case.to_bodies import origin_height
+from bem.case.to_modes import deflection
 from bem.errors import InputError, RepairWarning, naming, require_known, warn
 from bem.response import Air, Damper, Device, Matched
 from bem.response.device.laws import Law, Parameter
@@ -40,6 +42,11 @@ def build_device(case: Case) -> Device:
         opening_losses=tuple(
             response.OpeningLoss(each.name, each.loss_coefficient, each.opening_area) for each in case.chambers
         ),
+        shapes={
+            (body.name, mode.name): cache(partial(deflection, mode, body, partial(origin_height, body, case)))
+            for body in case.body
+            for mode in body.mode
+        },
     )
 
 

@@ -36,7 +36,7 @@ def closed_forms(case: Case, table: ClosedFormForces) -> list[ClosedForm]:
     forms = []
     for body in case.body:
         shape = body.shape
-        for dof in body.dofs:
+        for dof in (*body.dofs, *(mode.name for mode in body.mode)):
             if isinstance(shape, shapes.Cylinder) and dof == "Heave" and shape.draft and not shape.plate_radius:
                 constants = (table.cylinder_added_mass, table.cylinder_wave_ratio)
                 forms.append(ClosedForm.cylinder(shape.radius, shape.draft - body.position[2], *constants))

@@ -6,6 +6,7 @@ from functools import partial
 import xarray as xr
 
 from bem.breakwater.caisson_statics import Caissons, entrance_variables
+from bem.case.statics import with_modes_of
 from bem.case.tables.breakwater import FACE, Breakwater
 from bem.case.tables.case import Case, require_seabed
 from bem.case.to_bodies import resolution, rigid_body, uses_patches
@@ -81,7 +82,7 @@ def build_scene(
         raise InputError('Capytaine has no thin walls. Use backend = "native", or give them a thickness.')
     hulls = named_hulls(bodies, structure).items()
     solids = {f"{name} or on its surface": partial(occupies, hull, depth=case.water.depth) for name, hull in hulls}
-    labels = statics(scene, bodies, chambers, case.directions)
+    labels = with_modes_of(statics(scene, bodies, chambers, case.directions), case)
     if case.drift is not None:
         labels = with_variables(labels, {"waterplane_center": [waterplane(each.hull).center for each in bodies]})
     labels = with_gauges(labels, solids, case.field.gauges, "open sea")

@@ -6,12 +6,15 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
 
 from bem.arrays import Array, Point, Real
+from bem.database.mode_statics import SpreadMass, beyond_cut, mode_matrices, mode_scales
 from bem.database.modes import rigid_columns
 from bem.database.schema import RIGID_DOFS
 from bem.errors import InputError
 from bem.mesh import hydrostatics
+from bem.mesh.clip import ROUNDING
 from bem.mesh.deflections.deflection import Deflection
 from bem.mesh.hydrostatics import rigid_motion
 from bem.mesh.moments import Moments, solid, surface_quadrature
@@ -19,6 +22,8 @@ from bem.mesh.panels import Mesh, clip
 from bem.mesh.patches.surface import Patches
 from bem.mesh.sheets import area_moments, displaced, solids_and_sheets
 from bem.waves import Water
+
+_EVEN = 0.05  # of a body's own radius of gyration: a mass whose centre and spread are this near its bulk's lies evenly
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,13 +121,52 @@ def body_variables(body: RigidBody, water: Water) -> dict[str, Array]:
     }
 
 
+def mode_variables(bodies: Sequence[RigidBody], water: Water, rigid: Mapping[str, Array]) -> dict[str, Array]:
+    """The static variables of all the bodies' modes, given the `rigid` ones. The structures are yet to be added."""
+    if not any(body.modes for body in bodies):
+        return {}
+    of_bodies = [_of_modes(body, water) for body in bodies]
+    variables = {}
+    for name, example in next(filter(None, of_bodies)).items():
+        blanks = (np.zeros((len(body.all_dofs),) * example.ndim, example.dtype) for body in bodies)
+        parts = [each.get(name, blank) for each, blank in zip(of_bodies, blanks, strict=True)]
+        variables[name] = block_diag(*parts) if example.ndim == 2 else np.concatenate(parts)
+    return variables | {"hydrostatic_stiffness": rigid["hydrostatic_stiffness"] + variables["hydrostatic_stiffness"]}
+
+
+def _of_modes(body: RigidBody, water: Water) -> dict[str, Array]:
+    """On the body's own dofs."""
+    if not body.modes:
+        return {}
+    modes = list(body.modes.values())
+    spread = SpreadMass.within(body.hull, mass_of(body, water), modes, hollow=not body.displacement.amount)
+    displaced = water.density * body.displacement.amount
+    matrices, linear, throughout = mode_matrices(body.hull, body.rotation_center, modes, spread, displaced, water)
+    known = linear | (throughout & ~np.array([mode.skin for mode in modes]) & _lies_evenly(body, water))
+    own = [*map(RIGID_DOFS.index, body.dofs), *range(6, 6 + len(modes))]
+    each = mode_scales(body.hull, modes, water) | {"mode_mass_known": known}
+    padded = {name: np.pad(values, (len(body.dofs), 0)) for name, values in each.items()}
+    return {name: matrix[np.ix_(own, own)] for name, matrix in matrices.items()} | padded
+
+
+def _lies_evenly(body: RigidBody, water: Water) -> bool:
+    """Whether its mass may well be spread as by default. What stands on the seabed does not weigh what it displaces."""
+    mass = mass_of(body, water)
+    if not mass.amount or body.hull.vertices[:, 2].min() < -water.depth * (1 - ROUNDING):
+        return False
+    bulk = body.bulk(body.hull)
+    even = bulk.second / bulk.amount
+    shifted = np.sum((mass.center - bulk.center) ** 2) > _EVEN**2 * np.trace(even)
+    return not (shifted or abs(mass.second / mass.amount - even).max() > 2 * _EVEN * np.trace(even))
+
+
 def cut_variables(bodies: Sequence[RigidBody], water: Water) -> dict[str, ArrayLike]:
     """The static variables of all the bodies' cuts."""
     cuts = [(body, cut) for body in bodies for cut in body.cuts]
     owners = np.array([body.name for body in bodies for _ in body.all_dofs], dtype=str)
     matrices = np.zeros((2, len(cuts), 6, len(owners)))
     for index, (body, cut) in enumerate(cuts):
-        matrices[:, index][..., owners == body.name] = np.array(_beyond(body, cut, water)) @ body.columns
+        matrices[:, index][..., owners == body.name] = _beyond(body, cut, water)
     return {
         "cut_hydrostatic_stiffness": matrices[0],
         "cut_inertia_matrix": matrices[1],
@@ -132,8 +176,8 @@ def cut_variables(bodies: Sequence[RigidBody], water: Water) -> dict[str, ArrayL
     }
 
 
-def _beyond(body: RigidBody, cut: Cut, water: Water) -> tuple[Real, Real]:
-    """The 6×6 stiffness and inertia of the part beyond a cut.
+def _beyond(body: RigidBody, cut: Cut, water: Water) -> Real:
+    """(2, 6, dof): the stiffness and inertia of the part beyond a cut.
 
     The loads are resolved along axes that turn with the body, as the structure feels them, so the still-water load
     adds nothing by turning. The water's pressure changes with depth, and the weight swings the other way.
@@ -151,7 +195,12 @@ def _beyond(body: RigidBody, cut: Cut, water: Water) -> tuple[Real, Real]:
     swing = np.column_stack([np.zeros((3, 3)), np.cross((0, 0, 1), np.eye(3)).T])
     weight = mass.amount * rigid_motion(mass.center, cut.point).T @ swing
     stiffness = water.gravity * (weight - water.density * pressure)
-    return stiffness, hydrostatics.inertia_matrix(mass, body.rotation_center, cut.point)
+    matrices = np.array([stiffness, hydrostatics.inertia_matrix(mass, body.rotation_center, cut.point)]) @ body.columns
+    if modes := list(body.modes.values()):
+        spread = SpreadMass.within(part, mass, modes, not body.displacement.amount, cut.normal)
+        extents = np.ptp(body.hull.vertices, axis=0)
+        matrices[..., len(body.dofs) :] = beyond_cut(part, cut.point, modes, spread, extents, water)
+    return matrices
 
 
 def _share(body: RigidBody, part: Moments, water: Water) -> Moments:

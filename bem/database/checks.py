@@ -12,7 +12,7 @@ import xarray as xr
 
 from bem.arrays import Array, Real
 from bem.database.impedance import coefficient, radiation_impedance, reciprocal_part
-from bem.database.modes import labels_of
+from bem.database.modes import labels_of, mode_peaks, of_modes
 from bem.database.rows import is_row, mirrored_headings, outgoing_waves, reflected_conductance
 from bem.database.schema import RIGID_DOFS, estimated_name, has_levels, split_dof, water_of
 from bem.database.tide_levels import each_level
@@ -129,7 +129,7 @@ def diagonal_peaks(matrices: Array) -> Real:
 
 def natural_masses(database: xr.Dataset, dofs: list[str], peaks: Real) -> Real:
     """For each dof, the largest added mass of its body's dofs of the same kind, or what the body's size implies."""
-    natural = peaks.copy()
+    natural = np.maximum(peaks, of_modes(database, "mode_natural_mass", dofs))
     owners = [split_dof(database, dof) for dof in dofs]
     density = float(database["rho"])
     displaced = dict(zip(labels_of(database, "body"), np.atleast_1d(database.get("disp_mass", [])), strict=False))
@@ -199,10 +199,11 @@ def _residuals(database: xr.Dataset) -> Iterator[Check]:
     if "pressure_force" in database and "motion_flux" in database:
         residuals = per_peak(np.abs(read("pressure_force") + read("motion_flux").mT), scales[:split], scales[split:])
         yield worst("Reciprocity of pressure force and motion flux", residuals, labels[:split], labels[split:])
+    sizes = np.append(mode_peaks(database, dofs), np.ones(len(chambers)))
     for kind, modes, floor in (("force", np.s_[:split], WEAK_MODE * rate.max()), ("flux", np.s_[split:], 0.1 * weight)):
         if f"haskind_{kind}" in database and f"excitation_{kind}" in database:
             direct, indirect = read(f"excitation_{kind}"), read(f"haskind_{kind}")
-            peaks = np.maximum(np.abs(direct).max(axis=(0, 1)), floor * scales[modes])
+            peaks = np.maximum(np.abs(direct).max(axis=(0, 1)), floor * (scales / sizes)[modes])
             if kind == "force":
                 peaks = np.maximum(peaks, _WEAK_FORCE * _natural_forces(database, dofs, peaks, masses))
             residuals = np.abs(direct - indirect) / np.where(peaks > 0, peaks, np.inf)

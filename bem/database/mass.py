@@ -230,7 +230,7 @@ def _of_hull(own: Statics, body: StatedBody, water: Water) -> Statics:
         known.get("mass", solid.mass.amount), known.get("center_of_mass", solid.mass.center), solid.mass.inertia
     )
     center = known.get("rotation_center", solid.rotation_center)
-    return body_variables(replace(solid, dofs=RIGID_DOFS, rotation_center=center, mass=mass), water)
+    return body_variables(replace(solid, dofs=RIGID_DOFS, modes={}, rotation_center=center, mass=mass), water)
 
 
 def _implied_center(inertia: Array, hull: Statics) -> Array:

@@ -56,13 +56,31 @@ def rotation_count(array: xr.DataArray) -> xr.DataArray:
     return count + (array["wall_component"].variable == "overturning") if "wall_component" in array.dims else count
 
 
+def of_modes(database: xr.Dataset, name: str, dofs: Sequence[str]) -> Real:
+    """A variable of generalised modes on `dofs`, at its greatest over any designs. It is 0 if the database lacks it."""
+    if name not in database.variables:
+        return np.zeros(len(dofs))
+    stored = database.variables[name]
+    greatest = np.atleast_1d(stored.max([dim for dim in stored.dims if dim != "radiating_dof"]).values)
+    values = dict(zip(labels_of(database, "radiating_dof"), greatest, strict=True))
+    return np.array([values.get(dof, 0.0) for dof in dofs], dtype=float)
+
+
+def mode_peaks(database: xr.Dataset, dofs: Sequence[str]) -> Real:
+    """For each dof 1, or for a generalised mode its largest displacement, since its scale is the user's choice."""
+    peaks = of_modes(database, "mode_peak", dofs)
+    return np.where(peaks > 0, peaks, 1.0)
+
+
 def typical_levers(database: xr.Dataset) -> Real:
     """For each dof 1, or for a rotation its body's size in m: what makes a moment comparable with a force."""
-    turns = is_rotation(labels_of(database, "radiating_dof"))
+    labels = labels_of(database, "radiating_dof")
+    turns = is_rotation(labels)
+    peaks = mode_peaks(database, labels)
     inertia = abs(np.einsum("wii->wi", database["added_mass"].values)).max(axis=0) / water_of(database).density
-    sizes = inertia ** (1 / (3 + 2 * turns))
+    sizes = (inertia / peaks**2) ** (1 / (3 + 2 * turns))
     owners = np.array([body for body, _ in dofs_of(database)])
-    return np.where(turns, [sizes[owners == owner].max() or 1.0 for owner in owners], 1.0)
+    return np.where(turns, [sizes[owners == owner].max() or 1.0 for owner in owners], peaks)
 
 
 def in_schema_order(database: xr.Dataset) -> xr.Dataset:

@@ -21,6 +21,7 @@ from bem.database.impedance import coefficient, radiation_impedance
 from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, in_waves, labels_of
 from bem.database.rows import as_reciprocal
 from bem.database.schema import (
+    OF_MODES,
     VARIABLES,
     dof_label,
     empty_database,
@@ -195,4 +196,6 @@ def _statics(database: xr.Dataset) -> dict[str, Array]:
         if count == 0 or name in database:
             statics[name] = np.diag(np.pad(diagonal, (count, 0)))
             statics[name][:count, :count] = database[name].values if count else 0
+    for name in (name for name in OF_MODES if name in database):
+        statics[name] = np.pad(database[name].values, (0, len(area)))
     return statics

@@ -64,7 +64,7 @@ VARIABLES = {
     "diffraction_force": _variable(f"{_WAVE} influenced_dof", _FORCE, "Diffraction force"),
     "haskind_force": _variable(f"{_WAVE} influenced_dof", _FORCE, "Excitation force by Haskind's relation"),
     "hydrostatic_stiffness": _variable(_DOFS, "N/m, N, N m", "Stiffness of buoyancy and weight"),
-    "inertia_matrix": _variable(_DOFS, "kg, kg m, kg m^2", "Rigid-body inertia"),
+    "inertia_matrix": _variable(_DOFS, "kg, kg m, kg m^2", "Inertia, without added mass"),
     "rotation_center": _variable("body space_coordinate", "m", "Centre of rotation"),
     "center_of_mass": _variable("body space_coordinate", "m", "Centre of mass"),
     "center_of_buoyancy": _variable("body space_coordinate", "m", "Centre of buoyancy"),
@@ -77,6 +77,11 @@ VARIABLES = {
     # Bodies with generalised modes, each of which counts as a length. Their hydrostatic stiffness is buoyancy's alone
     "structural_stiffness": _variable(_DOFS, "N/m, N, N m", "Stiffness of the structure and its weight in modes"),
     "structural_damping": _variable(_DOFS, "N s/m, N s, N m s", "Damping of the structure in modes"),
+    "spread_inertia": _variable(_DOFS, "kg, kg m, kg m^2", "Inertia in modes if the mass is spread evenly"),
+    "spread_weight_stiffness": _variable(_DOFS, "N/m, N, N m", "Stiffness of that mass's weight in modes"),
+    "mode_mass_known": _variable("radiating_dof", "1", "Whether spreading the mass so is sound for the mode"),
+    "mode_peak": _variable("radiating_dof", "1", "Largest displacement of the hull in the mode; 0 for a rigid dof"),
+    "mode_natural_mass": _variable("radiating_dof", "kg", "Added mass that the mode's size implies; 0 for a rigid dof"),
     # Chambers
     "excitation_flux": _variable(f"{_WAVE} influenced_chamber", "m^3/s/m", "Excitation flux"),
     "haskind_flux": _variable(f"{_WAVE} influenced_chamber", "m^3/s/m", "Excitation flux by Haskind's relation"),
@@ -183,6 +188,8 @@ VARIABLES = {
     ),
     "panel_size": _variable("", "m", "Panel size that limits the shortest wave"),
 }
+OF_MODES = tuple(name for name in VARIABLES if name.startswith(("structural_", "spread_", "mode_")))
+"""The static variables that only a database with generalised modes has."""
 MEASURED_BY = "conductance_error_from"
 """An attribute, which is "asymmetry" if that measures the error of even the weakest radiation, with no far field."""
 OF_ESTIMATE = ("tolerance", "estimated_error", "order", "nodes")

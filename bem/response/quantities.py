@@ -185,7 +185,9 @@ class Outcome:
                 if owner == body and (point - center) @ normal > 0:
                     # The cut's axes turn with the body, so a steady force swings the other way.
                     swing = [shifted([*np.cross(axis, wrench[:3]), 0, 0, 0], point - center) for axis in np.eye(3)]
-                    loads[:, :, index] += np.transpose(swing) @ mechanics.kinematics.columns(body)[3:] @ self.motion
+                    loads[:, :, index] += (
+                        np.transpose(swing) @ mechanics.kinematics.motion(body, center)[3:] @ self.motion
+                    )
         return loads
 
     def _wall_loads(self) -> dict[str, Quantity]:

@@ -9,6 +9,7 @@ from bem.case.plausibility.balance import balance_doubts, mass_doubts, weightles
 from bem.case.plausibility.centers import attachment_doubts, center_doubts
 from bem.case.plausibility.hulls import Afloat, bodies_afloat
 from bem.case.plausibility.magnitudes import frequency_doubts, magnitude_doubts
+from bem.case.plausibility.normal_modes import mode_doubts
 from bem.case.plausibility.staleness import mismatches
 from bem.case.tables.case import Case
 from bem.case.tables.shapes import BentDuct
@@ -30,7 +31,7 @@ def warn_if_implausible(case: Case, database: xr.Dataset | None = None, moving: 
         doubts += mismatches(database, case)
         doubts += frequency_doubts(case, water, bodies.values())
         doubts += _body_doubts(bodies, case, database)
-        doubts += weightless_doubts(bodies, case) if moving else ()
+        doubts += [*weightless_doubts(bodies, case), *mode_doubts(database, case)] if moving else ()
     for doubt in doubts:
         warn(doubt)
     return doubts

@@ -56,7 +56,8 @@ def mass_doubts(body: Afloat, case: Case, database: xr.Dataset) -> Iterator[str]
 def weightless_doubts(bodies: Mapping[str, Afloat], case: Case) -> Iterator[str]:
     """Thin walls that move with no mass. Their coefficients are right, so only a motion is in doubt."""
     for body in bodies.values():
-        if body.dofs and body.mass == 0 == body.displaced and all(each.mass is None for each in case.matrix):
+        moves = set(body.dofs) - {mode.name for mode in body.table.mode}  # a mode's mass has doubts of its own
+        if moves and body.mass == 0 == body.displaced and all(each.mass is None for each in case.matrix):
             yield (
                 f"body {body.table.name!r}: its thin walls displace no water, so it has no default mass, and moves "
                 "as if it had none. Give its `mass`, or dofs = [] if it is fixed."

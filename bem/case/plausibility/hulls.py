@@ -8,6 +8,7 @@ import xarray as xr
 from bem.arrays import Point, Real
 from bem.case.tables.body import Body
 from bem.case.tables.case import Case
+from bem.case.tables.mode import BodyMode
 from bem.database.modes import dofs_of, labels_of
 from bem.database.schema import RIGID_DOFS, dof_label
 
@@ -70,6 +71,14 @@ def tables_of_bodies(database: xr.Dataset, case: Case) -> dict[str, Body]:
     if len(tables) == len(names) and not tables.keys() & set(names):
         return dict(zip(names, case.body, strict=True))
     return {name: tables[name] for name in names if name in tables}
+
+
+def tables_of_modes(database: xr.Dataset, case: Case) -> dict[str, tuple[Body, BodyMode]]:
+    """The case's tables for each of the database's dofs that is one of its modes, by the dof's label."""
+    bodies = tables_of_bodies(database, case)
+    tables = {(name, mode.name): (body, mode) for name, body in bodies.items() for mode in body.mode}
+    dofs = zip(labels_of(database, "radiating_dof"), dofs_of(database), strict=True) if tables else ()
+    return {label: tables[dof] for label, dof in dofs if dof in tables}
 
 
 def bodies_afloat(database: xr.Dataset, case: Case) -> dict[str, Afloat]:

@@ -20,6 +20,7 @@ from bem.breakwater.seabed.formats.sidecars import sidecar_digests
 from bem.case.tables.case import Case
 from bem.case.tables.map import same_north
 from bem.case.tables.section import tables_within
+from bem.case.to_modes import digest_of_mode
 from bem.database.modes import labels_of
 from bem.database.orientation import compass_of, map_attributes
 from bem.database.schema import VARIABLES, empty_database, water_of, with_frequencies
@@ -31,14 +32,16 @@ from bem.waves import Water
 _NOT_GEOMETRY = {
     *("air_height", "pto", "loss_coefficient", "opening_area", "method", "loads", "dofs"),
     *("mass", "center_of_mass", "inertia", "rotation_center"),
+    *("stiffness", "damping", "weight"),
 }
 # Of [mesh]. Unnoticed, a finer mesh would seem to have converged.
 _OF_ACCURACY = ("tolerance", "order", "refinement", "extrapolate", "lid")
 _SAME_WATER = 1e-3  # other programs' files round their depth, density and gravity
 _PYTHON_MESH = "a mesh of {} panels, given in Python"
+_PYTHON_FUNCTION = "a function, given in Python"
 
 Keys = dict[str, dict[str, Any]]
-"""For each body, cut, chamber, breakwater or seabed, by its place in the case, the values of its keys."""
+"""For each body, mode, cut, chamber, breakwater or seabed, by its place in the case, the values of its keys."""
 
 
 def record_of(case: Case) -> dict[str, Any]:
@@ -130,11 +133,14 @@ def _tables(case: Case, exclude_defaults: bool = False) -> dict[str, Any]:
     for table, body in zip(tables.get("body", ()), case.body, strict=True):
         if isinstance(body.mesh, Mesh):
             table["mesh"] = _PYTHON_MESH.format(len(body.mesh))
+        for own, mode in zip(table.get("mode", ()), body.mode, strict=True):
+            if callable(mode.displacement):
+                own["displacement"] = _PYTHON_FUNCTION
     return tables
 
 
 def _digests(case: Case) -> dict[str, str]:
-    """A digest of each mesh, survey and plan that is at hand, by its place in the case."""
+    """A digest of each mesh, mode, survey and plan that is at hand, by its place in the case."""
     digests = {}
     for place, table in tables_within(case):
         mesh = getattr(table, "mesh", None)
@@ -142,6 +148,9 @@ def _digests(case: Case) -> dict[str, str]:
             digests[place] = "python " + hashlib.sha256(mesh.corners.tobytes()).hexdigest()
         elif isinstance(mesh, Path) and mesh.is_file() and (digest := digest_of(mesh)):
             digests[place] = f"file {digest}"
+    for body in case.body:
+        own = {f"body {body.name!r}.mode {mode.name!r}": digest_of_mode(mode, body) for mode in body.mode}
+        digests |= {place: digest for place, digest in own.items() if digest}
     if case.seabed and case.seabed.file.is_file() and (digest := digest_of(case.seabed.file)):
         digests["seabed"] = f"file {digest}{sidecar_digests(case.seabed.file)}"
     for index, piece in enumerate(case.breakwater.piece if case.breakwater else ()):
@@ -173,13 +182,13 @@ def _keys(tables: dict[str, Any], digests: dict[str, str], renamed: dict[str, st
 
     def collect(table: dict[str, Any], place: str, known_as: str, prefix: str = "") -> None:
         for key, value in table.items():
-            if key in ("chamber", "rear", "cut"):
+            if key in ("chamber", "rear", "cut", "mode"):
                 for each in value:
                     step = f".{key} {each['name']!r}"
                     collect(each, place + step, known_as + step)
             elif isinstance(value, dict) and key not in _NOT_GEOMETRY:
                 collect(value, place, known_as, f"{prefix}{key}.")
-            elif key == "mesh" or (place, key) == ("seabed", "file"):
+            elif key in ("mesh", "file") or (key, value) == ("displacement", _PYTHON_FUNCTION):
                 keys[place][key] = _file_name(value), digests.get(known_as)
             elif key == "piece":
                 keys[place][key] = [{name: each[name] for name in each.keys() - {"file"}} for each in value]
@@ -187,6 +196,8 @@ def _keys(tables: dict[str, Any], digests: dict[str, str], renamed: dict[str, st
                     if "file" in each:
                         step = f"piece[{index}]"
                         keys[place][f"{step}.file"] = _file_name(each["file"]), digests.get(f"{known_as}.{step}")
+            elif key == "displacement":
+                keys[place][key] = ["".join(text.split()) for text in value]
             elif key == "up" and value == "z":
                 continue  # the same as giving none
             elif key != "name" and (key not in _NOT_GEOMETRY or ".cut " in place):

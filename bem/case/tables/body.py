@@ -8,12 +8,13 @@ from pydantic import AfterValidator, BeforeValidator, ValidatorFunctionWrapHandl
 
 from bem.case.tables.analysis import AirChamber
 from bem.case.tables.capytaine_body import keys_of
+from bem.case.tables.capytaine_modes import mode_keys
 from bem.case.tables.mesh_file import MeshFile
 from bem.case.tables.mode import BodyMode
 from bem.case.tables.section import CasePath, Finite, Name, NonNegative, Positive, Section, Vector
 from bem.case.tables.shapes import Revolved, Shape
 from bem.database.schema import RIGID_DOFS
-from bem.errors import unknown_name
+from bem.errors import require_unique, unknown_name
 from bem.mesh import Mesh, is_capytaine
 from bem.mesh.reading import MeshOptions, read_capytaine
 
@@ -125,7 +126,7 @@ class Body(MeshFile):
             return data
         hull = read_capytaine(given, MeshOptions(thin=bool(table.get("thin"))))
         own = {} if getattr(given, "dofs", None) is None else keys_of(given, hull, table)
-        return own | table | {"mesh": hull}
+        return own | table | {"mesh": hull} | mode_keys(given, table)
 
     @model_validator(mode="before")
     @classmethod
@@ -144,6 +145,7 @@ class Body(MeshFile):
     def _check(self) -> None:
         if (self.mesh is None) == (self.shape is None):
             raise ValueError(f"body {self.name!r} needs either a `mesh` or a `shape`")
+        require_unique("modes", (each.name.lower() for each in self.mode))
         if self.draft is not None and self.shape is not None:
             raise ValueError("a body's `draft` is for a `mesh`; give a shape's inside `shape`, or use `position`")
         if self.draft is not None and self.position[2]:

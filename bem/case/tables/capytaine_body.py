@@ -34,16 +34,26 @@ def _are_plain(dofs: dict[str, Any]) -> bool:
     )
 
 
-def _matrix(body: Any, rows: list[int]) -> Real | None:
-    """The body's `inertia_matrix` as 6×6, with NaN for the dofs that it lacks. Its own are those `rows`."""
+def own_inertia(body: Any) -> Real | None:
+    """The body's `inertia_matrix` on its dofs, if it has one. It is NaN if it does not fit them."""
     given = getattr(body, "inertia_matrix", None)
     if given is None:
         return None
     if hasattr(given, "reindex"):
         given = given.reindex({dim: list(body.dofs) for dim in given.dims})
+    square = (len(body.dofs),) * 2
+    return np.asarray(given, dtype=float) if np.shape(given) == square else np.full(square, np.nan)
+
+
+def _matrix(body: Any) -> Real | None:
+    """The body's `inertia_matrix` as 6×6, with NaN for the dofs that it lacks."""
+    given = own_inertia(body)
+    if given is None:
+        return None
+    rigid = {index: name.capitalize() for index, name in enumerate(body.dofs) if name.capitalize() in RIGID_DOFS}
+    rows = np.array([RIGID_DOFS.index(name) for name in rigid.values()], dtype=int)
     matrix = np.full((6, 6), np.nan)
-    if np.shape(given) == (len(rows), len(rows)):
-        matrix[np.ix_(rows, rows)] = given
+    matrix[np.ix_(rows, rows)] = given[list(rigid)][:, list(rigid)]
     return matrix
 
 
@@ -114,13 +124,12 @@ def _properties(body: Any, table: dict[str, Any], lost: list[str]) -> dict[str, 
         return {}
     own = {key: _known(body, key) for key in _OWN}
     own = {key: value for key, value in own.items() if value is not None}
-    names = [name.capitalize() for name in body.dofs]
-    if not set(names) <= set(RIGID_DOFS):
-        names = []  # the table refuses other dofs, unless it names its own
-    if names and not _are_plain(body.dofs):
+    rigid = {name: dof for name, dof in body.dofs.items() if name.capitalize() in RIGID_DOFS}
+    names = [name.capitalize() for name in rigid]
+    if not _are_plain(rigid):
         lost.append("the axes of its dofs, which here are the global ones about one centre, and any `inertia_matrix`")
         return own
-    matrix = _matrix(body, [RIGID_DOFS.index(name) for name in names])
+    matrix = _matrix(body)
     if matrix is None:
         return own
     if "inertia" in table:

@@ -8,7 +8,7 @@ from scipy.interpolate import make_interp_spline
 
 from bem.arrays import Real
 from bem.database.checks import WEAK_MODE, diagonal_peaks, natural_masses, per_peak
-from bem.database.modes import dofs_of, in_waves, is_rotation, labels_of
+from bem.database.modes import dofs_of, in_waves, is_rotation, labels_of, mode_peaks
 from bem.database.schema import water_of
 
 SEA_BAND = (0.3, 2.0)
@@ -87,13 +87,17 @@ def wave_band(database: xr.Dataset) -> WaveBand:
     )
 
 
+def _own_stiffnesses(band: xr.Dataset) -> Real:
+    return np.diag(sum(band[name].values for name in ("hydrostatic_stiffness", "structural_stiffness") if name in band))
+
+
 def _natural_frequencies(band: xr.Dataset) -> Real:
     """Where each mode's inertia first overtakes its stiffness."""
     omega = band["omega"].values
     natural = np.full(band.sizes["radiating_dof"], np.nan)
     if "inertia_matrix" not in band or "hydrostatic_stiffness" not in band:
         return natural
-    stiffness = np.diag(band["hydrostatic_stiffness"].values)
+    stiffness = _own_stiffnesses(band)
     masses = band["added_mass"].values + band["inertia_matrix"].values
     # Were surge and sway held still, pitch and roll would resonate wherever the centre of rotation put them.
     free = np.array([dof in ("Surge", "Sway") for _, dof in dofs_of(band)])
@@ -118,7 +122,7 @@ def _power_per_mass(band: xr.Dataset, natural: Real) -> Real:
     if np.isnan(natural).all():
         return np.zeros_like(natural)
     radiation = np.diag(_at_resonance(band["omega"].values, band["radiation_damping"].values, natural))
-    critical = 2 * np.diag(band["hydrostatic_stiffness"].values) / natural
+    critical = 2 * _own_stiffnesses(band) / natural
     resistance = np.maximum(2 * radiation, LIGHT_DAMPING * critical)
     return np.divide(STEEPEST_FLANK * natural, resistance, out=np.zeros_like(natural), where=resistance > 0)
 
@@ -126,6 +130,7 @@ def _power_per_mass(band: xr.Dataset, natural: Real) -> Real:
 def _size(waves: xr.Dataset) -> float:
     """The side, in m, of a cube of water that has the largest of the modes' typical added masses."""
     typical = np.median(abs(np.einsum("wii->wi", waves["added_mass"].values)), axis=0)
-    powers = np.where(is_rotation(labels_of(waves, "radiating_dof")), 5, 3)
-    sizes = (typical / water_of(waves).density) ** (1 / powers)
+    dofs = labels_of(waves, "radiating_dof")
+    powers = np.where(is_rotation(dofs), 5, 3)
+    sizes = (typical / mode_peaks(waves, dofs) ** 2 / water_of(waves).density) ** (1 / powers)
     return float(sizes.max()) or FULL_SIZE

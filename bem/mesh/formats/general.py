@@ -111,7 +111,8 @@ def _read_with_meshio(path: Path, name: str) -> Any:
         return getattr(meshio, name.removesuffix("-xml")).read(source)
 
 
-def _load(content: bytes, name: str, suffix: str) -> Any:
+def load_with_meshio(content: bytes, name: str, suffix: str) -> Any:
+    """meshio's mesh of a file's `content`, in its format `name`."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(), redirect_stderr(io.StringIO()):
         warnings.simplefilter("ignore")
         path = Path(folder, f"mesh{suffix}")
@@ -136,7 +137,7 @@ def read(content: bytes, name: str, suffix: str) -> Listing:
     if name in _UNREAD and (found := re.search(_UNREAD[name], text, re.IGNORECASE | re.MULTILINE)):
         line = Line(text.count("\n", 0, found.start(1)) + 1, found[1])
         raise line.error("this record places or adds to the mesh, and is not read. Export one flat mesh.")
-    loaded = _load(content, name, ".mesh" if name == "medit" and suffix != ".meshb" else suffix)
+    loaded = load_with_meshio(content, name, ".mesh" if name == "medit" and suffix != ".meshb" else suffix)
     vertices = np.asarray(loaded.points, dtype=float)
     if vertices.ndim != 2 or vertices.shape[1] != 3:
         raise InputError("holds no points in three dimensions. Export the body's surface.")

@@ -113,10 +113,15 @@ class GaussNodes:
 
     def on_grid(self, t: Real, weights: Real) -> tuple[Real, Real, Real]:
         """Points (patch, u, v, 3) of a product rule (patch, u or v, point), and the two sides of each one's cell."""
-        places, rates = crowded(self.slopes, t)
-        shares = rates * weights
-        points, along_u, along_v = self.patches.at(places[:, 0], places[:, 1])
-        return points, along_u * shares[:, 0, :, None, None], along_v * shares[:, 1, None, :, None]
+        rules = np.stack([np.broadcast_to(each, (len(self.patches), 2, t.shape[-1])) for each in (t, weights)])
+        return self.on_rules(rules[:, :, 0], rules[:, :, 1])
+
+    def on_rules(self, of_u: Real, of_v: Real) -> tuple[Real, Real, Real]:
+        """`on_grid`, with a rule (t or weight, [patch], point) of any length each way."""
+        u, u_rates = crowded(self.slopes[:, 0], of_u[0])
+        v, v_rates = crowded(self.slopes[:, 1], of_v[0])
+        points, along_u, along_v = self.patches.at(u, v)
+        return points, along_u * (u_rates * of_u[1])[..., None, None], along_v * (v_rates * of_v[1])[:, None, :, None]
 
     @cached_property
     def _cells(self) -> _Cells:

@@ -1,12 +1,14 @@
 """Dividing patches until a polynomial of modest order can follow the potential on each, and placing their nodes."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from bem.arrays import Boolean, Real
 from bem.mesh.grading import Resolution
 from bem.mesh.patches.demands import Demand, demands
+from bem.mesh.patches.following import Following
 from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.surface import Patches
 from bem.mesh.patches.surroundings import Surroundings
@@ -20,6 +22,7 @@ _BEAMS, _POOL_BEAM = 20.0, 1.5
 _EASY = 0.3  # a patch that spans less than this share of what it may, one way, has one node fewer that way
 _WAVY = 0.5  # and one at the surface that spans more than this share of what the waves allow has one more
 _MOST_ROUNDS = 40
+_MOST_FOR_MODES = 1500  # patches on a hull, beyond which its modes get no more
 _FEWEST_NODES = 4  # on a patch, at the lowest order that is solved on it
 _AWASH = 1e-6  # of a patch's length: a side so near the surface is on it
 # The slope of the cubic at a patch's other side, when it is zero at an edge. This one stretches the far nodes least.
@@ -28,9 +31,16 @@ _MORE_AT_EDGES, _MORE_AT_THIN_EDGES = 1, 2  # nodes, since crowding leaves fewer
 
 
 def graded(
-    hulls: Sequence[Patches], pools: Sequence[Patches], depth: float, resolution: Resolution
+    hulls: Sequence[Patches],
+    pools: Sequence[Patches],
+    depth: float,
+    resolution: Resolution,
+    modes: Sequence[Following | None] = (),
 ) -> tuple[list[GaussNodes], list[GaussNodes]]:
-    """The nodes of each hull and of each chamber's water. To their orders, add the order that is wanted."""
+    """The nodes of each hull and of each chamber's water. To their orders, add the order that is wanted.
+
+    The first hulls may have `modes` to follow.
+    """
     whole = Patches.join(hulls)
     around = Surroundings(whole, depth)
     # The jump across a thin wall goes as r²·ln r at its waterline, and its equation feels that more than a hull's.
@@ -38,21 +48,31 @@ def graded(
     crowded = around.edges.singular | (at_surface & whole.thin[:, None, None])
     of_hulls = np.split(crowded, np.cumsum([len(hull) for hull in hulls])[:-1])
     return (
-        [_divided(hull, sides, pools, around, resolution) for hull, sides in zip(hulls, of_hulls, strict=True)],
+        [
+            _divided(hull, sides, pools, around, resolution, own)
+            for hull, sides, own in zip_longest(hulls, of_hulls, modes)
+        ],
         [_divided(pool, np.zeros((len(pool), 2, 2), dtype=bool), [], around, resolution) for pool in pools],
     )
 
 
 def _divided(
-    hull: Patches, crowded: Boolean, pools: Sequence[Patches], around: Surroundings, resolution: Resolution
+    hull: Patches,
+    crowded: Boolean,
+    pools: Sequence[Patches],
+    around: Surroundings,
+    resolution: Resolution,
+    modes: Following | None = None,
 ) -> GaussNodes:
     patches = hull
-    done = []
+    done: list[GaussNodes] = []
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         beams = _beams(patches, hull, pools)
         whole = np.minimum(hull.areas.sum(), _BEAMS * beams**2)
         minor = np.less(patches.areas, _MINOR * whole / resolution.refinement**2)
         asked = demands(patches, crowded, minor, beams, hull, around, resolution)
+        if modes and len(patches) + sum(len(each.patches) for each in done) < _MOST_FOR_MODES:
+            asked.append(_of_modes(patches, crowded, asked, modes))
         share = np.max([each.share for each in asked], axis=0)
         small = (share <= 1).all(axis=1) | (rounds_left == 0)
         done.append(_with_nodes(patches, crowded, minor, asked).of_patches(small))
@@ -62,6 +82,14 @@ def _divided(
         patches, crowded = _cut(patches.select(~small), crowded[~small], failed)
         resolution.require_few(_FEWEST_NODES * (len(patches) + sum(len(each.patches) for each in done)))
     return GaussNodes.join(done)
+
+
+def _of_modes(patches: Patches, crowded: Boolean, asked: list[Demand], modes: Following) -> Demand:
+    """It is slow to work out, so it is asked only of patches that meet every other demand."""
+    share = np.zeros((len(patches), 2))
+    if (ready := np.max([each.share for each in asked], axis=(0, 2)) <= 1).any():
+        share[ready] = modes.shares(patches.select(ready), crowded[ready])
+    return Demand(share, np.full((len(patches), 2, 2), 0.5))
 
 
 def _beams(patches: Patches, hull: Patches, pools: Sequence[Patches]) -> Real:

@@ -1,6 +1,6 @@
 """How points of the bodies move with the database's dofs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,10 +9,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bem.arrays import Real
-from bem.database.modes import labels_of, required, rigid_columns
+from bem.database.modes import labels_of, of_modes, required, rigid_columns
 from bem.database.schema import RIGID_DOFS, split_dof
 from bem.errors import InputError, require_known, unknown_name
+from bem.mesh.deflections.deflection import Deflection
 from bem.mesh.hydrostatics import rigid_motion
+from bem.response.device.parts import Shapes
+
+_RIGID = 1e-4  # of its largest displacement: a mode that strays less from a rigid motion is one
+_IN_A_BOX = np.stack(np.meshgrid(*[[0.0, 0.3, 0.6, 1.0]] * 3), axis=-1).reshape(-1, 3)
 
 
 class PointLoad(NamedTuple):
@@ -41,6 +46,7 @@ class Kinematics:
     """The bodies and dofs of a database."""
 
     database: xr.Dataset
+    shapes: Shapes = field(default_factory=dict)
 
     @cached_property
     def dofs(self) -> tuple[str, ...]:
@@ -71,12 +77,65 @@ class Kinematics:
         require_known("body", [body], labels_of(self.database, "body"))
         return rigid_columns(self.owners, body)
 
-    def motion(self, body: str, point: ArrayLike) -> Real:
-        """(6, dof): the displacement of a point of a body, and the body's rotation."""
+    def modes(self, body: str) -> dict[int, Deflection]:
+        """A body's generalised modes, by their places. Those of another program's database may have no shape."""
+        solved = of_modes(self.database, "mode_peak", self.dofs) > 0
+        own = {index: dof for index, dof in enumerate(self.owners) if dof[0] == body}
+        for index in (index for index, dof in own.items() if solved[index] and dof not in self.shapes):
+            raise InputError(
+                f"the shape of the mode {self.dofs[index]!r} is needed. Give its [[body.mode]] in {body!r}."
+            )
+        return {index: self.shapes[dof]() for index, dof in own.items() if dof in self.shapes}
+
+    def _box(self, body: str) -> tuple[Real, Real]:
+        """The lowest corner of the box round a body's hull, and its sides."""
+        lower = self.of_body("hull_lower_corner", body)
+        return lower, self.of_body("hull_upper_corner", body) - lower
+
+    def carried(self, body: str) -> Real:
+        """(6, dof): `columns`, and the same for each mode that is a rigid motion under another name."""
         columns = self.columns(body)
+        for index, mode in self.modes(body).items():
+            lower, extents = self._box(body)
+            points = lower + extents * _IN_A_BOX
+            moves = mode.unchecked(points).ravel()
+            basis = rigid_motion(points, self.of_body("rotation_center", body)).reshape(-1, 6)
+            fit = np.linalg.pinv(basis) @ moves
+            if abs(basis @ fit - moves).max() <= _RIGID * abs(moves).max():
+                columns[:, index] = fit
+        return columns
+
+    def motion(self, body: str, point: ArrayLike) -> Real:
+        """(6, dof): the displacement of a point of a body, and the body's rotation there."""
+        at = np.asarray(point, dtype=float)
+        motion = self.rigidly(body, at, self.columns(body))
+        for index, mode in self.modes(body).items():
+            motion[:, index] = *mode.at(at), *mode.rotation(at, self._box(body)[1])
+        return motion
+
+    def rigidly(self, body: str, point: ArrayLike, columns: Real) -> Real:
+        """`motion`, in the rigid motions `columns` (6, dof) about the body's centre of rotation."""
         if not columns[3:].any():
             return columns
         return np.vstack([rigid_motion(point, self.of_body("rotation_center", body)) @ columns, columns[3:]])
+
+    def turning(self, load: PointLoad) -> Real:
+        """(dof, dof): the stiffness of a steady force, whose moment about the centre of rotation changes with its arm.
+
+        Among modes that bend the body it is left out, as part of the structure's prestress.
+        """
+        body, point, wrench = load
+        rotation = self.carried(body)[3:] if wrench[:3].any() else np.zeros((3, len(self.dofs)))
+        if not rotation.any():
+            return rotation.T @ rotation
+        center = self.of_body("rotation_center", body)
+        bending = np.zeros_like(rotation)
+        for index, mode in self.modes(body).items():
+            bending[:, index] = mode.at(point) - np.nan_to_num(mode.unchecked(center))
+        rigid = np.cross(rotation.T, point - center).T
+        bending = (bending - rigid) * bending.any(axis=0)
+        of_rigid, of_bending = (-rotation.T @ np.cross(each.T, wrench[:3]).T for each in (rigid, bending))
+        return of_rigid + of_bending + of_bending.T
 
     def link(self, point: ArrayLike, direction: ArrayLike, body: str, other: str | None = None) -> Link:
         """The motion of `body` at a point, less that of `other`, along six components."""

@@ -14,6 +14,7 @@ from bem.database.modes import DOF_DIMS, labels_of, required
 from bem.database.schema import water_of
 from bem.database.tide_levels import dry_chambers
 from bem.errors import InputError, naming, require_known, require_unique, warn
+from bem.response.device.air_sweep import roof_links
 from bem.response.device.kinematics import Kinematics, Link, PointLoad
 from bem.response.device.laws import Damper, Locked, Parameter, by_chamber
 from bem.response.device.losses import Losses, losses_of
@@ -187,9 +188,12 @@ class Mechanics:
         for body in dict.fromkeys(body for body, _ in kinematics.owners):
             mass, displaced, center, buoyancy = (kinematics.of_body(name, body) for name in statics)
             steady += [PointLoad(body, center, -mass * up), PointLoad(body, buoyancy, displaced * up)]
-        loads = (each.wrench @ kinematics.motion(each.body, each.point) for each in steady)
+        # The structure bears whatever would bend it, so the joints balance the rigid motions alone.
+        carried = {body: kinematics.carried(body) for body in labels_of(kinematics.database, "body")}
+        loads = (each.wrench @ kinematics.rigidly(each.body, each.point, carried[each.body]) for each in steady)
         load = sum(loads, np.zeros(len(self.dofs)))
-        for link, tension in zip(self.constraint_links, self.reactions @ load, strict=True):
+        rows = kinematics.rows(self.constraint_links) * np.any(list(carried.values()), axis=(0, 1))
+        for link, tension in zip(self.constraint_links, np.linalg.pinv(rows.T, RANK_TOLERANCE) @ load, strict=True):
             forces += [each._replace(wrench=-tension * each.wrench) for each in link.loads]
         return tuple(forces)
 
@@ -204,6 +208,8 @@ class Mechanics:
             purpose = f"moving bodies need. Describe each as a [[body]] of the case, or give a [[matrix]] with `{name}`"
             stored = required(self.kinematics.database, variable, purpose)
             total = stored.sel({dim: list(self.dofs) for dim in DOF_DIMS}) + total
+        if (structural := self.kinematics.database.get(f"structural_{name}")) is not None:
+            total = structural.sel({dim: list(self.dofs) for dim in DOF_DIMS}) + total
         return total.transpose(..., *DOF_DIMS)
 
     @cached_property
@@ -213,24 +219,19 @@ class Mechanics:
 
     @cached_property
     def damping(self) -> xr.DataArray:
-        """Friction and mooring damping."""
+        """Friction, and the damping of moorings and of structures."""
         return self._total("damping", None)
 
     @cached_property
     def stiffness(self) -> xr.DataArray:
         """Hydrostatics, moorings, springs, and the moments that steady forces gain as their arms turn."""
-        turning = np.zeros((len(self.dofs), len(self.dofs)))
-        for body, point, wrench in self.preloads:
-            rotation = self.kinematics.columns(body)[3:]
-            if rotation.any():
-                arm = point - self.kinematics.of_body("rotation_center", body)
-                turning -= rotation.T @ np.cross(np.cross(np.eye(3), arm), wrench[:3]).T @ rotation
+        turning = sum(map(self.kinematics.turning, self.preloads), np.zeros((len(self.dofs), len(self.dofs))))
         return self._total("stiffness", "hydrostatic_stiffness", turning)
 
 
 def assemble(database: xr.Dataset, device: Device) -> Mechanics:
     """Attach a device to the bodies and chambers of a database."""
-    kinematics = Kinematics(database)
+    kinematics = Kinematics(database, device.shapes)
     _check_names(device, labels_of(database, "influenced_chamber"))
     if dry := dry_chambers(database):
         device = device.with_ptos({each.name: None for each in vented_by(device, dry)})
@@ -258,7 +259,9 @@ def assemble(database: xr.Dataset, device: Device) -> Mechanics:
             links = [kinematics.dof_link(dof) for dof in part.dofs]
             elements.append(_element(*links, mass=part.mass, damping=part.damping, stiffness=part.stiffness))
     losses = losses_of(device, kinematics)
-    return Mechanics(device, kinematics, _roofs(kinematics), tuple(strokes), joints, tuple(elements), losses)
+    return Mechanics(
+        device, kinematics, roof_links(kinematics, device), tuple(strokes), joints, tuple(elements), losses
+    )
 
 
 def joint_axes(joint: Joint) -> Real:
@@ -280,23 +283,6 @@ def _mooring(line: Mooring, kinematics: Kinematics) -> Element:
     across = line.pretension / np.linalg.norm(np.subtract(line.at, line.anchor))
     links = (kinematics.link(line.at, axis, line.body) for axis in _line_axes(line))
     return _element(*links, damping=np.diag([line.damping, 0, 0]), stiffness=np.diag([line.stiffness, across, across]))
-
-
-def _roofs(kinematics: Kinematics) -> tuple[Link, ...]:
-    """Uniform pressure on walls and roof of any shape pushes as it would on a flat lid over the water."""
-    database = kinematics.database
-    links = []
-    moving = {body for body, _ in kinematics.owners}
-    for chamber in labels_of(database, "influenced_chamber"):
-        own = database.sel(chamber=chamber) if moving and "chamber" in database.dims else database
-        body = str(required(own, "chamber_body", "says what carries each chamber").values.flat[0]) if moving else ""
-        if body in moving:
-            area = required(own, "chamber_area", "chambers need").values.flat[0]
-            center = required(own, "chamber_center", "a moving chamber needs").transpose(..., "space_coordinate")
-            links.append(kinematics.link(center.values.reshape(-1, 3)[0], area * np.eye(6)[2], body))
-        else:
-            links.append(Link(np.zeros(len(kinematics.dofs)), ()))
-    return tuple(links)
 
 
 def _check_names(device: Device, chambers: list[str]) -> None:

@@ -1,6 +1,6 @@
 """What is attached to the bodies and chambers of a database: air, power take-offs, joints and moorings."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 from typing import Literal, Self
@@ -9,9 +9,12 @@ import numpy as np
 
 from bem.arrays import Point
 from bem.errors import require_known
+from bem.mesh.deflections.deflection import Deflection
 from bem.response.device.laws import Air, Damper, Law, Parameter
 
 Matrix = tuple[tuple[float, ...], ...]
+Shapes = Mapping[tuple[str, str], Callable[[], Deflection]]
+"""For a body's name and a mode's, what gives the mode's shape. Its file is read only if something is attached."""
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,7 @@ class Device:
     """Everything that the response needs besides the database. A chamber in no plenum is open to the air.
 
     `cross` holds the off-diagonal terms of a PTO matrix: (i, j) maps to PTO i's force per unit motion of PTO j.
+    `shapes` say how generalised modes move the points where things are attached, and chambers' roofs.
     """
 
     plenums: tuple[Plenum, ...] = ()
@@ -126,6 +130,7 @@ class Device:
     cross: Mapping[tuple[str, str], Damper] = field(default_factory=dict)
     air: Air = Air()  # noqa: RUF009 - it is frozen
     opening_losses: tuple[OpeningLoss, ...] = ()
+    shapes: Shapes = field(default_factory=dict)
 
     @property
     def closed_plenums(self) -> tuple[Plenum, ...]:

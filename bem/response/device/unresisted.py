@@ -5,7 +5,7 @@ import xarray as xr
 from scipy.linalg import null_space
 
 from bem.arrays import Real
-from bem.database.modes import DOF_DIMS, is_rotation
+from bem.database.modes import DOF_DIMS, is_rotation, mode_peaks
 from bem.database.schema import water_of
 from bem.response.device.kinematics import Kinematics
 
@@ -28,12 +28,13 @@ def unit_motions(kinematics: Kinematics, inertias: Real) -> Real:
     density = water_of(database).density
     owners = np.array([body for body, _ in kinematics.owners])
     powers = 3 + 2 * is_rotation(kinematics.dofs)
-    lengths = (np.abs(inertias) / density) ** (1 / powers)
+    peaks = mode_peaks(database, kinematics.dofs)
+    lengths = (np.abs(inertias) / (density * peaks**2)) ** (1 / powers)
     sizes = np.array([lengths[owners == owner].max() for owner in owners])
     if "disp_mass" in database.variables:
         # A body whose only dof has no inertia has nothing else to be measured by.
         sizes = np.maximum(sizes, np.cbrt(np.nan_to_num(database["disp_mass"].values.min()) / density))
-    return 1 / np.sqrt(density * np.where(sizes > 0, sizes, 1.0) ** powers)
+    return 1 / (peaks * np.sqrt(density * np.where(sizes > 0, sizes, 1.0) ** powers))
 
 
 def massless(mass: Real, motions: Real) -> Real:

@@ -15,6 +15,7 @@ from bem.version import source_digest
 _OF_MASS = (
     *("mass", "center_of_mass", "inertia_matrix", "hydrostatic_stiffness"),
     *("cut_inertia_matrix", "cut_hydrostatic_stiffness"),
+    *("structural_stiffness", "structural_damping", "spread_inertia", "spread_weight_stiffness", "mode_mass_known"),
 )
 """Static variables that the water cannot feel."""
 
@@ -49,7 +50,8 @@ def _pieces(value: object) -> Iterator[bytes]:
         yield from _pieces({name: (value.variables[name].dims, value.variables[name].values) for name in kept})
     elif is_dataclass(value):
         yield type(value).__qualname__.encode()
-        yield from _pieces([getattr(value, field.name) for field in fields(value)])
+        # What is opaque, as a user's function is, has a digest beside it.
+        yield from _pieces([getattr(value, field.name) for field in fields(value) if not field.metadata.get("opaque")])
     elif isinstance(value, Mapping):
         yield from _pieces(list(value.items()))
     elif isinstance(value, tuple | list):

@@ -169,6 +169,10 @@ class _FieldsOnly(pickle.Pickler):
 
     def reducer_override(self, value: Any) -> Any:
         if is_dataclass(value) and not isinstance(value, type):
+            if any(each.metadata.get("opaque") for each in fields(value)):
+                import cloudpickle  # which Dask brings. It sends a lambda or a script's function whole
+
+                return pickle.loads, (cloudpickle.dumps(value),)
             return object.__new__, (type(value),), {each.name: getattr(value, each.name) for each in fields(value)}
         return NotImplemented
 

@@ -9,7 +9,7 @@ import xarray as xr
 from bem.arrays import Complex, Real
 from bem.database.checks import WEAK_MODE, diagonal_peaks, natural_masses, per_peak
 from bem.database.impedance import coefficient
-from bem.database.modes import WALL_DIMS, labels_of
+from bem.database.modes import WALL_DIMS, labels_of, mode_peaks, of_modes
 from bem.database.schema import RIGID_DOFS, WALL_CURVES, split_dof
 
 
@@ -55,7 +55,8 @@ def peak_scales(database: xr.Dataset) -> dict[str, Real]:
     masses = np.maximum(masses, WEAK_MODE**2 * natural_masses(database, dofs, masses))
     # A prism's yaw moves a little water, at its corners alone. Beside the body's own inertia that is nothing.
     masses = np.maximum(masses, WEAK_MODE * turning * natural_masses(database, dofs, 0 * masses))
-    arms = np.where(turning & (masses > 0), (masses / float(database["rho"])) ** (1 / 5), 1.0)
+    masses = np.maximum(masses, WEAK_MODE * of_modes(database, "mode_natural_mass", dofs))
+    arms = np.where(turning & (masses > 0), (masses / float(database["rho"])) ** (1 / 5), mode_peaks(database, dofs))
     dampings = np.maximum(diagonal_peaks(read("radiation_damping")), WEAK_MODE * fastest * masses)
     return {
         "added_mass": between(masses, masses),

@@ -17,7 +17,7 @@ from bem.mesh.repair.closure import sealed
 from bem.mesh.sheets import one_sided
 from bem.mesh.waterplane import enclosed_water, lid
 from bem.solver.scene.layout import Chamber, Scene
-from bem.solver.scene.motions import Motions, modes_and_cut_loads
+from bem.solver.scene.motions import Motions, modes_and_cut_loads, panel_means, warn_if_unfollowed
 from bem.solver.scene.patched import Accuracy, on_own_panels, on_patches
 from bem.waves import Water
 
@@ -51,6 +51,9 @@ def arrange(
     if any(one_sided(each)[1].any() for each in exposed):
         scene = replace(scene, thin=on_own_panels(exposed, motions, (surfaces, squares)))
     if accuracy is None:
+        for panels, body in zip(exposed, motions, strict=False):
+            if body.modes:
+                warn_if_unfollowed(body.modes, panel_means(panels, body.modes)[1], "panels")
         return scene
     # Where bodies touch, only their panels know what is left wet.
     drawn = [*(body.drawn for body in bodies), None]

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.linalg import block_diag
 
 from bem.arrays import Real
-from bem.database.bodies import RigidBody, body_variables, cut_variables
+from bem.database.bodies import RigidBody, body_variables, cut_variables, mode_variables
 from bem.database.geometry import crest_widths, with_crest_widths, with_panels
 from bem.database.schema import dof_label, empty_database, with_variables
 from bem.mesh import Mesh
@@ -106,4 +106,5 @@ def statics(
     for name in of_bodies[0] if bodies else ():
         parts = [each[name] for each in of_bodies]
         variables[name] = block_diag(*parts) if parts[0].ndim == 2 else parts
+    variables |= mode_variables(bodies, scene.water, variables)
     return with_crest_widths(with_panels(with_variables(database, variables), scene.hull, list(scene.chambers)))

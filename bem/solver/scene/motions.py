@@ -8,12 +8,16 @@ from scipy.linalg import block_diag
 
 from bem.arrays import Point, Real
 from bem.database.bodies import RigidBody
+from bem.errors import warn
 from bem.mesh import Mesh
 from bem.mesh.clip import clip_faces
+from bem.mesh.deflections.body_points import on_surface
 from bem.mesh.deflections.deflection import Deflection, displacements
 from bem.mesh.hydrostatics import rigid_motion
+from bem.mesh.patches.following import GLIDING, normal_velocities
 from bem.mesh.patches.gauss_nodes import GaussNodes, Surface
 
+_MOST_UNFOLLOWED = 0.05  # of a mode's ∬(u·n)². Its coefficients may be out by about as much
 _STRIPS = 96  # each way, on a patch that a cut crosses. Its load then errs by about a part in their square
 
 
@@ -50,8 +54,7 @@ def modes_and_cut_loads(hulls: Sequence[Surface], bodies: Sequence[Motions]) -> 
     modes = [np.zeros((len(hull), 0)) for hull in hulls]
     cut_loads = list(modes)
     for index, (hull, body) in enumerate(zip(hulls, bodies, strict=False)):
-        flexible = np.einsum("px,pxi->pi", hull.normals, displacements(body.modes, hull.centers))
-        modes[index] = np.hstack([_normal_motion(hull, body.center) @ body.rigid, flexible])
+        modes[index] = np.hstack([_normal_motion(hull, body.center) @ body.rigid, _flexing(hull, body.modes)])
         cut_loads[index] = np.hstack([cut_loads[index], *(_beyond(hull, *cut) for cut in body.cuts)])
     loads = block_diag(*cut_loads)
     return block_diag(*modes), loads.reshape(len(loads), -1, 6)
@@ -62,6 +65,38 @@ def _normal_motion(mesh: Surface, center: Point) -> Real:
     if isinstance(mesh, GaussNodes):
         motion[:, 3:] += mesh.twists
     return motion
+
+
+def _flexing(hull: Surface, modes: Sequence[Deflection]) -> Real:
+    """(panel or node, mode): the normal velocities."""
+    if not modes:
+        return np.zeros((len(hull), 0))
+    return panel_means(hull, modes)[0] if isinstance(hull, Mesh) else normal_velocities(hull, modes)
+
+
+def panel_means(mesh: Mesh, modes: Sequence[Deflection]) -> tuple[Real, Real]:
+    """The modes' mean normal velocities (panel, mode), and the share of each one's ∬(u·n)² that those leave out."""
+    surface = on_surface(mesh, modes)
+    weights = np.maximum(surface.weights, 1e-300)
+    means = np.zeros((len(mesh), len(modes)))
+    misses = np.zeros(len(modes))
+    for index, mode in enumerate(modes):
+        moves = mode.at(surface.points)
+        fluxes = np.vecdot(moves, surface.areas)
+        means[:, index] = np.bincount(surface.panels, fluxes, len(mesh)) / np.maximum(mesh.areas, 1e-300)
+        missed = weights @ (fluxes / weights - means[surface.panels, index]) ** 2
+        misses[index] = missed / max(np.sum(fluxes**2 / weights), GLIDING * weights @ np.vecdot(moves, moves), 1e-300)
+    return means, misses
+
+
+def warn_if_unfollowed(modes: Sequence[Deflection], misses: Real, pieces: str) -> None:
+    """Warn of the mode that the "panels" or "patches" follow worst, if they miss much of its ∬(u·n)²."""
+    if misses.max() > _MOST_UNFOLLOWED:
+        fix = "Raise `refinement` in [mesh], or leave out `order`" if pieces == "panels" else "Leave out such modes"
+        warn(
+            f"{modes[int(misses.argmax())].source}: it varies too fast for the {pieces}, which miss "
+            f"{misses.max():.0%} of its motion, so its coefficients may be as far out. {fix}."
+        )
 
 
 def _beyond(hull: Surface, point: Point, normal: Point) -> Real:

@@ -11,19 +11,23 @@ from bem.mesh import Mesh
 from bem.mesh.grading import Resolution
 from bem.mesh.patches.edge_ends import cut_at_edge_ends
 from bem.mesh.patches.fitting import facets, fitted
+from bem.mesh.patches.following import Following
 from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.pools import pool
 from bem.mesh.patches.sharp_edges import sharp_edges
 from bem.mesh.patches.surface import Patches
 from bem.mesh.waterplane import lid
-from bem.solver.scene.motions import Motions
+from bem.solver.scene.motions import Motions, warn_if_unfollowed
 
 # Nodes at order 3 that short waves may ask for: if the user insists on the tolerance, by default, and for each panel.
 _MOST_IF_INSISTED, _MOST_FOR_WAVES, _MOST_PER_PANEL = 16_000, 5000, 1.15
 _MOST_WAVES = 200  # along a hull
 _LEAST_STEP = 1.3  # in wavelength, between tries: patches come in whole numbers, so a smaller one may change nothing
 _HARDLY_FEWER = 0.9  # of the nodes, left by such a step: then it is the shape that needs them, and not the waves
+# Times the root of the tolerance: the share of a mode that one patch may fail to follow. The error that a jump leaves
+# goes as the square of that share.
+_UNFOLLOWED = 2e-3
 _LARGE_MESH = 2500  # facets, from which a user will notice if the solution takes several times as long
 
 
@@ -72,7 +76,12 @@ def _count(hulls: Sequence[GaussNodes]) -> int:
 
 
 def _graded_within(
-    hulls: Sequence[Patches], pools: Sequence[Patches], depth: float, resolution: Resolution, most_nodes: float
+    hulls: Sequence[Patches],
+    pools: Sequence[Patches],
+    depth: float,
+    resolution: Resolution,
+    most_nodes: float,
+    modes: Sequence[Following | None],
 ) -> tuple[list[GaussNodes], list[GaussNodes], float]:
     """`graded`, for the shortest wave that `most_nodes` allow, and its length.
 
@@ -80,10 +89,10 @@ def _graded_within(
     """
     extent = max(hull.extent for hull in hulls)
     wavelength = max(resolution.wavelength, extent / _MOST_WAVES)
-    on_hulls, on_water = graded(hulls, pools, depth, replace(resolution, wavelength=wavelength))
+    on_hulls, on_water = graded(hulls, pools, depth, replace(resolution, wavelength=wavelength), modes)
     while wavelength < extent and _count(on_hulls) > most_nodes:
         longer = wavelength * max(_LEAST_STEP, sqrt(_count(on_hulls) / most_nodes))
-        coarser = graded(hulls, pools, depth, replace(resolution, wavelength=longer))
+        coarser = graded(hulls, pools, depth, replace(resolution, wavelength=longer), modes)
         if _count(coarser[0]) > _HARDLY_FEWER * _count(on_hulls):
             break
         on_hulls, on_water = coarser
@@ -109,7 +118,15 @@ def on_patches(
     large = sum(len(hull) for hull in hulls if isinstance(hull, Mesh)) >= _LARGE_MESH
     allowance = _MOST_IF_INSISTED if accuracy.insisted else 0 if large else _MOST_FOR_WAVES
     most_nodes = max(allowance * resolution.refinement**2, _MOST_PER_PANEL * len(whole))
-    on_hulls, on_water, wavelength = _graded_within(patches, level, depth, resolution, most_nodes)
+    allowed = _UNFOLLOWED * sqrt(accuracy.tolerance) / resolution.refinement**2
+    modes = [
+        Following(hull, body.modes, allowed) if body.modes else None
+        for hull, body in zip(patches, bodies, strict=False)
+    ]
+    on_hulls, on_water, wavelength = _graded_within(patches, level, depth, resolution, most_nodes, modes)
+    for nodes, own in zip(on_hulls, modes, strict=False):
+        if own:
+            warn_if_unfollowed(own.modes, own.misses(nodes.patches).max(axis=1).sum(axis=0), "patches")
     # The lid's sheet is zero in the true solution, so it needs no higher order.
     squares = _on_surface(lid(whole, wavelength) if lids else Mesh.join([]), 1)
     folded = any(each.thin.any() and sharp_edges(each, depth).folds.any() for each in patches)
