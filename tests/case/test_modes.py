@@ -241,7 +241,7 @@ def test_a_simulation_settles_to_the_response():
 @pytest.mark.parametrize(
     ("keys", "advice"),
     [
-        ({"name": "heave"}, "rigid dof"),
+        ({"name": "Heave"}, "rigid dof"),
         ({"name": "a__b"}, "cannot hold __"),
         ({"displacement": "z"}, "three expressions"),
         ({"displacement": ["x^2", 0, 0]}, r"displacement.*\*\*"),

@@ -27,7 +27,7 @@ def _texts_or_function(value: Any, as_texts: ValidatorFunctionWrapHandler) -> An
 
 
 def _unlike_other_dofs(name: str) -> str:
-    if name.capitalize() in RIGID_DOFS:
+    if name in RIGID_DOFS:
         raise ValueError(f"{name!r} is a rigid dof. List it in the body's `dofs`, or give the mode another name")
     if "__" in name or name.startswith("_"):
         raise ValueError("a mode's name cannot hold __ or begin with _, since __ parts a body's name from a dof's")

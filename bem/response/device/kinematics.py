@@ -89,6 +89,7 @@ class Kinematics:
 
     def _box(self, body: str) -> tuple[Real, Real]:
         """The lowest corner of the box round a body's hull, and its sides."""
+        required(self.database, "hull_lower_corner", "attaching things to a body with modes needs. Solve the case")
         lower = self.of_body("hull_lower_corner", body)
         return lower, self.of_body("hull_upper_corner", body) - lower
 
