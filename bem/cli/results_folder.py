@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # Each result, with the files that are made from it alone.
 _RESULTS = {
     "hydrodynamics.nc": (),
-    "response.nc": (),
+    "response.nc": ("drift.csv",),
     "placement.nc": ("placement.png",),
     "design.nc": (),
     "simulation.nc": ("statistics.csv",),

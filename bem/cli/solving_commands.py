@@ -1,6 +1,6 @@
 """The commands that solve a case: `bem run`, `bem place`, `bem design` and `bem simulate`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -51,6 +51,10 @@ def run(case: CaseFile, output: Output = Path("results"), scheduler: Scheduler =
         with naming(case):
             response = bem.respond(database, loaded)
         folder.save(response.assign_attrs(case=database.attrs["case"]), "response.nc")
+        if "mean_drift" in response:
+            from bem.report.drift_table import drift_table
+
+            _write_csv(output / "drift.csv", *drift_table(response))
         conclude(case.name, output, database, response=response)
 
 
@@ -95,10 +99,8 @@ def simulate(
 ) -> None:
     """Simulate a case's machines in the time domain, and write time series, statistics and a report."""
     import bem
-    from bem._io.atomic import replacing
     from bem.case.workflows.simulate import solve_for_simulation
     from bem.database.checks import warn_if_poor
-    from bem.database.formats.csv import write_table
     from bem.solver.run.frequencies import executing
 
     if database is None and reading["tide"] is not None:
@@ -117,10 +119,17 @@ def simulate(
         with naming(case):
             result = bem.simulate(coefficients, loaded)
         folder.save(result, "simulation.nc")
-        with replacing(output / "statistics.csv") as scratch:
-            write_table(scratch, STATISTICS, _statistics(result))
-        say(f"Wrote {output / 'statistics.csv'}")
+        _write_csv(output / "statistics.csv", STATISTICS, _statistics(result))
         conclude(case.name, output, coefficients, simulation=result)
+
+
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from bem._io.atomic import replacing
+    from bem.database.formats.csv import write_table
+
+    with replacing(path) as scratch:
+        write_table(scratch, header, rows)
+    say(f"Wrote {path}")
 
 
 def _statistics(result: "xr.Dataset") -> Iterator[tuple[object, ...]]:
