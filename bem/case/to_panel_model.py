@@ -77,7 +77,8 @@ def build_scene(
     chambers += its_chambers
     accuracy = accuracy_of(case) if uses_patches(case) else None
     wanted = resolution(case, refinement)
-    scene = arrange(case.water.build(), bodies, chambers, wanted, structure, case.mesh.lid, accuracy)
+    drift = case.drift is not None and structure is None
+    scene = arrange(case.water.build(), bodies, chambers, wanted, structure, case.mesh.lid, accuracy, drift)
     if case.backend != "native" and scene.thin:
         raise InputError('Capytaine has no thin walls. Use backend = "native", or give them a thickness.')
     hulls = named_hulls(bodies, structure).items()

@@ -69,6 +69,11 @@ class Reach:
     fine: bool = False
     thin: bool = False
 
+    def covers(self, other: "Reach") -> bool:
+        """Whether a table for this spans all that one for the `other` would."""
+        spans = (self.radial, other.radial), (self.summed, other.summed), (self.apart, other.apart)
+        return all(own[0] <= theirs[0] and own[1] >= theirs[1] for own, theirs in spans)
+
 
 class WaveTable(NamedTuple):
     """The arrays that kernels read, and the numbers that they were made for."""
@@ -88,6 +93,12 @@ class WaveTable(NamedTuple):
     @property
     def floor(self) -> float:
         return float(self.settings[FLOOR])
+
+    def for_potentials(self) -> "WaveTable":
+        """The table for points of which none is on a thin wall."""
+        settings = self.settings.copy()
+        settings[THIN] = 0
+        return self._replace(settings=settings)
 
     def profile(self, z: Real) -> tuple[Real, Real]:
         """√C·f(z) and its derivative."""

@@ -69,7 +69,9 @@ class Orders:
         return self.base.scene.patched.misfit if self.base.scene.patched else 0.0
 
     def model(self, step: int) -> PanelModel:
-        return self._latest(step)
+        model = self._latest(step)
+        # A control surface costs the most at the lowest order, and tells least there.
+        return model.without_drift() if step < self.base.order - 1 else model
 
     @cached_property
     def _latest(self) -> Callable[[int], PanelModel]:

@@ -14,6 +14,7 @@ from bem.database.schema import with_variables
 from bem.green.influence import receiver_lengths
 from bem.mesh import Mesh
 from bem.mesh.patches.clearance import kept_outside
+from bem.solver.drift.mean_loads import MeanLoads
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.solver.linalg.threads import THREADED_FROM
 from bem.solver.outputs.coefficients import Columns, Integrals, finite_rate
@@ -64,6 +65,9 @@ class PanelModel:
             vars(model)["_thetas"] = self._thetas
         return model
 
+    def without_drift(self) -> Self:
+        return replace(self, scene=replace(self.scene, volumes=())) if self.scene.volumes else self
+
     def paired_with(self, coarse: Self, ratio: float) -> tuple[Self, float]:
         # A lid of another shape would change the error by more than the panels' size does.
         scene = replace(self.scene, lid=coarse.scene.lid)
@@ -103,6 +107,10 @@ class PanelModel:
         hull = self.equations.scene.hull
         points = self._field.positions
         return Probe(self.equations, points if isinstance(hull, Mesh) else kept_outside(hull.patches, points))
+
+    @cached_property
+    def _drift(self) -> MeanLoads:
+        return MeanLoads(self.equations, self.scene.chambers, self.order)
 
     def incident(self, omega: float, points: Real, normals: Real | None = None) -> Complex:
         """(point, direction): the undisturbed waves' potential or, given `normals`, its derivative along them."""
@@ -154,6 +162,8 @@ class PanelModel:
                 results |= columns.plain_gauges(np.pad(self.incident(omega, gauges), [(0, 0), (radiating, 0)]))
             if not self.scene.wall:
                 results |= columns.far_field(far_field(self.equations, solution, self._thetas))
+            if self.scene.volumes:
+                results |= self._drift.coefficients(columns, solution, self._directions)
         return results
 
     def _reactions(self, columns: Columns, solution: Potentials, integrals: Integrals) -> Complex:

@@ -24,7 +24,6 @@ _WAVY = 0.5  # and one at the surface that spans more than this share of what th
 _MOST_ROUNDS = 40
 _MOST_FOR_MODES = 1500  # patches on a hull, beyond which its modes get no more
 _FEWEST_NODES = 4  # on a patch, at the lowest order that is solved on it
-_AWASH = 1e-6  # of a patch's length: a side so near the surface is on it
 # The slope of the cubic at a patch's other side, when it is zero at an edge. This one stretches the far nodes least.
 _FAR_SLOPE = 1.5
 _MORE_AT_EDGES, _MORE_AT_THIN_EDGES = 1, 2  # nodes, since crowding leaves fewer for the rest of the patch
@@ -44,8 +43,7 @@ def graded(
     whole = Patches.join(hulls)
     around = Surroundings(whole, depth)
     # The jump across a thin wall goes as r²·ln r at its waterline, and its equation feels that more than a hull's.
-    at_surface = np.abs(whole.sides[..., 2]).max(axis=3) < _AWASH * whole.lengths[..., None]
-    crowded = around.edges.singular | (at_surface & whole.thin[:, None, None])
+    crowded = around.edges.singular | (whole.awash & whole.thin[:, None, None])
     of_hulls = np.split(crowded, np.cumsum([len(hull) for hull in hulls])[:-1])
     return (
         [

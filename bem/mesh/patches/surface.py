@@ -13,6 +13,7 @@ from bem.mesh.panels import Mesh
 
 DEGREE = 6  # of a patch's shape each way. It follows a quarter of a circle to a millionth of the radius
 _WAVE_REACH = 0.25  # of a patch's length
+_AWASH = 1e-6  # of a patch's length: a side so near the surface is on it
 _OFF_SIDES = 1e-6  # in u or v, since a triangle's apex has no normal
 KNOTS = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
 """The values of a parameter, from 0 to 1, at which a shape is stored: Chebyshev's points."""
@@ -121,6 +122,11 @@ class Patches:
     def middles(self) -> Real:
         """(patch, 3): the points at u = v = ½."""
         return self.nets[:, DEGREE // 2, DEGREE // 2]
+
+    @cached_property
+    def awash(self) -> Boolean:
+        """(patch, u or v, 0 or 1): whether that side lies on the still surface."""
+        return np.abs(self.sides[..., 2]).max(axis=3) < _AWASH * self.lengths[..., None]
 
     @cached_property
     def at_surface(self) -> Boolean:

@@ -125,19 +125,27 @@ class PanelEquations:
         return near.THOROUGH if self.scene.chambers or encloses_water else near.ORDINARY
 
     def influence(self, points: Real, mesh: Surface, twins: Surface | None = None) -> Influence:
-        """The back end's influence of `mesh` (all of ours, or one image) on points measured from `origin`."""
-        fixed = np.resize(~self.sources.any(axis=(0, 2)), len(mesh)) & ~self.on_surface[: len(mesh)]
+        """The back end's influence of one of the `centered_images` on points measured from `origin`."""
+        fixed = ~self.sources.any(axis=(0, 2)) & ~self.on_surface[: len(mesh)]
         backend: Any = CapytaineInfluence if self.backend == "capytaine" else Influence
         return backend(points, mesh, self.on_surface[: len(mesh)], self.scene.water.depth, twins, self._radii, fixed)
 
     @cached_property
-    def _images(self) -> list[Influence]:
-        meshes = [mesh.translated(-self.origin) for mesh in self.symmetry.images]
-        return [self.influence(meshes[0].centers, mesh, meshes[0]) for mesh in meshes]
+    def centered_images(self) -> list[Surface]:
+        """Each image, measured from `origin`."""
+        return [mesh.translated(-self.origin) for mesh in self.symmetry.images]
 
     @cached_property
-    def _reach(self) -> Reach:
-        return reach_of(self.mesh, np.empty((0, 3)))
+    def _images(self) -> list[Influence]:
+        first = self.centered_images[0]
+        return [self.influence(first.centers, mesh, first) for mesh in self.centered_images]
+
+    @cached_property
+    def reach(self) -> Reach:
+        """What its tables cover: the panels, and any control volumes round them."""
+        corners = np.reshape([volume.box for volume in self.scene.volumes if volume], (-1, 3))
+        corners[:, 2] = corners[:, 2].clip(-self.scene.water.depth, 0)
+        return reach_of(self.mesh, corners)
 
     @cached_property
     def _matrices(self) -> dict[int, list[Real]]:
@@ -207,11 +215,19 @@ class PanelEquations:
         return 1.0 * (self.symmetry.chambers[..., None] == np.arange(len(self.scene.chambers)))
 
     @cached_property
-    def _class_sources(self) -> tuple[Any, Real]:
+    def class_sources(self) -> tuple[Any, Real]:
         """The (class, dof) pairs that move any water, and their velocities as columns."""
         parts = self.split(self.sources)
-        moving = np.nonzero(_present(parts))
+        moving = np.nonzero(present(parts))
         return moving, parts.transpose(1, 0, 2)[:, *moving]
+
+    def by_class(self, singles: Sequence[Complex]) -> Complex:
+        """(class, point, dof): the single layers, from each image's (point, column) of the `class_sources`."""
+        classes, dofs = self.class_sources[0]
+        single = np.zeros((len(singles), len(singles[0]), self.sources.shape[2]), dtype=np.complex64)
+        signed = zip(self.symmetry.signs[classes].T, singles, strict=True)
+        single[classes, :, dofs] = sum(sign[:, None] * part.T for sign, part in signed)
+        return single
 
     @cached_property
     def _inradius(self) -> float:
@@ -232,19 +248,19 @@ class PanelEquations:
 
     def _directions(self, table: WaveTable) -> int | None:
         """How many plane waves make the double layer's imaginary part, or None if it is better stored whole."""
-        count = harmonics(table.k * self._reach.radial[1]) // 2 + 1 if table.strength else 0
+        count = harmonics(table.k * self.reach.radial[1]) // 2 + 1 if table.strength else 0
         separable = self.backend == "native" and not self._thin.any()
         return count if separable and max(16 * count, 400) < len(self.symmetry.mesh) else None
 
     def at(self, omega: float) -> "System":
         """Assemble the equations at `omega` in rad/s, from 0 to inf."""
-        table = wave_table(omega**2 / self.scene.water.gravity, self.scene.water.depth, self._reach)
+        table = wave_table(omega**2 / self.scene.water.gravity, self.scene.water.depth, self.reach)
         hull, lid, _ = self.parts
         factor = self._lid_factor(table.nu)
         on_lid = np.arange(lid.stop if factor else hull.stop) >= hull.stop
         jumps = np.where(on_lid, 4 * pi, 2 * pi * ~self._thin[: len(on_lid)]).astype(np.float32)
         scales = np.where(on_lid, factor, self.symmetry.weights[: len(on_lid)]).astype(np.complex64)
-        (classes, dofs), velocities = self._class_sources
+        velocities = self.class_sources[1]
         operator: Operator
         singles: Sequence[Complex]
         if self.compressed:
@@ -256,14 +272,12 @@ class PanelEquations:
             room = self._matrices[get_ident()]
             singles, layers = assemble_dense(self._images, table, velocities, room, self._directions(table))
             operator = DenseOperator(*layers, jumps, scales)
-        single = np.zeros(self.sources.shape, dtype=np.complex64)
-        signed = zip(self.symmetry.signs[classes].T, singles, strict=True)
-        single[classes, :, dofs] = sum(sign[:, None] * part.T for sign, part in signed)
+        single = self.by_class(singles)
         single[:, self._thin] += self._thin_velocities
         return System(self, table, operator, scales, single)
 
 
-def _present(parts: Any) -> Any:
+def present(parts: Any) -> Any:
     """(class, problem): whether a problem has more than rounding error in that class."""
     sizes = abs(parts).max(axis=1, initial=0.0)
     return sizes > 1e-7 * sizes.max(axis=0)
@@ -304,10 +318,10 @@ class System:
         potentials: Array = np.zeros_like(forcing)
         dipoles: Array = np.zeros_like(forcing)
         dipoles[:, surface, pressure_modes] = sheets
-        for symmetry_class, present in enumerate(_present(forcing[:, unknown])):
-            if present.any():
-                sides = forcing[symmetry_class][unknown, present]
-                potentials[symmetry_class][unknown, present] = self.operator.solve(symmetry_class, sides)
+        for symmetry_class, driven in enumerate(present(forcing[:, unknown])):
+            if driven.any():
+                sides = forcing[symmetry_class][unknown, driven]
+                potentials[symmetry_class][unknown, driven] = self.operator.solve(symmetry_class, sides)
             dipoles[symmetry_class, unknown] = self.scales[:, None] * potentials[symmetry_class, unknown]
             if surface.stop > surface.start:
                 induced = self.operator.apply(symmetry_class, surface, unknown, dipoles[symmetry_class, unknown])

@@ -88,7 +88,8 @@ def _plane(scene: Scene[Any], axis: int) -> Plane | None:
     return None if panels is None or chambers is None else Plane(axis, at, panels, chambers)
 
 
-def _beyond(surface: Surface, axis: int, at: float) -> Surface:
+def beyond(surface: Surface, axis: int, at: float) -> Surface:
+    """The part of a surface on the side of a plane of symmetry that is kept."""
     if isinstance(surface, Mesh):
         return clip(surface, at * np.eye(3)[axis], -np.eye(3)[axis])
     return surface.of_patches(surface.patches.middles[:, axis] > at)
@@ -113,7 +114,7 @@ def find_symmetry(scene: Scene[Any], symmetry: bool) -> Symmetry:
             halved = plane.panels == panels
             kept &= halved | (scene.hull.centers[:, axis] > plane.at)
             weights[halved] /= 2
-            surfaces = [_beyond(surface, axis, plane.at) for surface in surfaces]
+            surfaces = [beyond(surface, axis, plane.at) for surface in surfaces]
 
     hull = panels[None, kept]
     owners = np.repeat(chambers, [len(surface) for surface in surfaces[1:]])[None]

@@ -13,6 +13,7 @@ from bem.arrays import Boolean, Complex, Real
 from bem.database.geometry import chamber_surfaces
 from bem.database.schema import with_variables
 from bem.errors import InputError
+from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of
 from bem.green.lookup import Reach, wave_table
 from bem.green.products import multiply
@@ -20,7 +21,8 @@ from bem.mesh import Mesh
 from bem.mesh.grading import FEWEST_PER_WAVELENGTH
 from bem.mesh.inside import covers
 from bem.mesh.patches.gauss_nodes import Surface
-from bem.solver.formulation.direct import PanelEquations, Potentials
+from bem.solver.formulation.direct import PanelEquations, Potentials, present
+from bem.solver.linalg.dense import assemble_dense
 from bem.waves.water import harmonics, has_waves, vertical_profile
 
 _ENTRIES_AT_ONCE = 2**22
@@ -40,23 +42,44 @@ class Probe:
         return replace(reach_of(self.equations.mesh, self.points), thin=False)
 
     @cached_property
-    def _batches(self) -> list[Influence]:
-        origin = self.equations.origin
-        mesh = self.equations.mesh.translated(-origin)
-        size = max(_ENTRIES_AT_ONCE // len(mesh), 256)
-        starts = range(0, len(self.points), size)
-        return [self.equations.influence(self.points[start : start + size] - origin, mesh) for start in starts]
+    def _batches(self) -> list[list[Influence]]:
+        """For each batch of the points, the influence of each image."""
+        equations = self.equations
+        size = max(_ENTRIES_AT_ONCE // len(equations.mesh), 256)
+        batches = np.split(self.points - equations.origin, range(size, len(self.points), size))
+        return [[equations.influence(points, mesh) for mesh in equations.centered_images] for points in batches]
 
     def potential(self, solution: Potentials) -> Complex:
         """(point, problem): what each problem adds to its background."""
-        table = wave_table(solution.table.nu, solution.table.depth, self._reach)
+        return self._by_class(solution).sum(axis=0)
+
+    def on_images(self, solution: Potentials) -> Complex:
+        """(image, point, problem): the same at every mirror image of the points, which costs no more."""
+        return np.tensordot(self.equations.symmetry.signs, self._by_class(solution), 1)
+
+    def _by_class(self, solution: Potentials) -> Complex:
+        equations = self.equations
+        table = solution.table
+        if equations.reach.covers(self._reach):
+            table = table.for_potentials()
+        else:
+            table = wave_table(table.nu, table.depth, self._reach)
+        count = len(equations.symmetry.mesh)
+        dipoles = equations.split(solution.dipoles.reshape(-1, count, solution.dipoles.shape[1]))
+        dofs = solution.sources.shape[1]
+        velocities = equations.class_sources[1][:, : None if dofs else 0]
         parts = []
-        for batch in self._batches:
-            single, double = batch.dense(table, solution.sources)
-            part = multiply(double, slice(0, len(batch.points)), slice(0, len(batch.mesh)), solution.dipoles)
-            part[:, : single.shape[1]] -= single
+        for images in self._batches:
+            rows = slice(0, len(images[0].points))
+            room = [empty_matrix(rows.stop, count) for _ in images]
+            singles, (doubles, _, _) = assemble_dense(images, table, velocities, room, None)
+            part = np.zeros((len(images), rows.stop, dipoles.shape[2]), dtype=np.complex64)
+            for own, double, strengths, driven in zip(part, doubles, dipoles, present(dipoles), strict=True):
+                own[:, driven] = multiply(double, rows, slice(0, count), strengths[:, driven])
+            if dofs:
+                part[..., :dofs] -= equations.by_class(singles)
             parts.append(part)
-        return np.concatenate(parts) / (4 * pi)
+        return np.concatenate(parts, axis=1) / (4 * pi)
 
 
 def _kochin(mesh: Surface, offsets: Real, solution: Potentials, thetas: Real) -> Complex:

@@ -16,6 +16,7 @@ from bem.mesh.grading import Resolution
 from bem.mesh.repair.closure import sealed
 from bem.mesh.sheets import one_sided
 from bem.mesh.waterplane import enclosed_water, lid
+from bem.solver.scene.control_volumes import control_volumes
 from bem.solver.scene.layout import Chamber, Scene
 from bem.solver.scene.motions import Motions, modes_and_cut_loads, panel_means, warn_if_unfollowed
 from bem.solver.scene.patched import Accuracy, on_own_panels, on_patches
@@ -36,8 +37,12 @@ def arrange(
     structure: Mesh | None = None,
     lids: bool = True,
     accuracy: Accuracy | None = None,
+    drift: bool = False,
 ) -> Scene[Mesh]:
-    """The scene of `bodies` and of a fixed `structure`, whose panels come last. With an `accuracy`, it has patches."""
+    """The scene of `bodies` and of a fixed `structure`, whose panels come last. With an `accuracy`, it has patches.
+
+    For mean `drift` it has control volumes.
+    """
     whole = named_hulls(bodies, structure)
     exposed = _exposed(whole, by_panels=accuracy is None)
     hull = Mesh.join(exposed)
@@ -50,6 +55,9 @@ def arrange(
     scene = Scene(water, hull, *modes_and_cut_loads(exposed, motions), surfaces, squares)
     if any(one_sided(each)[1].any() for each in exposed):
         scene = replace(scene, thin=on_own_panels(exposed, motions, (surfaces, squares)))
+    if drift:
+        closer = [body.finer or wet for body, wet in zip(bodies, exposed, strict=True)]
+        scene = replace(scene, volumes=control_volumes(exposed, closer, motions, water.depth, resolution.wavelength))
     if accuracy is None:
         for panels, body in zip(exposed, motions, strict=False):
             if body.modes:

@@ -11,10 +11,11 @@ from scipy.linalg import block_diag
 from bem.arrays import Real
 from bem.database.bodies import RigidBody, body_variables, cut_variables, mode_variables
 from bem.database.geometry import crest_widths, with_crest_widths, with_panels
-from bem.database.schema import dof_label, empty_database, with_variables
+from bem.database.schema import RIGID_DOFS, dof_label, empty_database, with_variables
 from bem.mesh import Mesh
 from bem.mesh.lips import lips
 from bem.mesh.patches.gauss_nodes import GaussNodes
+from bem.solver.scene.control_volumes import ControlVolume
 from bem.solver.scene.motions import modes_and_cut_loads
 from bem.solver.scene.patched import Patched
 from bem.waves import Water
@@ -34,6 +35,7 @@ class Scene(Generic[Panels]):
     wall: whether an endless vertical wall stands on x = 0, with everything else on x > 0.
     patched: the same on patches, whose nodes take the place of panels above order 1.
     thin: the same with each panel as a patch, if there are thin walls: `hull` has both their sides.
+    volumes: if mean drift is wanted, a control volume for each body that touches no other.
     """
 
     water: Water
@@ -45,6 +47,7 @@ class Scene(Generic[Panels]):
     wall: bool = False
     patched: Patched | None = None
     thin: Patched | None = None
+    volumes: tuple[ControlVolume | None, ...] = ()
 
     def nodes_at(self, order: int) -> int:
         """How many unknowns the hulls have."""
@@ -59,7 +62,9 @@ class Scene(Generic[Panels]):
         hulls = [hull.raised(order) for hull in patched.hulls]
         chambers = tuple(surface.raised(order) for surface in patched.chambers)
         motions = modes_and_cut_loads(hulls, patched.bodies)
-        return Scene(self.water, GaussNodes.join(hulls), *motions, chambers, patched.lid, self.wall)
+        return Scene(
+            self.water, GaussNodes.join(hulls), *motions, chambers, patched.lid, self.wall, volumes=self.volumes
+        )
 
 
 @dataclass(frozen=True)
@@ -102,6 +107,9 @@ def statics(
         "chamber_body": [chamber.body for chamber in chambers],
         "panel_size": scene.hull.limiting_size,
     }
+    if scene.volumes:
+        database = database.assign_coords(component=np.array(RIGID_DOFS))
+        variables["drift_known"] = [volume is not None for volume in scene.volumes]
     of_bodies = [body_variables(body, scene.water) for body in bodies]
     for name in of_bodies[0] if bodies else ():
         parts = [each[name] for each in of_bodies]

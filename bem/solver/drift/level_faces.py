@@ -1,0 +1,214 @@
+"""Patches that tile a level face of a control volume, up to the curves along which a hull passes through it.
+
+Points are complex numbers x + iy. A curve is its points at a patch's `KNOTS`.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import Delaunay, KDTree
+
+from bem.arrays import Boolean, Complex, Integer, Real
+from bem.errors import InputError
+from bem.mesh.delaunay import cross
+from bem.mesh.patches.surface import KNOTS, blending
+from bem.mesh.plane import as_points
+
+_SAME = 1e-5  # of the face's size: ends of curves that are closer are one point
+_SLIVER = 1e-4  # a triangle narrower than this share of its length carries no flux, and would magnify rounding
+_SQUEEZED = 0.3  # a curved side may leave this share of a tile's area to any part of it
+_FLATTEST = np.sin(np.radians(25))  # of a corner of the quadrilateral that two triangles are joined into
+_MOST_ROUNDS = 30
+_RAY = np.exp(0.7j)  # away from both planes of symmetry, and along no side
+_HALVES = np.stack([blending(KNOTS / 2)[0], blending((1 + KNOTS) / 2)[0]])
+_SLOPES = blending(KNOTS)[1]
+
+
+class Tiles(NamedTuple):
+    """`nets` (tile, knot, knot), facing up.
+
+    `on_hull` (tile, u or v, 0 or 1) marks the sides along a hull. `seeds` lie well inside each tile's piece of water.
+    """
+
+    nets: Complex
+    on_hull: Boolean
+    seeds: Complex
+
+
+class _Curves(NamedTuple):
+    points: Complex
+    of_hull: Boolean
+    solid: Boolean
+
+    def halved(self, chosen: Boolean) -> "_Curves":
+        halves = (self.points[chosen] @ _HALVES.mT).reshape(-1, len(KNOTS))
+        marks = (np.concatenate([each[~chosen], each[chosen], each[chosen]]) for each in self[1:])
+        return _Curves(np.concatenate([self.points[~chosen], halves]), *marks)
+
+
+def _straight(start: Complex, end: Complex) -> Complex:
+    return start[..., None] + KNOTS * (end - start)[..., None]
+
+
+def borders(plan: shapely.Geometry) -> Complex:
+    """The sides (side, 2) of a plan, which is on their left."""
+    parts = shapely.get_parts(shapely.orient_polygons(plan))
+    rings = [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_rings(parts)]
+    return np.concatenate([np.empty((0, 2)), *(np.column_stack([ring[:-1], ring[1:]]) for ring in rings)])
+
+
+def open_tiles(plan: shapely.Geometry) -> Tiles:
+    """Of a face that no hull passes through."""
+    pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(plan))
+    corners = (shapely.get_coordinates(pieces) @ [1, 1j]).reshape(-1, 4)[:, :3]
+    points, numbers = np.unique(corners, return_inverse=True)
+    no_curves = np.empty((0, 2), dtype=int), np.empty((0, len(KNOTS)), dtype=complex), np.empty(0, dtype=bool)
+    return _tiles(points, _sound(points, numbers.reshape(-1, 3)), *no_curves)[0]
+
+
+def tiles_round(plan: shapely.Geometry, on_planes: Boolean, hull: Complex, thin: Boolean) -> Tiles:
+    """Of the water in a plan, outside the curves of a `hull`, of which some may be `thin` walls.
+
+    Those of the plan's `borders` that are `on_planes` of symmetry cut the hull, and leave its curves open.
+    """
+    sides = borders(plan)
+    rounding = _SAME * abs(sides - sides.mean()).max()
+    walls = _straight(*sides[~on_planes].T)
+    of_hull = np.arange(len(hull) + len(walls)) < len(hull)
+    curves = _Curves(np.concatenate([hull, walls]), of_hull, np.pad(~thin, (0, len(walls))))
+    for _ in range(_MOST_ROUNDS):
+        points, ends = _welded(np.concatenate([curves.points[:, [0, -1]], sides]), rounding)
+        ends = ends[: len(curves.points)]
+        triangles = _sound(points, Delaunay(as_points(points - points.mean())).simplices)
+        # A curve that is not yet a side of the triangles is halved, and so is one that bulges across its tile.
+        faulty = (_find(ends, _sides(triangles).reshape(-1, 2)) < 0) & (ends[:, 0] != ends[:, 1])
+        if not faulty.any():
+            middles = points[triangles].mean(axis=1)
+            wet = shapely.contains_xy(plan, as_points(middles)) & ~_enclosed(middles, points[ends[curves.solid]])
+            tiles, squeezing = _tiles(points, triangles[wet], ends, curves.points, curves.of_hull)
+            faulty[squeezing] = True
+            if not faulty.any():
+                return tiles
+        curves = curves.halved(faulty)
+    place = np.round(as_points(curves.points[-1:, 0])[0], 3).tolist()
+    raise InputError(
+        f"[drift]: no control surface could be fitted to the hull near x, y = {place}, where its waterline or its "
+        "foot crosses itself. Mend the mesh there."
+    )
+
+
+def _welded(ends: Complex, rounding: float) -> tuple[Complex, Integer]:
+    """The distinct points, and which of them each end is."""
+    pairs = KDTree(as_points(ends.ravel())).query_pairs(rounding, output_type="ndarray")
+    labels = connected_components(coo_array((np.ones(len(pairs)), pairs.T), (ends.size,) * 2), directed=False)[1]
+    return ends.ravel()[np.unique(labels, return_index=True)[1]], labels.reshape(ends.shape)
+
+
+def _sound(points: Complex, triangles: Integer) -> Integer:
+    """The triangles that have a width, anticlockwise."""
+    sides = points[np.roll(triangles, -1, axis=1)] - points[triangles]
+    areas = cross(sides[:, 0], sides[:, 1])
+    anticlockwise = np.where(areas[:, None] > 0, triangles, triangles[:, ::-1])
+    lengths = np.sort(abs(sides), axis=1)
+    return anticlockwise[abs(areas) > _SLIVER * lengths[:, 0] * lengths[:, 2]]
+
+
+def _sides(polygons: Integer) -> Integer:
+    """(polygon, side, start or end)."""
+    return np.stack([polygons, np.roll(polygons, -1, axis=1)], axis=2)
+
+
+def _find(wanted: Integer, among: Integer) -> Integer:
+    """Where each pair of points (..., 2) is among other pairs, in either order; -1 if it is not."""
+    places = {frozenset(pair): index for index, pair in enumerate(among.tolist())}
+    found = [places.get(frozenset(pair), -1) for pair in wanted.reshape(-1, 2).tolist()]
+    return np.reshape(found, wanted.shape[:-1]).astype(int)
+
+
+def _enclosed(points: Complex, chords: Complex) -> Boolean:
+    """Whether a ray from each point crosses an odd number of the `chords` (chord, 2)."""
+    start, end = np.moveaxis((chords - points[:, None, None]) / _RAY, 2, 0)
+    across = (start.imag > 0) != (end.imag > 0)
+    return (across & (cross(start, end) * (end - start).imag > 0)).sum(axis=1) % 2 == 1
+
+
+def _neighbours(triangles: Integer, ends: Integer) -> list[tuple[int, int]]:
+    """Pairs of sides that are one edge, with no curve along it. Side 3t + i starts at corner i of triangle t."""
+    sides = _sides(triangles).reshape(-1, 2)
+    twins = _find(sides, sides)
+    inner = (twins != np.arange(len(sides))) & (_find(sides, ends) < 0)
+    return list(zip(np.flatnonzero(inner).tolist(), twins[inner].tolist(), strict=True))
+
+
+def _quadrilaterals(points: Complex, triangles: Integer, pairs: Sequence[tuple[int, int]]) -> tuple[Integer, Integer]:
+    """Corners (tile, 4), and a triangle of each. One that is joined to no other has its apex twice, at the end."""
+    lengths = abs(np.diff(points[_sides(triangles)], axis=2)).ravel()
+    free = np.ones(len(triangles), dtype=bool)
+    corners = []
+    owners = []
+    for one, other in sorted(pairs, key=lambda pair: -lengths[pair[0]]):
+        quad = [triangles[side // 3, (side + step) % 3] for side in (one, other) for step in (1, 2)]
+        sides = np.roll(points[quad], -1) - points[quad]
+        turns = cross(sides, np.roll(sides, -1)) / abs(sides * np.roll(sides, -1))
+        if free[one // 3] and free[other // 3] and turns.min() > _FLATTEST:
+            free[[one // 3, other // 3]] = False
+            corners.append(quad)
+            owners.append(one // 3)
+    for triangle in np.flatnonzero(free).tolist():
+        base = lengths[3 * triangle : 3 * triangle + 3].argmin()
+        corners.append(triangles[triangle, (base + np.array([0, 1, 2, 2])) % 3].tolist())
+        owners.append(triangle)
+    return np.array(corners, dtype=int).reshape(-1, 4), np.array(owners, dtype=int)
+
+
+def _tiles(
+    points: Complex, triangles: Integer, ends: Integer, curves: Complex, of_hull: Boolean
+) -> tuple[Tiles, Integer]:
+    """The tiles on some triangles, and which curves squeeze them."""
+    pairs = _neighbours(triangles, ends)
+    corners, owners = _quadrilaterals(points, triangles, pairs)
+    sides = _sides(corners)
+    along = np.where(sides[..., 0] == sides[..., 1], -1, _find(sides, ends))
+    curved = along >= 0
+    straight = _straight(points[sides[..., 0]], points[sides[..., 1]])
+    lines = straight.copy()
+    forward = ends[along[curved], :1] == sides[curved][:, :1]
+    lines[curved] = np.where(forward, curves[along[curved]], curves[along[curved], ::-1])
+    nets = _coons(lines)
+    flat = _jacobians(_coons(straight))
+    squeezed = (_jacobians(nets) < _SQUEEZED * flat).any(axis=(1, 2))
+    on_hull = np.zeros(along.shape, dtype=bool)
+    on_hull[curved] = of_hull[along[curved]]
+    tiles = Tiles(nets, on_hull[:, [[3, 1], [0, 2]]], _seeds(points[triangles], pairs)[owners])
+    return tiles, along[squeezed][on_hull[squeezed]]
+
+
+def _coons(sides: Complex) -> Complex:
+    """Coons's patches within sides (tile, 4, knot) that run anticlockwise."""
+    u = KNOTS[:, None]
+    v = KNOTS
+    low = sides[:, 0, :, None]
+    high = sides[:, 2, ::-1, None]
+    left = sides[:, 3, None, ::-1]
+    right = sides[:, 1, None, :]
+    ruled = low + v * (high - low)
+    return ruled + (1 - u) * (left - ruled[:, :1]) + u * (right - ruled[:, -1:])
+
+
+def _jacobians(nets: Complex) -> Real:
+    """At every knot but those where a triangle has its apex."""
+    return cross(_SLOPES @ nets, nets @ _SLOPES.T)[..., :-1]
+
+
+def _seeds(triangles: Complex, pairs: Sequence[tuple[int, int]]) -> Complex:
+    """For each triangle (triangle, 3), the middle of the widest one that it is joined to by water."""
+    links = np.reshape(pairs, (-1, 2)).T.astype(int) // 3
+    pieces = connected_components(coo_array((np.ones(len(pairs)), links), (len(triangles),) * 2), directed=False)[1]
+    sides = np.roll(triangles, -1, axis=1) - triangles
+    widths = cross(sides[:, 0], sides[:, 1]) / abs(sides).max(axis=1)
+    widest = {piece: triangle for triangle, piece in zip(widths.argsort(), pieces[widths.argsort()], strict=True)}
+    return triangles[[widest[piece] for piece in pieces]].mean(axis=1)
