@@ -1,6 +1,6 @@
 """The patches that enclose the water round a body: walls, steps, and some of the surface and of the seabed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,15 +10,21 @@ import shapely
 from scipy.spatial import KDTree
 
 from bem.arrays import Array, Boolean, Complex, Real
-from bem.mesh.patches.surface import KNOTS, Patches, unit
-from bem.solver.drift.level_faces import Tiles, borders, open_tiles, tiles_round
+from bem.mesh.patches.surface import KNOTS, Patches, blending, unit
+from bem.solver.drift.level_faces import Tiles, borders, tiles_of
 from bem.solver.scene.control_volumes import ControlVolume
 
 _OF_DISTANCE = 2.0  # a patch may be longer by so many times its distance from a hull
+_OF_EDGE = 4.0  # across a sharp edge, it may be so many times its distance from that
+_SLACK = 1.1  # so that tiles which were laid at the greatest length are not halved for a little more
+_LESS_UPWARD = 0.25  # a polynomial follows a wave less well where it decays than where it swings
+_LEAST_SINE = 1e-3
+_AT_CORNERS = 0.5
+_ALONG_EDGES = np.linspace(0, 1, 41)
 _NEAREST = 6  # points of the hulls, whose patches are consulted
 _MOST_ROUNDS = 40
 _IN_PLANE = 1e-6  # of the volume's size
-_SAMPLES = np.linspace(0, 1, 3)
+_SAMPLES = np.linspace(0, 1, 5)
 
 Mirror = tuple[int, float]
 """An axis, and where a plane of symmetry crosses it."""
@@ -44,7 +50,19 @@ class Fineness(NamedTuple):
         Constant panels have a step at each vertex of the waterline. Three nodes along the whole of a panel's side fall
         where the potential is right: at its middle, and half way up each step.
         """
-        return cls(3, 0.2, 0.5, 6.0, whole_sides=True) if order == 1 else cls(max(order + 2, 5), 0.7, 2.0, 2.0)
+        if order == 1:
+            return cls(3, 0.2, 0.5, 6.0, whole_sides=True)
+        # Order 2 is solved for the error of order 3. Four nodes would overstate that, and the same patches hide a part.
+        return cls(max(order + 2, 5), 0.7 if order > 2 else 0.8, 2.0, 2.0)
+
+    def in_water(self, volume: ControlVolume, z: Real | float) -> Real:
+        """The greatest length in m that the waves allow at height `z`."""
+        return self.of_wave * volume.wavelength - self.of_depth * np.asarray(z)
+
+    def on_surface(self, volume: ControlVolume) -> float:
+        """The same there, where two large terms all but cancel. Their error goes as the area times this length⁸."""
+        waves = max(volume.plans[0].area / volume.wavelength**2, 1.0)
+        return self.of_wave * volume.wavelength / waves ** (1 / 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +83,11 @@ class ControlSurface:
         marks = (np.concatenate([getattr(part, name) for part in parts]) for name in ("in_water", "on_hull", "seeds"))
         return cls(Patches.join(part.patches for part in parts), *marks)
 
+    @cached_property
+    def on_top(self) -> Boolean:
+        """Which patches are on the still surface."""
+        return ~self.in_water & self.patches.awash.all(axis=(1, 2))
+
     def select(self, chosen: Array) -> "ControlSurface":
         return ControlSurface(
             self.patches.select(chosen), self.in_water[chosen], self.on_hull[chosen], self.seeds[chosen]
@@ -84,9 +107,28 @@ class ControlSurface:
 
 @dataclass(frozen=True, eq=False)
 class Hulls:
-    """The patches of every hull, as a guide to how fast the flow varies near them."""
+    """The patches of every hull, as a guide to how fast the flow varies near them.
+
+    `sharp` (patch, u or v, 0 or 1) marks their sides along which it is singular.
+    """
 
     patches: Patches
+    sharp: Boolean
+
+    @cached_property
+    def _edges(self) -> tuple[KDTree, Real]:
+        """Points along the sharp sides, and unit tangents there."""
+        places, slopes = (weights @ self.patches.sides[self.sharp] for weights in blending(_ALONG_EDGES))
+        return KDTree(places.reshape(-1, 3)), unit(slopes).reshape(-1, 3)
+
+    def longest_past_edges(self, points: Real, directions: Real) -> Real:
+        """As `longest_near`, for a patch in the water. The flow varies across an edge, and hardly along it."""
+        tree, tangents = self._edges
+        if not tree.n:
+            return np.full(directions.shape[:-1], np.inf)
+        distances, found = tree.query(points, _NEAREST)
+        sines = np.sqrt((1 - (directions @ tangents[found].mT) ** 2).clip(_LEAST_SINE**2))
+        return (_OF_EDGE * distances[..., None, :] / sines).min(axis=-1)
 
     @cached_property
     def _tree(self) -> KDTree:
@@ -105,15 +147,16 @@ class Hulls:
 
 
 def control_surface(
-    volume: ControlVolume, own: Patches, depth: float, sides: Sequence[Mirror], mirrors: Sequence[Mirror]
+    volume: ControlVolume, own: Patches, depth: float, planes: Mapping[Mirror, bool], fineness: Fineness
 ) -> ControlSurface:
     """The part of a volume's boundary beyond some planes of symmetry, where the body has the patches `own`.
 
-    It is open along the `mirrors`, in which the body is its own image, and closed along the other `sides`.
+    It is open along those `planes` in which the body is its own image, as they say, and closed along the others.
     """
+    mirrors = [plane for plane, own_image in planes.items() if own_image]
     low, high = np.reshape(shapely.total_bounds(volume.plans), (2, 2))
     rounding = _IN_PLANE * np.max(high - low)
-    for axis, at in sides:
+    for axis, at in planes:
         low[axis] = max(low[axis], at)
     plans = [_areas_of(plan.intersection(shapely.box(*low, *high))) for plan in volume.plans]
 
@@ -136,22 +179,27 @@ def control_surface(
                 level = (abs(own.sides[..., 2] - z).max(axis=3) < rounding) & (not in_water)
                 curves = own.sides[level] @ np.array([1, 1j, 0])
                 thin = own.thin[np.nonzero(level)[0]]
-                tiles = tiles_round(face, on_mirrors(borders(face)), curves, thin) if level.any() else open_tiles(face)
+                size = float(fineness.in_water(volume, z)) if z else fineness.on_surface(volume)
+                tiles = tiles_of(face, on_mirrors(borders(face)), curves, thin, size)
                 yield _level(tiles, z, up, in_water)
 
     return ControlSurface.join(list(faces()))
 
 
-def graded(surface: ControlSurface, hulls: Hulls, wavelength: float, fineness: Fineness) -> ControlSurface:
+def graded(surface: ControlSurface, volume: ControlVolume, hulls: Hulls, fineness: Fineness) -> ControlSurface:
     """The surface in patches that are short enough for the waves, and for the flow round the hulls."""
     done = []
     for _ in range(_MOST_ROUNDS):
         points, along_u, along_v = surface.patches.at(_SAMPLES, _SAMPLES)
         tangents = np.stack([along_u, along_v], axis=3)
         lengths = np.linalg.norm(tangents, axis=4)
-        for_waves = fineness.of_wave * wavelength - fineness.of_depth * points[..., 2:]
+        for_waves = fineness.in_water(volume, points[..., 2:]) * (1 - _LESS_UPWARD * abs(unit(tangents)[..., 2]))
+        for_waves[surface.on_top] = _SLACK * fineness.on_surface(volume)
         for_hulls = hulls.longest_near(points, unit(tangents), fineness.of_hull_patch)
-        shares = (lengths / np.minimum(for_hulls, for_waves)).max(axis=(1, 2))
+        for_edges = hulls.longest_past_edges(points, unit(tangents))
+        # An edge may pass through the surface or the seabed, where its share of the integral is small.
+        for_edges = np.where(surface.in_water[:, None, None, None], for_edges, for_edges + _AT_CORNERS * for_hulls)
+        shares = (lengths / np.minimum(np.minimum(for_hulls, for_edges), for_waves)).max(axis=(1, 2))
         if fineness.whole_sides:
             shares[surface.on_hull[:, ::-1].any(axis=2)] = 0
         short = (shares <= 1).all(axis=1)

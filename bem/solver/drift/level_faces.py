@@ -14,7 +14,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from bem.arrays import Boolean, Complex, Integer, Real
 from bem.errors import InputError
-from bem.mesh.delaunay import cross
+from bem.mesh.delaunay import cross, subtended
 from bem.mesh.patches.surface import KNOTS, blending
 from bem.mesh.plane import as_points
 
@@ -22,9 +22,11 @@ _SAME = 1e-5  # of the face's size: ends of curves that are closer are one point
 _SLIVER = 1e-4  # a triangle narrower than this share of its length carries no flux, and would magnify rounding
 _SQUEEZED = 0.3  # a curved side may leave this share of a tile's area to any part of it
 _FLATTEST = np.sin(np.radians(25))  # of a corner of the quadrilateral that two triangles are joined into
-_MOST_ROUNDS = 30
+# Across a triangle with a wider angle, a polynomial's slope magnifies its error. So many rounds of points mend those.
+_WIDEST, _MENDING_ROUNDS = np.radians(130), 12
+_ROOM = 0.4  # of a tile
+_MOST_ROUNDS = 50
 _RAY = np.exp(0.7j)  # away from both planes of symmetry, and along no side
-_HALVES = np.stack([blending(KNOTS / 2)[0], blending((1 + KNOTS) / 2)[0]])
 _SLOPES = blending(KNOTS)[1]
 
 
@@ -44,10 +46,16 @@ class _Curves(NamedTuple):
     of_hull: Boolean
     solid: Boolean
 
-    def halved(self, chosen: Boolean) -> "_Curves":
-        halves = (self.points[chosen] @ _HALVES.mT).reshape(-1, len(KNOTS))
+    def cut(self, places: Real) -> "_Curves":
+        """Each in two at its share in `places`, or whole if that is 0."""
+        chosen = places > 0
+        at = places[chosen, None]
+        pieces = [
+            np.einsum("ckj,cj->ck", blending(knots)[0], self.points[chosen])
+            for knots in (at * KNOTS, at + (1 - at) * KNOTS)
+        ]
         marks = (np.concatenate([each[~chosen], each[chosen], each[chosen]]) for each in self[1:])
-        return _Curves(np.concatenate([self.points[~chosen], halves]), *marks)
+        return _Curves(np.concatenate([self.points[~chosen], *pieces]), *marks)
 
 
 def _straight(start: Complex, end: Complex) -> Complex:
@@ -61,44 +69,67 @@ def borders(plan: shapely.Geometry) -> Complex:
     return np.concatenate([np.empty((0, 2)), *(np.column_stack([ring[:-1], ring[1:]]) for ring in rings)])
 
 
-def open_tiles(plan: shapely.Geometry) -> Tiles:
-    """Of a face that no hull passes through."""
-    pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(plan))
-    corners = (shapely.get_coordinates(pieces) @ [1, 1j]).reshape(-1, 4)[:, :3]
-    points, numbers = np.unique(corners, return_inverse=True)
-    no_curves = np.empty((0, 2), dtype=int), np.empty((0, len(KNOTS)), dtype=complex), np.empty(0, dtype=bool)
-    return _tiles(points, _sound(points, numbers.reshape(-1, 3)), *no_curves)[0]
-
-
-def tiles_round(plan: shapely.Geometry, on_planes: Boolean, hull: Complex, thin: Boolean) -> Tiles:
+def tiles_of(plan: shapely.Geometry, on_planes: Boolean, hull: Complex, thin: Boolean, size: float) -> Tiles:
     """Of the water in a plan, outside the curves of a `hull`, of which some may be `thin` walls.
 
-    Those of the plan's `borders` that are `on_planes` of symmetry cut the hull, and leave its curves open.
+    Those of the plan's `borders` that are `on_planes` of symmetry cut the hull, and leave its curves open. Tiles
+    are at most about `size` m long.
     """
     sides = borders(plan)
     rounding = _SAME * abs(sides - sides.mean()).max()
+    counts = np.ceil(abs(sides[:, 1] - sides[:, 0]) / size).clip(1).astype(int)
+    marks = [np.linspace(start, end, count + 1) for (start, end), count in zip(sides, counts, strict=True)]
+    sides = np.concatenate([np.column_stack([each[:-1], each[1:]]) for each in marks])
+    on_planes = np.repeat(on_planes, counts)
     walls = _straight(*sides[~on_planes].T)
     of_hull = np.arange(len(hull) + len(walls)) < len(hull)
     curves = _Curves(np.concatenate([hull, walls]), of_hull, np.pad(~thin, (0, len(walls))))
+    others = np.append(sides[:, 0], _lattice(plan, size))
+    others = others[_clear(others, hull, size) | np.isin(others, borders(plan))]
+    mending = _MENDING_ROUNDS
     for _ in range(_MOST_ROUNDS):
-        points, ends = _welded(np.concatenate([curves.points[:, [0, -1]], sides]), rounding)
-        ends = ends[: len(curves.points)]
+        points, numbers = _welded(np.append(curves.points[:, [0, -1]], others), rounding)
+        ends = numbers[: 2 * len(curves.points)].reshape(-1, 2)
         triangles = _sound(points, Delaunay(as_points(points - points.mean())).simplices)
         # A curve that is not yet a side of the triangles is halved, and so is one that bulges across its tile.
-        faulty = (_find(ends, _sides(triangles).reshape(-1, 2)) < 0) & (ends[:, 0] != ends[:, 1])
-        if not faulty.any():
+        cuts = 0.5 * ((_find(ends, _sides(triangles).reshape(-1, 2)) < 0) & (ends[:, 0] != ends[:, 1]))
+        if not cuts.any():
             middles = points[triangles].mean(axis=1)
             wet = shapely.contains_xy(plan, as_points(middles)) & ~_enclosed(middles, points[ends[curves.solid]])
-            tiles, squeezing = _tiles(points, triangles[wet], ends, curves.points, curves.of_hull)
-            faulty[squeezing] = True
-            if not faulty.any():
-                return tiles
-        curves = curves.halved(faulty)
+            bases, feet = _feet_of_wide_angles(points, triangles[wet])
+            if mending and len(feet):
+                mending -= 1
+                along = _find(bases, ends)
+                start, end = points[ends[along[along >= 0]]].T
+                cuts[along[along >= 0]] = abs(feet[along >= 0] - start) / abs(end - start)
+                others = np.append(others, feet[along < 0])
+            else:
+                tiles, squeezing = _tiles(points, triangles[wet], ends, curves.points, curves.of_hull)
+                if not len(squeezing):
+                    return tiles
+                cuts[squeezing] = 0.5
+        curves = curves.cut(cuts)
     place = np.round(as_points(curves.points[-1:, 0])[0], 3).tolist()
     raise InputError(
         f"[drift]: no control surface could be fitted to the hull near x, y = {place}, where its waterline or its "
         "foot crosses itself. Mend the mesh there."
     )
+
+
+def _lattice(plan: shapely.Geometry, size: float) -> Complex:
+    """Points well inside a plan, in rows at most `size` apart, between which the tiles are square."""
+    low, high = np.reshape(plan.bounds, (2, 2))
+    counts = np.ceil((high - low) / size).astype(int)
+    x, y = (np.linspace(*each[:2], each[2] + 1)[1:-1] for each in zip(low, high, counts, strict=True))
+    points = np.add.outer(x, 1j * y).ravel()
+    if not len(points):
+        return points
+    return points[shapely.contains_xy(plan.buffer(-_ROOM * size), as_points(points))]
+
+
+def _clear(points: Complex, curves: Complex, size: float) -> Boolean:
+    """Which points leave room for tiles of that `size` between themselves and the curves."""
+    return abs(points[:, None] - curves.ravel()).min(axis=1, initial=np.inf) >= _ROOM * size
 
 
 def _welded(ends: Complex, rounding: float) -> tuple[Complex, Integer]:
@@ -115,6 +146,15 @@ def _sound(points: Complex, triangles: Integer) -> Integer:
     anticlockwise = np.where(areas[:, None] > 0, triangles, triangles[:, ::-1])
     lengths = np.sort(abs(sides), axis=1)
     return anticlockwise[abs(areas) > _SLIVER * lengths[:, 0] * lengths[:, 2]]
+
+
+def _feet_of_wide_angles(points: Complex, triangles: Integer) -> tuple[Integer, Complex]:
+    """For each angle that is too wide: the side that faces it, and the nearest point of that."""
+    bases = _sides(triangles)
+    apexes = points[np.roll(triangles, 1, axis=1)]
+    start, end = np.moveaxis(points[bases], 2, 0)
+    wide = subtended(start, end, apexes) > _WIDEST
+    return bases[wide], (start + (end - start) * ((apexes - start) / (end - start)).real)[wide]
 
 
 def _sides(polygons: Integer) -> Integer:

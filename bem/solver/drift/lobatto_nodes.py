@@ -45,7 +45,7 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LobattoNodes:
-    """`count` nodes each way on every patch. The normal velocity is taken between points a `step` in m to either side."""
+    """`count` nodes each way on every patch. The normal velocity is had from points a `step` in m to either side."""
 
     surface: ControlSurface
     count: int

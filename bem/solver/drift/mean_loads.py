@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from bem.arrays import Array, Boolean, Complex, Integer, Real
+from bem.arrays import Array, Complex, Integer, Real
 from bem.errors import InputError
 from bem.green.influence import receiver_lengths
 from bem.mesh import Mesh
@@ -50,18 +50,12 @@ class _Part:
         On a hull, half of that is the panel's own. If that is `constant`, it is the one at the panel's centre.
         """
         lags = np.zeros(len(self.nodes.positions))
-        highest = self.hull.select(self.hull.awash.any(axis=(1, 2)))
+        highest = self.hull.select(np.unique(np.nonzero(self.hull.awash)[0]))
         if self.constant and len(highest):
-            on_hull = self.top[self.nodes.patch] & self.nodes.off_hull.any(axis=1)
+            on_hull = self.nodes.surface.on_top[self.nodes.patch] & self.nodes.off_hull.any(axis=1)
             nearest = KDTree(highest.middles[:, :2]).query(self.nodes.positions[on_hull, :2])[1]
             lags[on_hull] = -highest.middles[nearest, 2] / 2 * ~highest.thin[nearest]
         return lags
-
-    @cached_property
-    def top(self) -> Boolean:
-        """Which patches are on the free surface."""
-        surface = self.nodes.surface
-        return ~surface.in_water & surface.patches.awash.all(axis=(1, 2))
 
     @cached_property
     def rim(self) -> Line:
@@ -70,7 +64,7 @@ class _Part:
 
     @cached_property
     def waterline(self) -> Line:
-        return self.nodes.along(self.nodes.surface.on_hull & self.top[:, None, None])
+        return self.nodes.along(self.nodes.surface.on_hull & self.nodes.surface.on_top[:, None, None])
 
     @cached_property
     def waterline_normals(self) -> Real:
@@ -150,18 +144,20 @@ class MeanLoads:
     @cached_property
     def _parts(self) -> dict[int, _Part]:
         hull = self.equations.scene.hull
-        hulls = Hulls(_patches_of(hull))
+        patches = _patches_of(hull)
+        hulls = Hulls(
+            patches, np.zeros((len(patches), 2, 2), dtype=bool) if isinstance(hull, Mesh) else hull.slopes == 0
+        )
         for _, plane, _ in self._planes:
             hull = beyond(hull, plane.axis, plane.at)
         patches = _patches_of(hull)
-        sides = [(plane.axis, plane.at) for _, plane, _ in self._planes]
         fineness = Fineness.at(self.order)
         parts = {}
         for body, volume in enumerate(self.volumes):
             if volume and len(own := patches.select(volume.holds(patches.middles))):
-                mirrors = [(plane.axis, plane.at) for _, plane, partners in self._planes if partners[body] == body]
-                surface = control_surface(volume, own, self.equations.scene.water.depth, sides, mirrors)
-                surface = graded(surface, hulls, volume.wavelength, fineness)
+                planes = {(plane.axis, plane.at): partners[body] == body for _, plane, partners in self._planes}
+                surface = control_surface(volume, own, self.equations.scene.water.depth, planes, fineness)
+                surface = graded(surface, volume, hulls, fineness)
                 parts[body] = _Part(LobattoNodes(surface, fineness.nodes, volume.step), own, self.order == 1)
         return parts
 
@@ -205,7 +201,7 @@ class MeanLoads:
         wetted = Sampled(hull.centers[solid], hull.normals[solid], hull.areas[solid])
         boundary = whole(nodes.positions, nodes.normals, nodes.areas)
         _require_closed(boundary, wetted)
-        top = np.flatnonzero(np.tile(part.top[nodes.patch], len(images)))
+        top = np.flatnonzero(np.tile(nodes.surface.on_top[nodes.patch], len(images)))
         seeds = (nodes.surface.seeds * flips + shifts).reshape(-1, 3)
         chambers = np.full(len(seeds), -1)
         for chamber, surface in enumerate(self.chambers):

@@ -13,6 +13,7 @@ from bem.solver.run.scaled_curves import peak_scales
 
 # These are judged against their largest value anywhere. A grid is not, since it may have nodes all but on a hull.
 _FIELDS = ("excitation_pressure", "excitation_gauge", "excitation_far_field")
+_SLIGHT_DRIFT = 0.01  # of the drift in short waves, which is about ρg times a radius: less is judged as this much
 
 
 def changes(earlier: xr.Dataset, later: xr.Dataset) -> Iterator[tuple[str, Array]]:
@@ -76,7 +77,19 @@ def error_shares(database: xr.Dataset) -> dict[str, Real]:
     for name in _FIELDS:
         if f"{name}_error" in database and (peak := abs(database[name].values).max(initial=0.0)):
             shares[name] = database[f"{name}_error"].values.reshape(count, -1).max(axis=1) / peak
+    if "excitation_drift_error" in database:
+        errors = database["excitation_drift_error"].values * _drift_scales(database)
+        shares["excitation_drift"] = errors.reshape(count, -1).max(axis=1)
     return shares
+
+
+def _drift_scales(database: xr.Dataset) -> Real:
+    """(body, component): what brings a body's largest mean force to 1, and the moments that such a force could have."""
+    peaks = abs(database["excitation_drift"].values).max(axis=(0, 1))
+    radii = np.linalg.norm(database["hull_upper_corner"].values - database["hull_lower_corner"].values, axis=1) / 2
+    forces = np.maximum(peaks[:, :3].max(), _SLIGHT_DRIFT * float(database["rho"] * database["g"]) * radii)
+    moments = np.maximum(peaks[:, 3:].max(axis=1), forces * radii)
+    return 1 / np.column_stack([forces, moments]).repeat(3, axis=1)
 
 
 def worst_error(database: xr.Dataset) -> WorstError:
