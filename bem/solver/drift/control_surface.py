@@ -17,7 +17,7 @@ from bem.solver.scene.control_volumes import ControlVolume
 _OF_DISTANCE = 2.0  # a patch may be longer by so many times its distance from a hull
 _OF_EDGE = 4.0  # across a sharp edge, it may be so many times its distance from that
 _SLACK = 1.1  # so that tiles which were laid at the greatest length are not halved for a little more
-_LESS_UPWARD = 0.25  # a polynomial follows a wave less well where it decays than where it swings
+_LESS_UPWARD = 0.2  # a polynomial follows a wave less well where it decays than where it swings
 _LEAST_SINE = 1e-3
 _AT_CORNERS = 0.5
 _ALONG_EDGES = np.linspace(0, 1, 41)

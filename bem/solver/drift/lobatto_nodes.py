@@ -31,7 +31,7 @@ def _lobatto(count: int) -> tuple[Real, Real, Real]:
     return (nodes + 1) / 2, 1 / (count * (count - 1) * highest(nodes) ** 2), 2 * slopes @ np.linalg.inv(powers)
 
 
-class Line(NamedTuple):
+class SideNodes(NamedTuple):
     """Some of the `nodes`, the `lengths` in m that they stand for, and points a little way toward their side's middle.
 
     `inward` are unit vectors from those sides into their patches.
@@ -162,7 +162,7 @@ class LobattoNodes:
         slopes = np.stack([in_u.reshape(parts.shape), in_v.reshape(parts.shape), normal.view(float)], axis=-2)
         return (self._duals @ slopes).view(complex)
 
-    def along(self, sides: Boolean) -> Line:
+    def along(self, sides: Boolean) -> SideNodes:
         """The nodes on some `sides` (patch, u or v, 0 or 1)."""
         patch, axis, end = np.nonzero(sides)
         numbers = np.arange(len(self.positions)).reshape(-1, self.count, self.count)
@@ -172,4 +172,4 @@ class LobattoNodes:
         places = self.positions[nodes]
         within = places + 0.05 * (places.mean(axis=1, keepdims=True) - places)
         inward = np.cross(self.normals[nodes], unit(tangents)) * np.where(axis == end, -1, 1)[:, None, None]
-        return Line(nodes.ravel(), lengths.ravel(), within.reshape(-1, 3), inward.reshape(-1, 3))
+        return SideNodes(nodes.ravel(), lengths.ravel(), within.reshape(-1, 3), inward.reshape(-1, 3))

@@ -18,7 +18,7 @@ from bem.mesh.patches.fitting import facets
 from bem.mesh.patches.gauss_nodes import Surface
 from bem.mesh.patches.surface import Patches
 from bem.solver.drift.control_surface import Fineness, Hulls, control_surface, graded
-from bem.solver.drift.lobatto_nodes import Line, LobattoNodes
+from bem.solver.drift.lobatto_nodes import LobattoNodes, SideNodes
 from bem.solver.drift.momentum import Balance, Sampled
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.solver.formulation.symmetry import Plane, beyond
@@ -58,12 +58,12 @@ class _Part:
         return lags
 
     @cached_property
-    def rim(self) -> Line:
+    def rim(self) -> SideNodes:
         surface = self.nodes.surface
         return self.nodes.along(surface.patches.awash & surface.in_water[:, None, None])
 
     @cached_property
-    def waterline(self) -> Line:
+    def waterline(self) -> SideNodes:
         return self.nodes.along(self.nodes.surface.on_hull & self.nodes.surface.on_top[:, None, None])
 
     @cached_property
