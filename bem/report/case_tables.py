@@ -6,13 +6,19 @@ import numpy as np
 import xarray as xr
 
 from bem.database.checks import Check, check_database, worst_of
-from bem.database.modes import in_waves, is_rotation, labels_of
+from bem.database.modes import DOF_DIMS, in_waves, is_rotation, labels_of, of_modes
 from bem.database.schema import is_tidal
 from bem.database.tide_levels import in_drawn_water, in_words
 from bem.report.facts import Table, number
 from bem.simulation.engine.record import BALANCE
 
 _BODY = {"mass": "Mass (kg)", "disp_mass": "Displaced mass (kg)", "waterplane_area": "Waterplane (m²)"}
+_MODE = {
+    "inertia_matrix": "Mass (kg)",
+    "structural_stiffness": "Structure and weight (N/m)",
+    "hydrostatic_stiffness": "Buoyancy (N/m)",
+    "structural_damping": "Damping (N s/m)",
+}
 
 
 def quality_checks(
@@ -76,6 +82,22 @@ def database_tables(database: xr.Dataset) -> list[Table]:
         limits.append([dof, *(f"{number(mass)} kg{' m²' * int(turns)}" for mass in masses)])
     return [
         Table("Bodies", ["Body", *(_BODY[name] for name in names)], bodies),
+        _modes(database),
         Table("Chambers", ["Chamber", "Water surface (m²)", "Centre x, y (m)"], chambers),
         Table("Limits of added mass", ["Dof", *(f"ω = {'∞' if each else 0}" for each in ends)], limits),
     ]
+
+
+def _modes(database: xr.Dataset) -> Table:
+    """The generalised modes that the solver made, each on its own."""
+    dofs = labels_of(database, "radiating_dof")
+    rows = [
+        [
+            dof,
+            number(peak),
+            *(number(database[name].sel(dict.fromkeys(DOF_DIMS, dof)).values.flat[0]) for name in _MODE),
+        ]
+        for dof, peak in zip(dofs, of_modes(database, "mode_peak", dofs), strict=True)
+        if peak and all(name in database for name in _MODE)
+    ]
+    return Table("Generalised modes", ["Mode", "Largest displacement", *_MODE.values()], rows)

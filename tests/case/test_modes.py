@@ -133,7 +133,7 @@ def test_a_limp_barge_follows_a_long_wave_and_its_loads_balance():
 def test_a_doubtful_mass_is_warned_of(of_pile):
     with pytest.warns(AccuracyWarning, match="it has no `mass`"):
         bem.respond(of_pile, case_of(pile(BEND | {"mass": None})))
-    with pytest.warns(AccuracyWarning, match="moves much as Surge does"):
+    with pytest.warns(AccuracyWarning, match="moves partly as Surge does"):
         responded(case_of(pile(dofs=["Surge"])))
 
 

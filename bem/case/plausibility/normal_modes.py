@@ -16,7 +16,8 @@ from bem.errors import InputError
 from bem.response.device.kinematics import Kinematics
 
 # Of the root of two dofs' own inertias. Normal modes of an unevenly loaded ship seem coupled by a few tenths.
-_COUPLED = 0.4
+_COUPLED, _COUPLED_IF_EVEN = 0.4, 0.05
+_AS_IF_EVEN = 0.1  # a `mass` that is this near to that of the body's, spread evenly, was worked out so
 _WEIGHTY = 0.02  # of the root of two dofs' own stiffnesses
 _SLOW = 0.3  # rad/s
 _MATRICES = ("spread_inertia", "spread_weight_stiffness", "hydrostatic_stiffness", "structural_stiffness")
@@ -73,10 +74,13 @@ def _coupled(database: xr.Dataset, case: Case, modes: _Modes) -> Iterator[tuple[
     shares = abs(spread) / np.outer(roots, roots) * ~_in_matrices(database, case, "mass")
     np.fill_diagonal(shares, 0.0)
     for index, (_, mode) in modes.items():
-        if mode.mass is not None and shares[index].max() > _COUPLED:
+        if mode.mass is None:
+            continue
+        is_even = database["mode_mass_known"][index] and abs(mode.mass - own[index]) < _AS_IF_EVEN * own[index]
+        if shares[index].max() > (_COUPLED_IF_EVEN if is_even else _COUPLED):
             other = labels[shares[index].argmax()]
             doubt = (
-                f"with a `mass` it is a normal mode, with no inertial coupling, but it moves much as {other} does. "
+                f"with a `mass` it is a normal mode, with no inertial coupling, but it moves partly as {other} does. "
                 "Give their coupling as the `mass` of a [[matrix]], even if it is zero, or leave out the mode's."
             )
             yield index, doubt

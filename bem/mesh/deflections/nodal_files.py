@@ -57,7 +57,7 @@ def _plain(name: str) -> str:
 def _of_sheet(sheet: Sheet, units: str | None, field: str | None, name: str) -> Real:
     """(node, 6 or 9)."""
     rows = [row for row in sheet.rows if not row.is_comment]
-    first = next((row for row in rows if is_number(row.cells[-1])), None)
+    first = next((row for row in rows if sum(map(is_number, row.cells)) >= 3), None)
     above = [row for row in sheet.rows if first and row.line < first.line]
     if not (first and above):
         raise InputError(f"{sheet.path}: it needs a header, and then a row of numbers for each node. {_HEADER}.")
