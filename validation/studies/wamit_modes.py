@@ -10,9 +10,9 @@ motions have WAMIT's masses and stiffnesses, and `weight = false`, since its run
 
 One choice was made after the first results were seen. The beam barge's modes 10 to 14 hardly make waves at its two
 periods: their damping is under 0.5 % of that of mode 7. Judged against their own peaks they miss 2 %, and those figures
-are reported. WAMIT's own results for them are unsure by several per cent, since its elements are coarse, as the
-asymmetry of its damping shows. Ours are solved again with `tolerance = 1e-4` to show their own error. What is judged
-is each entry against the largest of any bending mode's.
+are reported. What is judged is each entry against the largest of any bending mode's. Three things put the difference on
+WAMIT's coarse elements: its own damping is not symmetric, ours hardly changes with `tolerance = 1e-4`, and constant
+panels differ from ours as much as WAMIT does until they are refined.
 """
 
 import json
@@ -139,6 +139,10 @@ def _beam_barge(folder: Path) -> Iterator[Finding]:
         yield Finding(f"Its {name}, against each mode's own peak", _error(*pairs[name]), "%", note=note)
     theirs = pairs["damping"][1]
     yield Finding("Asymmetry of WAMIT's damping, measured so", _error(theirs.mT, theirs), "%")
+    for refinement in (1, 2):
+        panels = _run(folder, "test16.frc", barge, run.database["period"].values, order=1, refinement=refinement)
+        error = _error(_curves(panels)["damping"], fine["damping"])
+        yield Finding(f"Our constant panels' damping against our patches', at `refinement = {refinement}`", error, "%")
 
 
 def beam_modes(length: float, count: int) -> list[dict[str, Any]]:
