@@ -40,7 +40,7 @@ def fingerprint(model: object) -> str:
 
 
 def _pieces(value: object) -> Iterator[bytes]:
-    if value is None or isinstance(value, str | int | float | complex | np.generic):
+    if value is None or isinstance(value, str | int | float | complex | range | np.generic):
         yield repr(value.item() if isinstance(value, np.generic) else value).encode()
     elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
         yield f"{value.dtype.str} {value.shape}".encode()
