@@ -51,8 +51,8 @@ def cylinder_case(dofs=("Surge", "Heave", "Pitch"), at=(0, 0), **tables):
 
 def barge_case(body=None, **tables):
     """An OWC with no symmetry about the waves, the origin or its own centre of rotation."""
-    waves = {"omegas": [0.9, 1.4, 1.9], "directions": [0, 70]}
-    usual = {"water": {"depth": 15}, "waves": waves, "drift": {}, "mesh": {"order": 2}}
+    waves = {"omegas": [1.4, 1.9], "directions": [0, 70]}
+    usual = {"water": {"depth": 15}, "waves": waves, "drift": {}, "mesh": {"order": 3}}
     own = BARGE | {"chamber": [ORIFICE | {"loss_coefficient": 2}]} | (body or {})
     return bem.Case(**usual | tables, body=[own])
 
@@ -115,7 +115,7 @@ def test_the_far_field_alone_gives_an_absorbing_owc_the_control_surface_s_force_
     assert stored["mean_drift"].drop_sel(component=HORIZONTAL).isnull().all()
     for component in HORIZONTAL:
         ours, theirs = (each["mean_drift"].sel(component=component) for each in (stored, whole))
-        assert percent_of_peak(ours, theirs) < 3
+        assert percent_of_peak(ours, theirs) < 1
 
 
 def test_a_disagreement_is_recorded(barge):

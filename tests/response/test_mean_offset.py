@@ -37,12 +37,13 @@ def test_two_lines_share_the_load_along_them_and_their_pretension_takes_that_acr
     assert response["mean_tension"].values == pytest.approx(2e5 + load[..., :1] * [0.5, -0.5])
 
 
-def test_a_sphere_that_is_pulled_only_through_its_centre_has_no_mean_tilt(ball):
+def test_a_sphere_that_is_pulled_only_through_its_centre_tilts_as_a_shaken_pendulum_does(ball):
     pto = [{"kind": "linear", "dof": "Heave", "damping": 4e4}]
     held = [{"dofs": ["Surge"], "stiffness": [[1e4]]}]
     response = bem.respond(ball, case_of(["Surge", "Heave", "Pitch"], pto=pto, matrix=held))
-    alone = response["mean_drift"].sel(component="Pitch") / ball["hydrostatic_stiffness"].values[4, 4]
-    assert abs(response["mean_offset"].sel(dof="Pitch")).max() < 0.02 * abs(alone).max()
+    _, heave, pitch = response["motion"].transpose("dof", ...)
+    tilt = response["omega"] ** 2 * (pitch * heave.conj()).real / (2 * 9.81)
+    assert response["mean_offset"].sel(dof="Pitch").values == pytest.approx(tilt.values, rel=0.01)
 
 
 def test_a_load_that_nothing_resists_has_no_offset(ball):
