@@ -8,10 +8,10 @@ from math import inf
 import xarray as xr
 
 import bem
-from bem.database.schema import FORMAT_VERSION, VARIABLES, WITHOUT_TIDE
+from bem.database.schema import VARIABLES
 from validation.pages import table
 
-_INTRODUCTION = f"""\
+_INTRODUCTION = """\
 # Datasets
 
 Every result is a plain `xarray.Dataset`, with `units` and `long_name` on each variable. A variable that does not apply
@@ -28,8 +28,8 @@ to a case is absent. Where several units are listed, they are for translations f
 
 `bem.open_database(path)` reads any of them, and `bem.database.save_database(dataset, path)` writes one. Amplitudes are
 complex in memory. In a file they have a further dimension `complex`, labelled `re` and `im`, as in Capytaine's files.
-The attribute `format_version` is {WITHOUT_TIDE}, or {FORMAT_VERSION} with a tide. Every later owcbem will open
-files of those versions."""
+The attribute `format_version` is 3 with mean drift or generalised modes, else 2 with a tide, and else 1. Every later
+owcbem will open files of those versions."""
 
 _CHAMBER = {"width": 6, "length": 8, "lip_draft": 3, "air_height": 5}
 _COARSE = {"water": {"depth": 10}, "mesh": {"refinement": 0.3}}

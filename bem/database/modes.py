@@ -44,6 +44,12 @@ def dofs_of(database: xr.Dataset) -> list[tuple[str, str]]:
     return [split_dof(database, label) for label in labels_of(database, "radiating_dof")]
 
 
+def has_generalised_modes(dataset: xr.Dataset) -> bool:
+    """Whether any dof of a database or of a result is not a rigid one."""
+    labels = (label for dim in ("dof", *DOF_DIMS) for label in labels_of(dataset, dim))
+    return any(label.rpartition("__")[2] not in RIGID_DOFS for label in labels)
+
+
 def is_rotation(labels: Iterable[str]) -> Boolean:
     """Which dofs are angles. Any that is not a rigid motion counts as a length."""
     return np.array([str(label).rpartition("__")[2] in RIGID_DOFS[3:] for label in labels], dtype=bool)

@@ -20,11 +20,12 @@ from bem.errors import InputError
 from bem.version import __version__
 from bem.waves import Water
 
-FORMAT_VERSION = 2
-WITHOUT_TIDE = 1  # the format version of all that has no tide, which earlier versions of owcbem can read
+FIRST_VERSION = 1  # of the format: `versions.py` says what needs a later one
 TIDE_LEVEL = "Level of the tide, above that at which the case is drawn"
 TIME_CONVENTION = "exp(-i omega t)"
 RIGID_DOFS = ("Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw")
+STRUCTURE = ("structural_stiffness", "structural_damping")
+"""What resists generalised modes, besides the water."""
 WALL_COMPONENTS = ("horizontal", "vertical", "overturning", "front_wall")
 """A caisson's loads: forces landward and upward, the moment that tips it landward, and its front wall's force."""
 WALL_CURVES = ("excitation_wall_load", "motion_wall_load", "chamber_wall_load")
@@ -328,7 +329,7 @@ def empty_database(
     scalars = {"g": water.gravity, "rho": water.density, "water_depth": water.depth, "forward_speed": 0.0}
     database = xr.Dataset(
         coords={"wave_direction": np.asarray(directions, dtype=float), **coordinates, **scalars},
-        attrs={"format_version": WITHOUT_TIDE, "time_convention": TIME_CONVENTION, "owcbem_version": __version__},
+        attrs={"format_version": FIRST_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__},
     )
     return _with_coordinate_units(database)
 

@@ -19,7 +19,7 @@ from bem.database.geometry import with_crest_widths
 from bem.database.modes import with_picked_dimensions
 from bem.database.netcdf import read_netcdf, write_netcdf
 from bem.database.operations import froude_scale
-from bem.database.schema import FORMAT_VERSION, WITHOUT_TIDE, is_tidal
+from bem.database.versions import FORMAT_VERSION, with_version
 from bem.errors import InputError
 
 _READABLE = (
@@ -41,7 +41,7 @@ def save_database(dataset: xr.Dataset, path: str | PathLike[str]) -> None:
     """Write a database or a response. An earlier file at `path` is replaced only once the new one is whole."""
     if Path(path).is_dir():
         raise InputError(f"{path}: is a folder. Name a file, such as {Path(path) / 'hydrodynamics.nc'}.")
-    write_netcdf(dataset.assign_attrs(format_version=FORMAT_VERSION if is_tidal(dataset) else WITHOUT_TIDE), Path(path))
+    write_netcdf(with_version(dataset), Path(path))
 
 
 def open_database(

@@ -9,7 +9,6 @@ import xarray as xr
 from bem.arrays import Array
 from bem.database.geometry import NO_PANEL
 from bem.database.schema import (
-    FORMAT_VERSION,
     TIDE_LEVEL,
     described,
     estimate_attributes,
@@ -17,6 +16,7 @@ from bem.database.schema import (
     is_tidal,
     with_variables,
 )
+from bem.database.versions import with_version
 from bem.errors import InputError
 
 SAME_LEVEL = 1e-6  # m: the rounding of a range of levels, or of Froude scaling
@@ -97,8 +97,8 @@ def stacked(parts: Sequence[xr.Dataset], levels: Sequence[float]) -> xr.Dataset:
         is_same_text = first.dtype.kind in "UO" and all(np.array_equal(each, first.values) for each in values)
         along = first if is_same_text else xr.Variable(("tide", *first.dims), np.stack(values), first.attrs)
         (coords if is_label else variables)[str(name)] = along
-    attributes = fullest[0].attrs | estimate_attributes(*parts) | {"format_version": FORMAT_VERSION}
-    return xr.Dataset(variables, coords, attributes)
+    attributes = fullest[0].attrs | estimate_attributes(*parts)
+    return with_version(xr.Dataset(variables, coords, attributes))
 
 
 def with_labels(dataset: xr.Dataset, labels: Mapping[Any, Array]) -> xr.Dataset:

@@ -10,9 +10,9 @@ from bem.arrays import Array, Integer, Real
 from bem.database.modes import labels_of
 from bem.database.rows import is_row, radiating_modes
 from bem.database.schema import (
+    FIRST_VERSION,
     RIGID_DOFS,
     TIME_CONVENTION,
-    WITHOUT_TIDE,
     described,
     estimate_attributes,
     with_variables,
@@ -70,15 +70,16 @@ def dataset(
         turns = [each.dof.lower().endswith(("roll", "pitch", "yaw")) for each in device.takeoffs]
         turns += [each.kind == "hinge" for each in device.moving_joints]
         inherited["stroke_units"] = xr.Variable("damper", np.where(turns, "rad", "m"))
-    attributes = {"format_version": WITHOUT_TIDE, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
+    attributes = {"format_version": FIRST_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}
     attributes |= estimate_attributes(database)
     return with_variables(xr.Dataset(variables, {**equations.sweep.coords, **inherited, **own}, attributes), {})
 
 
 def with_drift_known(response: xr.Dataset, equations: CoupledEquations) -> xr.Dataset:
-    """A response that has mean drift, with any `drift_known` of its database, after a warning of each doubt."""
-    if "drift_known" in equations.database:
-        response = response.assign(drift_known=equations.database["drift_known"].variable)
+    """A response that has mean drift, with its moments' centres and any `drift_known`, after a word on each doubt."""
+    kept = [name for name in ("rotation_center", "drift_known") if name in equations.database]
+    response = response.assign({name: equations.database[name].variable for name in kept})
+    response = response.assign_coords(space_coordinate=equations.database["space_coordinate"].variable)
     warn_of_drift(response)
     return response
 

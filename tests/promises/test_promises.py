@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bem
-from bem.database.schema import FORMAT_VERSION
+from bem.database.versions import FORMAT_VERSION
 from tests.promises.surface import PROMISED, broken, signature_lines, surface
 
 HERE = Path(__file__).parent
@@ -66,3 +66,12 @@ def test_its_case_still_loads_and_gives_the_same_power(version):
     response = bem.respond(database, bem.Case(**json.loads(database.attrs["case"])))
     expected = json.loads((HERE / f"version_{version}.json").read_text())["power"]
     np.testing.assert_allclose(response["power"].values.ravel(), expected, rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::bem.AccuracyWarning")
+def test_the_kept_coefficients_still_give_the_same_drift():
+    database = bem.open_database(HERE / "version_3.nc")
+    response = bem.respond(database, bem.Case(**json.loads(database.attrs["case"])))
+    expected = json.loads((HERE / "version_3.json").read_text())["mean_drift"]
+    np.testing.assert_allclose(response["mean_drift"].values.ravel(), expected, rtol=1e-6, atol=1e-6)
+    assert database.attrs["format_version"] == response.attrs["format_version"] == 3

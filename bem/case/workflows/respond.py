@@ -13,6 +13,7 @@ from bem.case.to_levels import Conditions, as_drawn_by, conditions_of, held_for,
 from bem.database.drift_scope import require_open_water
 from bem.database.schema import with_frequencies
 from bem.database.tide_levels import level_of
+from bem.database.versions import with_version
 from bem.errors import DriftWarning, StepWarning, each_warning_once
 from bem.progress import track
 from bem.response.device.laws import Law, Parameter
@@ -39,7 +40,7 @@ def respond(database: xr.Dataset, case: Case) -> xr.Dataset:
     """
     database = with_statics_at(database, case)
     warn_if_implausible(case, as_drawn_by(database, case))
-    return judged(device_response(database, case), case.states_amplitude)
+    return with_version(judged(device_response(database, case), case.states_amplitude))
 
 
 def device_response(

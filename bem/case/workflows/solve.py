@@ -17,6 +17,7 @@ from bem.case.tables.case import Case
 from bem.case.workflows.accuracy import judged
 from bem.case.workflows.tidal_models import Builder, tide_levels
 from bem.case.workflows.tidal_solve import Solver, solved_levels
+from bem.database.versions import with_version
 from bem.errors import InputError, each_warning_once
 from bem.solver.formulation.capytaine_backend import check_frequencies
 from bem.solver.orders import order_solver
@@ -100,7 +101,7 @@ def solve_models(
     database, misses = judged(database, case, model) if estimated or case.mesh.extrapolate else (database, [])
     if case.mesh.extrapolate:
         database = as_if_extrapolated(database)
-    return database.assign_attrs(record_of(case), doubts=json.dumps(doubts + misses))
+    return with_version(database).assign_attrs(record_of(case), doubts=json.dumps(doubts + misses))
 
 
 def _convergence(case: Case, model: Model) -> Convergence:

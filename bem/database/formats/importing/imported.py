@@ -17,6 +17,7 @@ from bem.database.formats.importing.pressure_modes import with_chambers
 from bem.database.formats.importing.scales import Scales, scales_of
 from bem.database.modes import FORCES, dofs_of, in_new_basis, is_rotation, labels_of, rigid_columns
 from bem.database.schema import VARIABLES, dof_label, empty_database, with_frequencies, with_variables
+from bem.database.versions import with_version
 from bem.errors import InputError, RepairWarning, require_known, warn
 from bem.waves.water import has_waves
 
@@ -53,7 +54,7 @@ def imported(found: Findings, options: ReadingOptions) -> xr.Dataset:
     pressures = [label for label, (body, dof) in zip(labels, dofs, strict=True) if body.is_pressure(dof)]
     database = with_chambers(database, pressures, options.chambers, found.source)
     reading = _account(database, found, scales, f"time factor {_FACTORS[convention]} ({basis})")
-    return database.assign_attrs(source=found.source.name, reading=reading)
+    return with_version(database).assign_attrs(source=found.source.name, reading=reading)
 
 
 def _named(found: Findings) -> list[FoundBody]:
