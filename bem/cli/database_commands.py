@@ -1,7 +1,8 @@
 """The commands that read a database: `bem check`, `bem compare` and `bem export`."""
 
+import warnings
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
@@ -11,7 +12,10 @@ from rich.text import Text
 from bem._io.publishing import publish
 from bem.cli.reading_options import named_point, opened, reads_databases
 from bem.cli.reporting import say
-from bem.errors import InputError
+from bem.errors import InputError, naming, require_known
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _ROWS_PER_VARIABLE = 6
 _ANY_DATABASE = "A database of ours, or the results of Capytaine, BEMIO, NEMOH, WAMIT or HAMS."
@@ -92,10 +96,16 @@ def export(
             help="Estimate added mass at ω = 0 and ∞ if it was not solved, or at ∞ if it fails the check.",
         ),
     ] = False,
+    case: Annotated[
+        Path | None,
+        typer.Option(help="Take the mean drift and the structure of modes from this case, not the one solved."),
+    ] = None,
     **reading: Any,
 ) -> None:
     """Write a database for OpenFAST, WEC-Sim, WecOptTool, Capytaine or a spreadsheet."""
     from bem import database as files
+    from bem.database.exporting import NO_DRIFT
+    from bem.database.formats.drift_loads import scaled_drift
     from bem.database.modes import labels_of
     from bem.database.tide_levels import dry_chambers
 
@@ -105,15 +115,38 @@ def export(
     exported_stem = "Nemoh" if to.lower() == "nemoh" else to.lower()
     if source.stem == exported_stem and source.is_file() and source.parent.resolve() == folder.resolve():
         raise InputError(f"{source}: the export would replace it. Choose another folder with -o.")
+    database, response = _with_case(database, to.lower(), case)
     for text in rotation_center or ():
         body, point = named_point("--rotation-center", text)
         database = files.move_rotation_center(database, {body: point} if body else point)
     if scale != 1:
         database = files.froude_scale(database, scale)
-    written = files.export(database, to, folder, estimate_limits=estimate_limits)
+        response = None if response is None else scaled_drift(response, scale)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", NO_DRIFT)  # the reason has been given, in a command's terms
+        written = files.export(database, to, folder, estimate_limits=estimate_limits, response=response)
 
     chambers = [name for name in labels_of(database, "chamber") if name not in dry_chambers(database)]
     if chambers and to.lower() != "csv":
         say(f"Each chamber is a massless piston, after the bodies, that heaves: {', '.join(chambers)}.")
+    if response is not None:
+        whose = f"of {case}" if case else "of the case that was solved (for another, give --case)"
+        say(f"The mean drift is for the motions, PTOs and moorings {whose}.")
     for path in written:
         say(f"Wrote {path}")
+
+
+def _with_case(database: "xr.Dataset", format: str, case: Path | None) -> "tuple[xr.Dataset, xr.Dataset | None]":
+    """The database, and any response whose drift is wanted: to a `case`, or else to the database's own."""
+    import bem
+    from bem.case.workflows.for_export import for_case, solved_response
+    from bem.database.exporting import FORMATS
+    from bem.database.schema import require_one_level
+
+    require_known("format", [format], FORMATS)
+    require_one_level(database)
+    if case is None:
+        return database, solved_response(database) if FORMATS[format].holds_drift else None
+    loaded = bem.load_case(case)
+    with naming(case):
+        return for_case(database, loaded, FORMATS[format].holds_drift)

@@ -13,6 +13,7 @@ from bem._io.publishing import publish
 from bem.database.dry_parts import without_dry_chambers
 from bem.database.formats.capytaine import write_capytaine, write_wecopttool
 from bem.database.formats.csv import write_csv
+from bem.database.formats.drift_loads import HOW_TO_EXPORT, drift_loads, drift_notes
 from bem.database.formats.nemoh_results import write_nemoh
 from bem.database.formats.wamit.writer import write_wamit
 from bem.database.formats.writing import about_centers_of_mass
@@ -25,7 +26,7 @@ from bem.database.storage import require_database
 from bem.database.time_domain.added_mass_limits import with_limits
 from bem.database.time_domain.convolution import HYDRODYN, READ_NEMOH, WEC_SIM, Consumer
 from bem.database.time_domain.export_check import NOTES, checked_for, with_sound_damping
-from bem.database.time_domain.late_waves import about_the_site, warn_if_late
+from bem.database.time_domain.late_waves import about_the_site, export_origin, warn_if_late
 from bem.database.time_domain.wave_band import without_repeats
 from bem.errors import InputError, each_warning_once, unknown_name, warn
 
@@ -34,29 +35,35 @@ from bem.errors import InputError, each_warning_once, unknown_name, warn
 class Format:
     """How to write a format into an empty folder, and what the database must hold for it."""
 
-    write: Callable[[xr.Dataset, Path], None]
+    write: Callable[..., None]
+    """It takes the database, the folder and, if the format `holds_drift` and there is any, the `drift_loads`."""
     needs: tuple[str, ...] = ()
     limits: tuple[float, ...] = ()
     knows_chambers: bool = False
     consumer: Consumer | None = None
     """The time-domain program that the files are checked for."""
     about_centers_of_mass: bool = False
+    holds_drift: bool = False
 
 
-def _write_bemio(database: xr.Dataset, folder: Path) -> None:
+def _write_bemio(database: xr.Dataset, folder: Path, drift: xr.Dataset | None = None) -> None:
     # Every command opens a database, and only this one should wait for h5py to load.
     from bem.database.formats.bemio import write_bemio
 
-    write_bemio(database, folder)
+    write_bemio(database, folder, drift)
 
+
+NO_DRIFT = "No mean drift is written, since it depends on the motions"
 
 _FORCES = ("excitation_force", "hydrostatic_stiffness")
 _BUOYANCY = ("rotation_center", "center_of_buoyancy", "disp_mass")
 
 FORMATS = {
-    "wamit": Format(write_wamit, _FORCES, limits=(0, inf), consumer=HYDRODYN),
+    "wamit": Format(write_wamit, _FORCES, limits=(0, inf), consumer=HYDRODYN, holds_drift=True),
     "nemoh": Format(write_nemoh, _FORCES + _BUOYANCY, consumer=READ_NEMOH),
-    "bemio": Format(_write_bemio, _FORCES + _BUOYANCY, limits=(inf,), consumer=WEC_SIM, about_centers_of_mass=True),
+    "bemio": Format(
+        _write_bemio, _FORCES + _BUOYANCY, limits=(inf,), consumer=WEC_SIM, about_centers_of_mass=True, holds_drift=True
+    ),
     "capytaine": Format(write_capytaine),
     "wecopttool": Format(write_wecopttool, (*_FORCES, "inertia_matrix")),
     "csv": Format(write_csv, knows_chambers=True),
@@ -64,7 +71,7 @@ FORMATS = {
 
 # Files that only some databases give. One that is left from another would be read as a part of this one.
 _OPTIONAL_FILES = {
-    "wamit": ["wamit.4"],
+    "wamit": ["wamit.[4789]"],
     "nemoh": ["mesh/Hydrostatics*.dat", "mesh/KH*.dat", "results/*Force.tec"],
     "csv": [f"{own}.csv" for name in VARIABLES for own in (name, error_name(name))],
 }
@@ -81,26 +88,54 @@ _WAMIT_FILES = {
 
 
 def export(
-    database: xr.Dataset, format: str, folder: str | PathLike[str], *, estimate_limits: bool = False
+    database: xr.Dataset,
+    format: str,
+    folder: str | PathLike[str],
+    *,
+    estimate_limits: bool = False,
+    response: xr.Dataset | None = None,
 ) -> list[Path]:
     """Write `database` into `folder` as "wamit", "nemoh", "bemio", "capytaine", "wecopttool" or "csv".
 
     Chambers become piston modes in every format but CSV. The first three formats warn if their time-domain program
     will not get the added mass and damping back to 1 %. With `estimate_limits`, added mass at ω = 0 or ∞ is estimated
-    where the format needs it and it was not solved, and at ∞ also where the solved value fails that check. Returns the
-    files written; if it fails, none are.
+    where the format needs it and it was not solved, and at ∞ also where the solved value fails that check.
+
+    Mean drift depends on the motions, so "wamit" and "bemio" hold it only if given the `response` to the database of a
+    case with `[drift]`. Returns the files written; if it fails, none are.
     """
     if format.lower() not in FORMATS:
         raise unknown_name("format", format, FORMATS)
     format = format.lower()
+    if "mean_drift" in database:
+        raise InputError(f"That is a response. To export its drift, give its database too: {HOW_TO_EXPORT}.")
+    if response is not None and not FORMATS[format].holds_drift:
+        raise InputError(f"The {format} format holds no mean drift, so it needs no response. Only wamit and bemio do.")
     database = in_schema_order(require_database(database))
 
     def write(scratch: Path) -> None:
         # This holds the warnings back until the files are whole, so that a failure is all that the user reads.
         with each_warning_once():
-            FORMATS[format].write(_prepared(database, format, estimate_limits), scratch)
+            _write(database, format, scratch, estimate_limits, response)
 
     return publish(Path(folder), write, format, str(database.attrs.get("case", "")), _OPTIONAL_FILES.get(format, ()))
+
+
+def _write(database: xr.Dataset, name: str, folder: Path, estimate_limits: bool, response: xr.Dataset | None) -> None:
+    format = FORMATS[name]
+    if response is None:
+        if format.holds_drift and "excitation_drift" in database:
+            warn(f"{NO_DRIFT}. For that, call {HOW_TO_EXPORT}.")
+        format.write(_prepared(database, name, estimate_limits), folder)
+        return
+    # Fixed bodies have nothing but their drift, and only WAMIT's files can hold that alone.
+    is_still = name == "wamit" and "added_mass" not in database and "radiation_admittance" not in database
+    prepared = about_the_site(database)[0] if is_still else _prepared(database, name, estimate_limits)
+    centers = database["center_of_mass" if format.about_centers_of_mass else "rotation_center"].values
+    drift = drift_loads(database, response, centers, export_origin(database))
+    drift = drift.sel(omega=in_waves(prepared)["omega"].values)
+    notes = [*prepared.attrs.get(NOTES, []), *drift_notes(drift)]
+    format.write(prepared.assign_attrs({NOTES: notes}), folder, drift)
 
 
 def _prepared(database: xr.Dataset, name: str, estimate_limits: bool) -> xr.Dataset:

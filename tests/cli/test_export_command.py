@@ -72,3 +72,47 @@ def test_an_export_never_replaces_what_it_reads(tmp_path, format, name):
     bem.database.export(bem.solve(case), format, tmp_path)
     with pytest.raises(InputError, match="would replace it"):
         run("export", tmp_path / name, "--to", format, "-o", tmp_path, "--scale", 2)
+
+
+DRIFTING = """
+[waves]
+omegas = [0, 1.0, 1.5, inf]
+amplitude = 0.2
+[mesh]
+order = 1
+refinement = 0.3
+[[body]]
+name = "buoy"
+shape = { kind = "cylinder", radius = 3, draft = 3 }
+[[pto]]
+kind = "linear"
+dof = "Heave"
+damping = 2e4
+[drift]
+"""
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_export_writes_the_drift_of_the_case_that_was_solved_or_of_another(tmp_path):
+    def surge(*options):
+        output = run("export", tmp_path / "stored.nc", "--to", "wamit", "-o", tmp_path / "out", *options)
+        return np.loadtxt(tmp_path / "out" / "wamit.9")[::6, 6] * 1025 * 9.81 * 0.2**2, output
+
+    (tmp_path / "soft.toml").write_text(DRIFTING)
+    (tmp_path / "stiff.toml").write_text(DRIFTING.replace("2e4", "9e4"))
+    soft, stiff = (bem.load_case(tmp_path / f"{name}.toml") for name in ("soft", "stiff"))
+    database = bem.solve(soft)
+    save_database(database, tmp_path / "stored.nc")
+    for case, options, words in (
+        (soft, (), "that was solved"),
+        (stiff, ("--case", tmp_path / "stiff.toml"), "stiff.toml"),
+    ):
+        force, output = surge(*options)
+        np.testing.assert_allclose(force, bem.respond(database, case)["mean_drift"][:, 0, 0, 0], rtol=1e-5)
+        assert words in output
+    np.testing.assert_allclose(surge("--scale", 4, "--rotation-center", "1,0,-2")[0], 4 * surge()[0], rtol=1e-5)
+
+    save_database(bem.database.froude_scale(database, 2), tmp_path / "stored.nc")
+    with pytest.warns(bem.AccuracyWarning, match="No mean drift is written.*Give --case"):
+        run("export", tmp_path / "stored.nc", "--to", "wamit", "-o", tmp_path / "out")
+    assert not (tmp_path / "out" / "wamit.9").exists()

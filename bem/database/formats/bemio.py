@@ -3,6 +3,7 @@
 Forces are divided by ρg, added mass by ρ and damping by ρω. Axes are force, then motion or heading, then ω or time.
 """
 
+import json
 from io import BytesIO
 from math import inf
 from pathlib import Path
@@ -15,19 +16,21 @@ from scipy.special import spherical_jn
 
 from bem._io.atomic import naming_failure
 from bem.arrays import Array, Complex, Real
+from bem.database.formats.bemio_modes import MATRICES, MODE_NAMES, as_wec_sim_splits
 from bem.database.formats.writing import with_six_modes
-from bem.database.modes import in_waves, modes_by_body
-from bem.database.schema import water_of
+from bem.database.modes import has_generalised_modes, in_waves, labels_of, modes_by_body
+from bem.database.schema import RIGID_DOFS, split_dof, water_of
 from bem.database.time_domain.convolution import WEC_SIM, from_rest
 from bem.database.time_domain.export_check import MEMORY, NOTES
-from bem.errors import InputError
+from bem.errors import InputError, warn
 
 _DURATION = 100.0
 """BEMIO's own length of impulse response, in s."""
 _PARTS = {"diffraction_force": "scattering", "Froude_Krylov_force": "froude-krylov"}
+_FROM_FAR_FIELD = np.isin(RIGID_DOFS, ("Surge", "Sway", "Yaw"))
 
 
-def write_bemio(database: xr.Dataset, folder: Path) -> None:
+def write_bemio(database: xr.Dataset, folder: Path, drift: xr.Dataset | None = None) -> None:
     """Write `bemio.h5`, from a database that `checked_for` has passed with its moments about the centres of mass."""
     if in_waves(database).sizes["omega"] < 2:
         raise InputError(
@@ -35,6 +38,9 @@ def write_bemio(database: xr.Dataset, folder: Path) -> None:
             "`omegas = { from = 0.1, to = 5, count = 50 }` under [waves]."
         )
     database = with_six_modes(database).sortby("wave_direction")
+    database = as_wec_sim_splits(database) if has_generalised_modes(database) else database
+    if drift is not None:
+        _warn_of_drift_left_out(database, drift)
     # The HDF5 library can crash the process when a write fails, so it is never given the disk.
     content = BytesIO()
     with h5py.File(content, "w") as file:
@@ -44,6 +50,8 @@ def write_bemio(database: xr.Dataset, folder: Path) -> None:
             modes = database.indexes["radiating_dof"].slice_indexer(labels[0], labels[-1])
             _write_properties(file.create_group(f"body{number}/properties"), own, number, modes)
             _write_coefficients(file.create_group(f"body{number}/hydro_coeffs"), own, modes)
+            if drift is not None:
+                _write_drift(file[f"body{number}/hydro_coeffs"], own, drift.sortby("wave_direction"))
     path = folder / "bemio.h5"
     with naming_failure(path):
         path.write_bytes(content.getbuffer())
@@ -83,11 +91,11 @@ def _write_properties(group: h5py.Group, own: xr.Dataset, number: int, modes: sl
     _put(group, "dof", modes.stop - modes.start, "Number of modes")
     _put(group, "dof_start", modes.start + 1, "First mode")
     _put(group, "dof_end", modes.stop, "Last mode")
-    if modes.stop - modes.start > 6:
-        zeros = np.zeros_like(own["hydrostatic_stiffness"].values)
-        inertia = own["inertia_matrix"].values if "inertia_matrix" in own else zeros
-        for name, values, units in (("mass", inertia, "kg"), ("damping", zeros, "N-s/m"), ("stiffness", zeros, "N/m")):
-            _put(group, name, values[..., None], f"Structural {name} of the generalised modes", units)
+    if has_generalised_modes(own):
+        names = [split_dof(own, label)[1] for label in labels_of(own, "influenced_dof")]
+        _put(group, MODE_NAMES, json.dumps(names[6:]))
+        for name, (variable, units) in MATRICES.items():
+            _put(group, name, own[variable].values[..., None], f"Structural {name} of the generalised modes", units)
 
 
 def _write_coefficients(group: h5py.Group, own: xr.Dataset, modes: slice) -> None:
@@ -96,6 +104,8 @@ def _write_coefficients(group: h5py.Group, own: xr.Dataset, modes: slice) -> Non
     omega = waves["omega"].values
     weight = water.density * water.gravity
     stiffness = own["hydrostatic_stiffness"].values[:, modes] / weight
+    if has_generalised_modes(own):
+        stiffness = stiffness[..., None]
     _put(group, "linear_restoring_stiffness", stiffness, "Hydrostatic stiffness / (rho g)", "N/m")
     added_mass = own["added_mass"] / water.density
     _put(group, "added_mass/inf_freq", added_mass.sel(omega=inf).values, "Added mass at infinite frequency / rho", "kg")
@@ -116,6 +126,29 @@ def _write_coefficients(group: h5py.Group, own: xr.Dataset, modes: slice) -> Non
     times = np.concatenate([-times[:0:-1], times])
     response = _fourier_integral(omega, force, times).real / np.pi
     _put_response(group.create_group("excitation/impulse_response_fun"), "f", response, times, omega)
+
+
+def _warn_of_drift_left_out(database: xr.Dataset, drift: xr.Dataset) -> None:
+    if fixed := [repr(body) for body in labels_of(drift, "body") if body not in modes_by_body(database)]:
+        warn(f"The BEMIO file has no fixed bodies, and so no drift on {', '.join(fixed)}. Export to wamit for that.")
+    if drift["mean_drift"].isnull().any():
+        other = " Give it `meanDrift = 2`, for surge, sway and yaw alone." if drift["lone"] else ""
+        warn(f"WEC-Sim's `meanDrift = 1` needs all six components, so it is not written where any is unknown.{other}")
+
+
+def _write_drift(group: h5py.Group, own: xr.Dataset, drift: xr.Dataset) -> None:
+    """A method that leaves anything unknown is not written, so that WEC-Sim stops rather than take it for zero."""
+    water = water_of(own)
+    body = str(own["body"].item())
+    methods = {"control_surface": drift["mean_drift"].reindex(body=[body], fill_value=0).values[:, :, 0]}
+    if drift["lone"]:
+        # As in BEMIO's files from WAMIT, this method has zeros in heave, roll and pitch. A piston bears no mean load.
+        total = np.where(_FROM_FAR_FIELD, drift["total_mean_drift"].values, 0.0)
+        methods["momentum_conservation"] = total * (body in labels_of(drift, "body"))
+    for method, loads in methods.items():
+        if np.isfinite(loads).all():
+            rows = np.pad(loads.T, [(0, own.sizes["influenced_dof"] - 6), (0, 0), (0, 0)])
+            _put(group, f"mean_drift/{method}/val", rows / (water.density * water.gravity), "Drift / (rho g a^2)", "N")
 
 
 def _times(omega: Real, duration: float) -> Real:

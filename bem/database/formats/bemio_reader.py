@@ -1,5 +1,6 @@
 """Reading BEMIO's HDF5 file, which WEC-Sim's users have. Its layout is described beside the writer."""
 
+import json
 import re
 from math import inf
 from pathlib import Path
@@ -9,6 +10,7 @@ import h5py
 import numpy as np
 
 from bem.arrays import Array, Complex, Real
+from bem.database.formats.bemio_modes import MATRICES, MODE_NAMES
 from bem.database.formats.importing.findings import (
     Findings,
     FoundBody,
@@ -148,14 +150,31 @@ def _body(group: h5py.Group, size: int, per_volume: float, path: Path) -> FoundB
         statics |= {"center_of_buoyancy": origin + buoyancy, "disp_mass": volume * per_volume}
     if _STIFFNESS in group and group[_STIFFNESS].size > 1:
         statics["hydrostatic_stiffness"] = _stiffness(group, size)
+    if MODE_NAMES in properties:
+        names = tuple(map(str, json.loads(_text(properties, MODE_NAMES))))
+        if len(names) != size - 6:
+            raise InputError(f"`{properties.name}/{MODE_NAMES}` does not name {size - 6} modes.")
+        return FoundBody(name, names, statics=statics | _structure(properties, size))
     if size > 6:
         warn(f"{path}: the structural mass and stiffness of generalised modes are not read. Give them as a [[matrix]].")
     return FoundBody(name, extra_modes(size - 6), statics=statics)
 
 
+def _structure(properties: h5py.Group, size: int) -> dict[str, Real]:
+    """The matrices of a body in a file of ours, over ρ. Another's may be for other water than the file states."""
+    start = int(_array(properties, "dof_start", ()).item()) - 1
+    density = _stated(properties.file)["density"]
+    rows = {variable: _array(properties, name).reshape(size, -1) for name, (variable, _) in MATRICES.items()}
+    return {
+        variable: values[:, start : start + size].reshape(size, size) / density for variable, values in rows.items()
+    }
+
+
 def _stiffness(group: h5py.Group, size: int) -> Real:
     side = 6 if group[_STIFFNESS].size == 36 else size
     stiffness = _array(group, _STIFFNESS, (side, side))
+    if side > 6:
+        return stiffness  # which is then WAMIT's whole .hst, by rows
     # Some versions in MATLAB store this one matrix by columns. Yaw can tilt a body, but no tilt makes it yaw.
     if abs(stiffness[5, 3:5]).sum() > abs(stiffness[3:5, 5]).sum():
         stiffness = stiffness.T

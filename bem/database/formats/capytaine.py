@@ -11,11 +11,11 @@ from bem.arrays import Array
 from bem.database.formats.importing.findings import Findings, FoundBody, with_limit_row
 from bem.database.modes import DOF_DIMS, FORCES, in_waves, is_rotation, labels_of
 from bem.database.netcdf import write_netcdf
-from bem.database.schema import RIGID_DOFS, TIME_CONVENTION, VARIABLES, water_of, with_frequencies
+from bem.database.schema import RIGID_DOFS, STRUCTURE, TIME_CONVENTION, VARIABLES, water_of, with_frequencies
 from bem.errors import InputError, warn
 
 _OPPOSITE_CONVENTION = "exp(+i omega t)"
-_COEFFICIENTS = ("added_mass", "radiation_damping", *FORCES, "hydrostatic_stiffness", "inertia_matrix")
+_COEFFICIENTS = ("added_mass", "radiation_damping", *FORCES, "hydrostatic_stiffness", "inertia_matrix", *STRUCTURE)
 _CENTERS = ("rotation_center", "center_of_mass")
 _OF_BODIES = (*_CENTERS, "center_of_buoyancy", "mass", "disp_mass", "waterplane_area")
 # As rows of `omega`, the limits would make every reader's response singular or NaN.
@@ -54,6 +54,13 @@ def _as_capytaine(database: xr.Dataset) -> xr.Dataset:
         # Readers add the two parts, so an unknown split can be any split.
         total = dataset["excitation_force"]
         dataset = dataset.assign(diffraction_force=total, Froude_Krylov_force=xr.zeros_like(total))
+    if held := [f"`{name}`" for name in STRUCTURE if name in dataset and dataset[name].any()]:
+        warn(
+            f"The file holds {' and '.join(held)} for the generalised modes, which other programs do not look for. "
+            "In Capytaine's `rao`, give the stiffness as `stiffness` and the damping as `dissipation`; for WecOptTool, "
+            "add the one to `hydrostatic_stiffness` and give the other as `friction`.",
+            UserWarning,
+        )
     for name, limit in _LIMITS.items():
         if limit in database["omega"].values:
             dataset[name] = (DOF_DIMS, database["added_mass"].sel(omega=limit).values, database["added_mass"].attrs)
@@ -145,7 +152,8 @@ def _labels(dataset: xr.Dataset, path: Path) -> tuple[list[str], list[str], list
         raise InputError(f"{path}: its `radiating_dof` and `influenced_dof` must name the same dofs, each once.")
     listed = np.atleast_1d(dataset["body"].values if "body" in dataset.variables else dataset.get("body_name", "body"))
     known = [_text(body) for body in listed]
-    spelling = {dof.lower(): dof for dof in RIGID_DOFS}
+    # In a file of ours, a dof such as `heave` is a generalised mode.
+    spelling = {} if "owcbem_version" in dataset.attrs else {dof.lower(): dof for dof in RIGID_DOFS}
     parts = [name.rpartition("__") for name in names]
     dofs = [(body or known[0], spelling.get(dof.lower(), dof)) for body, _, dof in parts]
     owners = list(dict.fromkeys(body for body, _ in dofs))

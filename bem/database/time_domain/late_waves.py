@@ -18,15 +18,15 @@ _SAME_PLACE = 0.01  # m: far more than a file's rounding
 _SITE_SLACK = 200.0  # m. An export leaves out dry chambers, which moves the middle of the site
 
 
-def _export_origin(database: xr.Dataset) -> Real:
+def export_origin(database: xr.Dataset) -> Real:
     """[x, y] in whole m: the site if that is far away, as in UTM, and otherwise the database's own origin."""
     center = site_center(database).round()
     return center * (np.linalg.norm(center) >= _FARTHEST)
 
 
 def about_the_site(database: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
-    """The database about its `_export_origin`, and a note if that moves it."""
-    center = _export_origin(database)
+    """The database about its `export_origin`, and a note if that moves it."""
+    center = export_origin(database)
     if not center.any():
         return database, []
     note = (
@@ -44,7 +44,7 @@ def back_at_the_site(database: xr.Dataset, other: xr.Dataset, bodies: dict[str, 
     own. Their centres of buoyancy tell that best, since a centre of rotation may be anywhere.
     """
     name = next((name for name in _PLACES if name in database and name in other), None)
-    site = _export_origin(other)
+    site = export_origin(other)
     if not (site.any() and "source" in database.attrs and name and bodies):
         return database
     here = database[name].sel(body=list(bodies)).values[:, :2]

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Complex, Real
-from bem.database.schema import RIGID_DOFS, VARIABLES
+from bem.database.schema import RIGID_DOFS, STRUCTURE, VARIABLES
 
 FirstColumn = Literal["period", "omega", "deep_wavenumber", "wavenumber", "wavelength"]
 TimeConvention = Literal["minus", "plus"]
 """The sign in the time factor exp(±iωt). Ours is minus."""
-MASSES = ("mass", "disp_mass", "inertia_matrix")
+MASSES = ("mass", "disp_mass", "inertia_matrix", *STRUCTURE)
+"""What is divided by ρ alone in files without units."""
 
 
 @dataclass(frozen=True)

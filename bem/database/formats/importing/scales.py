@@ -10,6 +10,7 @@ import numpy as np
 from bem.arrays import Array, Real
 from bem.database.formats.importing.findings import MASSES, Findings, FirstColumn, ReadingOptions
 from bem.database.modes import FORCES
+from bem.database.schema import STRUCTURE
 from bem.errors import InputError, RepairWarning, require_known, warn
 from bem.mesh import UNITS
 from bem.mesh.reading import unit_of_gravity
@@ -63,7 +64,7 @@ class Scales:
             return values * (self.density * self.gravity * length**2 * lever)
         if name == "hydrostatic_stiffness":
             return values * (self.density * self.gravity * length**2 * levers)
-        if name in ("added_mass", "radiation_damping", "inertia_matrix"):
+        if name in ("added_mass", "radiation_damping", "inertia_matrix", *STRUCTURE):
             return values * (self.density * length**3 * levers)
         if name in MASSES:
             return values * self.density * length**3

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -48,6 +49,16 @@ class NumericTable:
         array[index] = values
         self.refuse((array[index] != values) & np.isfinite(values), "a later row gives this entry another value.")
         return array
+
+
+def printed_real(value: SupportsFloat) -> str:
+    """Fortran's ES14.6, which has room for two digits of exponent."""
+    return f"{float(value) if abs(float(value)) >= 1e-99 else 0.0:14.6E}"
+
+
+def printed_complex(value: complex) -> str:
+    """The four columns of an amplitude: modulus, phase in degrees, real part and imaginary part."""
+    return "".join(map(printed_real, (abs(value), np.angle(value, deg=True), value.real, value.imag)))
 
 
 def read_table(path: Path, widths: tuple[int, ...], columns: str) -> NumericTable:

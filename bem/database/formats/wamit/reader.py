@@ -21,6 +21,8 @@ SUFFIXES = (".1", ".2", ".3", ".4", ".hst", ".pot", ".frc", ".cfg", ".mmx", ".ou
 _COMPANIONS = "the run's {}.out, or its .pot, .cfg and .mmx (from HAMS, ControlFile.in),"
 _SAME_WAVE = 1e-4
 """Two files' frequencies this close, as a share, are one frequency printed twice in single precision."""
+_NO_STIFFNESS = 1e-7
+"""A stiffness below this share of the largest may be the rounding of a zero, in single precision."""
 
 
 def read_wamit(path: Path, options: ReadingOptions) -> Findings:
@@ -49,6 +51,10 @@ def _findings(
     source = radiation.path
     numeric = source.suffix == ".1"
     first, modes, added_mass, damping = radiation_of(radiation)
+    stiffness = _companion(source, ".hst") if numeric else None
+    restoring = read_stiffness(stiffness, modes) if stiffness else None
+    if not run.bodies and restoring is not None and _is_of_one_body(restoring, modes):
+        run = replace(run, bodies=(FoundBody("body"),))
     bodies = _bodies(run, modes.max() + 1, source)
     if not run.configured:
         bodies = _with_kinds_of_modes(bodies, source, options, printout)
@@ -59,8 +65,8 @@ def _findings(
             f"waves. Put the run's {source.stem}.1 and .3 beside it."
         )
     coefficients = {"added_mass": added_mass, "radiation_damping": damping, **forces}
-    if numeric and (stiffness := _companion(source, ".hst")):
-        coefficients["hydrostatic_stiffness"] = read_stiffness(stiffness, modes)
+    if restoring is not None:
+        coefficients["hydrostatic_stiffness"] = restoring
         if run.stiffness_without_weight:
             coefficients["hydrostatic_stiffness"] += _weights(bodies, modes)
     elif printout and any(body.extra_modes and not body.pressure_modes for body in bodies):
@@ -153,6 +159,16 @@ def _limits_are_swapped(first: Real, added_mass: Real) -> bool:
         return False
     at_negative, at_zero = (np.diagonal(added_mass[rows.argmax()]) for rows in (first < 0, first == 0))
     return bool(at_zero.sum() > at_negative.sum() and (at_zero > at_negative).mean() > 0.5)
+
+
+def _is_of_one_body(stiffness: Real, modes: Integer) -> bool:
+    """Whether the modes after the sixth cannot be those of further bodies.
+
+    Buoyancy does not couple two bodies, nor restore a body's surge or sway.
+    """
+    owners, dofs = np.divmod(modes, 6)
+    held = abs(stiffness) > _NO_STIFFNESS * abs(stiffness).max()
+    return bool(held[np.ix_(owners == 0, owners > 0)].any() or np.diag(held)[(owners > 0) & (dofs < 2)].any())
 
 
 def _bodies(run: Run, count: int, path: Path) -> list[FoundBody]:

@@ -57,7 +57,7 @@ def our_run(path: Path) -> Run | None:
 
 def _our_body(entry: dict[str, Any], density: float) -> FoundBody:
     count = 6 + len(entry["extra_modes"])
-    shapes: dict[str, tuple[int, ...]] = {"mass": (), "disp_mass": (), "inertia_matrix": (count, count)}
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(MASSES, (count, count)) | {"mass": (), "disp_mass": ()}
     shapes |= dict.fromkeys(("rotation_center", "center_of_mass", "center_of_buoyancy"), (3,))
     statics = {name: np.array(entry[name], dtype=float).reshape(shapes[name]) for name in shapes if name in entry}
     statics |= {name: statics[name] * (1 / density) for name in MASSES if name in statics}
