@@ -25,7 +25,7 @@ _FLATTEST = np.sin(np.radians(25))  # of a corner of the quadrilateral that two 
 # Across a triangle with a wider angle, a polynomial's slope magnifies its error. So many rounds of points mend those.
 _WIDEST, _MENDING_ROUNDS = np.radians(130), 12
 _ROOM = 0.4  # of a tile
-_MOST_ROUNDS = 50
+_MOST_ROUNDS, _MOST_PIECES = 50, 200  # the second for each curve
 _RAY = np.exp(0.7j)  # away from both planes of symmetry, and along no side
 _SLOPES = blending(KNOTS)[1]
 
@@ -87,6 +87,7 @@ def tiles_of(plan: shapely.Geometry, on_planes: Boolean, hull: Complex, thin: Bo
     others = np.append(sides[:, 0], _lattice(plan, size))
     others = others[_clear(others, hull, size) | np.isin(others, borders(plan))]
     mending = _MENDING_ROUNDS
+    most_curves = _MOST_PIECES * len(curves.points)
     for _ in range(_MOST_ROUNDS):
         points, numbers = _welded(np.append(curves.points[:, [0, -1]], others), rounding)
         ends = numbers[: 2 * len(curves.points)].reshape(-1, 2)
@@ -104,11 +105,17 @@ def tiles_of(plan: shapely.Geometry, on_planes: Boolean, hull: Complex, thin: Bo
                 cuts[along[along >= 0]] = abs(feet[along >= 0] - start) / abs(end - start)
                 others = np.append(others, feet[along < 0])
             else:
-                tiles, squeezing = _tiles(points, triangles[wet], ends, curves.points, curves.of_hull)
-                if not len(squeezing):
+                tiles, along, squeezed = _tiles(points, triangles[wet], ends, curves.points, curves.of_hull)
+                if not squeezed.any():
                     return tiles
-                cuts[squeezing] = 0.5
+                # Two curves that run on smoothly leave no angle for a tile between them, however short they are.
+                cornered = squeezed & (np.count_nonzero(tiles.on_hull, axis=(1, 2)) > 1)
+                others = np.append(others, tiles.nets[cornered].mean(axis=(1, 2)))
+                bulging = along[squeezed & ~cornered]
+                cuts[bulging[bulging >= 0]] = 0.5
         curves = curves.cut(cuts)
+        if len(curves.points) > most_curves:
+            break
     place = np.round(as_points(curves.points[-1:, 0])[0], 3).tolist()
     raise InputError(
         f"[drift]: no control surface could be fitted to the hull near x, y = {place}, where its waterline or its "
@@ -207,8 +214,8 @@ def _quadrilaterals(points: Complex, triangles: Integer, pairs: Sequence[tuple[i
 
 def _tiles(
     points: Complex, triangles: Integer, ends: Integer, curves: Complex, of_hull: Boolean
-) -> tuple[Tiles, Integer]:
-    """The tiles on some triangles, and which curves squeeze them."""
+) -> tuple[Tiles, Integer, Boolean]:
+    """The tiles on some triangles, the hull's curve along each of their sides or -1, and which tiles those squeeze."""
     pairs = _neighbours(triangles, ends)
     corners, owners = _quadrilaterals(points, triangles, pairs)
     sides = _sides(corners)
@@ -224,7 +231,7 @@ def _tiles(
     on_hull = np.zeros(along.shape, dtype=bool)
     on_hull[curved] = of_hull[along[curved]]
     tiles = Tiles(nets, on_hull[:, [[3, 1], [0, 2]]], _seeds(points[triangles], pairs)[owners])
-    return tiles, along[squeezed][on_hull[squeezed]]
+    return tiles, np.where(on_hull, along, -1), squeezed & np.any(on_hull, axis=1)
 
 
 def _coons(sides: Complex) -> Complex:
