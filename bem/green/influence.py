@@ -90,7 +90,8 @@ class Influence:
     def packed(self, table: WaveTable) -> tuple[Real, Real]:
         """The points and the panels, ready for the point rule at the table's frequency."""
         points, panels = self._packed_pair(True) if table.nu == np.inf else self._ordinary_pair
-        return tuned(points, table), tuned(panels, table)
+        panels = tuned(panels, table)
+        return tuned(points, table, None if self.twins is None else panels), panels
 
     @cached_property
     def _near(self) -> NearPanels | NearPatches:

@@ -27,7 +27,7 @@ from bem.cores import in_threads
 from bem.errors import InputError
 from bem.green.compiling import inner_kernel
 from bem.green.simd import aligned
-from bem.waves.water import vertical_profile, wavenumber
+from bem.waves.water import one_wavenumber, vertical_profile
 
 # The entries of `WaveTable.settings`. An axis takes three: 1/scale, its first cell and its last.
 RADIAL, SUMMED, APART, DEPTH, IMAGE_SIGN, WAVE_RATE, WAVE_LAST, CELLS, FLOOR, THIN = 0, 3, 6, 9, 10, 11, 12, 13, 14, 15
@@ -49,7 +49,7 @@ _FINE_CUBICS, _FINE_CUBICS_IN_ALL = (16, 64), 4096
 _BELOW_TABLE, _BELOW_POLE, _TAIL_OCTAVES = 1e-2, 0.05, 5
 _KNEES_APART = 3  # octaves, so that most frequencies share one rule
 _DECAYED = 45  # powers of e
-_BANDS = 4  # of radii, each with its own greatest wavenumber
+_BANDS = 5  # of radii, each with its own greatest wavenumber
 _MOST_WAVELENGTHS = 30_000
 _LONG_WAVE_KH = 2 * np.exp(-np.euler_gamma)  # makes G tend to -(2/h)·ln(R/h) at ω = 0, which agrees with WAMIT
 
@@ -275,7 +275,7 @@ def image_sign(nu: float) -> float:
 
 def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
     """The table for nu = ω²/g (1/m, from 0 to inf) in water of `depth` (m, up to inf)."""
-    k = float(wavenumber(nu, depth))
+    k = one_wavenumber(nu, depth)
     finite = isfinite(depth)
     travels = 0 < nu < inf
     if travels and k * reach.radial[1] > 2 * pi * _MOST_WAVELENGTHS:
@@ -288,14 +288,15 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
     radial = _Axis.covering(scale, reach.radial, finer * CELLS_PER_OCTAVE)
     summed = _Axis.covering(scale, reach.summed, finer * CELLS_PER_OCTAVE)
     apart = _EvenAxis.covering(depth, reach.apart, _CELLS_IN_DEPTH) if finite else _EvenAxis(1.0, 0, -1)
-    vertical = np.concatenate([summed.nodes, apart.nodes])
-    size = max(radial.nodes[-1], summed.nodes[-1], depth if finite else 0.0)
+    across, down, between = (axis.nodes for axis in (radial, summed, apart))
+    vertical = np.concatenate([down, between])
+    size = max(across[-1], down[-1], depth if finite else 0.0)
 
     # At ω = 0 in finite depth, a wave this long differs from the limit only by the constant that `_remainder` drops.
     steady = nu == 0 and finite
     pole = 1e-5 / size if steady else k
     surface = pole * tanh(pole * depth) if steady else nu
-    patches = aligned((len(radial.nodes) - 1) * (len(vertical) - 2), 16)
+    patches = aligned((len(across) - 1) * (len(vertical) - 2), 16)
     strength = 0.0
     if finite or travels:
         knee = _KNEES_APART * floor(log2(min(_BELOW_TABLE / size, _BELOW_POLE * pole)) / _KNEES_APART)
@@ -305,18 +306,19 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
         weight = -1 / (2 + echo) if nu == inf else -(mu + surface) / (2 * surface + (mu + surface) * echo)
         values = image * -image_sign(nu)
 
-        def integrate(derivative: int) -> None:
-            for rows, hankel in bands:
-                count = hankel.shape[2]
-                values[derivative, rows] += (hankel[derivative] * weight[:count]).view(float) @ decays[: 2 * count]
+        def integrate(band: tuple[slice, Complex]) -> None:
+            rows, hankel = band
+            count = hankel.shape[2]
+            factors = (hankel * weight[:count]).view(float).reshape(-1, 2 * count)
+            values[:, rows] += (factors @ decays[: 2 * count]).reshape(2, hankel.shape[1], -1)
 
-        in_threads(integrate, range(2))
+        in_threads(integrate, bands)
         if nu < inf:
             bounce = np.exp(-2 * pole * depth)
             strength = (
                 2 * pi * pole**2 / (surface + (4 * pole**2 * depth * bounce / (1 + bounce) ** 2 if finite else 0))
             )
-            profile = _decays(np.array([pole]), summed.nodes, apart.nodes, depth) / (1 + bounce) ** 2
+            profile = _decays(np.array([pole]), down, between, depth) / (1 + bounce) ** 2
             values += strength * _remainder(radii, pole, depth, steady).reshape(2, -1, 1) * profile
         values = values.reshape(2, len(radii), 2, -1)
         if not finite:
@@ -325,7 +327,7 @@ def wave_table(nu: float, depth: float, reach: Reach) -> WaveTable:
             values[1, 0] = 0.0
             if summed.first == 0:  # the singular point itself: any tame value will do, as quadrature replaces it
                 values[0, 0, :, 0] = values[0, 1, 0, 0], 0.0
-        _fit_patches(values, radial.nodes, vertical, len(summed.nodes) - 1, patches)
+        _fit_patches(values, across, vertical, len(down) - 1, patches)
 
     wave, rate = _travelling_wave(k, reach.radial[1], reach.fine) if travels else (aligned(1, 8), 0.0)
     axes = [number for axis in (radial, summed, apart) for number in (1 / axis.scale, axis.first, axis.last)]

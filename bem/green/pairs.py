@@ -1,5 +1,6 @@
 """The Green function between one point and a run of others, eight at a time. Every influence comes from here."""
 
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -37,11 +38,14 @@ def pack(points: Real, cores: Real | float = 0.0, dipoles: Real | None = None, a
     return packed
 
 
-def tuned(packed: Real, table: WaveTable) -> Real:
-    """`packed` at the table's frequency. On the surface ∂G/∂ζ = νG, so monopoles there are scaled by ν."""
+def tuned(packed: Real, table: WaveTable, level_with: Real | None = None) -> Real:
+    """`packed` at the table's frequency. On the surface ∂G/∂ζ = νG, so monopoles there are scaled by ν.
+
+    It may be `level_with` other points that are tuned already, one for one.
+    """
     result = packed.copy()
-    result[MONOPOLE] *= table.nu if np.isfinite(table.nu) else 0.0
-    result[PROFILE], result[SLOPE] = table.profile(packed[Z])
+    result[MONOPOLE] *= table.nu if isfinite(table.nu) else 0.0
+    result[PROFILE], result[SLOPE] = table.profile(packed[Z]) if level_with is None else level_with[PROFILE : SLOPE + 1]
     return result
 
 

@@ -1,7 +1,7 @@
 """The water, and the waves that it can carry."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil, inf, isinf, pi, sqrt, tanh
 
 import numpy as np
@@ -27,6 +27,12 @@ def wavenumber(nu: ArrayLike, depth: float) -> Real:
         tanh = np.tanh(root)
         root = root - (root * tanh - target) / (tanh + root * (1 - tanh**2))
     return np.where(regular, root / depth, values)
+
+
+@lru_cache(maxsize=64)
+def one_wavenumber(nu: float, depth: float) -> float:
+    """`wavenumber`, for the many steps of a solution that each need the same one."""
+    return float(wavenumber(nu, depth))
 
 
 def vertical_profile(k: float, depth: float, z: ArrayLike) -> tuple[Real, Real]:
@@ -70,7 +76,7 @@ class Water:
 
         The elevation is exp(ik(x cos β + y sin β)), the time factor exp(-iωt), and `directions` holds β in radians.
         """
-        k = float(self.wavenumber(omega))
+        k = one_wavenumber(float(omega) ** 2 / self.gravity, self.depth)
         headings = k * np.stack([np.cos(directions), np.sin(directions)])
         plane = -1j * self.gravity / omega * np.exp(1j * (points[:, :2] @ headings))
         profile, slope = vertical_profile(k, self.depth, points[:, 2:])
