@@ -3,6 +3,7 @@
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from bem.case.entrances import with_entrances
@@ -17,6 +18,7 @@ from bem.database.modes import dofs_of, labels_of, require_parts
 from bem.database.schema import water_of
 from bem.database.storage import require_database
 from bem.database.structures import with_structures
+from bem.errors import warn
 
 _STATICS = ("mass", "center_of_mass", "inertia", "rotation_center")  # compared with its variables, where given
 
@@ -35,7 +37,19 @@ def with_statics(database: xr.Dataset, case: Case) -> xr.Dataset:
     for name, table in tables_of_bodies(database, case).items():
         present = {dof for owner, dof in dofs if owner == name}
         stated[name] = _stated(table, in_its_water, present, solved.get(name))
-    return with_modes_of(reconciled(database, stated), case)
+    database = reconciled(database, stated)
+    if case.drift is not None and not dofs_of(database):
+        _warn_of_other_centers(database, stated)
+    return with_modes_of(database, case)
+
+
+def _warn_of_other_centers(database: xr.Dataset, stated: dict[str, StatedBody]) -> None:
+    """Where nothing moves, only the moments of drift depend on a centre of rotation."""
+    for name, body in stated.items() if "rotation_center" in database else ():
+        stored = database["rotation_center"].sel(body=name)
+        differs = body.rotation_center is not None and not np.allclose(body.rotation_center, stored)
+        if differs or "rotation_center" in body.changed:
+            warn(f"body {name!r}: the database's moments are about another `rotation_center`. Solve again.")
 
 
 def with_modes_of(database: xr.Dataset, case: Case) -> xr.Dataset:

@@ -20,7 +20,7 @@ def plot_drift(response: xr.Dataset, *, direction: float | None = None) -> Figur
     """Each component of the mean drift on each body, and the far field's force on them all.
 
     The waves are toward `direction`, in degrees; by default, that of the greatest horizontal force. Components that are
-    zero or unknown are left out. Shading is the estimated error.
+    zero, unknown or within their error are left out. Shading is the estimated error.
     """
     variable(response, "mean_drift")
     at = at_best(response).sortby("omega")
@@ -32,6 +32,8 @@ def plot_drift(response: xr.Dataset, *, direction: float | None = None) -> Figur
     loads = at["mean_drift"].values
     total = at["total_mean_drift"].values[:, :2]
     peaks = np.nan_to_num(np.abs(loads)).max(axis=(0, 1))
+    if error_name("mean_drift") in at:
+        peaks[2:] *= (np.abs(loads) > at[error_name("mean_drift")].values).any(axis=(0, 1))[2:]
     peaks[:2] = np.maximum(peaks[:2], np.nan_to_num(np.abs(total)).max(axis=0))
     shown = np.flatnonzero(peaks > NEGLIGIBLE * peaks[:3].max())
     if not len(shown):

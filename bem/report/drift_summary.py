@@ -10,11 +10,12 @@ from bem.database.schema import RIGID_DOFS, error_name, has_levels
 from bem.report.facts import Fact, Summary, Table, number, scaled
 from bem.report.remarks import Remark
 from bem.report.selection import heading, wave_name
+from bem.response.drift.drift_doubts import slack_lines
 from bem.response.merit import at_best, largest
 
 _WHERE = {"site_": "at the site", "sea_": "in the sea state", "": "in regular waves"}
 _WAVES = ("omega", "wave_direction")
-NEGLIGIBLE = 1e-3
+NEGLIGIBLE = 1e-4
 """Of the greatest load: a smaller one is shown as none, since symmetry leaves that much of a zero."""
 _STILL = 1e-6  # in m or degrees
 
@@ -104,4 +105,8 @@ def _offsets(best: xr.Dataset, prefix: str, where: str) -> Table:
     if f"{prefix}mean_tension" in best:
         for line, tension in zip(labels_of(best, "mooring"), _at_largest(best[f"{prefix}mean_tension"]), strict=True):
             rows.append([f"{line} tension", "not determined" if np.isnan(tension) else scaled(tension, "N")])
+    if rows and (ratio := float(best[f"{prefix}offset_ratio"].max())) > 1:
+        rows.insert(0, ["NOT VALID", f"{ratio:.2g} × the limit of a linear mooring"])
+    if rows and f"{prefix}mean_tension" in best and (lines := slack_lines(best[f"{prefix}mean_tension"])):
+        rows.insert(0, ["NOT VALID", f"{lines} would be slack"])
     return Table(f"Mean offset and tension {where}", ["", "Mean"], rows, leading=True)

@@ -187,6 +187,13 @@ def test_a_site_s_load_is_the_mean_of_its_seas_each_with_its_own_linearisation(b
     xr.testing.assert_allclose(at_site, (3 * low["sea_mean_drift"] + high["sea_mean_drift"]) / 4, rtol=1e-3, atol=0.1)
 
 
+def test_fixed_bodies_are_told_of_a_centre_that_was_not_solved(cylinder):
+    case = cylinder_case([])
+    moved = case.model_copy(update={"body": (case.body[0].model_copy(update={"rotation_center": (0, 0, -3)}),)})
+    with pytest.warns(bem.AccuracyWarning, match="another `rotation_center`"):
+        bem.respond(cylinder, moved)
+
+
 def test_drift_is_refused_where_it_does_not_apply(barge):
     waves = {"waves": {"omegas": [1.0]}, "water": {"depth": 10}}
     wall = {"extent": [-np.inf, np.inf], "chamber": [{"name": "a", "y": 0, "width": 4, "length": 4, "lip_draft": 2}]}

@@ -81,3 +81,16 @@ def test_one_line_holds_two_bodies_that_a_hinge_joins():
     assert response["mean_tension"].item() == pytest.approx(total, rel=0.01)
     surges = response["mean_offset"].sel(dof=["ball__Surge", "tail__Surge"]).values.ravel()
     assert surges == pytest.approx(total / 2e4, rel=0.01)
+
+
+def test_a_rigid_motion_given_as_a_mode_has_its_offset_and_a_bending_mode_has_none():
+    def responding(displacement):
+        mode = {"name": "slide", "displacement": [displacement, "0", "0"], "mass": 2e5}
+        case = case_of([], body=[SPHERE | {"dofs": [], "mode": [mode]}], mooring=[line(-1)], mesh={"order": 2})
+        return bem.respond(bem.solve(case), case)
+
+    sliding = responding("2")
+    load = sliding["mean_drift"].values[:, :, 0, :1]
+    assert sliding["mean_offset"].values == pytest.approx(load / 2e4 / 2)
+    with pytest.warns(DriftWarning, match="depends on the mean load on a mode"):
+        assert responding("(1 + z / 3)**2")["mean_tension"].isnull().all()

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from bem.database.modes import labels_of
+from bem.database.schema import RIGID_DOFS
 from bem.errors import DriftWarning, warn
 from bem.response.drift.offsets import LINEAR_REACH, LINEAR_TURN
 
@@ -28,6 +30,7 @@ def warn_of_drift(response: xr.Dataset, real_waves: bool = True) -> list[str]:
         *_mismatch(response),
         *_of_seas(response, prefixes),
         *_adrift(response, prefixes),
+        *_of_modes(response, prefixes[0]),
         *_beyond_linear(response, real),
     ]
     doubts = [_OPENING + each for each in found]
@@ -39,6 +42,11 @@ def warn_of_drift(response: xr.Dataset, real_waves: bool = True) -> list[str]:
 def is_of_drift(doubt: str) -> bool:
     """Whether a doubt that a result keeps is one of these."""
     return doubt.startswith(_OPENING)
+
+
+def slack_lines(tension: xr.DataArray) -> str:
+    """The moorings whose mean tension is anywhere below zero, in words."""
+    return _labels(tension < -_SLACK * abs(tension).max(), "mooring")
 
 
 def _labels(flags: xr.DataArray, dim: str) -> str:
@@ -106,10 +114,19 @@ def _adrift(response: xr.Dataset, prefixes: list[str]) -> Iterator[str]:
         )
 
 
+def _of_modes(response: xr.Dataset, prefix: str) -> Iterator[str]:
+    tension = response.get(f"{prefix}mean_tension")
+    if tension is None or response[f"{prefix}mean_drift"].isnull().any() or response[f"{prefix}adrift"].any():
+        return
+    has_modes = any(dof.rpartition("__")[2] not in RIGID_DOFS for dof in labels_of(response, "dof"))
+    if has_modes and (lines := _labels(tension.isnull(), "mooring")):
+        yield f"the tension in {lines} is NaN, since it depends on the mean load on a mode, which is not known."
+
+
 def _beyond_linear(response: xr.Dataset, prefixes: list[str]) -> Iterator[str]:
     for prefix in prefixes:
         tension = response.get(f"{prefix}mean_tension")
-        if tension is not None and (slack := _labels(tension < -_SLACK * abs(tension).max(), "mooring")):
+        if tension is not None and (slack := slack_lines(tension)):
             yield (
                 f"it slackens mooring {slack} {_WHERE[prefix]}, but a linear line pushes, so the offset and the "
                 "tensions are too small. Raise `pretension`."

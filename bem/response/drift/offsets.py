@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 
 from bem.arrays import Array, Boolean, Real
-from bem.database.modes import is_rotation
-from bem.database.schema import RIGID_DOFS, water_of
+from bem.database.modes import is_rotation, mode_peaks
+from bem.database.schema import water_of
 from bem.response.drift.wave_drift import WaveDrift
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
@@ -42,12 +41,14 @@ def offsets(drift: WaveDrift, loads: Real) -> dict[str, Quantity]:
     mechanics = drift.equations.mechanics
     kinematics = mechanics.kinematics
     lines = mechanics.device.moorings
-    levers = np.where(is_rotation(mechanics.dofs), drift.size, 1.0)
+    levers = np.where(is_rotation(mechanics.dofs), drift.size, mode_peaks(drift.equations.database, mechanics.dofs))
     compliance = _compliance(drift, levers)
-    on_dofs = np.hstack([kinematics.columns(body).T for body in drift.bodies]) / levers[:, None]
+    on_dofs = np.hstack([kinematics.carried(body).T for body in drift.bodies]) / levers[:, None]
     flat = loads.reshape(*loads.shape[:2], -1, loads.shape[-1])
     forces = on_dofs @ np.nan_to_num(flat)
-    unknown = on_dofs @ np.isnan(flat) > 0
+    moves = _has_part(on_dofs)
+    # The mean load on a mode that bends the body is not known.
+    unknown = moves @ np.isnan(flat) | ~moves.any(axis=1, keepdims=True)
     scaled = compliance.inverse @ forces
 
     drives = np.abs(compliance.unbalanced @ forces) > _UNLOADED * np.abs(forces).max(axis=-2, keepdims=True)
@@ -63,8 +64,7 @@ def offsets(drift: WaveDrift, loads: Real) -> dict[str, Quantity]:
         lost = _has_part(rows @ compliance.inverse) @ unknown | (rows != 0) @ adrift | is_loose[..., None]
         return np.where(lost, np.nan, rows @ scaled)
 
-    is_rigid = np.array([dof in RIGID_DOFS for _, dof in kinematics.owners])
-    offset = np.where(is_rigid[:, None], measured(np.eye(len(levers))), np.nan)
+    offset = measured(np.eye(len(levers)))
     # Each line's links are along it, and then across it in two ways.
     links = np.reshape([kinematics.rows(each.links) for each in mechanics.elements[: len(lines)]], (-1, 3, len(levers)))
     stiffness = np.array([line.stiffness for line in lines])[:, None]
@@ -98,12 +98,9 @@ def _has_part(rows: Array) -> Boolean:
 
 
 def _compliance(drift: WaveDrift, levers: Real) -> _Compliance:
-    """Joints and locks hold as they do in waves. Generalised modes are held, since their mean loads are not known."""
+    """Joints and locks hold as they do in waves."""
     equations = drift.equations
-    mechanics = equations.mechanics
-    flexible = [dof not in RIGID_DOFS for _, dof in mechanics.kinematics.owners]
-    motions = mechanics.motions @ null_space(mechanics.motions[flexible]) if any(flexible) else mechanics.motions
-    basis = np.linalg.qr(levers[:, None] * motions)[0]
+    basis = np.linalg.qr(levers[:, None] * equations.mechanics.motions)[0]
     stiffness = equations.static_stiffness[:, None] / np.outer(levers, levers)
     left, sizes, right = np.linalg.svd(basis.T @ stiffness @ basis)
     water = water_of(equations.database)

@@ -41,14 +41,15 @@ def steady_moments(outcome: Outcome) -> Real:
     steady += [(name, weighed_at[..., i, :], weights[..., i, :] * [0, 0, -1]) for i, name in enumerate(bodies)]
     for body, point, force in steady:
         index = bodies.index(body)
-        rotation = motion @ kinematics.columns(body)[3:].T
+        rotation = motion @ kinematics.carried(body)[3:].T
         moments[index] += np.cross(_mean_displacement(rotation, point - centers[..., index, :]), force)
     return np.pad(moments.transpose(1, 2, 0, 4, 3), [(0, 0), (0, 0), (0, 0), (3, 0), (0, 0)])
 
 
 def _translation(kinematics: Kinematics, load: PointLoad) -> Real:
     """(xyz, dof), of a load's point. Only a centre of rotation can differ among a stack of designs."""
-    return (kinematics.columns(load.body) if load.point.ndim > 1 else kinematics.motion(load.body, load.point))[:3]
+    columns = kinematics.carried(load.body)
+    return (columns if load.point.ndim > 1 else kinematics.rigidly(load.body, load.point, columns))[:3]
 
 
 def _mean_displacement(rotation: Complex, arm: Real) -> Real:

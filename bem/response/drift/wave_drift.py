@@ -9,7 +9,7 @@ from bem.arrays import Boolean, Complex, Real
 from bem.database.drift_scope import has_whole_far_field, holds_every_body, require_open_water
 from bem.database.geometry import walls_of
 from bem.database.modes import labels_of
-from bem.database.schema import VARIABLES, error_name, error_title, water_of
+from bem.database.schema import RIGID_DOFS, VARIABLES, error_name, error_title, water_of
 from bem.errors import InputError
 from bem.response.drift.far_momentum import FarMomentum
 from bem.response.drift.load_forms import LoadForms, Points, stored_forms
@@ -38,6 +38,10 @@ class WaveDrift:
             raise InputError(
                 "[drift]: the database has neither the coefficients of drift nor a far field all round, as other "
                 "programs' results have not. Solve the case with [drift], or leave that out."
+            )
+        if "excitation_drift" in database and tuple(labels_of(database, "component")) != RIGID_DOFS:
+            raise InputError(
+                "[drift] needs the database's six `component`s, in order. Select from the response instead."
             )
 
     @cached_property
