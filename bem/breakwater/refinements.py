@@ -6,7 +6,7 @@ outside is found from a coarser sea, at some of the frequencies.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 from typing import Any
 
@@ -26,8 +26,9 @@ from bem.errors import InputError
 from bem.solver.memory_limits import memory_limit
 from bem.solver.orders import SAMPLED_SHARE, Orders
 from bem.solver.panel_model import PanelModel
-from bem.solver.run.frequencies import Execution, Model
+from bem.solver.run.frequencies import Execution, Model, sweep
 from bem.solver.run.spot_checks import SpotCheck, SpotChecked
+from bem.solver.scene.patched import Accuracy
 
 _SECTION_STEP = 2.0  # in a chamber's panels along each side
 _MESH_STEP = 1.5  # the same for one from a mesh, whose work grows as the sixth power of this
@@ -156,12 +157,12 @@ class Refinements:
 
 
 def refinement_solver(
-    model: BreakwaterModel, tolerance: float, insist: bool, fixed: bool, execution: Execution
-) -> Callable[[Real], xr.Dataset] | None:
-    """What solves a breakwater, with errors. None if it has 3-D panels whose error cannot be estimated."""
+    model: BreakwaterModel, accuracy: Accuracy, fixed: bool, execution: Execution
+) -> Callable[[Real], xr.Dataset]:
+    """What solves a breakwater: with errors, unless it has 3-D panels whose error cannot be estimated."""
     if panels_of(model) and _spot_check(model) is None:
-        return None
-    ladder = Refinements(model, insist, fixed)
+        return partial(sweep, model, execution=execution)
+    ladder = Refinements(model, accuracy.insisted, fixed)
     # A refinement below 1 asks for a rough run, which refining would undo.
-    reach = inf if insist else _USUAL_REACH * tolerance * (model.resolution.refinement >= 1)
-    return SpotChecked(ladder, 0, tolerance, execution, check_at=ladder.spot_check, reach=reach)
+    reach = inf if accuracy.insisted else _USUAL_REACH * accuracy.tolerance * (model.resolution.refinement >= 1)
+    return SpotChecked(ladder, 0, accuracy.tolerance, execution, check_at=ladder.spot_check, reach=reach)

@@ -255,6 +255,11 @@ def is_estimated(database: xr.Dataset, name: str) -> bool:
     return error is not None and bool(np.isfinite(error.values).all())
 
 
+def is_extrapolated(database: xr.Dataset) -> bool:
+    """Whether its values are Richardson's, from two meshes of constant panels."""
+    return "extrapolation_ratio" in database.attrs and database.attrs.get("order", 1) == 1
+
+
 def estimate_attributes(*datasets: xr.Dataset) -> dict[str, Any]:
     """Those attributes `OF_ESTIMATE` that some datasets have, each at its greatest."""
     values = {key: [each.attrs[key] for each in datasets if key in each.attrs] for key in OF_ESTIMATE}

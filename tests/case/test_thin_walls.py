@@ -12,6 +12,7 @@ from bem.case.to_bodies import rigid_body
 from bem.case.to_panel_model import build_scene
 from bem.database.bodies import body_variables, cut_variables
 from bem.mesh import Mesh, write_mesh
+from bem.mesh.patches.fit.misfit import quadrature
 from bem.mesh.sheets import solids_and_sheets, two_sided
 from bem.waves import Water
 from tests.mesh.shells import DISC as PLATE
@@ -68,8 +69,9 @@ def test_a_shape_has_the_same_thin_walls_in_panels_and_in_patches(body, volume, 
     assert solid.displacement.amount == pytest.approx(volume, rel=5e-3, abs=1e-9)
     assert solids_and_sheets(solid.hull)[1].areas.sum() == pytest.approx(area, rel=3e-3)
     patches = solid.drawn
-    assert patches.select(~patches.thin).panels(16).volume == pytest.approx(volume, rel=5e-3, abs=1e-9)
-    assert patches.select(patches.thin).panels(16).areas.sum() == pytest.approx(area, rel=3e-3)
+    points, areas = quadrature(patches.select(~patches.thin))
+    assert (points * areas)[..., 2].sum() == pytest.approx(volume, rel=5e-3, abs=1e-9)
+    assert np.linalg.norm(quadrature(patches.select(patches.thin))[1], axis=-1).sum() == pytest.approx(area, rel=3e-3)
 
 
 @pytest.mark.parametrize("name", ["thin_tube", "thin_disc"])

@@ -159,7 +159,7 @@ def test_the_panels_serve_if_a_fit_fails_in_any_way(monkeypatch):
     patches, misfit = fitted(hull, 0.01)
     assert (len(patches), misfit) == (len(hull), 0)
     water = enclosed_water(hull, (0, 0), Resolution())
-    assert quadrature(pool(patches, water))[1][..., 2].sum() == pytest.approx(24)
+    assert pool(patches, water) is None
 
 
 def test_a_heeled_cylinder_whose_bottom_all_but_breaks_the_surface_keeps_it_flat():

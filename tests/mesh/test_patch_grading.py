@@ -12,10 +12,12 @@ from bem.mesh.patches.gauss_nodes import MOST_ORDER, GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.sharp_edges import sharp_edges
 from bem.mesh.patches.surface import Patches
+from bem.mesh.patches.surroundings import Surroundings
 
 
 def nodes_of(shape, height=0.0, depth=np.inf, wavelength=np.inf, order=4):
-    return graded([shape.patches(height, depth)], [], depth, Resolution(wavelength))[0][0].raised(order)
+    hull = shape.patches(height, depth)
+    return graded([hull], [], Surroundings(hull, depth), Resolution(wavelength))[0][0].raised(order)
 
 
 def volume(nodes):
@@ -80,7 +82,7 @@ def test_a_small_well_in_a_barge_is_graded_by_its_own_size_if_it_is_a_chamber():
     water = Patches.from_corners([[-0.5, -0.5, 0], [0.5, -0.5, 0], [0.5, 0.5, 0], [-0.5, 0.5, 0]])
 
     def longest_at_lip(pools):
-        patches = graded([hull], pools, np.inf, Resolution())[0][0].patches
+        patches = graded([hull], pools, Surroundings(hull, np.inf), Resolution())[0][0].patches
         return patches.lengths[(abs(patches.nets - [0, 0, -3]).max(axis=3) < 0.51).any(axis=(1, 2))].max()
 
     assert longest_at_lip([water]) < longest_at_lip([]) / 2

@@ -7,6 +7,7 @@ from bem.breakwater.interior.meshed import MeshedChamber
 from bem.breakwater.model import BreakwaterModel
 from bem.breakwater.refinements import panels_of
 from bem.case.tables.case import Case
+from bem.database.schema import is_extrapolated
 from bem.database.tide_levels import at_the_level, each_level, level_of
 from bem.errors import warn
 from bem.mesh.repair.edges import place
@@ -27,11 +28,12 @@ def judged(database: xr.Dataset, case: Case, model: Model) -> tuple[xr.Dataset, 
         worst = max(map(worst_error, each_level(database)))
         database = database.assign_attrs(estimated_error=worst.share)
         doubts = []
-        unjudged = case.mesh.order == 1 or "extrapolation_ratio" in database.attrs
+        unjudged = case.mesh.order == 1 or is_extrapolated(database)
         if case.mesh.tolerance is not None or not unjudged:
             database = database.assign_attrs(tolerance=case.mesh.wanted_error)
             if worst.share > case.mesh.wanted_error:
                 doubts = [f"{_missed(database, case.mesh.wanted_error)} {_advice(case, model)}"]
+    doubts += _of_chambers_on_panels(panels_of(model))
     for doubt in doubts:
         warn(doubt)
     return database, doubts
@@ -46,6 +48,17 @@ def _without_estimate(case: Case, model: Model) -> list[str]:
     if case.mesh.tolerance is not None and case.backend != "native":
         return ['mesh.tolerance is not used: Capytaine has constant panels only. Use backend = "native".']
     return []
+
+
+def _of_chambers_on_panels(model: PanelModel | None) -> list[str]:
+    if not (model and model.scene.patched and model.order > 1):
+        return []
+    return [
+        f"the waterline round the chamber's water at {place(middle)} could not be followed, so that water keeps its "
+        "flat panels, which may not quite meet the curved walls. The estimated error leaves that out. Look for gaps or "
+        "overlaps in the walls there, or compare with `order = 1` in [mesh]."
+        for middle in model.scene.patched.ill_fitting
+    ]
 
 
 def _too_thin(model: PanelModel | None) -> str:

@@ -14,6 +14,7 @@ from bem.breakwater.refinements import refinement_solver
 from bem.case.plausibility import warn_if_implausible
 from bem.case.plausibility.staleness import record_of
 from bem.case.tables.case import Case
+from bem.case.to_panel_model import accuracy_of, panel_model
 from bem.case.workflows.accuracy import judged
 from bem.case.workflows.tidal_models import Builder, tide_levels
 from bem.case.workflows.tidal_solve import Solver, solved_levels
@@ -36,8 +37,6 @@ def build_model(case: Case, refinement: float) -> Model:
             from bem.case.to_breakwater_model import breakwater_model
 
             return breakwater_model(case, refinement)
-        from bem.case.to_panel_model import panel_model
-
         return panel_model(case, refinement)
     except InputError:
         warn_if_implausible(case)  # a slip of units may be the cause
@@ -76,19 +75,18 @@ def solve_models(
     if case.waves.adaptive:
         check_adaptable(omegas, model.statics())
 
-    insist = case.mesh.tolerance is not None
+    accuracy = accuracy_of(case)
+    fixed = case.mesh.order is not None
 
     def solver(own: Case, model: Model, build: Callable[[float], Model]) -> Solver:
         if case.backend == "capytaine":
             check_frequencies(own.water.build(), omegas)
         if isinstance(model, PanelModel) and model.scene.patched and not (case.mesh.extrapolate and model.order == 1):
-            return order_solver(model, case.mesh.wanted_error, insist, case.mesh.order is not None, execution)
+            return order_solver(model, accuracy.tolerance, accuracy.insisted, fixed, execution)
         if case.mesh.extrapolate:
             return extrapolating(model, build, _convergence(own, model), len(omegas), execution)
-        if isinstance(model, BreakwaterModel) and estimated and (case.mesh.order != 1 or insist):
-            fixed = case.mesh.order is not None
-            if refining := refinement_solver(model, case.mesh.wanted_error, insist, fixed, execution):
-                return refining
+        if isinstance(model, BreakwaterModel) and estimated and (case.mesh.order != 1 or accuracy.insisted):
+            return refinement_solver(model, accuracy, fixed, execution)
         return partial(sweep, model, execution=execution)
 
     if case.tide is None:

@@ -9,7 +9,7 @@ from itertools import pairwise, product
 import numpy as np
 from scipy.spatial import KDTree
 
-from bem.mesh.patches.sharp_edges import nearest_on, sharp_edges
+from bem.mesh.patches.sharp_edges import HALF_SIDE, nearest_on, sharp_edges
 from bem.mesh.patches.surface import Patches
 
 _ON_SIDE = 1e-3  # of a side's length: how far from it a point may be
@@ -27,7 +27,7 @@ def cut_at_edge_ends(patches: Patches, depth: float) -> Patches:
     steps = edges[:, [1, -2]].reshape(-1, 3) - tips
     lengths = np.linalg.norm(np.diff(curves, axis=1), axis=2).sum(axis=1)
     sides = np.flatnonzero(patches.thin.repeat(4))
-    found = KDTree(tips).query_ball_point(curves[sides, curves.shape[1] // 2], 0.6 * lengths[sides])
+    found = KDTree(tips).query_ball_point(curves[sides, curves.shape[1] // 2], HALF_SIDE * lengths[sides])
     tip = np.concatenate([*found, []]).astype(int)
     side = np.repeat(sides, [len(each) for each in found])
     along, gaps, tangents = nearest_on(curves[side], tips[tip])

@@ -32,16 +32,15 @@ _MORE_AT_EDGES, _MORE_AT_THIN_EDGES = 1, 2  # nodes, since crowding leaves fewer
 def graded(
     hulls: Sequence[Patches],
     pools: Sequence[Patches],
-    depth: float,
+    around: Surroundings,
     resolution: Resolution,
     modes: Sequence[Following | None] = (),
 ) -> tuple[list[GaussNodes], list[GaussNodes]]:
     """The nodes of each hull and of each chamber's water. To their orders, add the order that is wanted.
 
-    The first hulls may have `modes` to follow.
+    `around` is of all the hulls, joined in their order. The first of them may have `modes` to follow.
     """
-    whole = Patches.join(hulls)
-    around = Surroundings(whole, depth)
+    whole = around.patches
     # The jump across a thin wall goes as r²·ln r at its waterline, and its equation feels that more than a hull's.
     crowded = around.edges.singular | (whole.awash & whole.thin[:, None, None])
     of_hulls = np.split(crowded, np.cumsum([len(hull) for hull in hulls])[:-1])

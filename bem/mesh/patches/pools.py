@@ -18,16 +18,21 @@ _UP = np.array([0.0, 0.0, 1.0])
 _VIEW = view_along(_UP)
 _ROUNDINGS = 2e-5, 2e-4, 2e-3  # of the pool's extent: ends this close are one. The wider ones close a leaky waterline
 _OTHER_WATER = 0.15  # an area that differs more from its panels' has leaked. An octagon lacks 0.1 of its circle
+# A tangled shore leaves figures that are empty or invalid, and fits that are singular.
+_OF_A_TANGLE = Untileable, ValueError, LookupError, ArithmeticError, shapely.errors.ShapelyError
 
 
-def pool(hull: Patches, water: Mesh) -> Patches:
-    """Patches that face up and exactly cover a piece of enclosed water, which the panels `water` roughly cover."""
+def pool(hull: Patches, water: Mesh) -> Patches | None:
+    """Patches that face up and exactly cover a piece of enclosed water, which the panels `water` roughly cover.
+
+    None if its shore cannot be followed.
+    """
     for rounding in _ROUNDINGS:
-        with suppress(Exception), np.errstate(all="ignore"):  # a tangled shore may fail in any way
+        with suppress(*_OF_A_TANGLE), np.errstate(all="ignore"):
             patches = _within_shore(hull, water, rounding)
             if abs(quadrature(patches)[1][..., 2].sum() / water.areas.sum() - 1) < _OTHER_WATER:
                 return patches
-    return Patches.from_corners(water.flipped().corners)
+    return None
 
 
 def _within_shore(hull: Patches, water: Mesh, rounding: float) -> Patches:

@@ -14,7 +14,7 @@ _PROBES = np.array([0.27, 0.73])  # along each side; away from the middle and th
 _SEAM = 0.1  # the widest gap between neighbours, as a share of the patch's width or of its side
 _TOGETHER = 1e-4  # of a side's length: sides this close are on one line, as where a sheet meets a hull
 _PARALLEL = 0.9  # the cosine between two sides that run together, and do not merely cross
-_HALF_SIDE = 0.6  # of a side's length: all of it is this near its middle knot, though that is not quite half way
+HALF_SIDE = 0.6  # of a side's length: all of it is this near its middle knot, though that is not quite half way
 _BULGE = 0.02  # of a side's length: how far it may stray outside the box round its knots
 _STEPS = 5  # of Gauss and Newton's method, toward the nearest point of a side
 
@@ -75,7 +75,7 @@ def sharp_edges(patches: Patches, depth: float) -> SharpEdges:
     sides = np.repeat(lines, len(_PROBES))
     probes = _on_sides(patches, sides, np.tile(_PROBES, len(lines)))
 
-    found = KDTree(probes.points).query_ball_point(curves[lines, curves.shape[1] // 2], _HALF_SIDE * lengths[lines])
+    found = KDTree(probes.points).query_ball_point(curves[lines, curves.shape[1] // 2], HALF_SIDE * lengths[lines])
     probe = np.concatenate([*found, []]).astype(int)
     other = np.repeat(lines, [len(each) for each in found])
     allowed = _SEAM * np.minimum(widths, lengths)[sides]

@@ -9,7 +9,6 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Boolean, Real
-from bem.mesh.panels import Mesh
 
 DEGREE = 6  # of a patch's shape each way. It follows a quarter of a circle to a millionth of the radius
 _WAVE_REACH = 0.25  # of a patch's length
@@ -132,13 +131,6 @@ class Patches:
     def at_surface(self) -> Boolean:
         """Which patches are so near the surface that the short waves which they cannot follow reach them."""
         return self.nets[..., 2].max(axis=(1, 2)) > -_WAVE_REACH * self.lengths.max(axis=1)
-
-    def panels(self, count: int) -> Mesh:
-        """Each patch as `count` × `count` flat panels, with v running fastest."""
-        steps = np.linspace(0, 1, count + 1)
-        grid = self.at(steps, steps)[0]
-        corners = [grid[:, :-1, :-1], grid[:, 1:, :-1], grid[:, 1:, 1:], grid[:, :-1, 1:]]
-        return Mesh.from_corners(np.stack(corners, axis=3))
 
     def select(self, patches: Array | slice) -> "Patches":
         return Patches(self.nets[patches], self.thin[patches])

@@ -10,7 +10,7 @@ import numpy as np
 
 from bem.arrays import Array, Complex, Real
 from bem.database.modes import DOF_DIMS
-from bem.database.schema import MEASURED_BY, error_name, is_estimated, water_of
+from bem.database.schema import MEASURED_BY, error_name, is_estimated, is_extrapolated, water_of
 from bem.response.equations import CoupledEquations
 from bem.response.matrices import adjoint, diagonal, hermitian, joined
 
@@ -113,8 +113,7 @@ def _of_excitation(equations: CoupledEquations) -> Array:
     """The damping below which the error of the excitation alone would give the tolerated power."""
     database = equations.database
     # Any other estimate is cautious by design, and would hold back power that Haskind's relation shows to be sound.
-    # Patches are never extrapolated, though `extrapolate` gives them the attribute.
-    extrapolated = "extrapolation_ratio" in database.attrs and database.attrs.get("order", 1) == 1
+    extrapolated = is_extrapolated(database)
     residuals, estimates = [], []
     for kind, dim in (("force", "influenced_dof"), ("flux", "influenced_chamber")):
         core = (dim, "wave_direction")

@@ -15,8 +15,8 @@ from bem.mesh.patches.following import Following
 from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.pools import pool
-from bem.mesh.patches.sharp_edges import sharp_edges
 from bem.mesh.patches.surface import Patches
+from bem.mesh.patches.surroundings import Surroundings
 from bem.mesh.waterplane import lid
 from bem.solver.scene.motions import Motions, warn_if_unfollowed
 
@@ -45,7 +45,8 @@ class Patched:
 
     Hulls after those of the `bodies` are fixed. `misfit` is the share by which the patches' departure from a file's
     facets may change the coefficients. A `large` mesh is a user's, of very many facets. It is `folded` if a
-    thin wall has a corner or meets a hull.
+    thin wall has a corner or meets a hull. `ill_fitting` has the middle, in m, of each chamber's water that keeps its
+    flat panels beside curved walls.
     """
 
     hulls: tuple[GaussNodes, ...]
@@ -55,6 +56,7 @@ class Patched:
     misfit: float = 0.0
     large: bool = False
     folded: bool = False
+    ill_fitting: tuple[Real, ...] = ()
 
     def thinnest_plate(self) -> tuple[float, float, Real]:
         """Of the solid plates and walls with a rim: the least thickness over its hull's size, that in m, and where."""
@@ -78,7 +80,7 @@ def _count(hulls: Sequence[GaussNodes]) -> int:
 def _graded_within(
     hulls: Sequence[Patches],
     pools: Sequence[Patches],
-    depth: float,
+    around: Surroundings,
     resolution: Resolution,
     most_nodes: float,
     modes: Sequence[Following | None],
@@ -89,10 +91,10 @@ def _graded_within(
     """
     extent = max(hull.extent for hull in hulls)
     wavelength = max(resolution.wavelength, extent / _MOST_WAVES)
-    on_hulls, on_water = graded(hulls, pools, depth, replace(resolution, wavelength=wavelength), modes)
+    on_hulls, on_water = graded(hulls, pools, around, replace(resolution, wavelength=wavelength), modes)
     while wavelength < extent and _count(on_hulls) > most_nodes:
         longer = wavelength * max(_LEAST_STEP, sqrt(_count(on_hulls) / most_nodes))
-        coarser = graded(hulls, pools, depth, replace(resolution, wavelength=longer), modes)
+        coarser = graded(hulls, pools, around, replace(resolution, wavelength=longer), modes)
         if _count(coarser[0]) > _HARDLY_FEWER * _count(on_hulls):
             break
         on_hulls, on_water = coarser
@@ -113,7 +115,9 @@ def on_patches(
     whole, chambers = panels
     fits = [fitted(hull, accuracy.tolerance, depth, whole) if isinstance(hull, Mesh) else (hull, 0.0) for hull in hulls]
     patches = [cut_at_edge_ends(each, depth) for each, _ in fits]
-    pools = [pool(Patches.join(patches), surface) for surface in chambers]
+    around = Surroundings(Patches.join(patches), depth)
+    tiled = {surface: pool(around.patches, surface) for surface in chambers}
+    pools = [tiled[surface] or _on_surface(surface, 0).patches for surface in chambers]
     level = [Patches(each.nets * np.array([1, 1, 0]), each.thin) for each in pools]
     large = sum(len(hull) for hull in hulls if isinstance(hull, Mesh)) >= _LARGE_MESH
     allowance = _MOST_IF_INSISTED if accuracy.insisted else 0 if large else _MOST_FOR_WAVES
@@ -123,15 +127,18 @@ def on_patches(
         Following(hull, body.modes, allowed) if body.modes else None
         for hull, body in zip(patches, bodies, strict=False)
     ]
-    on_hulls, on_water, wavelength = _graded_within(patches, level, depth, resolution, most_nodes, modes)
+    on_hulls, on_water, wavelength = _graded_within(patches, level, around, resolution, most_nodes, modes)
     for nodes, own in zip(on_hulls, modes, strict=False):
         if own:
             warn_if_unfollowed(own.modes, own.misses(nodes.patches).max(axis=1).sum(axis=0), "patches")
     # The lid's sheet is zero in the true solution, so it needs no higher order.
     squares = _on_surface(lid(whole, wavelength) if lids else Mesh.join([]), 1)
-    folded = any(each.thin.any() and sharp_edges(each, depth).folds.any() for each in patches)
+    folded = bool(around.edges.folds.any())
     misfit = max(each for _, each in fits)
-    return Patched(tuple(on_hulls), tuple(bodies), tuple(on_water), squares, misfit, large, folded)
+    # The panels on a chamber's water end where a file's facets do.
+    faceted = misfit == 0 and all(isinstance(hull, Mesh) for hull in hulls)
+    ill_fitting = tuple(each.centers.mean(axis=0) for each in chambers if tiled[each] is None and not faceted)
+    return Patched(tuple(on_hulls), tuple(bodies), tuple(on_water), squares, misfit, large, folded, ill_fitting)
 
 
 def on_own_panels(hulls: Sequence[Mesh], bodies: Sequence[Motions], surfaces: tuple[Sequence[Mesh], Mesh]) -> Patched:

@@ -8,7 +8,9 @@ from bem.mesh.panels import Mesh
 from bem.mesh.patches.fit.probes import PanelSearch, spread
 
 _PROBES = 1500  # panels are tried: so many spread evenly by number, and as many by area
-_GLANCE = 30  # every so many of them are tried first, since most surfaces fail at once
+# With more panels than the first number, every so many of their points serve, which leaves under 4,000.
+_STEPS = ((750, 7), (300, 3), (0, 1))
+_GLANCE = 30  # every so many of those are tried first, since most surfaces fail at once
 
 
 def mirror_planes(mesh: Mesh, thin: Boolean, margins: Real, rounding: float) -> dict[int, float]:
@@ -19,9 +21,9 @@ def mirror_planes(mesh: Mesh, thin: Boolean, margins: Real, rounding: float) -> 
     margins = margins + np.linalg.norm(mesh.corners - mesh.flat_corners, axis=2).max(axis=1)
     panels = np.union1d(spread(mesh.areas, _PROBES), spread(np.ones(len(mesh)), _PROBES))
     points = surface_quadrature(mesh.corners[panels])[0]
-    step = 1 + 2 * (len(panels) > _PROBES / 5) + 4 * (len(panels) > _PROBES / 2)
+    step = next(step for fewest, step in _STEPS if len(panels) > fewest)
+    kinds = np.repeat(thin[panels], points.shape[1])[::step]
     points = points.reshape(-1, 3)[::step]
-    kinds = np.repeat(thin[panels], 9)[::step]
     search = None
     planes = {}
     for axis in (0, 1):
