@@ -28,7 +28,12 @@ from bem.case.to_seabed import seabed_of
 from bem.errors import InputError
 from bem.mesh.reading import read_file
 from bem.mesh.wetted import wetted_facets
+from bem.solver.orders import Orders
 from bem.solver.panel_model import PanelModel
+
+# Where it is cheap, a 3-D wall's patches start at this order. They are not divided for the openings, and on six walls
+# order 4 was no better than order 3, so that the change between those two told little of the error.
+_WALL_ORDER = 5
 
 
 def exterior_of(case: Case, table: Breakwater, refinement: float, detail: ChamberResolution) -> Exterior:
@@ -148,4 +153,7 @@ def _closed_model(case: Case, table: Breakwater, refinement: float) -> PanelMode
             f"body {name!r} reaches x = {clear[name]:g} m, which is at or behind the endless wall x = 0. "
             "Move it into the sea with `position`."
         )
-    return model_of_scene(case, replace(scene, wall=table.endless), labels)
+    model = model_of_scene(case, replace(scene, wall=table.endless), labels)
+    if structure is None or case.mesh.order or not 1 < model.order < _WALL_ORDER:
+        return model
+    return model.at_order(_WALL_ORDER) if Orders(model, insist=False).allows(_WALL_ORDER, needed=False) else model

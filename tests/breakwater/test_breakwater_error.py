@@ -104,6 +104,15 @@ def test_a_3d_wall_on_patches_agrees_with_its_plan_where_the_lid_acts():
     assert worst_difference(patches, plan, "radiation_admittance", "excitation_flux") < 0.1
 
 
+def test_a_3d_walls_estimate_covers_its_difference_from_the_plan_on_a_resonance():
+    plan, patches = (
+        bem.solve(case(SHORT | {"method": method}, chambers([7, 14]), [1.0], 135, mesh=DEFAULT))
+        for method in ("plan", "mesh")
+    )
+    for name in ("radiation_admittance", "excitation_flux"):
+        assert (abs(patches[name] - plan[name]) < patches[f"{name}_error"]).all()
+
+
 def test_an_order_is_refused_with_extrapolation():
     with pytest.raises(bem.InputError, match=r"mesh\.order: with `extrapolate`"):
         bem.solve(case(SHORT | {"method": "mesh"}, chambers(9), [1.0], mesh={"order": 3, "extrapolate": True}))

@@ -28,7 +28,7 @@ def test_the_error_falls_under_refinement():
     assert np.log2(coarse / fine) > 1.5
 
 
-@pytest.mark.parametrize(("method", "order", "tolerance"), [("plan", 1, 0.3), ("mesh", 1, 1.0), ("mesh", None, 1.0)])
+@pytest.mark.parametrize(("method", "order", "tolerance"), [("plan", 1, 0.3), ("mesh", 1, 1.0), ("mesh", None, 0.3)])
 def test_a_short_breakwater_matches_the_table(method, order, tolerance):
     errors = table_errors("owc_finite_breakwater", SHORT | {"method": method}, slice(1, 5, 3), mesh={"order": order})
     assert max(errors) < tolerance
