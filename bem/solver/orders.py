@@ -12,7 +12,7 @@ from bem.errors import InputError
 from bem.solver.panel_model import PanelModel
 from bem.solver.run.frequencies import Execution, sweep
 from bem.solver.run.refining import StepsCompared
-from bem.solver.run.spot_checks import Sampling
+from bem.solver.run.spot_checks import SpotCheck, SpotChecked
 from bem.solver.scene.patched import Accuracy
 
 LEAST_ORDER, HIGHEST_ORDER = 3, 10  # that the solver chooses. Lower ones are solved too, for the estimate
@@ -27,7 +27,7 @@ SAMPLED_SHARE = 1.5  # of constant panels' difference from patches, which are no
 # Sizes are entries of the dense matrices. The first takes about as long as all else that is done at a frequency.
 _CHEAP, _AFFORDABLE, _AFFORDABLE_IF_LARGE = 4e6, 36e6, 8e6
 _OVER_PANELS = 1.6  # of the panels' own size: with the order below and the preparation, under three times their time
-_SAMPLED_OVER_PANELS = 25.0  # for two frequencies only
+_SAMPLED_OVER_PANELS = 25.0  # for two or three frequencies only
 
 
 def _size(model: PanelModel) -> float:
@@ -123,4 +123,5 @@ def order_solver(
     finer = orders.sampled()
     if finer is None:
         return partial(sweep, model, execution=execution)
-    return Sampling(model, finer, SAMPLED_SHARE, execution)
+    check = SpotCheck(finer, SAMPLED_SHARE, checked=0.0)
+    return SpotChecked(orders, 1, tolerance, execution, check_at=lambda _: check, reach=0.0)

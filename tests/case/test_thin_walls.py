@@ -70,7 +70,7 @@ def test_a_shape_has_the_same_thin_walls_in_panels_and_in_patches(body, volume, 
     assert solids_and_sheets(solid.hull)[1].areas.sum() == pytest.approx(area, rel=3e-3)
     patches = solid.drawn
     points, areas = quadrature(patches.select(~patches.thin))
-    assert (points * areas)[..., 2].sum() == pytest.approx(volume, rel=5e-3, abs=1e-9)
+    assert (points * areas)[..., 0].sum() == pytest.approx(volume, rel=5e-3, abs=1e-9)
     assert np.linalg.norm(quadrature(patches.select(patches.thin))[1], axis=-1).sum() == pytest.approx(area, rel=3e-3)
 
 

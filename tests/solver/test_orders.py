@@ -12,6 +12,7 @@ from bem.case.to_panel_model import panel_model
 from bem.mesh.grading import Resolution
 from bem.mesh.shapes.revolved import revolved
 from bem.solver import orders
+from bem.solver.scene import patched
 from validation.exact import owc_circular, truncated_cylinder
 from validation.hulls import cylinder, own_terms, solved, tube
 
@@ -119,6 +120,27 @@ def test_a_mesh_that_is_too_large_to_refine_is_kept_with_its_estimate(monkeypatc
     estimate = kept["added_mass_error"].sel(influenced_dof="Heave", radiating_dof="Heave").values
     assert (true < estimate).all()
     assert (estimate < 5 * true).all()
+
+
+def test_kept_panels_of_a_chamber_have_errors_at_the_limits_and_in_any_order_of_frequencies():
+    omegas = [1.5, np.inf, 0.6, 0.0, 1.2, 0.9, 1.8]
+    body = tube(2, 3, 3, dofs=["Heave"])
+    with pytest.warns(bem.AccuracyWarning, match="Raise `order`"):
+        kept = solved(12.0, omegas, body=[body], mesh={"order": 1, "tolerance": 1e-3, "refinement": 0.5})
+    true = solved(12.0, omegas, body=[body])
+    assert list(kept["omega"]) == list(true["omega"])
+    for name in ("added_mass", "radiation_admittance", "excitation_flux", "motion_flux"):
+        errors = abs(kept[name] - true[name])
+        assert (errors <= kept[f"{name}_error"] + 1e-4 * abs(true[name]).max()).all(), name
+        assert kept[f"{name}_error"].sum() < 5 * errors.sum(), name
+
+
+def test_a_chamber_whose_waterline_cannot_be_followed_says_so(monkeypatch):
+    monkeypatch.setattr(patched, "pool", lambda *_: None)
+    with pytest.warns(bem.AccuracyWarning) as caught:
+        database = solved(12.0, [0.8], body=[tube(2, 3, 3)], mesh={"order": 2, "refinement": 0.3})
+    assert any("keeps its flat panels" in str(each.message) for each in caught)
+    assert "keeps its flat panels" in database.attrs["doubts"]
 
 
 def test_order_1_has_an_estimate_only_if_a_tolerance_is_given():

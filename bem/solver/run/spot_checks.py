@@ -1,7 +1,6 @@
 """Errors that are found from another model at some frequencies only, and carried to the rest.
 
-`SpotChecked` refines a breakwater, whose other model costs no more than its own. `Sampling` is for a large file's
-panels, which stay as they are, and whose other model costs so much more that two frequencies must do.
+The other model is a breakwater with a coarser sea, or patches for panels that stay as they are.
 """
 
 from collections.abc import Callable
@@ -12,15 +11,24 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from bem.arrays import Real
-from bem.database.schema import error_name, estimated_name
+from bem.arrays import Array, Integer, Real
+from bem.database.impedance import coefficient
+from bem.database.schema import error_name, has_errors
 from bem.solver.run.adaptive import with_more_frequencies
+from bem.solver.run.damped_chambers import damped, undamped_sizes
 from bem.solver.run.estimates import error_shares, sizes_of_changes, with_errors, worst_error
-from bem.solver.run.frequencies import Execution, Model, sweep
+from bem.solver.run.frequencies import Model, sweep
 from bem.solver.run.refining import PRECISION, Refining
+from bem.solver.run.scaled_curves import peak_scales
 from bem.waves.water import has_waves
 
-_FEWEST = 3  # frequencies that are checked
+_FEWEST = (
+    2  # frequencies that are spread over the band. Patches may cost 25 times as much as the panels that they check
+)
+# Of a curve's peak: a value that stands so far above both its neighbours is on a resonance that they do not share.
+_SPIKE = 0.25
+# So is one that misses Haskind's relation by so many times what they do, and by this share of the peak besides.
+_HASKIND_JUMP, _HASKIND_FLOOR = 2.0, 1e-3
 
 
 class SpotCheck(NamedTuple):
@@ -33,7 +41,7 @@ class SpotCheck(NamedTuple):
 
 @dataclass(eq=False)
 class SpotChecked(Refining):
-    """Each step's model gives `<name>_error`. To that is added what the step's check shows, if it has one.
+    """What each step's check shows, if it has one, is added to any `<name>_error` that the step's model gives.
 
     An error beyond its `reach`, as a share of the peak, is left as it is.
     """
@@ -45,23 +53,25 @@ class SpotChecked(Refining):
 
     def climbed(self, omegas: Real) -> xr.Dataset:
         database = self._estimated(omegas)
-        return database if worst_error(database).share > self.reach else super().climbed(omegas)
+        return database if worst_error(database).share >= self.reach else super().climbed(omegas)
 
     def _estimated(self, omegas: Real) -> xr.Dataset:
         if self.step not in self._checks:
             self._checks = {self.step: self.check_at(self.step)}
             self._spots = {}
             self._keep_only({self.step})
-        database = self._at(self.step, omegas)
-        names = [estimated_name(name) for name in database.data_vars if name != estimated_name(name)]
+        self._at(self.step, omegas)
+        whole = self._solved[self.step]
+        check = self._checks[self.step]
+        carried = _carried(whole, self._checked(check)) if check else {}
         floor = PRECISION + self.ladder.floor
-        errors = {name: database[error_name(name)].values + floor * abs(database[name].values) for name in names}
-        if check := self._checks[self.step]:
-            others = self._checked(check)
-            ours = self._solved[self.step].sel(omega=others["omega"])
-            for name, size in sizes_of_changes(others, ours).items():
-                errors[name] += check.share * _spread(size, ours[name], database[name])
-        return with_errors(database, errors).assign_attrs(self.ladder.described(self.step))
+        errors = {}
+        for name, array in whole.data_vars.items():
+            if name in carried or error_name(name) in whole:
+                own = whole[error_name(name)].values if error_name(name) in whole else 0.0
+                checked = check.share * carried.get(name, 0.0) if check else 0.0
+                errors[name] = own + checked + floor * abs(array.values)
+        return with_errors(whole, errors).sel(omega=omegas).assign_attrs(self.ladder.described(self.step))
 
     def _checked(self, check: SpotCheck) -> xr.Dataset:
         """The other model's database, at its share of all the frequencies that have been solved."""
@@ -75,77 +85,80 @@ class SpotChecked(Refining):
 
 
 def _chosen(database: xr.Dataset, done: Real, share: float) -> Real:
-    """To those `done`, it adds the shortest wave, that with the worst error so far, and then the loneliest.
+    """To those `done`, it adds the shortest wave, any that is most in doubt, and then the loneliest that are no spikes.
 
     The limits of zero and infinite frequency are like no wave, so they are always among them.
     """
     omegas = database["omega"].values
     waves = has_waves(omegas)
-    band = omegas[waves]
-    count = max(_FEWEST, ceil(share * len(band)))
-    if count >= len(band):
+    count = max(_FEWEST, ceil(share * waves.sum()))
+    if count >= waves.sum():
         return omegas
-    chosen = done[has_waves(done)]
-    if not len(chosen):
-        errors = np.max([np.zeros(len(omegas)), *error_shares(database).values()], axis=0)[waves]
-        chosen = np.union1d(band.max(), band[errors.argmax()])
-    while len(chosen) < count:
-        chosen = np.append(chosen, band[abs(band[:, None] - chosen).min(axis=1).argmax()])
-    return np.union1d(chosen, omegas[~waves])
+    heights = _prominences(database)
+    smooth = omegas[waves & (heights < 1)]
+    chosen = np.union1d(done, [smooth.max(), *omegas[~waves]])
+    while np.isin(smooth, chosen).sum() < min(count, len(smooth)):
+        # Errors fade in long waves, so zero counts as checked.
+        known = np.append(np.intersect1d(smooth, chosen), 0.0)
+        chosen = np.append(chosen, smooth[abs(smooth[:, None] - known).min(axis=1).argmax()])
+    if has_waves(done).any():
+        return chosen
+    if has_errors(database):
+        return np.append(chosen, omegas[np.max(list(error_shares(database).values()), axis=0).argmax()])
+    return np.append(chosen, omegas[heights >= max(heights.max(), 1)][:1])
 
 
-def _spread(sizes: Real, spots: xr.DataArray, whole: xr.DataArray) -> Real:
-    """The `sizes` of a variable's changes at some `spots`, carried to all its frequencies.
+def _prominences(database: xr.Dataset) -> Real:
+    """(omega): how far each frequency stands out from both its neighbours. From 1 up, it is a spike.
 
-    A change is taken to keep its proportion to the variable's largest entry. Between two spots the greater is used,
+    A resonance that is narrower than its own error may hardly show in the values, but it breaks Haskind's relation.
+    """
+    waves = has_waves(database["omega"].values)
+    inner = np.flatnonzero(waves)[1:-1]
+    heights = np.zeros(len(waves))
+    for name, scale in peak_scales(database).items():
+        values = coefficient(database, name)
+        curves = (abs(values) * scale).reshape(len(waves), -1)
+        above = curves[inner] - np.maximum(curves[inner - 1], curves[inner + 1])
+        heights[inner] = np.maximum(heights[inner], above.max(axis=1, initial=0.0) / _SPIKE)
+        if name.startswith("excitation") and (twin := name.replace("excitation", "haskind")) in database:
+            misses = (abs(coefficient(database, twin) - values) * scale).reshape(len(waves), -1)
+            usual = _HASKIND_JUMP * np.maximum(misses[inner - 1], misses[inner + 1]) + _HASKIND_FLOOR
+            heights[inner] = np.maximum(heights[inner], (misses[inner] / usual).max(axis=1))
+    return heights
+
+
+def _carried(database: xr.Dataset, others: xr.Dataset) -> dict[str, Real]:
+    """The sizes of a database's differences from `others`, which has some of its frequencies, at all of them."""
+    omegas = database["omega"].values
+    spots = np.searchsorted(omegas, others["omega"].values)
+    found = sizes_of_changes(others, database.isel(omega=spots))
+    if len(spots) == len(omegas):
+        return found
+    # A spike tells only of itself, and a limit of no wave.
+    telling = has_waves(omegas[spots]) & (_prominences(database)[spots] < 1)
+    quiet = damped(database)
+    changes = sizes_of_changes(damped(others.isel(omega=telling)), quiet.isel(omega=spots[telling]))
+    spread = {name: _spread(size, spots[telling], quiet[name].values) for name, size in changes.items()}
+    sizes = undamped_sizes(database, spread)
+    for name, size in sizes.items():
+        size[spots] = found[name]
+    return sizes
+
+
+def _spread(sizes: Real, spots: Integer, values: Array) -> Real:
+    """The `sizes` of the changes in a variable's `values` at some rows, the `spots`, carried to all its rows.
+
+    A change keeps its proportion to the largest that its entry has been, in that wave or any longer one. So it fades in
+    long waves as the damping does, but not where a force passes through zero. Between two spots the greater is used,
     since one may be small by chance.
     """
-
-    def largest(array: xr.DataArray) -> Real:
-        return np.asarray(abs(array.values).max(axis=tuple(range(1, array.ndim)), keepdims=True))
-
-    shares = np.divide(sizes, largest(spots), out=np.zeros(sizes.shape), where=largest(spots) > 0)
-    places = spots["omega"].values
-    below = np.searchsorted(places, whole["omega"].values, "right") - 1
-    above = np.searchsorted(places, whole["omega"].values, "left")
-    return np.asarray(np.maximum(shares[below.clip(0)], shares[above.clip(max=len(places) - 1)]) * largest(whole))
-
-
-@dataclass(eq=False)
-class Sampling:
-    """Solves a model as it is, and estimates its error from a `finer` one at only two frequencies.
-
-    `share` is the error as a share of their difference.
-    """
-
-    model: Model
-    finer: Model
-    share: float
-    execution: Execution
-    _samples: tuple[xr.Dataset, dict[str, Real]] | None = None
-
-    def __call__(self, omegas: Real) -> xr.Dataset:
-        database = sweep(self.model, omegas, self.execution)
-        if self._samples is None:
-            sampled = database.isel(omega=_telling(database))
-            finer = sweep(self.finer, sampled["omega"].values, self.execution)
-            self._samples = sampled, sizes_of_changes(finer, sampled)
-        sampled, sizes = self._samples
-        places = np.arctan(sampled["omega"].values)  # which brings ω = ∞ within reach
-        weights = np.array([np.interp(np.arctan(omegas), places, each) for each in np.eye(len(places))])
-        errors = {}
-        for name, size in sizes.items():
-            largest = abs(sampled[name].values).max(axis=0)
-            relative = np.divide(size.max(axis=0), largest, out=np.zeros_like(largest), where=largest > 0).clip(0, 1)
-            between = np.tensordot(weights, size, (0, 0))
-            errors[name] = self.share * np.maximum(between, relative * abs(database[name].values))
-        return with_errors(database, errors)
-
-
-def _telling(database: xr.Dataset) -> list[int]:
-    """The rows of the shortest wave, and of the wave in which the curves are nearest their peaks, in order."""
-    omegas = database["omega"].values
-    whole = with_errors(database, {name: abs(database[name].values) for name in sizes_of_changes(database, database)})
-    liveliness = sum(error_shares(whole).values(), np.zeros(len(omegas)))
-    shortest = int(np.where(omegas < np.inf, omegas, -1).argmax())
-    return sorted({shortest, int(liveliness.argmax())}, key=omegas.__getitem__)
+    rows = np.arange(len(values))
+    below = (np.searchsorted(spots, rows, "right") - 1).clip(0)
+    above = np.searchsorted(spots, rows, "left").clip(max=len(spots) - 1)
+    reached = np.maximum.accumulate(abs(values))
+    shares = np.divide(sizes, reached[spots], out=np.ones(sizes.shape), where=reached[spots] > sizes)
+    # A change that is larger than its entry, such as one that symmetry makes zero, has no proportion to keep.
+    unscaled = np.where(shares == 1, sizes, 0.0)
+    shares[shares == 1] = 0.0
+    return np.maximum(*(shares[each] * reached + unscaled[each] for each in (below, above)))
