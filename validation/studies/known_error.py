@@ -12,10 +12,16 @@ The assumed order and the estimate's floor were chosen on those cases and a few 
 "held out" had no part in that: a shallow cylinder and one 1 m off the seabed, in heave, and three more tubes. They
 are solved on patches too, as `extrapolate` does without `order = 1`.
 
-Every error meets its target, but the estimate misses six of its own. On constant panels it covers too few rows of both
-held-out cylinders, whose order is assumed and not measured. It covers too few of the four chambers' rows, where the
-errors that it misses are under 0.01 % of peak and at most twice the estimate. It is over ten times too large for the
-three tubes, and for both cylinders on patches, whose errors are under 0.01 % of peak.
+Every error meets its target, but the estimate misses six of its own. Three are of too few rows covered, on constant
+panels, because the order is assumed to be 1.75 and two meshes cannot measure it. Against the truth it is about 3 in
+the shallow cylinder's short waves, and from 1.5 to 2.2 in the four chambers. Near the seabed, the force's errors of
+opposite sign all but cancel on the coarser mesh, so that the finer is the worse. In the cylinders' missed rows the
+estimate is at least 0.7 of the error; in the chambers', half of an error that is under 0.01 % of peak.
+
+Three are of an estimate that is over ten times too large. For the three tubes, three quarters of it is the floor of
+0.1 %, without which it would cover only 74 % of the rows. On patches, the errors are under 0.01 % of peak. There the
+shallow cylinder's estimate is mostly the floor for single precision. Near the seabed, the damping and the force are
+given a share of the added mass's change, though their errors are over ten times smaller than its.
 """
 
 from collections.abc import Callable, Iterator

@@ -14,17 +14,18 @@ overestimated by more, since the coefficients' errors partly cancel in power, an
 The findings "from twice the true errors" repeat this with such errors of the coefficients, which shows the carrying
 through alone. They have no target.
 
-The size of power's estimate misses its target. Every row that is not exempt is of the four chambers, whose
-coefficients' estimates are about twice their errors. A chamber's resonance is taken out of the flux's estimate by way
-of the admittance's, and that works well only if the two are equally cautious. What is left makes the estimate too
-large.
+The size of power's estimate misses its target. Every row that is not exempt is of the four chambers, and most are at
+the few frequencies that their table sets on a spike of sloshing. The spike is narrower than its own error, so the
+coefficients there are 10 to 170 % wrong, and the run warns of it. The PTOs take most of that away, but sizes without
+phases cannot show how much, and the ± is ten to a hundred times the true error. Two ways of narrowing it were tried,
+and each left more of the coefficients' errors uncovered.
 
-Added after the first results were seen, with no target, were the medians with none exempt, each device's share of rows
-covered, and the floating OWC on coarse models. The four chambers give three quarters of all the rows, and the tube is
-covered less often than nine times in ten, though all its rows are exempt. With `order = 1` the error is estimated at
-two frequencies, as a large mesh's is. One is at the chamber's resonance, whose error is then taken for the others', so
-the estimate is far too large. The rule for one `optimal` PTO on several dofs was last changed at about the time of the
-first run, so the raft is no blind test of it.
+Added after the first results were seen, with no target, were the frequencies at which the coefficients meet the
+tolerance, the medians with none exempt, each device's share of rows covered, and the floating OWC on coarse models. The
+four chambers give three quarters of all the rows, and the tube is covered less often than nine times in ten, though
+all its rows are exempt. With `order = 1` the error is estimated at three frequencies, as a large mesh's is. That rule
+was worked out on this OWC among others, and the study `kept_panels` judges it. The rule for one `optimal` PTO on
+several dofs was last changed at about the time of the first run, so the raft is no blind test of it.
 """
 
 import warnings
@@ -41,6 +42,7 @@ import bem
 from bem.arrays import Real
 from bem.database.schema import error_name, estimated_name
 from bem.response.margins import in_percent
+from bem.solver.run.estimates import error_shares
 from validation import breakwaters, databases
 from validation.findings import Finding
 
@@ -145,13 +147,13 @@ def _without_errors(database: xr.Dataset) -> xr.Dataset:
     return database.drop_vars([name for name in database if estimated_name(name) != name])
 
 
-def _compared(ours: xr.Dataset, true: xr.Dataset, names: tuple[str, ...]) -> Real:
-    """(row, 2): the estimate and the true error, as shares of each curve's peak."""
+def _compared(ours: xr.Dataset, true: xr.Dataset, names: tuple[str, ...], where: xr.DataArray | bool = True) -> Real:
+    """(row, 2): the estimate and the true error, as shares of each curve's peak, `where` they are wanted."""
     rows = []
     for name in (name for name in names if name in ours):
         size = abs(true[name])
         peak = size.max([dim for dim in ("omega", "wave_direction") if dim in size.dims])
-        kept = np.ravel(size > 0.01 * peak)
+        kept = np.ravel((size > 0.01 * peak) & where)
         errors = (ours[error_name(name)], abs(ours[name] - true[name]))
         rows.append(np.stack([np.ravel(each / peak)[kept] for each in errors], axis=1))
     return np.concatenate(rows)
@@ -194,17 +196,20 @@ def run() -> Iterator[Finding]:
     kinds = CURVES | {"Seas and sites": FIGURES}
     rows: dict[str, list[Real]] = {kind: [] for kind in kinds}
     alone: dict[str, list[Real]] = {kind: [] for kind in kinds}
+    resolved = []
     costs = []
     with warnings.catch_warnings(action="ignore"):
         for name, plant in PLANTS.items():
             database, truth = plant.databases()
             ideal = databases.with_errors(_without_errors(database), truth)
+            met = database["omega"].copy(data=np.max([*error_shares(database).values()], axis=0) <= TOLERANCE)
             for title, pto in plant.ptos.items():
                 case = plant.case(pto)
                 ours, carried, true = (bem.respond(each, case) for each in (database, ideal, truth))
                 for kind, names in kinds.items():
                     rows[kind].append(_compared(ours, true, names))
                     alone[kind].append(_compared(carried, true, names))
+                resolved.append(_compared(ours, true, CURVES["Power"], met))
                 yield _of_energy(f"{name}, {title}", ours, true)
                 costs.append(_seconds(database, case) / _seconds(truth, case) - 1)
             estimate, error = np.concatenate(rows["Power"][-len(plant.ptos) :]).T
@@ -214,6 +219,7 @@ def run() -> Iterator[Finding]:
                 yield from _when_coarse(name, truth)
     for kind in kinds:
         yield from _judged(kind, np.concatenate(rows[kind]))
+    yield from _judged("Power, where the coefficients meet the tolerance", np.concatenate(resolved), judged=False)
     for kind in kinds:
         yield from _judged(f"{kind}, from twice the true errors", np.concatenate(alone[kind]), judged=False)
     yield Finding("Time that the errors add to a response, median", 100 * np.median(costs), "%")

@@ -32,7 +32,7 @@ def judged(database: xr.Dataset, case: Case, model: Model) -> tuple[xr.Dataset, 
         if case.mesh.tolerance is not None or not unjudged:
             database = database.assign_attrs(tolerance=case.mesh.wanted_error)
             if worst.share > case.mesh.wanted_error:
-                doubts = [f"{_missed(database, case.mesh.wanted_error)} {_advice(case, model)}"]
+                doubts = [f"{_missed(database, case.mesh.wanted_error)} {_advice(case, model)}{_of_sweep(database)}"]
     doubts += _of_chambers_on_panels(panels_of(model))
     for doubt in doubts:
         warn(doubt)
@@ -86,6 +86,12 @@ def _missed(database: xr.Dataset, tolerance: float) -> str:
         f"{tide}. It is above the tolerance of {100 * tolerance:g} % at {np.count_nonzero(shares > tolerance)} of "
         f"{len(shares)} frequencies."
     )
+
+
+def _of_sweep(database: xr.Dataset) -> str:
+    if "position" not in database.dims:
+        return ""
+    return " The PTOs may damp a resonance that is the cause: judge each position by the ± of its power."
 
 
 def _advice(case: Case, model: Model) -> str:
