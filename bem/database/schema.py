@@ -20,7 +20,8 @@ from bem.errors import InputError
 from bem.version import __version__
 from bem.waves import Water
 
-FIRST_VERSION = 1  # of the format: `versions.py` says what needs a later one
+FORMAT_VERSION = 3  # the latest that this owcbem reads
+FIRST_VERSION = 1  # `versions.py` says what needs a later one
 TIDE_LEVEL = "Level of the tide, above that at which the case is drawn"
 TIME_CONVENTION = "exp(-i omega t)"
 RIGID_DOFS = ("Surge", "Sway", "Heave", "Roll", "Pitch", "Yaw")

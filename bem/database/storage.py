@@ -19,7 +19,8 @@ from bem.database.geometry import with_crest_widths
 from bem.database.modes import with_picked_dimensions
 from bem.database.netcdf import read_netcdf, write_netcdf
 from bem.database.operations import froude_scale
-from bem.database.versions import FORMAT_VERSION, with_version
+from bem.database.schema import FORMAT_VERSION
+from bem.database.versions import with_version
 from bem.errors import InputError
 
 _READABLE = (

@@ -8,8 +8,6 @@ from bem.database.schema import FIRST_VERSION, is_tidal
 TIDE_VERSION = 2
 DRIFT_AND_MODES_VERSION = 3
 """An earlier owcbem would move, scale or export these as if they were something else."""
-FORMAT_VERSION = DRIFT_AND_MODES_VERSION
-"""The latest that this owcbem reads."""
 
 
 def with_version(dataset: xr.Dataset) -> xr.Dataset:

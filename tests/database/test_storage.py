@@ -7,7 +7,7 @@ import xarray as xr
 
 from bem import InputError
 from bem.database import export, open_database, save_database
-from bem.database.versions import FORMAT_VERSION
+from bem.database.schema import FORMAT_VERSION
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bem
-from bem.database.versions import FORMAT_VERSION
+from bem.database.schema import FORMAT_VERSION
 from tests.promises.surface import PROMISED, broken, signature_lines, surface
 
 HERE = Path(__file__).parent
