@@ -11,7 +11,7 @@ from bem.database.modes import DOF_DIMS, dofs_of, in_schema_order, is_rotation, 
 from bem.database.operations import froude_scale, move_rotation_center
 from bem.database.phase import referred_to, site_center
 from bem.database.pistons import PISTON_SUFFIX, piston_modes, require_one_placement
-from bem.database.schema import DRIFT_CURVES, RIGID_DOFS, VARIABLES, WALL_CURVES, water_of
+from bem.database.schema import DRIFT_CURVES, RIGID_DOFS, STRUCTURE, VARIABLES, WALL_CURVES, water_of
 from bem.database.storage import require_database
 from bem.database.time_domain.late_waves import back_at_the_site
 from bem.errors import InputError, warn
@@ -27,6 +27,7 @@ _COMPARED = (
     "pressure_force",
     "hydrostatic_stiffness",
     "inertia_matrix",
+    *STRUCTURE,
     *WALL_CURVES,
     *DRIFT_CURVES,
 )

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from bem.arrays import Array, Integer, Real
-from bem.database.modes import labels_of
+from bem.database.modes import is_rotation, labels_of
 from bem.database.rows import is_row, radiating_modes
 from bem.database.schema import (
     FIRST_VERSION,
@@ -67,7 +67,8 @@ def dataset(
     }
     own = {dim: np.array(values, dtype=str) for dim, values in names.items() if dim in used}
     if "damper" in used:
-        turns = [each.dof.lower().endswith(("roll", "pitch", "yaw")) for each in device.takeoffs]
+        kinematics = equations.mechanics.kinematics
+        turns = is_rotation(kinematics.dofs[kinematics.index(each.dof)] for each in device.takeoffs).tolist()
         turns += [each.kind == "hinge" for each in device.moving_joints]
         inherited["stroke_units"] = xr.Variable("damper", np.where(turns, "rad", "m"))
     attributes = {"format_version": FIRST_VERSION, "time_convention": TIME_CONVENTION, "owcbem_version": __version__}

@@ -7,8 +7,9 @@ import h5py
 import numpy as np
 import pytest
 
+import bem
 from bem import AccuracyWarning, InputError
-from bem.database import export, open_database, piston_modes, save_database
+from bem.database import compare, export, open_database, piston_modes, save_database
 from bem.database.schema import RIGID_DOFS, STRUCTURE, with_variables
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -95,6 +96,23 @@ def test_other_formats_say_what_becomes_of_the_structure(flexible, tmp_path):
     export(flexible, "csv", tmp_path)
     row = (tmp_path / "structural_stiffness.csv").read_text().splitlines()[1 + 6 * 9 + 4].split(",")
     assert row == ['"raft__hog"', '"raft__Pitch"', str(flexible["structural_stiffness"].values[6, 4]), '"N"']
+
+
+def test_a_comparison_sees_another_structure(flexible):
+    stiffer = flexible.assign(structural_stiffness=2 * flexible["structural_stiffness"])
+    assert {each.variable for each in compare(stiffer, flexible) if each.percent > 1} == {"structural_stiffness"}
+
+
+def test_a_mode_that_is_named_like_a_rigid_dof_is_not_taken_for_it(made_up):
+    database = with_structure(made_up({"raft": ("Surge", "Pitch", "pitch", "heave")}, []))
+
+    def stroke_units(dof):
+        case = bem.Case(waves={"omegas": [1.0]}, pto=[{"kind": "linear", "dof": dof, "damping": 1e3}])
+        return bem.respond(database, case)["stroke_units"].item()
+
+    assert [stroke_units(dof) for dof in ("pitch", "Pitch", "raft__Pitch")] == ["m", "rad", "rad"]
+    with pytest.raises(InputError, match=r"unknown dof 'Heave'\. Did you mean 'heave'"):
+        stroke_units("Heave")
 
 
 def test_only_a_file_with_modes_or_drift_has_the_third_version(flexible, one_body, tmp_path):

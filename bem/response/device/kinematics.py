@@ -59,10 +59,13 @@ class Kinematics:
 
     def index(self, dof: str) -> int:
         """Where a dof is. Its body may be named though there is only one, or left out if no other has that dof."""
-        spellings = [(f"{body}__{own}".lower(), own.lower()) for body, own in self.owners]
-        matches = [index for index, each in enumerate(spellings) if dof.lower() in each]
         if dof in self.dofs:
             return self.dofs.index(dof)
+        spellings = [(f"{body}__{own}".lower(), own.lower()) for body, own in self.owners]
+        matches = [index for index, each in enumerate(spellings) if dof.lower() in each]
+        if dof.rpartition("__")[2] in RIGID_DOFS:
+            # A mode may be named `heave`, and need not be that motion.
+            matches = [index for index in matches if self.owners[index][1] in RIGID_DOFS]
         if len(matches) != 1:
             raise unknown_name("dof", dof, self.dofs)
         return matches[0]
