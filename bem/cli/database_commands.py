@@ -1,6 +1,5 @@
 """The commands that read a database: `bem check`, `bem compare` and `bem export`."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,7 +11,7 @@ from rich.text import Text
 from bem._io.publishing import publish
 from bem.cli.reading_options import named_point, opened, reads_databases
 from bem.cli.reporting import say
-from bem.errors import InputError, naming, require_known
+from bem.errors import InputError, naming
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -104,30 +103,29 @@ def export(
 ) -> None:
     """Write a database for OpenFAST, WEC-Sim, WecOptTool, Capytaine or a spreadsheet."""
     from bem import database as files
-    from bem.database.exporting import NO_DRIFT
+    from bem.database.exporting import known_format, publish_export
     from bem.database.formats.drift_loads import scaled_drift
     from bem.database.modes import labels_of
     from bem.database.tide_levels import dry_chambers
 
-    folder = output or Path(to.lower())
+    format = known_format(to)
+    folder = output or Path(format)
     (database,) = opened([file], reading)
     source = file / database.attrs.get("source", "hydrodynamics.nc") if file.is_dir() else file
-    exported_stem = "Nemoh" if to.lower() == "nemoh" else to.lower()
+    exported_stem = "Nemoh" if format == "nemoh" else format
     if source.stem == exported_stem and source.is_file() and source.parent.resolve() == folder.resolve():
         raise InputError(f"{source}: the export would replace it. Choose another folder with -o.")
-    database, response = _with_case(database, to.lower(), case)
+    database, response = _with_case(database, format, case)
     for text in rotation_center or ():
         body, point = named_point("--rotation-center", text)
         database = files.move_rotation_center(database, {body: point} if body else point)
     if scale != 1:
         database = files.froude_scale(database, scale)
         response = None if response is None else scaled_drift(response, scale)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", NO_DRIFT)  # the reason has been given, in a command's terms
-        written = files.export(database, to, folder, estimate_limits=estimate_limits, response=response)
+    written = publish_export(database, format, folder, estimate_limits, response)
 
     chambers = [name for name in labels_of(database, "chamber") if name not in dry_chambers(database)]
-    if chambers and to.lower() != "csv":
+    if chambers and format != "csv":
         say(f"Each chamber is a massless piston, after the bodies, that heaves: {', '.join(chambers)}.")
     if response is not None:
         whose = f"of {case}" if case else "of the case that was solved (for another, give --case)"
@@ -141,10 +139,10 @@ def _with_case(database: "xr.Dataset", format: str, case: Path | None) -> "tuple
     import bem
     from bem.case.workflows.for_export import for_case, solved_response
     from bem.database.exporting import FORMATS
-    from bem.database.schema import require_one_level
+    from bem.database.modes import in_schema_order
+    from bem.database.storage import require_database
 
-    require_known("format", [format], FORMATS)
-    require_one_level(database)
+    database = in_schema_order(require_database(database))
     if case is None:
         return database, solved_response(database) if FORMATS[format].holds_drift else None
     loaded = bem.load_case(case)

@@ -53,8 +53,6 @@ def _write_bemio(database: xr.Dataset, folder: Path, drift: xr.Dataset | None = 
     write_bemio(database, folder, drift)
 
 
-NO_DRIFT = "No mean drift is written, since it depends on the motions"
-
 _FORCES = ("excitation_force", "hydrostatic_stiffness")
 _BUOYANCY = ("rotation_center", "center_of_buoyancy", "disp_mass")
 
@@ -101,17 +99,34 @@ def export(
     will not get the added mass and damping back to 1 %. With `estimate_limits`, added mass at ω = 0 or ∞ is estimated
     where the format needs it and it was not solved, and at ∞ also where the solved value fails that check.
 
-    Mean drift depends on the motions, so "wamit" and "bemio" hold it only if given the `response` to the database of a
-    case with `[drift]`. Returns the files written; if it fails, none are.
+    If the case that was solved had `[drift]`, "wamit" and "bemio" hold its mean drift. For that of other PTOs or
+    moorings, give their `response` to the database. Returns the files written; if it fails, none are.
     """
-    if format.lower() not in FORMATS:
-        raise unknown_name("format", format, FORMATS)
-    format = format.lower()
+    format = known_format(format)
     if "mean_drift" in database:
         raise InputError(f"That is a response. To export its drift, give its database too: {HOW_TO_EXPORT}.")
     if response is not None and not FORMATS[format].holds_drift:
         raise InputError(f"The {format} format holds no mean drift, so it needs no response. Only wamit and bemio do.")
     database = in_schema_order(require_database(database))
+    if response is None and FORMATS[format].holds_drift:
+        # The one call against the layers: drift needs the motions, and only the recorded case can give those.
+        from bem.case.workflows.for_export import solved_response
+
+        response = solved_response(database)
+    return publish_export(database, format, folder, estimate_limits, response)
+
+
+def known_format(format: str) -> str:
+    """Its name among the `FORMATS`."""
+    if format.lower() not in FORMATS:
+        raise unknown_name("format", format, FORMATS)
+    return format.lower()
+
+
+def publish_export(
+    database: xr.Dataset, format: str, folder: str | PathLike[str], estimate_limits: bool, response: xr.Dataset | None
+) -> list[Path]:
+    """`export` of a database that is `in_schema_order`, with the drift of a `response`, or else with none."""
 
     def write(scratch: Path) -> None:
         # This holds the warnings back until the files are whole, so that a failure is all that the user reads.
@@ -124,8 +139,6 @@ def export(
 def _write(database: xr.Dataset, name: str, folder: Path, estimate_limits: bool, response: xr.Dataset | None) -> None:
     format = FORMATS[name]
     if response is None:
-        if format.holds_drift and "excitation_drift" in database:
-            warn(f"{NO_DRIFT}. For that, call {HOW_TO_EXPORT}.")
         format.write(_prepared(database, name, estimate_limits), folder)
         return
     # Fixed bodies have nothing but their drift, and only WAMIT's files can hold that alone.

@@ -1,6 +1,8 @@
 """Mean drift in WAMIT's and BEMIO's files, read back by plain parsers."""
 
+import re
 import tomllib
+import warnings
 from math import inf
 
 import h5py
@@ -11,9 +13,10 @@ import bem
 from bem import AccuracyWarning, InputError
 from bem.database import export, froude_scale, move_rotation_center
 from bem.database.schema import RIGID_DOFS, described
+from validation.studies import wamit_drift
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(not solved|resonance|short band|will rebuild|headings|lone body|no fixed|couples|meanDrift)"
+    "ignore:.*(not solved|resonance|short band|will rebuild|lone body|no fixed|couples|meanDrift)"
 )
 
 WEIGHT = 1010.0 * 9.8
@@ -22,7 +25,7 @@ AMPLITUDE = 0.4
 
 def rows_of(path):
     """Period, two headings, mode, modulus, phase, real part and imaginary part."""
-    return np.loadtxt([line for line in path.read_text().splitlines() if "WAMIT" not in line])
+    return np.loadtxt([line for line in path.read_text().splitlines() if not re.search("WAMIT|HydroDyn", line)])
 
 
 def made_up_response(database):
@@ -66,8 +69,8 @@ def test_wamit_rows_are_per_amplitude_squared_with_the_modes_of_the_other_files(
 
 def test_hydrodyn_gets_every_pair_of_headings_and_a_straight_line_between_them(one_body, tmp_path):
     response = made_up_response(one_body)
-    with pytest.warns(UserWarning, match="several headings.*wamit.7"):
-        export(one_body, "wamit", tmp_path, response=response)
+    export(one_body, "wamit", tmp_path, response=response)
+    assert "not computed" in (tmp_path / "wamit.7").read_text().splitlines()[0]
     rows = rows_of(tmp_path / "wamit.7").reshape(3, 3, 6, 8)
     assert rows[0, :, 0, 1:3].tolist() == [[0, 0], [0, 45], [45, 45]]
     bilinear = np.einsum("p,wpc->wc", [0.7**2, 2 * 0.7 * 0.3, 0.3**2], rows[..., 6])
@@ -128,7 +131,7 @@ def test_a_response_that_is_not_the_databases_own_is_refused(one_body, three_bod
     assert not list(tmp_path.iterdir())
 
 
-def barge(position=(0, 0), center=(0, 0, 0), **keys):
+def barge(position=(0, 0), center=(0, 0, 0), tables=(), **keys):
     """A database and a response, in oblique waves. `center` is that of rotation, from the `position`."""
     place = np.array([*position, 0.0])
     body = {
@@ -140,7 +143,7 @@ def barge(position=(0, 0), center=(0, 0, 0), **keys):
         "inertia": [4e5, 7e5, 9e5],
     }
     waves = {"omegas": [0, 1.2, 1.8, inf], "directions": [30], "amplitude": 0.1}
-    case = bem.Case(waves=waves, mesh={"order": 1, "refinement": 0.3}, body=[body | keys], drift={})
+    case = bem.Case(waves=waves, mesh={"order": 1, "refinement": 0.3}, body=[body | keys], drift={}, **dict(tables))
     database = bem.solve(case)
     return database, bem.respond(database, case)
 
@@ -170,8 +173,19 @@ def test_a_lone_bodys_files_are_about_its_own_centre_wherever_that_is(tmp_path):
         group = file["body1/hydro_coeffs/mean_drift"]
         total, each = (group[f"{method}/val"][:, 0].T for method in ("momentum_conservation", "control_surface"))
     assert_same_loads([total[:, [0, 1, 5]].ravel(), each.ravel()], about_mass)
-    with pytest.warns(AccuracyWarning, match=r"No mean drift is written.*response=bem.respond"):
-        export(database, "wamit", tmp_path)
+    with pytest.warns(AccuracyWarning, match=r"No mean drift is written.*moved.*response=bem.respond"):
+        export(moved, "wamit", tmp_path)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_with_no_response_the_drift_is_that_of_the_solved_case_and_nothing_else_is_doubted(tmp_path):
+    bend = {"name": "bend", "mass": 9e3, "stiffness": 3e5, "displacement": lambda at: at[..., :1] ** 2 * [0, 0, 0.05]}
+    damper = {"kind": "linear", "dof": "bend", "damping": 4e4}
+    database, response = barge(tables={"pto": [damper], "sea": {"height": 2, "peak_period": 9}}, mode=[bend])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        solved = loads_in(tmp_path, database, None)
+    assert not [each for each in caught if re.search("drift|sea", str(each.message))]
+    assert_same_loads(solved, loads_in(tmp_path, database, response))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -182,22 +196,35 @@ def test_a_fixed_body_has_its_drift_alone(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_the_files_of_a_hemisphere_are_wamits_own(reference_data, tmp_path):
-    """WAMIT's control surface is in its .7. It has no far field for heave, where its .7 and .9 are 8 % apart."""
+def test_the_far_field_of_a_hemisphere_is_wamits_own(reference_data, tmp_path):
+    """Its `.9` is not judged. On these panels ours misses 3 % of WAMIT's `.7` in heave, and so does WAMIT's `.9`."""
     folder = reference_data / "cases" / "wamit_hemisphere_drift"
     mass = 1025 * bem.read_mesh(folder / "sphere.GDF").volume
     body = {"name": "ball", "mesh": folder / "sphere.GDF", "center_of_mass": [0, 0, 0], "inertia": [0.16 * mass] * 3}
     waves = {"omegas": [2.0, 3.0, 3.5, 4.0], "amplitude": 0.02}
     case = bem.Case(water={"gravity": 9.80665}, waves=waves, mesh={"order": 1, "lid": False}, body=[body], drift={})
-    database = bem.solve(case)
-    export(database, "wamit", tmp_path, estimate_limits=True, response=bem.respond(database, case))
+    export(bem.solve(case), "wamit", tmp_path, estimate_limits=True)
 
-    def theirs(number):
-        rows = rows_of(folder / f"sphere.{number}")
-        return rows[np.isclose(2 * np.pi / rows[:, :1], waves["omegas"], rtol=1e-4).any(axis=1) & (rows[:, 3] > 0)]
+    ours = rows_of(tmp_path / "wamit.8")
+    theirs = rows_of(folder / "sphere.8")
+    theirs = theirs[np.isclose(2 * np.pi / theirs[:, :1], waves["omegas"], rtol=1e-4).any(axis=1)]
+    np.testing.assert_allclose(ours[:, :4], theirs[:, :4], rtol=1e-4)
+    np.testing.assert_allclose(ours[:, [4, 6, 7]], theirs[:, [4, 6, 7]], atol=0.03 * theirs[:, 4].max())
 
-    spread = abs(theirs(7) - theirs(9))[2::6, 6].max()
-    for ours, other in ((rows_of(tmp_path / "wamit.8"), theirs(8)), (rows_of(tmp_path / "wamit.9"), theirs(7))):
-        np.testing.assert_allclose(ours[:, :4], other[:, :4], rtol=1e-4)
-        allowed = np.where(other[:, 3] == 3, spread, 0.03 * other[:, 4].max())
-        np.testing.assert_array_less(abs(ours - other)[:, [4, 6, 7]].max(axis=1), allowed)
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_loads_on_two_bodies_are_those_of_wamits_higher_order_control_surfaces(reference_data, tmp_path):
+    run = next(each for each in wamit_drift.RUNS if each.folder == "wamit_two_bodies_drift")
+    omegas, _, theirs = wamit_drift.theirs(run, "drift_high_order.csv", "control_surface")
+    bodies = []
+    for keys, _ in run.bodies:
+        path = reference_data / "cases" / run.folder / keys["mesh"]
+        bodies.append(keys | {"mesh": path, "inertia": [1025 * bem.read_mesh(path).volume] * 3})
+    case = bem.Case(water={"gravity": 9.80665}, waves={"omegas": omegas.tolist()}, body=bodies, drift={})
+    export(bem.solve(case), "wamit", tmp_path, estimate_limits=True)
+
+    # WAMIT's second body has axes of its own, turned by 90°.
+    theirs = theirs[:, 0]
+    theirs[:, [6, 7, 9, 10]] = theirs[:, [7, 6, 10, 9]] * [-1, 1, -1, 1]
+    ours = rows_of(tmp_path / "wamit.9")[:, 6].reshape(theirs.shape)
+    np.testing.assert_allclose(ours, theirs, atol=0.03 * abs(theirs).max())

@@ -56,6 +56,16 @@ def solved_tables(database: xr.Dataset) -> dict[str, Any]:
     return tables if isinstance(tables.get("body"), list) else {}
 
 
+def solved_case(database: xr.Dataset) -> Case:
+    """The case that was solved, less any modes that were Python functions. The database has all but their shapes."""
+    tables = solved_tables(database)
+    if not tables:
+        raise InputError("the database no longer records its case, as after it is moved or scaled.")
+    for body in tables["body"]:
+        body["mode"] = [mode for mode in body.get("mode", ()) if mode.get("displacement") != _PYTHON_FUNCTION]
+    return Case(**tables)
+
+
 def mismatches(database: xr.Dataset, case: Case) -> Iterator[str]:
     """Where the case's water or geometry is not that of the database."""
     solved = solved_tables(database)

@@ -12,7 +12,9 @@ from bem.database.formats.wamit.numeric_tables import printed_complex, printed_r
 from bem.database.formats.writing import write_lines
 from bem.database.modes import labels_of, modes_by_body
 from bem.database.schema import water_of
-from bem.errors import warn
+
+_FILLED_IN = "For HydroDyn only: rows for two different headings are not computed, but are means of the true rows."
+"""The first line of the `.7`. HydroDyn skips it."""
 
 
 def write_drift(database: xr.Dataset, drift: xr.Dataset, folder: Path) -> list[str]:
@@ -31,14 +33,10 @@ def write_drift(database: xr.Dataset, drift: xr.Dataset, folder: Path) -> list[s
     numbers = np.add.outer(list(first.values()), np.arange(6)).ravel()
     _write(folder / "wamit.9", drift, each, numbers)
     if drift.sizes["wave_direction"] == 1:
-        return _inputs(9)
+        return [_setting(9)]
+    # HydroDyn stops unless it has every pair of headings, yet only ever interpolates at a heading with itself.
     _write(folder / "wamit.7", drift, each, numbers, pairs=True)
-    warn(
-        "With several headings, give HydroDyn the drift in wamit.7: it wants a row for each pair of them, which the .8 "
-        "and .9 lack. Such a row is the mean of its two headings' own, and serves only to interpolate between them.",
-        UserWarning,
-    )
-    return _inputs(7)
+    return ["# It wants every pair of headings, so it cannot use the .8 or .9. The .7 fills those in.", _setting(7)]
 
 
 def first_modes(database: xr.Dataset, drift: xr.Dataset) -> dict[str, int]:
@@ -48,8 +46,8 @@ def first_modes(database: xr.Dataset, drift: xr.Dataset) -> dict[str, int]:
     return dict(zip(counts, np.cumsum([1, *counts.values()]).tolist(), strict=False))
 
 
-def _inputs(file: int) -> list[str]:
-    return [f"MnDrift = {file}  # with WvLowCOffD = 0; or NewmanApp = {file} in its place, for slow drift too"]
+def _setting(file: int) -> str:
+    return f"MnDrift = {file}  # with WvLowCOffD = 0; or NewmanApp = {file} in its place, for slow drift too"
 
 
 def _write(path: Path, drift: xr.Dataset, loads: Real, numbers: Integer, pairs: bool = False) -> None:
@@ -62,10 +60,13 @@ def _write(path: Path, drift: xr.Dataset, loads: Real, numbers: Integer, pairs: 
 
 
 def _rows(drift: xr.Dataset, loads: Real, numbers: Integer, pairs: bool) -> Iterator[str]:
+    if pairs:
+        yield _FILLED_IN
     headings = [printed_real(heading) for heading in np.degrees(drift["wave_direction"].values)]
     couples = [(i, j) for i, j in combinations_with_replacement(range(len(headings)), 2) if pairs or i == j]
     for omega, own in zip(drift["omega"].values, loads, strict=True):
         period = printed_real(2 * np.pi / omega)
         for i, j in couples:
-            for number, load in zip(numbers, (own[i] + own[j]) / 2 + 0.0, strict=True):
+            means = (own[i] + own[j]) / 2 + 0.0  # a negative zero would have a phase of 180°
+            for number, load in zip(numbers, means, strict=True):
                 yield f"{period}{headings[i]}{headings[j]}{number:6d}{printed_complex(load)}"
