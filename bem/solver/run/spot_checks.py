@@ -66,11 +66,11 @@ class SpotChecked(Refining):
         carried = _carried(whole, self._checked(check)) if check else {}
         floor = PRECISION + self.ladder.floor
         errors = {}
-        for name, array in whole.data_vars.items():
+        for name in map(str, whole.data_vars):
             if name in carried or error_name(name) in whole:
                 own = whole[error_name(name)].values if error_name(name) in whole else 0.0
                 checked = check.share * carried.get(name, 0.0) if check else 0.0
-                errors[name] = own + checked + floor * abs(array.values)
+                errors[name] = own + checked + floor * abs(whole[name].values)
         return with_errors(whole, errors).sel(omega=omegas).assign_attrs(self.ladder.described(self.step))
 
     def _checked(self, check: SpotCheck) -> xr.Dataset:
