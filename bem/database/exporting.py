@@ -99,8 +99,8 @@ def export(
     will not get the added mass and damping back to 1 %. With `estimate_limits`, added mass at ω = 0 or ∞ is estimated
     where the format needs it and it was not solved, and at ∞ also where the solved value fails that check.
 
-    If the case that was solved had `[drift]`, "wamit" and "bemio" hold its mean drift. For that of other PTOs or
-    moorings, give their `response` to the database. Returns the files written; if it fails, none are.
+    Mean drift depends on the motions, so "wamit" and "bemio" hold it only if given the `response` to the database of a
+    case with `[drift]`. Returns the files written; if it fails, none are.
     """
     format = known_format(format)
     if "mean_drift" in database:
@@ -108,12 +108,10 @@ def export(
     if response is not None and not FORMATS[format].holds_drift:
         raise InputError(f"The {format} format holds no mean drift, so it needs no response. Only wamit and bemio do.")
     database = in_schema_order(require_database(database))
-    if response is None and FORMATS[format].holds_drift:
-        # The one call against the layers: drift needs the motions, and only the recorded case can give those.
-        from bem.case.workflows.for_export import solved_response
-
-        response = solved_response(database)
-    return publish_export(database, format, folder, estimate_limits, response)
+    written = publish_export(database, format, folder, estimate_limits, response)
+    if response is None and FORMATS[format].holds_drift and "excitation_drift" in database:
+        warn(f"No mean drift is written, since it depends on the motions. For that, call {HOW_TO_EXPORT}.")
+    return written
 
 
 def known_format(format: str) -> str:

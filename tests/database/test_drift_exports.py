@@ -11,6 +11,7 @@ import pytest
 
 import bem
 from bem import AccuracyWarning, InputError
+from bem.case.workflows.for_export import solved_response
 from bem.database import export, froude_scale, move_rotation_center
 from bem.database.schema import RIGID_DOFS, described
 from validation.studies import wamit_drift
@@ -81,7 +82,8 @@ def test_hydrodyn_gets_every_pair_of_headings_and_a_straight_line_between_them(o
     export(one_body.isel(wave_direction=[1]), "wamit", tmp_path, response=response)
     assert tomllib.loads((tmp_path / "wamit.toml").read_text())["hydrodyn"]["MnDrift"] == 9
     assert not (tmp_path / "wamit.7").exists()
-    export(one_body, "wamit", tmp_path)
+    with pytest.warns(AccuracyWarning, match=r"No mean drift is written.*response=bem.respond"):
+        export(one_body, "wamit", tmp_path)
     assert not list(tmp_path.glob("wamit.[789]"))
 
 
@@ -174,16 +176,16 @@ def test_a_lone_bodys_files_are_about_its_own_centre_wherever_that_is(tmp_path):
         total, each = (group[f"{method}/val"][:, 0].T for method in ("momentum_conservation", "control_surface"))
     assert_same_loads([total[:, [0, 1, 5]].ravel(), each.ravel()], about_mass)
     with pytest.warns(AccuracyWarning, match=r"No mean drift is written.*moved.*response=bem.respond"):
-        export(moved, "wamit", tmp_path)
+        assert solved_response(moved) is None
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_with_no_response_the_drift_is_that_of_the_solved_case_and_nothing_else_is_doubted(tmp_path):
+def test_the_command_takes_the_drift_of_the_solved_case_and_doubts_nothing_else(tmp_path):
     bend = {"name": "bend", "mass": 9e3, "stiffness": 3e5, "displacement": lambda at: at[..., :1] ** 2 * [0, 0, 0.05]}
     damper = {"kind": "linear", "dof": "bend", "damping": 4e4}
     database, response = barge(tables={"pto": [damper], "sea": {"height": 2, "peak_period": 9}}, mode=[bend])
     with warnings.catch_warnings(record=True, action="always") as caught:
-        solved = loads_in(tmp_path, database, None)
+        solved = loads_in(tmp_path, database, solved_response(database))
     assert not [each for each in caught if re.search("drift|sea", str(each.message))]
     assert_same_loads(solved, loads_in(tmp_path, database, response))
 
@@ -203,7 +205,8 @@ def test_the_far_field_of_a_hemisphere_is_wamits_own(reference_data, tmp_path):
     body = {"name": "ball", "mesh": folder / "sphere.GDF", "center_of_mass": [0, 0, 0], "inertia": [0.16 * mass] * 3}
     waves = {"omegas": [2.0, 3.0, 3.5, 4.0], "amplitude": 0.02}
     case = bem.Case(water={"gravity": 9.80665}, waves=waves, mesh={"order": 1, "lid": False}, body=[body], drift={})
-    export(bem.solve(case), "wamit", tmp_path, estimate_limits=True)
+    database = bem.solve(case)
+    export(database, "wamit", tmp_path, estimate_limits=True, response=bem.respond(database, case))
 
     ours = rows_of(tmp_path / "wamit.8")
     theirs = rows_of(folder / "sphere.8")
@@ -221,7 +224,8 @@ def test_the_loads_on_two_bodies_are_those_of_wamits_higher_order_control_surfac
         path = reference_data / "cases" / run.folder / keys["mesh"]
         bodies.append(keys | {"mesh": path, "inertia": [1025 * bem.read_mesh(path).volume] * 3})
     case = bem.Case(water={"gravity": 9.80665}, waves={"omegas": omegas.tolist()}, body=bodies, drift={})
-    export(bem.solve(case), "wamit", tmp_path, estimate_limits=True)
+    database = bem.solve(case)
+    export(database, "wamit", tmp_path, estimate_limits=True, response=bem.respond(database, case))
 
     # WAMIT's second body has axes of its own, turned by 90°.
     theirs = theirs[:, 0]
