@@ -82,8 +82,7 @@ def test_hydrodyn_gets_every_pair_of_headings_and_a_straight_line_between_them(o
     export(one_body.isel(wave_direction=[1]), "wamit", tmp_path, response=response)
     assert tomllib.loads((tmp_path / "wamit.toml").read_text())["hydrodyn"]["MnDrift"] == 9
     assert not (tmp_path / "wamit.7").exists()
-    with pytest.warns(AccuracyWarning, match=r"No mean drift is written.*response=bem.respond"):
-        export(one_body, "wamit", tmp_path)
+    export(one_body, "wamit", tmp_path)
     assert not list(tmp_path.glob("wamit.[789]"))
 
 
@@ -177,6 +176,8 @@ def test_a_lone_bodys_files_are_about_its_own_centre_wherever_that_is(tmp_path):
     assert_same_loads([total[:, [0, 1, 5]].ravel(), each.ravel()], about_mass)
     with pytest.warns(AccuracyWarning, match=r"No mean drift is written.*moved.*response=bem.respond"):
         assert solved_response(moved) is None
+    with pytest.warns(AccuracyWarning, match=r"No mean drift is written.*response=bem.respond"):
+        export(database, "wamit", tmp_path)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
