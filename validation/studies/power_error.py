@@ -1,9 +1,10 @@
 """The error of power, motions and electricity
 
 Each device responds to its database as it is solved by default, and then to the true one: an exact table, or a run
-whose `tolerance` is 20 times finer. Statics and frequencies are the same in both, so the difference is what the
-coefficients' error leaves, which `<name>_error` estimates. The devices were chosen before any was run. The way in
-which errors are carried through was worked out on three others, of like kinds: a cylinder, a floating tube and a wall.
+whose `tolerance` is 20 times finer and whose order is two higher. Statics and frequencies are the same in both, so the
+difference is what the coefficients' error leaves, which `<name>_error` estimates. The devices were chosen before any
+was run. The way in which errors are carried through was worked out on three others, of like kinds: a cylinder, a
+floating tube and a wall.
 
 Rows are the regular waves that give over 1 % of the greatest power, or of each motion's or pressure's greatest
 amplitude. Figures are the power in a sea and the year's energy, and the electricity of each. A row or a figure is
@@ -109,7 +110,7 @@ class Plant:
     def databases(self) -> tuple[xr.Dataset, xr.Dataset]:
         """The default one, and the same with true coefficients."""
         ours = self.solved()
-        true = _in_band(self.exact) if self.exact else self.solved(tolerance=TOLERANCE / 20)
+        true = _in_band(self.exact) if self.exact else self.solved(tolerance=TOLERANCE / 20, order=ours.order + 2)
         names = [name for name, each in true.items() if "omega" in each.dims and estimated_name(name) == name]
         names = [name for name in names if name in ours and ours[name].shape == true[name].shape]
         return ours, _without_errors(ours).assign({name: ours[name].copy(data=true[name].values) for name in names})
