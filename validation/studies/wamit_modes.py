@@ -8,11 +8,12 @@ An entry of added mass, damping or stiffness is judged against the root of its t
 motion against its own peak over the periods. Where WAMIT prints phases to whole degrees, moduli are compared. The
 motions have WAMIT's masses and stiffnesses, and `weight = false`, since its runs add no weight to the modes.
 
-One choice was made after the first results were seen. The beam barge's modes 10 to 14 hardly make waves at its two
-periods: their damping is under 0.5 % of that of mode 7. Judged against their own peaks they miss 2 %, and those figures
-are reported. What is judged is each entry against the largest of any bending mode's. Three things put the difference on
-WAMIT's coarse elements: its own damping is not symmetric, ours hardly changes with `tolerance = 1e-4`, and constant
-panels differ from ours as much as WAMIT does until they are refined.
+The beam barge's damping, excitation and motions miss the target in modes 10 to 14, which hardly make waves at its two
+periods: their damping is under 0.5 % of that of mode 7. The figures after those were chosen once the misses were seen,
+to find their cause. It is WAMIT's elements, of which there are five along half the barge, for up to two waves of a
+mode. WAMIT's two ways to the same force disagree, and its damping is not symmetric. Ours hardly changes with the
+tolerance. Capytaine, with 208 and 832 panels on a quarter and extrapolated as the square of their size, comes to our
+figures and not to WAMIT's. Its damping is from its forces at every heading, since its own is noisy in such weak modes.
 """
 
 import json
@@ -23,11 +24,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 import bem
 from bem.arrays import Array
 from bem.database.checks import diagonal_peaks, per_peak
 from bem.database.schema import RIGID_DOFS
+from bem.mesh import Mesh
+from bem.mesh.deflections.expressions import Expressions
 from validation.findings import Finding
 from validation.hulls import cylinder, nodes
 from validation.references import reference_data
@@ -83,11 +87,9 @@ def _filled(rows: Array, periods: Array, numbers: Array) -> Array:
     return full[:, numbers] if full.ndim == 2 else full[:, numbers][:, :, numbers]
 
 
-def _error(ours: Array, theirs: Array, first_alike: int | None = None) -> float:
-    """In %, of matrices or of vectors. The dofs from the `first_alike` on share the largest of their peaks."""
+def _error(ours: Array, theirs: Array) -> float:
+    """In %, of matrices or of vectors."""
     peaks = diagonal_peaks(theirs) if theirs.ndim == 3 else abs(theirs).max(axis=0)
-    if first_alike is not None:
-        peaks[first_alike:] = peaks[first_alike:].max()
     misses = abs(ours - theirs)
     return 100 * (per_peak(misses, peaks, peaks) if theirs.ndim == 3 else misses / peaks).max()
 
@@ -113,36 +115,75 @@ def _pairs(run: Run, radiation: Array, forces: Array, motions: Array) -> dict[st
     return pairs
 
 
-def _judged(what: str, run: Run, pairs: dict[str, tuple[Array, Array]], alike: int | None = None) -> Iterator[Finding]:
+def _judged(what: str, run: Run, pairs: dict[str, tuple[Array, Array]]) -> Iterator[Finding]:
     for name, pair in pairs.items():
-        yield Finding(f"{what}: {name}", _error(*pair, alike), "%", LIMIT, note=nodes(run.database))
+        yield Finding(f"{what}: {name}", _error(*pair), "%", LIMIT, note=nodes(run.database))
+
+
+def _table(path: Path, columns: tuple[int, ...], without: str = "haskind") -> Array:
+    lines = path.read_text().splitlines()[2:]
+    return np.loadtxt([line for line in lines if without not in line], delimiter=",", usecols=columns)
 
 
 def _from_tables(folder: Path, frc: str, suffix: str, body: dict[str, Any]) -> tuple[Run, dict[str, Any]]:
-    def read(name: str, columns: tuple[int, ...]) -> Array:
-        lines = (folder / f"{name}{suffix}.csv").read_text().splitlines()[2:]
-        return np.loadtxt([line for line in lines if "haskind" not in line], delimiter=",", usecols=columns)
-
-    radiation = read("radiation", (0, 1, 2, 3, 4))
+    radiation = _table(folder / f"radiation{suffix}.csv", (0, 1, 2, 3, 4))
+    forces = _table(folder / f"excitation{suffix}.csv", (0, 3, 4))
+    motions = _table(folder / f"motions{suffix}.csv", (0, 2, 3))
     run = _run(folder, frc, body, np.unique(radiation[:, 0]))
-    return run, _pairs(run, radiation, read("excitation", (0, 3, 4)), read("motions", (0, 2, 3)))
+    return run, _pairs(run, radiation, forces, motions)
 
 
 def _beam_barge(folder: Path) -> Iterator[Finding]:
     keys = {"mass": 4e6, "inertia": [3e7, 2.13333e9, 2.13333e9], "dofs": ["Surge", "Heave", "Pitch"]}
     barge = BARGE | keys | {"mode": beam_modes(80, 8)}
     run, pairs = _from_tables(folder, "test16.frc", "", barge)
-    yield from _judged("Barge with beam modes", run, pairs, alike=3)
-    fine = _curves(_run(folder, "test16.frc", barge, run.database["period"].values, tolerance=1e-4))
-    for name, ours in _curves(run).items():
-        note = f"ours changes by {_error(ours, fine[name]):.2g} % with `tolerance = 1e-4`"
-        yield Finding(f"Its {name}, against each mode's own peak", _error(*pairs[name]), "%", note=note)
-    theirs = pairs["damping"][1]
-    yield Finding("Asymmetry of WAMIT's damping, measured so", _error(theirs.mT, theirs), "%")
-    for refinement in (1, 2):
-        panels = _run(folder, "test16.frc", barge, run.database["period"].values, order=1, refinement=refinement)
-        error = _error(_curves(panels)["damping"], fine["damping"])
-        yield Finding(f"Our constant panels' damping against our patches', at `refinement = {refinement}`", error, "%")
+    periods = run.database["period"].values
+    yield from _judged("Barge with beam modes", run, pairs)
+    lower = ([each[:, :6, :6] if each.ndim == 3 else each[:, :6] for each in pair] for pair in pairs.values())
+    yield Finding("The worst of those four, without modes 10 to 14", max(_error(*pair) for pair in lower), "%")
+    fine = _curves(_run(folder, "test16.frc", barge, periods, tolerance=1e-4))
+    change = max(_error(ours, fine[name]) for name, ours in _curves(run).items())
+    yield Finding("Our largest change with `tolerance = 1e-4`", change, "%")
+    damping = pairs["damping"][1]
+    yield Finding("WAMIT's damping against its own transpose", _error(damping.mT, damping), "%")
+    haskind = _filled(_table(folder / "excitation.csv", (0, 3, 4), "diffraction"), periods, run.numbers)
+    yield Finding("WAMIT's excitation against its own by Haskind", _error(haskind, pairs["excitation"][1]), "%")
+    coarse = _by_capytaine(4, periods, float(run.database["g"]))
+    for name, values in _by_capytaine(8, periods, float(run.database["g"])).items():
+        limit = values + (values - coarse[name]) / 3
+        for whose, own in zip(("Our", "WAMIT's"), pairs[name], strict=True):
+            of_modes = (np.einsum("wii->wi", own) if own.ndim == 3 else own)[:, 3:]
+            yield Finding(f"{whose} {name} in modes 7 to 14, against Capytaine's", _error(of_modes, limit), "%")
+
+
+def _quarter_barge(count: int) -> Mesh:
+    """With `count` panels across and down, and six times as many along. They crowd toward its edges."""
+
+    def face(*axes: ArrayLike) -> Mesh:
+        return Mesh.from_grid(np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).squeeze())
+
+    x = 40 * np.sin(np.linspace(0, pi / 2, 6 * count + 1))
+    y = 5 * np.sin(np.linspace(0, pi / 2, count + 1))
+    z = 2.5 * (np.cos(np.linspace(0, pi, count + 1)) - 1)
+    return Mesh.join([face(x, y, [-5]).flipped(), face(x, [5], z), face([40], y, z).flipped()])
+
+
+def _by_capytaine(count: int, periods: Array, gravity: float) -> dict[str, Array]:
+    """(period, mode): each beam mode's own damping, and its force in head seas, as WAMIT scales them."""
+    import capytaine
+
+    quarter = _quarter_barge(count)
+    mesh = capytaine.Mesh(quarter.vertices, quarter.faces)
+    for plane in ("xOz", "yOz"):
+        mesh = capytaine.ReflectionSymmetricMesh(mesh, plane=plane)
+    shapes = {each["name"]: Expressions(tuple(map(str, each["displacement"]))) for each in beam_modes(80, 8)}
+    body = capytaine.FloatingBody(mesh, {name: shape(mesh.faces_centers) for name, shape in shapes.items()})
+    problems = xr.Dataset(coords={"period": periods, "wave_direction": np.linspace(0, pi / 2, 7), "g": gravity})
+    solved = capytaine.BEMSolver(method="direct").fill_dataset(problems, body, hydrostatics=False, progress_bar=False)
+    forces = abs(solved["excitation_force"].sel(period=periods, influenced_dof=list(shapes))) / (solved.rho * gravity)
+    # Haskind's relation in deep water, with four quadrants of headings alike.
+    damping = (forces**2).integrate("wave_direction") * solved["wavenumber"] / pi
+    return {"damping": damping.values, "excitation": forces.isel(wave_direction=0).values}
 
 
 def beam_modes(length: float, count: int) -> list[dict[str, Any]]:
