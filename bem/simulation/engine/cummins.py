@@ -243,6 +243,11 @@ class CumminsEquations:
         jacobian[self.parts["energies"]] = 0
         return jacobian
 
+    def highest_frequency(self) -> float:
+        """That of the bodies' fastest natural vibration, in rad/s."""
+        squares = np.linalg.eigvals(self._basis.T @ self.plant.stiffness @ self._basis)
+        return float(np.sqrt(abs(squares).max(initial=0.0)))
+
     def own_states(self, machine: int) -> slice:
         """Where a machine's states are in the whole state."""
         first, own = self.parts["machines"].start, self._own[machine]

@@ -1,7 +1,7 @@
 """Integration in time, which stops wherever a machine switches its mode.
 
 The method is Dormand and Prince's explicit pair while that makes headway, and an implicit one while stiff air
-holds it back.
+or a stiff structure holds it back.
 """
 
 from functools import partial
@@ -17,6 +17,7 @@ from bem.simulation.machines.interface import Machine
 
 FEWEST_STEPS = 12  # in a period, so that no short engagement of a clutch is stepped over
 STIFF = 300  # explicit steps in a period, beyond which implicit ones are cheaper
+RINGING = 0.9  # rad of the fastest natural vibration in an explicit step. Beyond 1, the steps themselves excite it
 TRIAL = 100  # the steps over which that is judged
 RETRY = 8  # the periods over which it is judged whether explicit steps would do again
 MOST_STEPS = 20_000  # between two samples
@@ -40,9 +41,14 @@ class Stepper:
         self._sizes[equations.parts["excess"]] *= FAINTEST
         self._bounds = DIVERGED * equations.scales
         self._bounds[equations.parts["machines"].start :] = 1e100
-        # Radau's method damps the ringing of sealed air; backward differences cope better with a changing Jacobian.
-        self._implicit = Radau if all(machine.linear for machine in machines) else BDF
-        self._stiff, self._since, self._steps = False, 0.0, 0.0
+        # The explicit steps that each period must have.
+        self._fewest = max(FEWEST_STEPS, equations.highest_frequency() * equations.period / RINGING)
+        self._stiff = self._fewest > STIFF
+        # Radau's method damps the ringing of sealed air and of a structure; backward differences cope better with a
+        # changing Jacobian.
+        self._implicit = Radau if self._stiff or all(machine.linear for machine in machines) else BDF
+        self._since = 0.0
+        self._steps = 0.0
         self._due: int | None = None
         self._restart(0.0, equations.start)
 
@@ -75,7 +81,7 @@ class Stepper:
         periods = (self._reached - self._since) / self.equations.period
         if periods < RETRY if self._stiff else self._steps < TRIAL:
             return False
-        needed = self._steps / max(periods, 1e-9)
+        needed = max(self._steps / max(periods, 1e-9), self._fewest)
         change = self._stiff != (needed > STIFF)
         self._stiff = needed > STIFF
         self._since = self._reached
@@ -135,7 +141,7 @@ class Stepper:
             state,
             np.inf,
             first_step=1e-4 * equations.period,
-            max_step=equations.period / FEWEST_STEPS,
+            max_step=equations.period / (FEWEST_STEPS if self._stiff else self._fewest),
             rtol=self.tolerance if self._stiff else self._explicit_tolerance,
             atol=ABSOLUTE * self.tolerance * self._sizes,
         )
