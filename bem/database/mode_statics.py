@@ -19,6 +19,7 @@ from bem.waves import Water
 _LINEAR = 1e-4  # of a mode's mass: one with less beyond its linear part needs only the body's moments
 _LAYER = 0.05  # of the root of a hull's area: about how thick a layer of water moves with it
 _SHEET = 1e-4  # of its size: the thickness through which a thin wall's mass is spread, so that it spans all three axes
+_LEVEL = 1e-4  # of a rigid motion's shift: with less rise and turn than this, it is a slide
 _UP = np.array([0.0, 0.0, 1.0])
 _TILTS = np.hstack([np.zeros((3, 3)), np.cross(_UP, np.eye(3)).T])
 """(direction, 6): the gradient of the upward displacement in each rigid motion."""
@@ -123,6 +124,15 @@ def _fields(points: Real, center: Point, modes: Sequence[Deflection], moves: Rea
     )
 
 
+def _rigid_under_slides(hull: Mesh, center: Point, modes: Sequence[Deflection]) -> Boolean:
+    """(6 + mode, 6 + mode): where the load is on a rigid motion, and the dof that moves only slides the body."""
+    points = on_surface(hull).points
+    motions = abs(np.vstack([np.eye(6), *(mode.as_rigid(points, center) for mode in modes)]))
+    motions[:, 3:] *= size_of(hull)
+    slides = motions[:, 2:].max(axis=1) < _LEVEL * motions[:, :2].max(axis=1)
+    return np.outer(motions.any(axis=1), slides)
+
+
 def mode_matrices(
     hull: Mesh, center: Point, modes: Sequence[Deflection], spread: SpreadMass, displaced: float, water: Water
 ) -> tuple[dict[str, Real], Boolean, Boolean]:
@@ -141,6 +151,10 @@ def mode_matrices(
     weight = water.gravity * (spread.products(tilts, moves) - borne)
     # A rigid motion carries the still-water stresses with it. With those, the load on a mode is the reciprocal one.
     weight[6:, :6] = (buoyancy + weight)[:6, 6:].T - buoyancy[6:, :6]
+    # These cancel wherever the mass is. As for rigid dofs neither is kept, so a mode with no `weight` is right too.
+    cancelled = _rigid_under_slides(hull, center, modes)
+    buoyancy[cancelled] = 0.0
+    weight[cancelled] = 0.0
     matrices = {
         "hydrostatic_stiffness": buoyancy,
         "spread_inertia": spread.products(moves, moves),

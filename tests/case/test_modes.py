@@ -68,6 +68,20 @@ def test_rigid_motions_as_modes_move_and_load_a_moored_barge_alike():
         assert percent_of_peak(flexible[name].values, rigid[name].values) < 1e-3
 
 
+def test_rigid_motions_with_their_own_masses_float_alike():
+    center = (0, 0, -0.5)
+    inertia = [1e6, 2e7, 2e7]
+    body = BOX | {"center_of_mass": center, "rotation_center": center, "inertia": inertia}
+    masses = [1025 * 30 * 6 * 1.5] * 3 + inertia
+    tables = [table | {"mass": mass} for table, mass in zip(rigid_as_modes(center), masses, strict=True)]
+    cases = [case_of(body | keys, directions=[30]) for keys in ({}, {"dofs": [], "mode": tables})]
+    databases = list(map(bem.solve, cases))
+    for name in ("hydrostatic_stiffness", "inertia_matrix"):
+        assert percent_of_peak(*(each[name].values for each in databases)) < 1e-4
+    rigid, flexible = (each["motion"].values for each in map(bem.respond, databases, cases))
+    assert flexible == pytest.approx(rigid, rel=1e-5)
+
+
 @pytest.mark.parametrize("outer", [3.0, 4.0], ids=["thin", "thick"])
 def test_rigid_motions_as_modes_work_a_hinged_chamber_alike(outer):
     chamber = {"name": "bore", "at": [0, 0], "air_height": 3, "pto": {"kind": "linear", "conductance": 5e-3}}
@@ -189,6 +203,11 @@ def test_short_waves_along_a_hull_are_followed_or_warned_of():
         build_model(case_of(body, mesh={"order": 1}), 1.0)
 
 
+def test_a_mode_with_a_pole_is_refused_before_it_is_solved():
+    with pytest.raises(InputError, match=r"mode 'pole'.* division by zero"):
+        build_model(case_of(BOX | {"mode": modes({"pole": [0, 0, "1 / x"]})}), 1.0)
+
+
 def test_functions_and_files_are_told_apart_and_sent_whole(tmp_path):
     def with_power(power, path=None):
         def shape(x, y, z):
@@ -210,10 +229,13 @@ def test_functions_and_files_are_told_apart_and_sent_whole(tmp_path):
             bem.respond(database, with_power(3, path))
 
 
-def test_a_capytaine_body_brings_its_other_dofs():
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_a_capytaine_body_brings_its_other_dofs(symmetric):
     import capytaine
 
-    mesh = capytaine.mesh_parallelepiped((30, 6, 3), resolution=(20, 4, 2)).immersed_part()
+    mesh = capytaine.mesh_parallelepiped(
+        (30, 6, 3), resolution=(20, 4, 2), reflection_symmetry=symmetric
+    ).immersed_part()
     body = capytaine.FloatingBody(mesh, capytaine.rigid_body_dofs(only=["Heave"]))
     x, _, z = mesh.faces_centers.T
     body.dofs["sag"] = np.outer(np.cos(x / 8), [0, 0, 1])
@@ -227,15 +249,20 @@ def test_a_capytaine_body_brings_its_other_dofs():
     assert bem.Case(waves={"omegas": [1]}, body=[given | {"dofs": ["Heave"], "mode": []}]).body[0].mode == ()
 
 
-def test_a_simulation_settles_to_the_response():
-    pto = {"kind": "linear", "dof": "bend", "damping": 3e4}
-    simulation = {"period": 2 * np.pi, "duration": 100}
-    case = case_of(pile(), omegas=np.linspace(0.25, 5, 20), pto=[pto], simulation=simulation, mesh={"order": 3})
+def test_a_simulation_settles_to_the_response_however_stiff_a_mode_is():
+    def with_stiffness(stiffness):
+        ripple = {"name": "ripple", "displacement": ["sin(z)", 0, 0], "mass": 2e4, "stiffness": stiffness}
+        pto = {"kind": "linear", "dof": "bend", "damping": 3e4}
+        tables = {"pto": [pto], "simulation": {"period": 2 * np.pi, "settling": 60, "duration": 20}}
+        return case_of(pile(BEND, ripple), omegas=np.linspace(0.25, 5, 20), mesh={"order": 3}, **tables)
+
     with warnings.catch_warnings(action="ignore"):
-        database = bem.solve(case)
-        record = bem.simulate(database, case)
-    expected = abs(bem.respond(database, case)["motion"].sel(omega=1.0).item())
-    assert abs(record["motion"].sel(time=slice(80, None))).max() == pytest.approx(expected, rel=0.01)
+        database = bem.solve(with_stiffness(0))
+        # Explicit steps follow the first, and would set it ringing if they were longer. The second needs implicit ones.
+        for case in map(with_stiffness, (8e7, 1e12)):
+            simulated = abs(bem.simulate(database, case)["motion"].sel(time=slice(60, None))).max("time")
+            expected = abs(bem.respond(database, case)["motion"].sel(omega=1.0)).squeeze()
+            assert simulated.values == pytest.approx(expected.values, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,8 @@ def test_expressions_mean_what_python_does(text, expected):
         ("1j", "real number"),
         ("x**100000", "power above"),
         ("-" * 500 + "x", "within one another"),
+        ("-" * 9000 + "x", "within one another"),
+        ("(" * 300 + "x" + ")" * 300, "within one another"),
         ("x+" * 6000 + "x", "characters"),
     ],
     ids=lambda each: each[:12],
@@ -82,7 +84,7 @@ def test_all_but_arithmetic_is_refused(text, advice):
         parsed(text)
 
 
-@pytest.mark.parametrize("text", ["sqrt(z)", "9**9**9**9", "1 / (x - x)"])
+@pytest.mark.parametrize("text", ["sqrt(z)", "9**9**9**9", "1 / (x - x)", "1e200 * x"])
 def test_a_value_that_is_not_finite_is_refused_with_its_place(text):
     with pytest.raises(InputError, match=r"bend: .* not a finite number at \["):
         Deflection("bend", Expressions((text, "0", "0"))).at(POINTS)
@@ -150,7 +152,7 @@ def test_tables_and_vtk_files_give_the_same_values(tmp_path):
     nodes = MODELS["beam"]
     moves, turns = np.random.default_rng(2).normal(size=(2, *nodes.shape))
     columns = np.column_stack([np.arange(41), 1000 * nodes, moves, 1000 * moves, np.degrees(turns)])
-    names = "Node;X;Y;Z;a_ux;a_uy;a_uz;b U1;b U2;b U3;b_rx (deg);b_ry (deg);b_rz [deg]"
+    names = "Node;X;Y;Z;b2_ux;b2_uy;a_uz;b U1;b U2;b U3;b_rx (deg);b_ry (deg);b_rz [deg]"
     np.savetxt(tmp_path / "modes.csv", columns, delimiter=";", header=names, comments="")
     lines = [("line", np.column_stack([np.arange(40), np.arange(1, 41)]))]
     for name in ("modes.vtk", "modes.vtu"):
@@ -170,6 +172,9 @@ def test_tables_and_vtk_files_give_the_same_values(tmp_path):
         ("x,y,z,ux,uq\n0,0,0,1,1\n0,0,1,1,1", "'uq' is not known"),
         ("x,y,z,ux\n0,0,0,1\n0,0,1", "line 3"),
         ("x,y,z,ux\n0,0,0,1\n0,,1,1", "line 3"),
+        ("x,y,z,bend_ux,uz\n0,0,0,1,1\n0,0,1,1,1", "'uz' is of no mode"),
+        ("x,y,z,bend_ux,bend_z\n0,0,0,1,1\n0,0,1,1,1", "'bend_z' is not known"),
+        ("x (mm),y (mm),z (mm),ux\n0,0,0,1\n0,0,1,1", "only some lengths"),
         ("x,y,z,ux\n0,0,0,1", "fewer than two"),
     ],
 )

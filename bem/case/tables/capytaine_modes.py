@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import scipy
 
 from bem.case.tables.capytaine_body import own_inertia
 from bem.case.tables.section import Section
@@ -47,12 +48,14 @@ def mode_keys(body: Any, table: dict[str, Any]) -> dict[str, Any]:
 def _shape(body: Any, name: str) -> Facewise:
     dof = body.dofs[name]
     values = np.asarray(dof.evaluate_motion(body.mesh) if hasattr(dof, "evaluate_motion") else dof)
-    faces = Mesh(body.mesh.vertices, body.mesh.faces)
-    if values.shape != (len(faces), 3) or not np.isreal(values).all() or not np.isfinite(values).all():
+    if values.shape != (body.mesh.nb_faces, 3) or not np.isreal(values).all() or not np.isfinite(values).all():
         raise ValueError(
             f"the Capytaine dof {name!r} must have three finite, real numbers for each of the mesh's faces"
         )
-    return Facewise(faces, values.real.astype(float))
+    # A symmetric mesh's own `faces` do not index its `vertices`, and merging it may drop or reorder some.
+    merged = body.mesh.merged()
+    sources = scipy.spatial.KDTree(body.mesh.faces_centers).query(merged.faces_centers)[1]
+    return Facewise(Mesh(merged.vertices, merged.faces), values.real[sources].astype(float))
 
 
 def _masses(body: Any, names: list[str], owner: object) -> dict[str, float]:

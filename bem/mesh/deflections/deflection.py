@@ -13,6 +13,8 @@ from bem.mesh.hydrostatics import rigid_motion
 _STEP = 1e-6  # of a finite difference: its error is then about a millionth, and its rounding far less
 _OFF_HULL = 1e-9  # into the water, so that rounding does not decide whether a flat bottom is at z <= -5
 _UNEVEN = 0.5  # slopes on the two sides of a point that differ by this share have a kink or a jump between them
+_OVERFLOW = 1e50  # the coefficients of a larger displacement hold its square, and their checks the square of that
+_RIGID = 1e-4  # of its largest displacement: a mode that strays less from a rigid motion is one
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class Deflection:
         """(..., 3) at global `points`, and NaN where the shape has no value."""
         with naming(self.source):
             values = self.shape(self.local(points).reshape(-1, 3))
-        return (np.where(np.isfinite(values), values, np.nan) @ self.axes.T).reshape(points.shape)
+        return (np.where(abs(values) < _OVERFLOW, values, np.nan) @ self.axes.T).reshape(points.shape)
 
     def at(self, points: Real) -> Real:
         """(..., 3) at global `points` of the body."""
@@ -72,6 +74,13 @@ class Deflection:
         arms = np.diag(extents)
         moves = arms @ self.gradient(point, extents.max()).T
         return np.linalg.lstsq(rigid_motion(arms, (0, 0, 0))[..., 3:].reshape(9, 3), moves.ravel())[0]
+
+    def as_rigid(self, points: Real, center: Point | Real) -> Real:
+        """(6): the rigid motion about a `center` that it is at all these `points`; zeros if it is none."""
+        moves = self.unchecked(points).ravel()
+        basis = rigid_motion(points, center).reshape(-1, 6)
+        fit = np.linalg.pinv(basis) @ moves
+        return fit if abs(basis @ fit - moves).max() <= _RIGID * abs(moves).max() else np.zeros(6)
 
 
 def displacements(modes: Sequence[Deflection], points: Real) -> Real:

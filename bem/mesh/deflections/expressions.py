@@ -61,6 +61,7 @@ _ADVICE: dict[type, str] = {
     ast.Tuple: "Write decimals with a point, and each component in quotes of its own",
 }
 _ALLOWED = "Use numbers, x, y, z, pi, + - * / **, comparisons, and functions such as sin, cosh and where"
+_TOO_DEEP = f"an expression has more than {_DEEPEST} operations within one another. Use a `file`."
 
 _Term = Callable[[Mapping[str, Real]], Any]
 
@@ -84,7 +85,9 @@ def parsed(text: str) -> _Term:
         raise InputError(f"an expression has {len(text):,} characters, and may have {_LONGEST:,}. Use a `file`.")
     try:
         tree = ast.parse(" ".join(text.split()), mode="eval")
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        if isinstance(error, RecursionError | MemoryError) or "too many nested" in str(error):
+            raise InputError(_TOO_DEEP) from None
         raise InputError(
             f"{text[:80]!r} is not an expression. Close every bracket, and write each product with *, as in 2 * x."
         ) from None
@@ -93,7 +96,7 @@ def parsed(text: str) -> _Term:
 
 def _term(node: ast.expr, levels_left: int) -> _Term:
     if not levels_left:
-        raise InputError(f"an expression has more than {_DEEPEST} operations within one another. Use a `file`.")
+        raise InputError(_TOO_DEEP)
     match node:
         case ast.Name("x" | "y" | "z" as name):
             return lambda variables: variables[name]

@@ -33,14 +33,15 @@ _COLUMNS = {
     for axis in range(3)
 }
 """The place of each name among x, y, z, ux, uy, uz, rx, ry, rz."""
+_OF_VALUES = tuple(name for name, place in _COLUMNS.items() if place >= 3)
 _LABELS = ("", "node", "nodes", "id", "nodeid", "nodenumber", "nodelabel", "label", "grid", "index", "n", "no")
 _ANGLES = {"rad": 1.0, "deg": radians(1)}
-_HEADER = "Its header must name x, y and z; any of ux, uy and uz; and, in rad, any of rx, ry and rz"
+_HEADER = "Its header, of one row, must name x, y and z; any of ux, uy and uz; and, in rad, any of rx, ry and rz"
 
 
 def read_nodal(path: Path, units: str | None, field: str | None, name: str) -> NodalValues:
     """The values of the mode `name`, in m. `field` picks them among several, which by default its name does."""
-    if path.suffix.lower() in (".vtk", ".vtu"):
+    if path.suffix.lower() in (".vtk", ".vtu", ".vtp"):
         table = _of_vtk(path, field, name)
         table[:, :6] *= UNITS[units or "m"]
     else:
@@ -90,8 +91,13 @@ def _columns(
     columns = {}
     for column, (each, unit) in enumerate(zip(names, stated, strict=True)):
         place = _COLUMNS.get(own.get(each, each))
-        if each in _LABELS or (own and each not in own and place not in range(3)):
+        of_another = place is None and (not each.startswith(prefix) or each.removeprefix(prefix).endswith(_OF_VALUES))
+        if each in _LABELS or (own and of_another):
             continue
+        if own and each not in own and place in range(3, 9):
+            raise sheet.error(
+                header, f"the column {header.cells[column][:40]!r} is of no mode. Begin it with one's name."
+            )
         if place is None or place in columns:
             fault = "is not known" if place is None else "repeats another"
             raise sheet.error(header, f"the column {header.cells[column][:40]!r} {fault}. {_HEADER}.")
@@ -103,6 +109,9 @@ def _columns(
         columns[place] = column, known[given]
     if not columns.keys() > {0, 1, 2}:
         raise sheet.error(header, f"a column is missing. {_HEADER}.")
+    lengths = [(stated[column], factor) for place, (column, factor) in columns.items() if place < 6]
+    if not all(unit for unit, _ in lengths) and len({factor for _, factor in lengths}) > 1:
+        raise sheet.error(header, "only some lengths have a unit. Give each its own, as in ux (m), or give `units`.")
     return columns
 
 

@@ -16,7 +16,6 @@ from bem.mesh.deflections.deflection import Deflection
 from bem.mesh.hydrostatics import rigid_motion
 from bem.response.device.parts import Shapes
 
-_RIGID = 1e-4  # of its largest displacement: a mode that strays less from a rigid motion is one
 _IN_A_BOX = np.stack(np.meshgrid(*[[0.0, 0.3, 0.6, 1.0]] * 3), axis=-1).reshape(-1, 3)
 
 
@@ -101,12 +100,7 @@ class Kinematics:
         columns = self.columns(body)
         for index, mode in self.modes(body).items():
             lower, extents = self._box(body)
-            points = lower + extents * _IN_A_BOX
-            moves = mode.unchecked(points).ravel()
-            basis = rigid_motion(points, self.of_body("rotation_center", body)).reshape(-1, 6)
-            fit = np.linalg.pinv(basis) @ moves
-            if abs(basis @ fit - moves).max() <= _RIGID * abs(moves).max():
-                columns[:, index] = fit
+            columns[:, index] = mode.as_rigid(lower + extents * _IN_A_BOX, self.of_body("rotation_center", body))
         return columns
 
     def motion(self, body: str, point: ArrayLike) -> Real:

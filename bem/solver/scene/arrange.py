@@ -18,7 +18,7 @@ from bem.mesh.sheets import one_sided
 from bem.mesh.waterplane import enclosed_water, lid
 from bem.solver.scene.control_volumes import control_volumes
 from bem.solver.scene.layout import Chamber, Scene
-from bem.solver.scene.motions import Motions, modes_and_cut_loads, panel_means, warn_if_unfollowed
+from bem.solver.scene.motions import Motions, modes_and_cut_loads, panel_means, require_followed
 from bem.solver.scene.patched import Accuracy, on_own_panels, on_patches
 from bem.waves import Water
 
@@ -61,7 +61,7 @@ def arrange(
     if accuracy is None:
         for panels, body in zip(exposed, motions, strict=False):
             if body.modes:
-                warn_if_unfollowed(body.modes, panel_means(panels, body.modes)[1], "panels")
+                require_followed(body.modes, panel_means(panels, body.modes)[1], "panels")
         return scene
     # Where bodies touch, only their panels know what is left wet.
     drawn = [*(body.drawn for body in bodies), None]

@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 
 from bem.arrays import Point, Real
 from bem.database.bodies import RigidBody
-from bem.errors import warn
+from bem.errors import InputError, warn
 from bem.mesh import Mesh
 from bem.mesh.clip import clip_faces
 from bem.mesh.deflections.body_points import on_surface
@@ -18,6 +18,7 @@ from bem.mesh.patches.following import GLIDING, normal_velocities
 from bem.mesh.patches.gauss_nodes import GaussNodes, Surface
 
 _MOST_UNFOLLOWED = 0.05  # of a mode's ∬(u·n)². Its coefficients may be out by about as much
+_HOPELESS = 0.5  # of it, missed by as many patches as a hull may have: they would take long, and give nothing
 _STRIPS = 96  # each way, on a patch that a cut crosses. Its load then errs by about a part in their square
 
 
@@ -89,14 +90,14 @@ def panel_means(mesh: Mesh, modes: Sequence[Deflection]) -> tuple[Real, Real]:
     return means, misses
 
 
-def warn_if_unfollowed(modes: Sequence[Deflection], misses: Real, pieces: str) -> None:
-    """Warn of the mode that the "panels" or "patches" follow worst, if they miss much of its ∬(u·n)²."""
+def require_followed(modes: Sequence[Deflection], misses: Real, pieces: str) -> None:
+    """Refuse or doubt the mode that the "panels" or "patches" follow worst, if they miss much of its ∬(u·n)²."""
+    fault = f"{modes[int(misses.argmax())].source}: it varies too fast for the {pieces}"
+    if pieces == "patches" and misses.max() > _HOPELESS:
+        raise InputError(f"{fault}. Look for a division by zero on the hull, or a wavelength that is not in metres.")
     if misses.max() > _MOST_UNFOLLOWED:
         fix = "Raise `refinement` in [mesh], or leave out `order`" if pieces == "panels" else "Leave out such modes"
-        warn(
-            f"{modes[int(misses.argmax())].source}: it varies too fast for the {pieces}, which miss "
-            f"{misses.max():.0%} of its motion, so its coefficients may be as far out. {fix}."
-        )
+        warn(f"{fault}, which miss {misses.max():.0%} of its motion, so its coefficients may be as far out. {fix}.")
 
 
 def _beyond(hull: Surface, point: Point, normal: Point) -> Real:

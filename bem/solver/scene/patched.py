@@ -18,7 +18,7 @@ from bem.mesh.patches.pools import pool
 from bem.mesh.patches.surface import Patches
 from bem.mesh.patches.surroundings import Surroundings
 from bem.mesh.waterplane import lid
-from bem.solver.scene.motions import Motions, warn_if_unfollowed
+from bem.solver.scene.motions import Motions, require_followed
 
 # Nodes at order 3 that short waves may ask for: if the user insists on the tolerance, by default, and for each panel.
 _MOST_IF_INSISTED, _MOST_FOR_WAVES, _MOST_PER_PANEL = 16_000, 5000, 1.15
@@ -130,7 +130,7 @@ def on_patches(
     on_hulls, on_water, wavelength = _graded_within(patches, level, around, resolution, most_nodes, modes)
     for nodes, own in zip(on_hulls, modes, strict=False):
         if own:
-            warn_if_unfollowed(own.modes, own.misses(nodes.patches).max(axis=1).sum(axis=0), "patches")
+            require_followed(own.modes, own.misses(nodes.patches).max(axis=1).sum(axis=0), "patches")
     # The lid's sheet is zero in the true solution, so it needs no higher order.
     squares = _on_surface(lid(whole, wavelength) if lids else Mesh.join([]), 1)
     folded = bool(around.edges.folds.any())
