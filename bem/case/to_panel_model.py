@@ -12,7 +12,7 @@ from bem.case.tables.case import Case, require_seabed
 from bem.case.to_bodies import resolution, rigid_body, uses_patches
 from bem.case.to_caissons import prism
 from bem.database.schema import with_variables
-from bem.errors import InputError, require_unique
+from bem.errors import InputError, require_unique, warn
 from bem.mesh import Mesh
 from bem.mesh.hydrostatics import waterplane
 from bem.mesh.inside import occupies
@@ -22,6 +22,7 @@ from bem.solver.memory_limits import check_panels
 from bem.solver.orders import at_first_order
 from bem.solver.outputs.fields import with_field, with_gauges
 from bem.solver.panel_model import PanelModel
+from bem.solver.run.frequencies import check_result_size
 from bem.solver.scene.arrange import arrange, named_hulls
 from bem.solver.scene.layout import Chamber, Scene, statics
 from bem.solver.scene.patched import Accuracy
@@ -43,9 +44,13 @@ def panel_model(case: Case, refinement: float = 1.0) -> PanelModel:
 def model_of_scene(case: Case, scene: Scene[Mesh], labels: xr.Dataset) -> PanelModel:
     """The model of a scene, at the order that the case gives or at the one to begin with."""
     model = PanelModel(scene, labels, case.mesh.symmetry, case.mesh.compress, case.backend, case.mesh.order or 1)
-    if scene.patched is None or case.mesh.order:
-        return model
-    return at_first_order(model, accuracy_of(case))
+    if scene.patched and not case.mesh.order:
+        model = at_first_order(model, accuracy_of(case))
+    if scene.volumes:
+        model.statics()  # which refuses a model that is too large before any surface is fitted to it
+    for body, reason in model.misfits.items():
+        warn(f"body {case.body[body].name!r}: no control surface fits it, so its own drift is not known: {reason}.")
+    return model
 
 
 def accuracy_of(case: Case) -> Accuracy:
@@ -86,6 +91,7 @@ def build_scene(
     labels = with_modes_of(statics(scene, bodies, chambers, case.directions), case)
     if case.drift is not None:
         labels = with_variables(labels, {"waterplane_center": [waterplane(each.hull).center for each in bodies]})
+        check_result_size(labels, len(case.waves.frequencies))  # which grows as the cube of the number of bodies
     labels = with_gauges(labels, solids, case.field.gauges, "open sea")
     return scene, with_field(labels, solids, case.field.points, case.field.grid)
 

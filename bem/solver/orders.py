@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from bem.arrays import Real
@@ -23,6 +24,9 @@ _FIRST_ORDERS = ((3e-3, 3), (3e-4, 4), (0.0, 5))
 # twice what this power would leave. At low orders it falls less evenly.
 _CONVERGENCE, _SAFETY, _LEAST_SHARE = 5.0, 2.0, 0.6
 _FOLDED_CONVERGENCE = 3.0  # a thin wall's equation is for a derivative, which loses two powers where the wall folds
+# Where a sharp edge passes through the surface, heave, roll and pitch drift need the integral of a singular flow. Its
+# error falls only as the count of nodes to the power -8/3, and so is about this many times the others' for one change.
+_DRIFT_AT_CORNERS = 3.0
 SAMPLED_SHARE = 1.5  # of constant panels' difference from patches, which are not exact either
 # Sizes are entries of the dense matrices. The first takes about as long as all else that is done at a frequency.
 _CHEAP, _AFFORDABLE, _AFFORDABLE_IF_LARGE = 4e6, 36e6, 8e6
@@ -63,6 +67,13 @@ class Orders:
         last = {step - 1: max(left_since(step - 1), _LEAST_SHARE)}
         # An odd order and the next may err alike, as they do on thin walls. The order before them is not deceived.
         return {step - 2: left_since(step - 2)} | last if step > LEAST_ORDER else last
+
+    @property
+    def of_drift(self) -> Real:
+        """What multiplies the `shares`, for each component of mean drift."""
+        patched = self.base.scene.patched
+        upright = _DRIFT_AT_CORNERS if patched and patched.has_corners else 1.0
+        return np.array([1, 1, upright, upright, upright, 1])
 
     @property
     def floor(self) -> float:
@@ -119,7 +130,9 @@ def order_solver(
     """What solves a model that has patches, with errors. Unless its order is `fixed`, that rises as it needs to."""
     orders = Orders(model, insist, model.order if fixed else HIGHEST_ORDER)
     if model.order > 1:
-        return StepsCompared(orders, model.order, tolerance, execution, shares_at=orders.shares)
+        return StepsCompared(
+            orders, model.order, tolerance, execution, shares_at=orders.shares, of_drift=orders.of_drift
+        )
     finer = orders.sampled()
     if finer is None:
         return partial(sweep, model, execution=execution)

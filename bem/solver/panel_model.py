@@ -14,15 +14,18 @@ from bem.database.schema import with_variables
 from bem.green.influence import receiver_lengths
 from bem.mesh import Mesh
 from bem.mesh.patches.clearance import kept_outside
+from bem.solver.drift.enclosures import Fitting
 from bem.solver.drift.mean_loads import MeanLoads
 from bem.solver.formulation.direct import PanelEquations, Potentials
 from bem.solver.linalg.threads import THREADED_FROM
+from bem.solver.memory_limits import check_memory
 from bem.solver.outputs.coefficients import Columns, Integrals, finite_rate
 from bem.solver.outputs.fields import FieldPoints, Probe, far_field, far_field_directions
 from bem.solver.scene.layout import Scene
 from bem.waves.water import has_waves
 
 _THETAS_ORDER = 3  # at which patches resolve the waves that they were made for
+_SMALL_DRIFT = 100e6  # bytes at one frequency, which every thread would need
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,18 @@ class PanelModel:
     @property
     def is_small(self) -> bool:
         equations = self.equations
+        if self.scene.volumes and self._drift.working_bytes(self._problems) > _SMALL_DRIFT:
+            return False
         return self.backend == "native" and not equations.compressed and len(equations.symmetry.mesh) < THREADED_FROM
+
+    @property
+    def _problems(self) -> int:
+        return self.scene.modes.shape[1] + len(self.scene.chambers) + len(self._directions)
+
+    @property
+    def misfits(self) -> dict[int, str]:
+        """For each body that no control surface fits, the reason."""
+        return self._drift.fitted.misfits if self.scene.volumes else {}
 
     def statics(self) -> xr.Dataset:
         return self._statics
@@ -55,6 +69,11 @@ class PanelModel:
     def _statics(self) -> xr.Dataset:
         self.equations.check_size(self.labels.sizes["wave_direction"])
         labels = with_variables(self.labels, {"panel_size": self.equations.scene.hull.limiting_size})
+        if self.scene.volumes:
+            needed = self._drift.kept_bytes() + self._drift.working_bytes(self._problems)
+            check_memory(needed, "[drift]: the control surfaces", "Use fewer `directions`, dofs or bodies.")
+            fits = [body not in self.misfits for body in range(len(self.scene.volumes))]
+            labels = with_variables(labels, {"drift_known": labels["drift_known"].values.astype(bool) & fits})
         return labels if self.scene.wall else labels.assign_coords(theta=self._thetas)
 
     def at_order(self, order: int) -> Self:
@@ -72,6 +91,8 @@ class PanelModel:
         # A lid of another shape would change the error by more than the panels' size does.
         scene = replace(self.scene, lid=coarse.scene.lid)
         labels = self.labels.assign_coords(theta=coarse._thetas)
+        if scene.volumes:
+            labels = with_variables(labels, {"drift_known": coarse.statics()["drift_known"].values})
         # Counts of panels are rounded, so the meshes tell the ratio better than the request does.
         return replace(self, scene=scene, labels=labels), sqrt(len(scene.hull) / len(coarse.scene.hull))
 
@@ -110,7 +131,7 @@ class PanelModel:
 
     @cached_property
     def _drift(self) -> MeanLoads:
-        return MeanLoads(self.equations, self.scene.chambers, self.order)
+        return MeanLoads(self.equations, Fitting(self.equations, self.scene.chambers, self.order).fitted())
 
     def incident(self, omega: float, points: Real, normals: Real | None = None) -> Complex:
         """(point, direction): the undisturbed waves' potential or, given `normals`, its derivative along them."""

@@ -9,7 +9,9 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import bem
+from bem.case.to_panel_model import panel_model
 from bem.mesh.patches.surface import KNOTS, Patches
+from bem.solver import memory_limits
 from bem.solver.drift.level_faces import borders, tiles_of
 from bem.solver.scene import control_volumes
 from validation.hulls import cylinder, solved, tube
@@ -82,6 +84,39 @@ def test_a_cone_that_heaves_slowly_gains_the_buoyancy_of_its_flare():
     database = solved(np.inf, [0.05], body=[cone], drift={})
     lift = 0.05**2 * database["motion_motion_drift"].sel(component="Heave").item().real
     assert lift == pytest.approx(WEIGHT * pi * 2 / 2, rel=2e-3)
+
+
+def test_a_pile_that_slides_on_the_seabed_is_not_lifted():
+    at = solved(6, [1.3], body=[cylinder(2, 6, dofs=["Surge"])], drift={})["motion_drift"]
+    assert abs(at.sel(component="Heave")).max() < 1e-3 * abs(at.sel(component="Surge")).max()
+
+
+def test_a_hull_that_no_surface_fits_is_not_known_and_the_others_are():
+    log = {"name": "log", "shape": {"kind": "horizontal_cylinder", "radius": 1, "length": 3}, "position": [0, 0, -1]}
+    with pytest.warns(bem.AccuracyWarning, match="body 'log': no control surface fits it.*tangent"):
+        database = solved(9, [1.0], body=[log, box("float", 9)], drift={}, mesh=THIRD)
+    assert database["drift_known"].values.tolist() == [False, True]
+
+
+def test_surfaces_that_would_not_fit_in_memory_are_refused_before_any_solution(monkeypatch):
+    monkeypatch.setattr(memory_limits, "memory_limit", lambda: 100e6)
+    case = {"body": [box("float", 0)], "mesh": {"order": 3}, "waves": {"omegas": [1], "directions": list(range(360))}}
+    panel_model(bem.Case(**case)).statics()
+    with pytest.raises(bem.InputError, match="control surfaces would need"):
+        panel_model(bem.Case(**case, drift={}))
+
+
+def test_the_error_of_a_box_allows_for_its_corners():
+    coarse, fine = (solved(12, [2.2], [30], body=[box("barge", 0)], drift={}, mesh={"order": each}) for each in (3, 7))
+    miss = abs(coarse["excitation_drift"] - fine["excitation_drift"])
+    assert (miss < coarse["excitation_drift_error"]).sel(component="Heave").all()
+
+
+def test_an_extrapolated_drift_is_within_its_error():
+    case = {"body": [cylinder(3, 2, dofs=[])], "drift": {}}
+    panels = solved(9, [1.4], [35], mesh={"order": 1, "extrapolate": True}, **case)
+    miss = abs(panels["excitation_drift"] - solved(9, [1.4], [35], **case)["excitation_drift"])
+    assert (miss < panels["excitation_drift_error"]).all()
 
 
 def test_rigid_motions_that_are_given_as_modes_have_the_same_drift():

@@ -117,3 +117,10 @@ def sharp_edges(patches: Patches, depth: float) -> SharpEdges:
     folds = creased & np.isin(np.arange(len(curves)), sides[probe]) & patches.thin.repeat(4)
     shape = patches.sides.shape[:3]
     return SharpEdges(creased.reshape(shape), singular.reshape(shape), folds.reshape(shape), narrowest.reshape(shape))
+
+
+def corners_awash(patches: Patches, sharp: Boolean) -> tuple[Integer, Real]:
+    """Where the `sharp` sides (patch, u or v, 0 or 1) come up to the still surface: the patch, and the point."""
+    rising = sharp & ~patches.awash
+    patch, axis, side, end = np.nonzero(rising[..., None] & patches.awash[:, ::-1, None])
+    return patch, patches.sides[patch, axis, side, -end]

@@ -63,8 +63,9 @@ def _gaps(response: xr.Dataset, prefix: str) -> Iterator[str]:
         )
     elif touching := _labels(~response["drift_known"].astype(bool), "body"):
         yield (
-            f"no surface in the water parts {touching} from the other bodies, so those loads are NaN, with any offset "
-            "that needs them. `total_mean_drift` is known. Leave a gap between the hulls, or make them one body."
+            f"no surface in the water parts {touching} from the other bodies, or fits the hull, so those loads are "
+            "NaN, with any offset that needs them. `total_mean_drift` is known. If hulls touch, leave a gap between "
+            "them, or make them one body."
         )
     if response[f"{prefix}total_mean_drift"].sel(component="Surge").isnull().any():
         yield (

@@ -7,24 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from bem.arrays import Array, Boolean, Complex, Real
-from bem.mesh.patches.surface import KNOTS, Patches, blending, unit
+from bem.mesh.patches.surface import KNOTS, Patches
 from bem.solver.drift.level_faces import Tiles, borders, tiles_of
 from bem.solver.scene.control_volumes import ControlVolume
 
-_OF_DISTANCE = 2.0  # a patch may be longer by so many times its distance from a hull
-_OF_EDGE = 4.0  # across a sharp edge, it may be so many times its distance from that
-_SLACK = 1.1  # so that tiles which were laid at the greatest length are not halved for a little more
-_LESS_UPWARD = 0.2  # a polynomial follows a wave less well where it decays than where it swings
-_LEAST_SINE = 1e-3
-_AT_CORNERS = 0.5
-_ALONG_EDGES = np.linspace(0, 1, 41)
-_NEAREST = 6  # points of the hulls, whose patches are consulted
-_MOST_ROUNDS = 40
 _IN_PLANE = 1e-6  # of the volume's size
-_SAMPLES = np.linspace(0, 1, 5)
 
 Mirror = tuple[int, float]
 """An axis, and where a plane of symmetry crosses it."""
@@ -105,47 +94,6 @@ class ControlSurface:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Hulls:
-    """The patches of every hull, as a guide to how fast the flow varies near them.
-
-    `sharp` (patch, u or v, 0 or 1) marks their sides along which it is singular.
-    """
-
-    patches: Patches
-    sharp: Boolean
-
-    @cached_property
-    def _edges(self) -> tuple[KDTree, Real]:
-        """Points along the sharp sides, and unit tangents there."""
-        places, slopes = (weights @ self.patches.sides[self.sharp] for weights in blending(_ALONG_EDGES))
-        return KDTree(places.reshape(-1, 3)), unit(slopes).reshape(-1, 3)
-
-    def longest_past_edges(self, points: Real, directions: Real) -> Real:
-        """As `longest_near`, for a patch in the water. The flow varies across an edge, and hardly along it."""
-        tree, tangents = self._edges
-        if not tree.n:
-            return np.full(directions.shape[:-1], np.inf)
-        distances, found = tree.query(points, _NEAREST)
-        sines = np.sqrt((1 - (directions @ tangents[found].mT) ** 2).clip(_LEAST_SINE**2))
-        return (_OF_EDGE * distances[..., None, :] / sines).min(axis=-1)
-
-    @cached_property
-    def _tree(self) -> KDTree:
-        return KDTree(self.patches.nets[:, ::2, ::2].reshape(-1, 3))
-
-    def longest_near(self, points: Real, directions: Real, of_patch: float) -> Real:
-        """In m: how long a patch may be at `points` (..., 3), along unit `directions` (..., 2, 3)."""
-        distances, found = self._tree.query(points, _NEAREST)
-        patch = found // (self._tree.n // len(self.patches))
-        boxes = np.diff(self.patches.boxes, axis=0)[0, patch]
-        lengths = self.patches.lengths[patch]
-        along = (abs(directions) @ boxes.mT).clip(
-            lengths.min(axis=-1)[..., None, :], lengths.max(axis=-1)[..., None, :]
-        )
-        return (of_patch * along + _OF_DISTANCE * distances[..., None, :]).min(axis=-1)
-
-
 def control_surface(
     volume: ControlVolume, own: Patches, depth: float, planes: Mapping[Mirror, bool], fineness: Fineness
 ) -> ControlSurface:
@@ -184,33 +132,6 @@ def control_surface(
                 yield _level(tiles, z, up, in_water)
 
     return ControlSurface.join(list(faces()))
-
-
-def graded(surface: ControlSurface, volume: ControlVolume, hulls: Hulls, fineness: Fineness) -> ControlSurface:
-    """The surface in patches that are short enough for the waves, and for the flow round the hulls."""
-    done = []
-    for _ in range(_MOST_ROUNDS):
-        points, along_u, along_v = surface.patches.at(_SAMPLES, _SAMPLES)
-        tangents = np.stack([along_u, along_v], axis=3)
-        lengths = np.linalg.norm(tangents, axis=4)
-        for_waves = fineness.in_water(volume, points[..., 2:]) * (1 - _LESS_UPWARD * abs(unit(tangents)[..., 2]))
-        for_waves[surface.on_top] = _SLACK * fineness.on_surface(volume)
-        for_hulls = hulls.longest_near(points, unit(tangents), fineness.of_hull_patch)
-        for_edges = hulls.longest_past_edges(points, unit(tangents))
-        # An edge may pass through the surface or the seabed, where its share of the integral is small.
-        for_edges = np.where(surface.in_water[:, None, None, None], for_edges, for_edges + _AT_CORNERS * for_hulls)
-        shares = (lengths / np.minimum(np.minimum(for_hulls, for_edges), for_waves)).max(axis=(1, 2))
-        if fineness.whole_sides:
-            shares[surface.on_hull[:, ::-1].any(axis=2)] = 0
-        short = (shares <= 1).all(axis=1)
-        done.append(surface.select(short))
-        if short.all():
-            break
-        # One way at a time, since the pieces may then be short enough the other way. Three spare a halving of halves.
-        counts = np.where((shares > 2) & (shares <= 3), 3, 2)
-        counts[np.arange(len(counts)), shares.argmin(axis=1)] = 1
-        surface = surface.select(~short).divided(counts[~short])
-    return ControlSurface.join(done)
 
 
 def _areas_of(geometry: shapely.Geometry) -> shapely.Geometry:

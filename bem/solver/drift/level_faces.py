@@ -13,7 +13,6 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree
 
 from bem.arrays import Boolean, Complex, Integer, Real
-from bem.errors import InputError
 from bem.mesh.delaunay import cross, subtended
 from bem.mesh.patches.surface import KNOTS, blending
 from bem.mesh.plane import as_points
@@ -28,6 +27,10 @@ _ROOM = 0.4  # of a tile
 _MOST_ROUNDS, _MOST_PIECES = 50, 200  # the second for each curve
 _RAY = np.exp(0.7j)  # away from both planes of symmetry, and along no side
 _SLOPES = blending(KNOTS)[1]
+
+
+class UnfitError(Exception):
+    """Why no control surface fits a hull, and what to do."""
 
 
 class Tiles(NamedTuple):
@@ -84,7 +87,8 @@ def tiles_of(plan: shapely.Geometry, on_planes: Boolean, hull: Complex, thin: Bo
     walls = _straight(*sides[~on_planes].T)
     of_hull = np.arange(len(hull) + len(walls)) < len(hull)
     curves = _Curves(np.concatenate([hull, walls]), of_hull, np.pad(~thin, (0, len(walls))))
-    others = np.append(sides[:, 0], _lattice(plan, size))
+    lattice = _lattice(plan, size)
+    others = np.append(sides[:, 0], lattice[~_enclosed(lattice, hull[~thin][:, [0, -1]])])
     others = others[_clear(others, hull, size) | np.isin(others, borders(plan))]
     mending = _MENDING_ROUNDS
     most_curves = _MOST_PIECES * len(curves.points)
@@ -117,10 +121,7 @@ def tiles_of(plan: shapely.Geometry, on_planes: Boolean, hull: Complex, thin: Bo
         if len(curves.points) > most_curves:
             break
     place = np.round(as_points(curves.points[-1:, 0])[0], 3).tolist()
-    raise InputError(
-        f"[drift]: no control surface could be fitted to the hull near x, y = {place}, where its waterline or its "
-        "foot crosses itself. Mend the mesh there."
-    )
+    raise UnfitError(f"near x, y = {place} its waterline or its foot crosses or touches itself. Look at the mesh there")
 
 
 def _lattice(plan: shapely.Geometry, size: float) -> Complex:
@@ -136,7 +137,7 @@ def _lattice(plan: shapely.Geometry, size: float) -> Complex:
 
 def _clear(points: Complex, curves: Complex, size: float) -> Boolean:
     """Which points leave room for tiles of that `size` between themselves and the curves."""
-    return abs(points[:, None] - curves.ravel()).min(axis=1, initial=np.inf) >= _ROOM * size
+    return KDTree(as_points(curves.ravel())).query(as_points(points))[0] >= _ROOM * size
 
 
 def _welded(ends: Complex, rounding: float) -> tuple[Complex, Integer]:
@@ -171,16 +172,22 @@ def _sides(polygons: Integer) -> Integer:
 
 def _find(wanted: Integer, among: Integer) -> Integer:
     """Where each pair of points (..., 2) is among other pairs, in either order; -1 if it is not."""
-    places = {frozenset(pair): index for index, pair in enumerate(among.tolist())}
-    found = [places.get(frozenset(pair), -1) for pair in wanted.reshape(-1, 2).tolist()]
-    return np.reshape(found, wanted.shape[:-1]).astype(int)
+    keys, known = (pairs.min(axis=-1).astype(np.int64) << 32 | pairs.max(axis=-1) for pairs in (wanted, among))
+    order = np.append(-1, np.argsort(known, kind="stable"))
+    last = order[np.searchsorted(known[order[1:]], keys, side="right")]
+    return np.where(np.append(known, -1)[last] == keys, last, -1)
 
 
 def _enclosed(points: Complex, chords: Complex) -> Boolean:
     """Whether a ray from each point crosses an odd number of the `chords` (chord, 2)."""
-    start, end = np.moveaxis((chords - points[:, None, None]) / _RAY, 2, 0)
-    across = (start.imag > 0) != (end.imag > 0)
-    return (across & (cross(start, end) * (end - start).imag > 0)).sum(axis=1) % 2 == 1
+    points = points / _RAY
+    order = np.argsort(points.imag)
+    crossings = np.zeros(len(points), dtype=int)
+    for start, end in chords / _RAY:
+        low, high = np.searchsorted(points.imag, sorted([start.imag, end.imag]), sorter=order)
+        level = order[low:high]
+        crossings[level] += cross(start - points[level], end - points[level]) * (end - start).imag > 0
+    return crossings % 2 == 1
 
 
 def _neighbours(triangles: Integer, ends: Integer) -> list[tuple[int, int]]:

@@ -18,6 +18,7 @@ from bem.solver.drift.control_surface import ControlSurface
 
 _OFF_HULL = 1e-4  # of a patch: a node on a hull takes the potential so far out in the water
 _SAME = 1e-5  # of the step
+_HAIR, _WITHIN = 1e-5, 0.05  # of the way from a node to the middle of its side
 _BACK_TO_BACK = 0.05  # unit normals that add up to less are those of the two sides of a thin wall
 
 
@@ -34,11 +35,13 @@ def _lobatto(count: int) -> tuple[Real, Real, Real]:
 class SideNodes(NamedTuple):
     """Some of the `nodes`, the `lengths` in m that they stand for, and points a little way toward their side's middle.
 
-    `inward` are unit vectors from those sides into their patches.
+    Their `places` are only a hair that way, since a mode may jump at a side's end. `inward` are unit vectors
+    from those sides into their patches.
     """
 
     nodes: Integer
     lengths: Real
+    places: Real
     within: Real
     inward: Real
 
@@ -89,6 +92,16 @@ class LobattoNodes:
     def points(self) -> Real:
         """(point, 3): where the potential is needed."""
         return self._samples[0]
+
+    @cached_property
+    def on_levels(self) -> Integer:
+        """Those of the `points` that are on the surface or on the seabed."""
+        return np.unique(self._samples[1][: len(self.positions)][~self.in_water])
+
+    @cached_property
+    def beside_hull(self) -> Integer:
+        """Those of the `points` that stand for nodes on a hull."""
+        return np.unique(self._samples[1][: len(self.positions)][self.off_hull.any(axis=1)])
 
     @cached_property
     def _samples(self) -> tuple[Real, Integer]:
@@ -170,6 +183,7 @@ class LobattoNodes:
         tangents = np.stack(self._grid[:0:-1]).reshape(2, -1, 3)[axis[:, None], nodes]
         lengths = np.linalg.norm(tangents, axis=2) * _lobatto(self.count)[1]
         places = self.positions[nodes]
-        within = places + 0.05 * (places.mean(axis=1, keepdims=True) - places)
+        to_middles = places.mean(axis=1, keepdims=True) - places
+        near, within = ((places + share * to_middles).reshape(-1, 3) for share in (_HAIR, _WITHIN))
         inward = np.cross(self.normals[nodes], unit(tangents)) * np.where(axis == end, -1, 1)[:, None, None]
-        return SideNodes(nodes.ravel(), lengths.ravel(), within.reshape(-1, 3), inward.reshape(-1, 3))
+        return SideNodes(nodes.ravel(), lengths.ravel(), near, within, inward.reshape(-1, 3))

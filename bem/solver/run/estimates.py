@@ -83,13 +83,25 @@ def error_shares(database: xr.Dataset) -> dict[str, Real]:
     return shares
 
 
+def _radii(database: xr.Dataset) -> Real:
+    return np.linalg.norm(database["hull_upper_corner"].values - database["hull_lower_corner"].values, axis=1) / 2
+
+
+def largest_drift(database: xr.Dataset, name: str) -> Real:
+    """For each entry of a coefficient of drift, the largest of its three forces, or the moment that this could have."""
+    drift = database[name]
+    arms = xr.Variable(("body", "component"), _radii(database)[:, None] ** np.repeat([0, 1], 3))
+    forces = abs(drift.variable).isel(component=slice(3)).max("component")
+    return (forces * arms).transpose(*drift.dims).values
+
+
 def _drift_scales(database: xr.Dataset) -> Real:
     """(body, component): what brings a body's largest mean force to 1, and the moments that such a force could have."""
     peaks = abs(database["excitation_drift"].values).max(axis=(0, 1))
-    radii = np.linalg.norm(database["hull_upper_corner"].values - database["hull_lower_corner"].values, axis=1) / 2
+    radii = _radii(database)
     forces = np.maximum(peaks[:, :3].max(), _SLIGHT_DRIFT * float(database["rho"] * database["g"]) * radii)
     moments = np.maximum(peaks[:, 3:].max(axis=1), forces * radii)
-    return 1 / np.column_stack([forces, moments]).repeat(3, axis=1)
+    return database["drift_known"].values[:, None] / np.column_stack([forces, moments]).repeat(3, axis=1)
 
 
 def worst_error(database: xr.Dataset) -> WorstError:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from bem.arrays import Real
 from bem.errors import InputError
-from bem.solver.run.estimates import changes, sizes_of_changes, with_errors
+from bem.solver.run.estimates import changes, largest_drift, sizes_of_changes, with_errors
 from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
 from bem.solver.run.refining import PRECISION
 
@@ -22,6 +22,7 @@ _ELEMENT_ORDER = 4  # a sea of finite elements with box chambers: 1.5 times fine
 # Of each value: what no refinement removes, unless the sea is in closed form. What the panels' integrals miss lets
 # walls leak. It was set on the tube of the study `known_error`.
 _FLOOR = 1e-3
+_DRIFT_FLOOR = 0.03  # of the largest force: the control surface's own error on panels, which finer ones hardly lessen
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,9 @@ def extrapolated(coarse: xr.Dataset, fine: xr.Dataset, ratio: float, convergence
         name: UNCERTAINTY * size / gain + convergence.precision * np.abs(fine[name].values)
         for name, size in sizes_of_changes(coarse, fine).items()
     }
+    for name in errors:
+        if name.endswith("_drift"):
+            errors[name] += _DRIFT_FLOOR * largest_drift(fine, name)
     variables = {name: fine[name].variable.copy(data=fine[name].values + each) for name, each in corrections.items()}
     attributes = {"extrapolation_ratio": ratio, "extrapolation_order": convergence.order}
     return with_errors(fine, errors).assign(variables).assign_attrs(attributes)

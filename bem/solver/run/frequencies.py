@@ -23,6 +23,7 @@ from bem.solver.memory_limits import check_memory
 from bem.solver.run.checkpoint import Checkpoint, prune
 from bem.solver.run.fingerprint import fingerprint
 from bem.solver.run.remote import connected, solve_remotely
+from bem.waves.water import has_waves
 
 MOST_DIRECTIONS = 36_001  # every hundredth of a degree, far finer than any sea is known
 
@@ -129,16 +130,21 @@ def sweep(model: Model, omegas: Iterable[float], execution: Execution) -> xr.Dat
 def _solved(model: Model, omegas: Sequence[float], execution: Execution) -> Iterator[tuple[float, dict[str, Array]]]:
     if execution.client is not None and omegas:
         return solve_remotely(execution.client, model, omegas, execution.workers)
-    return zip(omegas, _solved_here(model, omegas), strict=True)
+    return _solved_here(model, omegas)
 
 
-def _solved_here(model: Model, omegas: Sequence[float]) -> Iterator[dict[str, Array]]:
+def _solved_here(model: Model, omegas: Sequence[float]) -> Iterator[tuple[float, dict[str, Array]]]:
     """A small model has too little work at one frequency to share out, so its frequencies are shared out instead."""
-    # The first does the work that all have in common, on every core.
-    alone = 1 if getattr(model, "is_small", False) else len(omegas)
-    yield from map(model.solve, omegas[:alone])
+
+    def solved(omega: float) -> tuple[float, dict[str, Array]]:
+        return omega, model.solve(omega)
+
+    # The first that has waves does the work that all have in common, on every core.
+    first = next((index for index, omega in enumerate(omegas) if has_waves(omega)), len(omegas))
+    alone = first + 1 if getattr(model, "is_small", False) else len(omegas)
+    yield from map(solved, omegas[:alone])
     if omegas[alone:]:
-        yield from side_by_side(model.solve, omegas[alone:])
+        yield from side_by_side(solved, omegas[alone:])
 
 
 def _require_finite(variables: Mapping[str, Array], source: str) -> None:

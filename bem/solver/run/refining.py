@@ -11,7 +11,7 @@ import xarray as xr
 from bem.arrays import Real
 from bem.progress import tell_of_step
 from bem.solver.run.adaptive import adapted, with_more_frequencies
-from bem.solver.run.estimates import error_shares, sizes_of_changes, with_errors, worst_error
+from bem.solver.run.estimates import error_shares, largest_drift, sizes_of_changes, with_errors, worst_error
 from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
 
 # A resonance magnifies the coefficients' error in power, so while it is cheap the aim is this share of the tolerance.
@@ -22,6 +22,8 @@ _POOLED = 0.3
 # Two steps that leave more than this share of the estimate have met the limit of single precision, or have not yet
 # begun to resolve a wave or a resonance. Only cheap steps are taken then.
 _STALLED = 0.7
+# Of the largest mean force: the most that a control surface misses at corners. A larger change has another cause.
+_MOST_AT_CORNERS = 0.005
 # Of each value: what the Green function's tables and single precision leave, which no change between models shows.
 PRECISION = 2e-5
 
@@ -67,7 +69,9 @@ class Refining(ABC):
             stalled = len(errors) > 2 and errors[-1] > _STALLED * errors[-3]
             needed = errors[-1] > self.tolerance and not stalled
             aim = max(_MARGIN * self.tolerance, min(self.tolerance, _DEFAULT_AIM))
-            good = errors[-1] <= (self.tolerance if stalled else aim)
+            # No resonance magnifies the drift on a fixed body, so it needs no margin.
+            of_power = worst_error(database.drop_vars("excitation_drift_error", errors="ignore")).share
+            good = errors[-1] <= self.tolerance and (stalled or of_power <= aim)
             if good or not self.ladder.allows(self.step + 1, needed):
                 return database
             tell_of_step(f"The estimated error is {errors[-1]:.2%} of the peak: refining.")
@@ -97,9 +101,11 @@ class StepsCompared(Refining):
     """The error of a step is taken from its change since earlier ones.
 
     `shares_at` gives, for each earlier step that tells of that error, the error as a share of the change from there.
+    The error of each component of mean drift may be `of_drift` times as much.
     """
 
     shares_at: Callable[[int], dict[int, float]] = field(kw_only=True)
+    of_drift: Real = field(kw_only=True)
 
     def _estimated(self, omegas: Real) -> xr.Dataset:
         telling = self.shares_at(self.step)
@@ -114,6 +120,9 @@ class StepsCompared(Refining):
         errors = {}
         for name, size in sizes.items():
             values = abs(fine[name].values)
+            if name.endswith("_drift"):
+                slower = size * xr.Variable("component", self.of_drift).set_dims(fine[name].sizes).values
+                np.maximum(size, np.minimum(slower, _MOST_AT_CORNERS * largest_drift(fine, name)), out=size)
             pooled = np.maximum(size, _POOLED * (shares * values.T).T)
             errors[name] = pooled + (PRECISION + self.ladder.floor) * values
         return with_errors(fine, errors).assign_attrs(self.ladder.described(self.step))

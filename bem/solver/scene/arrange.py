@@ -55,22 +55,25 @@ def arrange(
     scene = Scene(water, hull, *modes_and_cut_loads(exposed, motions), surfaces, squares)
     if any(one_sided(each)[1].any() for each in exposed):
         scene = replace(scene, thin=on_own_panels(exposed, motions, (surfaces, squares)))
-    if drift:
-        closer = [body.finer or wet for body, wet in zip(bodies, exposed, strict=True)]
-        scene = replace(scene, volumes=control_volumes(exposed, closer, motions, water.depth, resolution.wavelength))
     if accuracy is None:
         for panels, body in zip(exposed, motions, strict=False):
             if body.modes:
                 require_followed(body.modes, panel_means(panels, body.modes)[1], "panels")
+    else:
+        # Where bodies touch, only their panels know what is left wet.
+        drawn = [*(body.drawn for body in bodies), None]
+        sources = [
+            own if own is not None and wet is full else wet
+            for own, wet, full in zip(drawn, exposed, whole.values(), strict=False)
+        ]
+        patched = on_patches(sources, motions, (hull, surfaces), water.depth, resolution, accuracy, lids)
+        scene = replace(scene, patched=patched)
+    if not drift:
         return scene
-    # Where bodies touch, only their panels know what is left wet.
-    drawn = [*(body.drawn for body in bodies), None]
-    sources = [
-        own if own is not None and wet is full else wet
-        for own, wet, full in zip(drawn, exposed, whole.values(), strict=False)
-    ]
-    patched = on_patches(sources, motions, (hull, surfaces), water.depth, resolution, accuracy, lids)
-    return replace(scene, patched=patched)
+    closer = [body.finer or wet for body, wet in zip(bodies, exposed, strict=True)]
+    # Nothing is gained by following a wave that the hulls' own patches cannot.
+    wavelength = scene.patched.wavelength if scene.patched else resolution.wavelength
+    return replace(scene, volumes=control_volumes(exposed, closer, motions, water.depth, wavelength))
 
 
 def _exposed(hulls: Mapping[str, Mesh], by_panels: bool) -> list[Mesh]:

@@ -49,6 +49,12 @@ class Motions:
         rigid = rigid_motion(points, self.center) @ self.rigid
         return np.concatenate([rigid, displacements(self.modes, points)], axis=-1)
 
+    def gradients(self, points: Real, size: float) -> Real:
+        """(point, along, 3, dof): the slopes of the `displacements`, on a body of about `size` m."""
+        rigid = rigid_motion(np.eye(3), (0, 0, 0))[..., 3:] @ self.rigid[3:]
+        flexible = (mode.gradient(points, size).mT[..., None] for mode in self.modes)
+        return np.concatenate([np.broadcast_to(rigid, (len(points), *rigid.shape)), *flexible], axis=-1)
+
 
 def modes_and_cut_loads(hulls: Sequence[Surface], bodies: Sequence[Motions]) -> tuple[Real, Real]:
     """Those of a `Scene`. Hulls after the last of the `bodies` are fixed."""

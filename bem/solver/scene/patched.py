@@ -15,6 +15,7 @@ from bem.mesh.patches.following import Following
 from bem.mesh.patches.gauss_nodes import GaussNodes
 from bem.mesh.patches.graded import graded
 from bem.mesh.patches.pools import pool
+from bem.mesh.patches.sharp_edges import corners_awash
 from bem.mesh.patches.surface import Patches
 from bem.mesh.patches.surroundings import Surroundings
 from bem.mesh.waterplane import lid
@@ -46,7 +47,7 @@ class Patched:
     Hulls after those of the `bodies` are fixed. `misfit` is the share by which the patches' departure from a file's
     facets may change the coefficients. A `large` mesh is a user's, of very many facets. It is `folded` if a
     thin wall has a corner or meets a hull. `ill_fitting` has the middle, in m, of each chamber's water that keeps its
-    flat panels beside curved walls.
+    flat panels beside curved walls. `wavelength` is the shortest that the patches were made for, in m.
     """
 
     hulls: tuple[GaussNodes, ...]
@@ -57,6 +58,12 @@ class Patched:
     large: bool = False
     folded: bool = False
     ill_fitting: tuple[Real, ...] = ()
+    wavelength: float = inf
+
+    @property
+    def has_corners(self) -> bool:
+        """Whether a sharp edge of any hull comes up to the still surface."""
+        return any(len(corners_awash(hull.patches, hull.slopes == 0)[0]) for hull in self.hulls)
 
     def thinnest_plate(self) -> tuple[float, float, Real]:
         """Of the solid plates and walls with a rim: the least thickness over its hull's size, that in m, and where."""
@@ -138,7 +145,9 @@ def on_patches(
     # The panels on a chamber's water end where a file's facets do.
     faceted = misfit == 0 and all(isinstance(hull, Mesh) for hull in hulls)
     ill_fitting = tuple(each.centers.mean(axis=0) for each in chambers if tiled[each] is None and not faceted)
-    return Patched(tuple(on_hulls), tuple(bodies), tuple(on_water), squares, misfit, large, folded, ill_fitting)
+    return Patched(
+        tuple(on_hulls), tuple(bodies), tuple(on_water), squares, misfit, large, folded, ill_fitting, wavelength
+    )
 
 
 def on_own_panels(hulls: Sequence[Mesh], bodies: Sequence[Motions], surfaces: tuple[Sequence[Mesh], Mesh]) -> Patched:
