@@ -12,8 +12,9 @@ higher-order method, our default, which fits curved patches to the same file, is
 The shallow cylinder's shortest wave is beside an irregular frequency, where neither code is right without a lid. The
 spar's strakes are thin walls on even panels, which converge slowly in both codes. WAMIT's two runs of the platform
 differ from each other by 5 % in the shortest wave. Its low-order control surface is far from its own higher-order one
-in heave, so compare that component by the higher order. The hemisphere's heave and pitch come largely of its top
-panels' slope.
+in heave, so compare that component by the higher order. The hemisphere's heave and pitch differ because of its
+top panels' slope, which we carry on to the waterline. With the panels' own slope we come near WAMIT's low order, and
+further from our curved patches.
 """
 
 import csv
