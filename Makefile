@@ -1,6 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 LOWEST ?= .venv-lowest
+# A worker on each core. Each takes whole files, so that a fixture is made once, in the order of tests/conftest.py.
+WORKERS ?= auto
+PYTEST = -m pytest --numprocesses $(WORKERS) --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test lint validation docs test-install test-lowest
 
@@ -8,7 +11,7 @@ demo: $(VENV)/.product
 	$(VENV)/bin/bem demo -o demo
 
 test: $(VENV)/.test
-	$(VENV)/bin/python -m pytest
+	$(VENV)/bin/python $(PYTEST)
 
 lint: $(VENV)/.test
 	$(VENV)/bin/ruff check .
@@ -28,7 +31,7 @@ test-install:
 
 # Needs Python 3.11: the oldest releases have no wheels for much later ones. TESTS narrows it, as in TESTS=tests/cli.
 test-lowest: $(LOWEST)/pins.txt
-	$(LOWEST)/bin/python -m pytest $(TESTS)
+	$(LOWEST)/bin/python $(PYTEST) $(TESTS)
 
 $(LOWEST)/pins.txt: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv --clear $(LOWEST)
