@@ -1,6 +1,7 @@
 """The geometry that a database holds."""
 
 import numpy as np
+import shapely
 import xarray as xr
 
 from bem.arrays import Integer, Real
@@ -68,7 +69,9 @@ def longest_echo(database: xr.Dataset) -> float:
 
 def crest_widths(mesh: Mesh, directions: Real) -> Real:
     """The extent of a mesh along the crests of waves toward `directions`, in radians."""
-    return np.ptp(mesh.vertices[:, :2] @ np.stack([-np.sin(directions), np.cos(directions)]), axis=0)
+    # Only the outline matters. Every vertex in thousands of directions would take gigabytes.
+    outline = shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(mesh.vertices[:, :2])))
+    return np.ptp(outline @ np.stack([-np.sin(directions), np.cos(directions)]), axis=0)
 
 
 def with_crest_widths(database: xr.Dataset) -> xr.Dataset:
