@@ -379,7 +379,8 @@ def with_variables(database: xr.Dataset, values: Mapping[str, ArrayLike]) -> xr.
 
 
 def _with_coordinate_units(database: xr.Dataset) -> xr.Dataset:
-    for name, coordinate in database.coords.items():
+    for name in database.coords:
+        coordinate = database.variables[name]
         units, long_name = _COORDINATES.get(str(name), ("1", str(name).replace("_", " ").capitalize()))
         coordinate.attrs = {"units": units, "long_name": long_name} | coordinate.attrs
     return database

@@ -35,10 +35,10 @@ def tidal_mean(response: xr.Dataset, values: xr.DataArray, weights: xr.DataArray
     """The mean of some of a response's `values` over its levels, by their shares of the time and any more `weights`."""
     if "tide" not in values.dims or "tide_share" not in response:
         return values
-    shares = response["tide_share"].variable * xr.DataArray(weights).variable
+    shares = response.variables["tide_share"] * xr.DataArray(weights).variable
     total = shares.sum("tide")
     mean = (values.variable * shares).sum("tide", skipna=False) / total.where(total != 0, 1)
-    coords = {name: each.variable for name, each in values.coords.items() if "tide" not in each.dims}
+    coords = {name: each for name, each in values.coords.variables.items() if "tide" not in each.dims}
     return xr.DataArray(mean, coords, name=values.name, attrs=values.attrs)
 
 

@@ -61,8 +61,8 @@ def dataset(
         "component": RIGID_DOFS,
     }
     inherited = {
-        name: each.variable.copy()
-        for name, each in database.coords.items()
+        name: each.copy()
+        for name, each in database.coords.variables.items()
         if {*each.dims} <= used and (each.dims or name in ("g", "rho", "water_depth"))
     }
     own = {dim: np.array(values, dtype=str) for dim, values in names.items() if dim in used}

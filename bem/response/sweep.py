@@ -49,7 +49,7 @@ class Sweep:
         coords: dict[str, xr.Variable] = {}
         for array in (each for each in values if isinstance(each, xr.DataArray)):
             extra = {str(dim): size for dim, size in array.sizes.items() if dim not in _OWN_DIMS}
-            own = {str(name): each.variable for name, each in array.coords.items() if {*each.dims} & extra.keys()}
+            own = {str(name): each for name, each in array.coords.variables.items() if {*each.dims} & extra.keys()}
             for dim, size in extra.items():
                 same_labels = dim not in own or coords.get(dim, own[dim]).equals(own[dim])
                 if sizes.setdefault(dim, size) != size or not same_labels:

@@ -69,17 +69,18 @@ def water_columns(database: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
     A duct whose mouth is shallower than the lip is uncovered first. Its column goes on up to that mouth, and there
     carries the flux of every chamber behind it.
     """
-    draft = database["chamber_lip_draft"]
+    stored = database.variables  # without their labels, whose matching would take most of the time
+    draft = stored["chamber_lip_draft"]
     names = labels_of(database, "chamber")
-    column = draft * xr.DataArray(np.eye(len(names)), dims=_COLUMN_DIMS)
+    column = draft * xr.Variable(_COLUMN_DIMS, np.eye(len(names)))
     if "chamber_mouth_depth" not in database:
-        return column, xr.ones_like(draft)
-    mouth = database["chamber_mouth_depth"]
+        return xr.DataArray(column), xr.DataArray(xr.ones_like(draft))
+    mouth = stored["chamber_mouth_depth"]
     mouth = mouth.where((mouth > 0) & (mouth < draft))
-    fed = xr.DataArray(openings_passed(database, names, names).T, dims=_COLUMN_DIMS)
-    areas = database["chamber_area"].drop_vars("chamber").rename(chamber="moved")
-    duct = (draft - mouth) / database["chamber_opening_area"] * fed * areas
-    return column + duct.fillna(0), (draft / mouth).fillna(1)
+    fed = xr.Variable(_COLUMN_DIMS, openings_passed(database, names, names).T)
+    areas = xr.DataArray(stored["chamber_area"]).rename(chamber="moved").variable
+    duct = (draft - mouth) / stored["chamber_opening_area"] * fed * areas
+    return xr.DataArray(column + duct.fillna(0)), xr.DataArray((draft / mouth).fillna(1))
 
 
 def lip_head(water: Water, column: Real, scale: Real, level: Array, acceleration: Array, pressure: Array) -> Array:
