@@ -1,5 +1,6 @@
 """Refusing work that cannot fit in memory, before any of it is allocated."""
 
+from functools import cache
 from math import inf
 from pathlib import Path
 
@@ -12,11 +13,17 @@ COMPRESSED_BYTES = 60_000  # per panel
 
 def memory_limit() -> int:
     """Bytes that this process may use: the machine's, or less if its container or its own limits say so."""
+    return min(limit for limit in (*_machine_limits(), _address_limit()) if limit > 0)
+
+
+@cache
+def _machine_limits() -> tuple[int, ...]:
+    """Those of the machine and its container, in bytes. They are read once, since every small solve asks."""
     limits = [psutil.virtual_memory().total]
     for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
         if Path(path).is_file() and (text := Path(path).read_text().strip()).isdigit():
             limits.append(int(text))
-    return min(limit for limit in (*limits, _address_limit()) if limit > 0)
+    return tuple(limits)
 
 
 def _address_limit() -> int:

@@ -163,10 +163,8 @@ class MeshedChamber:
 
     def _divided(self, resolution: ChamberResolution) -> tuple[list[Mesh], Mesh, Mesh]:
         """The panels of each water surface, of the walls and of the opening."""
-        opening = self.opening(resolution)
-        edges = 1j * opening.along.edges
-        mouth = Segments(edges[:-1], edges[1:]).walls(opening.down.edges).flipped()
-        return self._pools(_for_surface(resolution)), self._graded(mouth, resolution.refinement), mouth
+        mouth = _mouth(self.opening(resolution))
+        return self._pools(_for_surface(resolution)), self._graded(resolution.refinement), mouth
 
     def panel_count(self, resolution: ChamberResolution) -> int:
         pools, walls, mouth = self._divided(resolution)
@@ -204,12 +202,12 @@ class MeshedChamber:
             couplings[:, shapes:],
         )
 
-    def _graded(self, mouth: Mesh, refinement: float) -> Mesh:
+    def _graded(self, refinement: float) -> Mesh:
         """The walls, divided, with panels that shrink toward their creases."""
         walls = self.walls
         size = sqrt(self.space.areas.sum() / _WALL_PANELS)
         panels = []
-        for corners, extra in zip(walls.corners, self._extra_cuts(mouth), strict=True):
+        for corners, extra in zip(walls.corners, self._extra_cuts, strict=True):
             lengths = np.linalg.norm(np.roll(corners, -1, axis=0) - corners, axis=1)
             u = _cuts(lengths[::2].max() / size, extra[3], extra[1], refinement)[:, None, None]
             v = _cuts(lengths[1::2].max() / size, extra[0], extra[2], refinement)[:, None]
@@ -217,7 +215,8 @@ class MeshedChamber:
             panels.append(Mesh.from_grid(a + u * (b - a) + v * (d - a) + u * v * (a - b + c - d)))
         return Mesh.join(panels)
 
-    def _extra_cuts(self, mouth: Mesh) -> Integer:
+    @cached_property
+    def _extra_cuts(self) -> Integer:
         """(panel, edge): several on the opening's rim and where a wall juts into the water, and one in a corner."""
         walls = self.walls
         step = 1e-4 * self.width
@@ -225,7 +224,7 @@ class MeshedChamber:
         middles = walls.corners + sides / 2
         outward = np.cross(sides, walls.normals[:, None])
         outward /= np.maximum(np.linalg.norm(outward, axis=2, keepdims=True), 1e-300)
-        closed = Mesh.join([walls, mouth, *self.pools])
+        closed = Mesh.join([walls, _mouth(self._bare_opening), *self.pools])
 
         def water_beyond(tilt: float) -> Boolean:
             """Whether there is water just past each edge, before the panel's plane or behind it, by solid angle."""
@@ -235,6 +234,11 @@ class MeshedChamber:
         x, y, z = np.moveaxis(middles, -1, 0)
         rim = (np.abs(x) < step) & (np.abs(y) < self.width / 2 + step) & (z < step - self.lip) & (z > -self.sill - step)
         return np.where(rim | water_beyond(-0.5), _CUTS_AT_EDGE, ~water_beyond(0.5)) * sides.any(axis=2)
+
+
+def _mouth(opening: Opening) -> Mesh:
+    edges = 1j * opening.along.edges
+    return Segments(edges[:-1], edges[1:]).walls(opening.down.edges).flipped()
 
 
 def _for_surface(resolution: ChamberResolution) -> grading.Resolution:
