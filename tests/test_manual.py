@@ -41,6 +41,15 @@ def run_console(text, _):
             assert words[0] == "bem", line
             result = CliRunner().invoke(app, words[1:], catch_exceptions=False)
             assert result.exit_code == 0, f"{line}\n{result.output}"
+        if words == ["bem", "example", "harbour"]:
+            make_rough(Path("harbour.toml"))
+
+
+def make_rough(path):
+    """As it is written, the harbour takes as long as all the rest of the manual. .ci/install runs it so."""
+    text, found = re.subn(r"(omegas = .*count = )\d+", r"\g<1>5", path.read_text(encoding="utf-8"))
+    assert found == 1
+    path.write_text(f"{text}\n[mesh]\nrefinement = 0.3\norder = 1\n", encoding="utf-8")
 
 
 def run_python(text, names):

@@ -19,13 +19,14 @@ LINEAR = {"kind": "linear", "conductance": 0.005}
 SEA = {"height": 1, "peak_period": 7}
 SITE = {"heights": [1, 2], "periods": [6, 7], "period": "peak", "occurrence": [[4, 3], [2, 1]]}
 BAND = {"from": 0.3, "to": 1.8, "count": 31}
+PLAIN = {"refinement": 0.4, "order": 1}
 
 pytestmark = pytest.mark.filterwarnings("ignore::bem.AccuracyWarning")
 
 
 def wall(waves, pto=LINEAR, length=60, **tables):
     breakwater = {"extent": [0, length], "width": 12, "chamber": [CHAMBER | {"pto": pto}]}
-    return bem.Case(water={"depth": 10}, waves=waves, mesh={"refinement": 0.4}, breakwater=breakwater, **tables)
+    return bem.Case(water={"depth": 10}, waves=waves, mesh=PLAIN, breakwater=breakwater, **tables)
 
 
 def placed(waves, **tables):
@@ -106,7 +107,7 @@ def test_both_domains_say_the_same_of_a_sea_that_is_not_covered(two_directions):
 BOX = {"kind": "box", "length": 10, "width": 6, "draft": 1.5}
 RAFT = {
     "waves": {"omegas": [1.2]},
-    "mesh": {"refinement": 0.3},
+    "mesh": PLAIN,
     "body": [{"name": str(x), "shape": BOX, "position": [x, 0, 0], "dofs": ["Heave", "Pitch"]} for x in (-12, 0, 12)],
 }
 DRIVEN = {"name": "driven", "kind": "hinge", "body": "-12", "to": "0", "at": [-6, 0, 0]}
@@ -176,7 +177,7 @@ def fixed_owc(turn):
         "chamber": [{"name": "c", "at": [0, 0], "pto": LINEAR}],
     }
     waves = {"omegas": [1.2, 1.4], "directions": [turn, turn + 90]}
-    return bem.Case(water={"depth": 15}, waves=waves, mesh={"refinement": 0.4}, body=[body], sea=SEA)
+    return bem.Case(water={"depth": 15}, waves=waves, mesh=PLAIN, body=[body], sea=SEA)
 
 
 @pytest.mark.parametrize("turn", [0, 90, 35])

@@ -17,7 +17,7 @@ def coarse(name):
     """The example over its whole band, but roughly. Each has room to spare within the limits."""
     tables = example(name)
     tables.pop("field", None)
-    tables["mesh"] = {"refinement": 0.3}
+    tables["mesh"] = {"refinement": 0.3, "order": 1}
     tables["waves"]["omegas"]["count"] = FREQUENCIES
     tables.get("breakwater", {}).pop("method", None)
     return bem.Case(**tables)

@@ -15,11 +15,13 @@ from bem.waves import Water
 pytestmark = pytest.mark.filterwarnings("ignore::bem.AccuracyWarning")
 NORTH = 4_812_345.6
 LINEAR = {"kind": "linear", "conductance": 0.006}
+PLAIN = {"refinement": 0.3, "order": 1}
+ESTIMATED = {"refinement": 0.3}
 
 
 def case_of(kind, y, count=16, pto=LINEAR, adaptive=False, **tables):
     waves = {"omegas": np.linspace(0.45, 1.8, count), "directions": [150], "adaptive": adaptive, "amplitude": 0.2}
-    tables = {"water": {"depth": 12}, "mesh": {"refinement": 0.3}, "sea": {"height": 0.5, "peak_period": 8}} | tables
+    tables = {"water": {"depth": 12}, "mesh": PLAIN, "sea": {"height": 0.5, "peak_period": 8}} | tables
     if kind == "body":
         chamber = {"name": "c", "at": [y / 9, y], "air_height": 5, "pto": pto}
         shape = {"kind": "tube", "inner_radius": 4, "outer_radius": 5, "draft": 3}
@@ -40,9 +42,9 @@ def responding(case):
 @pytest.mark.parametrize(
     ("kind", "tables"),
     [
-        ("wall", {"pto": {"kind": "optimal"}}),
+        ("wall", {"mesh": ESTIMATED, "pto": {"kind": "optimal"}}),
         ("wall", {"mesh": {"refinement": 0.4, "extrapolate": True}, "count": 10}),
-        ("body", {"adaptive": True, "count": 3}),
+        ("body", {"mesh": ESTIMATED, "adaptive": True, "count": 3}),
     ],
 )
 def test_the_power_its_estimated_error_and_the_warnings_are_the_same(kind, tables):
@@ -109,7 +111,7 @@ def test_an_export_about_the_site_agrees_with_its_database(tmp_path, kind, forma
 
 
 def test_a_height_has_no_phase_to_refer_to_the_site():
-    database = bem.solve(case_of("wall", NORTH, 2))
+    database = bem.solve(case_of("wall", NORTH, 2, mesh=ESTIMATED))
     database = database.assign(arriving_amplitude=abs(database["excitation_flux"]).rename(influenced_chamber="chamber"))
     referred = referred_to(database, site_center(database))
     np.testing.assert_array_equal(referred["arriving_amplitude"], database["arriving_amplitude"])

@@ -218,17 +218,23 @@ def test_a_pto_with_no_coefficient_draws_nothing_from_a_motion_that_nothing_resi
     np.testing.assert_allclose(held.power, bem.respond(bem.solve(plain), plain).power, rtol=1e-4)
 
 
+@pytest.fixture(scope="module")
+def free_to_yaw():
+    timing = {"omega": 0.9, "settling": 100, "duration": 14}
+    tables = {"waves": BAND, "pto": HEAVE_PTO, "simulation": timing}
+    case = floating(tables, dofs=["Surge", "Heave", "Yaw"], inertia=[3e6, 3e6, 0])
+    return case, bem.solve(case)
+
+
 @pytest.mark.filterwarnings("ignore::bem.AccuracyWarning")
 @pytest.mark.parametrize(
     "picked",
     [{}, {"wave_direction": 0}, {"influenced_dof": slice(None, None, -1)}],
     ids=["whole", "picked", "reversed"],
 )
-def test_a_simulation_holds_that_motion_too_however_the_database_was_sliced(picked):
-    timing = {"omega": 0.9, "settling": 100, "duration": 14}
-    tables = {"waves": BAND, "pto": HEAVE_PTO, "simulation": timing}
-    case = floating(tables, dofs=["Surge", "Heave", "Yaw"], inertia=[3e6, 3e6, 0])
-    database = bem.solve(case).isel(picked)
+def test_a_simulation_holds_that_motion_too_however_the_database_was_sliced(free_to_yaw, picked):
+    case, whole = free_to_yaw
+    database = whole.isel(picked)
     expected = bem.respond(database, case).power.sel(omega=0.9, method="nearest").item()
     assert bem.simulate(database, case).mean_power.item() == pytest.approx(expected, rel=0.01)
 
@@ -256,6 +262,7 @@ def test_a_simulation_warns_of_water_through_the_roof_and_of_means_during_the_ra
 def test_a_simulation_says_what_was_read_of_the_site_that_it_is_tuned_to(closed_form):
     site = {"heights": [1, 2], "periods": [7, 9], "period": "peak", "occurrence": [[4, 2], [1, 2]]}
     tables = {"waves": BAND, "site": site, "tuning": {"every": "site"}, "simulation": {"period": 8}}
+    tables["mesh"] = BASE["mesh"] | {"order": 1}
     case = walled(tables, (-inf, inf), pto={"kind": "optimal_passive"})
     if closed_form:
         tables["simulation"] = {"period": 8, "closed_form": {}}

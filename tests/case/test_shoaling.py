@@ -23,6 +23,8 @@ WALL = {"extent": [-np.inf, np.inf]}
 MOLE = {"piece": [{"outline": [[0, -20], [0, 140], [-20, 140], [-20, -20]]}]}
 SEA = {"height": 2.0, "peak_period": 12}
 SITE = {"heights": [0.5, 2.0], "periods": [12], "period": "peak", "occurrence": [[70], [30]]}
+PLAIN = {"refinement": 0.5, "order": 1}
+ESTIMATED = {"refinement": 0.5}
 BEDS = {
     "slope": lambda x, y: np.clip(3 + x / 40, 3, 10),
     "bar": lambda x, y: 10 - 7.5 * np.exp(-(((x - 170) / 70) ** 2)),
@@ -42,7 +44,7 @@ def site(tmp_path):
             water={"depth": scale * 10 + level},
             seabed={"file": file, "datum": level},
             breakwater=wall | {"chamber": [BOX | each for each in chambers]},
-            **{"waves": waves, "mesh": {"refinement": 0.5}} | tables,
+            **{"waves": waves, "mesh": PLAIN} | tables,
         )
 
     return case
@@ -146,7 +148,7 @@ def test_a_level_is_the_case_redrawn(site):
 
 def test_a_chamber_on_a_bed_that_dries_is_dry(site):
     chambers = [{"y": 25, "lip_draft": 1}, {"name": "b", "y": 90, "lip_draft": 3}]
-    case = site("beach", MOLE, chambers, periods=[16], directions=[240], tide={"levels": [-2]})
+    case = site("beach", MOLE, chambers, periods=[16], directions=[240], tide={"levels": [-2]}, mesh=ESTIMATED)
     database = bem.solve(case).sel(tide=-2)
     assert database["chamber_dry"].values.tolist() == [True, False]
     np.testing.assert_allclose(database["chamber_depth"], [0, 4], atol=1e-3)
@@ -154,7 +156,7 @@ def test_a_chamber_on_a_bed_that_dries_is_dry(site):
 
 
 def test_a_placement_whose_only_chamber_dries(site):
-    tables = {"tide": {"levels": [-1.5]}, "placement": {"chambers": ["a"], "y": [45, 60]}}
+    tables = {"tide": {"levels": [-1.5]}, "placement": {"chambers": ["a"], "y": [45, 60]}, "mesh": ESTIMATED}
     case = site("beach", MOLE, [{"y": 60, "lip_draft": 1}], periods=[16], directions=[240], **tables)
     assert not bem.place(case)["power"].any()
 
@@ -162,7 +164,7 @@ def test_a_placement_whose_only_chamber_dries(site):
 def test_a_survey_is_doubted_once_over_a_tide(site, monkeypatch):
     monkeypatch.setitem(BEDS, "steep", lambda x, y: np.clip(4 + x / 6, 4, 10))
     with warnings.catch_warnings(record=True, action="always") as caught:
-        bem.solve(site("steep", {"repeat": 10}, [{"y": 0}], periods=[16], tide={"levels": [-1, 0, 1]}))
+        bem.solve(site("steep", {"repeat": 10}, [{"y": 0}], periods=[16], tide={"levels": [-1, 0, 1]}, mesh=ESTIMATED))
     assert sum("slope passes" in str(each.message) for each in caught) == 1
 
 
@@ -205,8 +207,9 @@ def test_extrapolated_elements_are_within_their_error():
 def test_a_model_basin_scales_to_the_site(site, tmp_path):
     small = {key: BOX[key] / 25 for key in ("width", "length", "wall_thickness", "lip_draft")}
     wall = WALL | {"loads": True}
-    full = bem.solve(site("bar", wall, [{"y": 0}], periods=[16]))
-    save_database(bem.solve(site("bar", wall, [small | {"y": 0}], periods=[16], scale=1 / 25)), tmp_path / "basin.nc")
+    full = bem.solve(site("bar", wall, [{"y": 0}], periods=[16], mesh=ESTIMATED))
+    basin = bem.solve(site("bar", wall, [small | {"y": 0}], periods=[16], scale=1 / 25, mesh=ESTIMATED))
+    save_database(basin, tmp_path / "basin.nc")
     scaled = froude_scale(open_database(tmp_path / "basin.nc"), 25)
     for name in ("excitation_flux", "chamber_depth", "caisson_foot", "shoal_depth", "arriving_amplitude"):
         np.testing.assert_allclose(scaled[name], full[name], rtol=1e-3)
@@ -242,7 +245,7 @@ def test_adaptive_frequencies_are_the_same_wherever_the_origin_is(site):
 
 def test_a_checkpoint_is_reused_only_for_the_same_survey(site, tmp_path, monkeypatch, capsys):
     def solved():
-        return bem.solve(site("slope", WALL, [{"y": 0}], periods=[16]), checkpoint=tmp_path / "kept")
+        return bem.solve(site("slope", WALL, [{"y": 0}], periods=[16], mesh=ESTIMATED), checkpoint=tmp_path / "kept")
 
     first = solved()
     assert solved().identical(first)

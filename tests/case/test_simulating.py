@@ -193,7 +193,7 @@ def test_an_orifice_on_a_tube_that_rides_the_waves_settles_to_the_frequency_doma
     shape = {"kind": "tube", "inner_radius": 4.5, "outer_radius": 5, "draft": 3}
     own = {"name": "c", "at": [0, 0], "air_height": 5, "pto": {"kind": "orifice", "area_ratio": 0.01}}
     body = {"name": "tube", "shape": shape, "dofs": ["Heave"], "chamber": [own]}
-    tables = {"water": {"depth": 20}, "mesh": {"refinement": 0.5}, "body": [body]}
+    tables = {"water": {"depth": 20}, "mesh": {"refinement": 0.5, "order": 1}, "body": [body]}
     database = bem.solve(bem.Case(waves={"omegas": (np.arange(4, 41) / 16).tolist()}, **tables))
     case = bem.Case(waves={"omegas": 0.75, "amplitude": 0.5}, simulation={"settling": 200, "duration": 17}, **tables)
     assert bem.simulate(database, case)["mean_power"] == pytest.approx(linear_power(database, case), rel=0.07)

@@ -26,7 +26,7 @@ SHORE_BEHIND = {"extent": [0, 40], "width": 10, "shore": {"point": [-600, 0], "n
 def case_of(count, wall, places=(20,), directions=(150,), depth=12, **tables):
     chambers = [CHAMBER | {"name": f"c{y}", "y": y} for y in places]
     waves = {"omegas": np.linspace(0.45, 1.35, count), "directions": directions}
-    tables = {"sea": SEA, "mesh": {"refinement": 0.3}} | tables
+    tables = {"sea": SEA, "mesh": {"refinement": 0.3, "order": 1}} | tables
     return bem.Case(water={"depth": depth}, waves=waves, breakwater=wall | {"chamber": chambers}, **tables)
 
 

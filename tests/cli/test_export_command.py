@@ -68,7 +68,7 @@ def test_a_comparison_that_fails_leaves_both_files_of_the_last(cylinder, tmp_pat
 @pytest.mark.parametrize(("format", "name"), [("wamit", ""), ("nemoh", ""), ("nemoh", "Nemoh.cal"), ("capytaine", "")])
 def test_an_export_never_replaces_what_it_reads(tmp_path, format, name):
     body = {"name": "b", "shape": {"kind": "sphere", "radius": 2}, "dofs": ["Heave"]}
-    case = bem.Case(waves={"omegas": [0, 0.5, 1, 1.5, inf]}, mesh={"refinement": 0.3}, body=[body])
+    case = bem.Case(waves={"omegas": [0, 0.5, 1, 1.5, inf]}, mesh={"refinement": 0.3, "order": 1}, body=[body])
     bem.database.export(bem.solve(case), format, tmp_path)
     with pytest.raises(InputError, match="would replace it"):
         run("export", tmp_path / name, "--to", format, "-o", tmp_path, "--scale", 2)

@@ -14,6 +14,7 @@ from tests.cli.cases import ONE_CHAMBER
 from validation.databases import cylinder
 
 CASE = ONE_CHAMBER.replace("from = 0.5, to = 1.5, count = 3", "from = 0.2, to = 3, count = 25")  # enough to simulate
+CASE = CASE.replace("[mesh]", "[mesh]\norder = 1")
 PLACEMENT = '[placement]\nchambers = ["c"]\ny = [0, 10]\n'
 SIMULATION = "[simulation]\nperiod = 7\n"
 OTHER = CASE.replace("0.01", "0.02")

@@ -30,12 +30,13 @@ REAR = {"name": "rear", "wall_thickness": 0.4, "lip_draft": 7, "length": 4, "air
 REAR["pto"] = LINEAR | {"conductance": 0.002}
 BAND = {"omegas": {"from": 0.3, "to": 1.8, "count": 31}}
 SITE = {"heights": [0.5, 2, 4, 6.5], "periods": [9], "period": "peak", "occurrence": [[50], [30], [15], [5]]}
+PLAIN = {"refinement": 0.4, "order": 1}
 ENTRANCES = ["chamber_lip_draft", "chamber_opening_area"]
 
 
 def case(waves=BAND, chamber=None, **tables):
     wall = {"extent": [-inf, inf], "chamber": [CHAMBER | {"pto": LINEAR} | (chamber or {})]}
-    return bem.Case(water={"depth": 10}, waves=waves, mesh={"refinement": 0.4}, breakwater=wall, **tables)
+    return bem.Case(water={"depth": 10}, waves=waves, mesh=PLAIN, breakwater=wall, **tables)
 
 
 @cache
@@ -240,7 +241,7 @@ def test_a_shape_gives_the_lip_and_opening_that_are_found_on_its_mesh(shape):
 def test_an_endless_row_is_judged_in_each_heading():
     wall = {"repeat": 12, "chamber": [CHAMBER | {"pto": LINEAR}]}
     waves = {"omegas": [0.4, 0.8, 1.2, 1.8], "directions": [150, 180]}
-    row = bem.Case(water={"depth": 10}, waves=waves, mesh={"refinement": 0.4}, breakwater=wall, site=SITE)
+    row = bem.Case(water={"depth": 10}, waves=waves, mesh=PLAIN, breakwater=wall, site=SITE)
     response, _ = caught(lambda: bem.respond(bem.solve(row), row))
     xr.testing.assert_allclose(response.roof_ratio, abs(response.water_level) / 5)
     expected = wave_breaking_ratio(Water(10), waves["omegas"], 1.0)
