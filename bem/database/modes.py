@@ -100,7 +100,7 @@ def in_schema_order(database: xr.Dataset) -> xr.Dataset:
             dims = [dim for dim in (f"influenced_{kind}", kind) if dim in database.dims]
             database = database.sel(dict.fromkeys(dims, radiating))
     ordered = {}
-    for name, array in database.data_vars.items():
+    for name, array in database.data_vars.variables.items():
         dims = list(_dims_of(name))
         if lost := [dim for dim in dims if dim not in array.dims]:
             raise InputError(f"`{name}` has lost its dimension `{lost[0]}`. Select with a list, which keeps it.")

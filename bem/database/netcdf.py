@@ -15,7 +15,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path, *, character_labels: bool = Fa
     """Write `dataset` with checksums. An earlier result at `path` is replaced only once the new one is whole."""
     split = {
         name: (("complex", *array.dims), np.stack([array.values.real, array.values.imag]), array.attrs)
-        for name, array in dataset.data_vars.items()
+        for name, array in dataset.data_vars.variables.items()
         if np.iscomplexobj(array)
     }
     stored = (dataset.assign(split).assign_coords(complex=["re", "im"]) if split else dataset).drop_encoding()
@@ -50,11 +50,12 @@ def read_netcdf(path: Path) -> xr.Dataset:
         ) from error
     if "complex" not in stored.dims:
         return stored.drop_encoding()
-    if sorted(map(str, stored["complex"].values)) != ["im", "re"]:
+    parts = [str(each) for each in stored["complex"].values]
+    if sorted(parts) != ["im", "re"]:
         raise InputError(f"{path}: its `complex` dimension must have the two labels 're' and 'im'.")
     joined = {}
-    for name, array in stored.data_vars.items():
+    for name, array in stored.data_vars.variables.items():
         if "complex" in array.dims:
-            joined[name] = array.sel(complex="re", drop=True).astype(complex)
-            joined[name].values.imag = array.sel(complex="im").values
+            joined[name] = array.isel(complex=parts.index("re")).astype(complex)
+            joined[name].values.imag = array.isel(complex=parts.index("im")).values
     return stored.assign(joined).drop_vars("complex").drop_encoding()

@@ -76,7 +76,7 @@ def regular_response(
         quantities |= _interaction(outcome, size)
     response = dataset(equations, quantities, waves=True)
     extras = [_matching(operation, outcome), *([] if brief else [_coefficients(equations)])]
-    response = response.assign({name: each.variable for extra in extras for name, each in extra.items()})
+    response = response.assign({name: each for extra in extras for name, each in extra.data_vars.variables.items()})
     response = response.assign_coords({name: each for extra in extras for name, each in extra.coords.items()})
     if "elevation" in response:
         response["wet"] = equations.database["wet"].variable

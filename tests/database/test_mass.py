@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("error::bem.AccuracyWarning", "ignore:.*
 
 def case(**keys):
     body = {"name": "b", "shape": SHAPE, "rotation_center": [0, 0, 0.4]} | keys
-    return bem.Case(water={"depth": 30}, waves={"omegas": [1.2]}, mesh={"refinement": 0.3}, body=[body])
+    return bem.Case(water={"depth": 30}, waves={"omegas": [1.2]}, mesh={"refinement": 0.3, "order": 1}, body=[body])
 
 
 @pytest.fixture(scope="module")
