@@ -75,7 +75,8 @@ class Influence:
         # G vanishes on the surface at infinite frequency, so there ∂G/∂ζ cannot be had as νG.
         dipoles = mesh.normals * (mesh.areas * (at_infinity | ~self.on_surface))[:, None]
         packed = pack(mesh.centers, mesh.radii, dipoles, mesh.areas * self.on_surface)
-        packed[RECEIVER, : len(mesh)] = receiver_lengths(mesh) / mesh.areas
+        lengths = receiver_lengths(mesh)
+        packed[RECEIVER, np.flatnonzero(lengths)] = lengths[lengths > 0] / mesh.areas[lengths > 0]
         return packed
 
     def _packed_pair(self, at_infinity: bool) -> tuple[Real, Real]:

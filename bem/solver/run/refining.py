@@ -11,7 +11,7 @@ import xarray as xr
 from bem.arrays import Real
 from bem.progress import tell_of_step
 from bem.solver.run.adaptive import adapted, with_more_frequencies
-from bem.solver.run.estimates import error_shares, largest_drift, sizes_of_changes, with_errors, worst_error
+from bem.solver.run.estimates import error_shares, largest_drift, sizes_of_changes, with_errors
 from bem.solver.run.frequencies import Execution, Model, check_result_size, sweep
 
 # A resonance magnifies the coefficients' error in power, so while it is cheap the aim is this share of the tolerance.
@@ -65,12 +65,13 @@ class Refining(ABC):
         errors: list[float] = []
         while True:
             database = self._estimated(omegas)
-            errors.append(worst_error(database).share)
+            worst = {name: float(shares.max()) for name, shares in error_shares(database).items()}
+            errors.append(max(worst.values(), default=0.0))
             stalled = len(errors) > 2 and errors[-1] > _STALLED * errors[-3]
             needed = errors[-1] > self.tolerance and not stalled
             aim = max(_MARGIN * self.tolerance, min(self.tolerance, _DEFAULT_AIM))
             # No resonance magnifies the drift on a fixed body, so it needs no margin.
-            of_power = worst_error(database.drop_vars("excitation_drift_error", errors="ignore")).share
+            of_power = max((worst | {"excitation_drift": 0.0}).values())
             good = errors[-1] <= self.tolerance and (stalled or of_power <= aim)
             if good or not self.ladder.allows(self.step + 1, needed):
                 return database
