@@ -13,11 +13,12 @@ from bem.errors import InputError, naming, warn
 from bem.mesh import Mesh
 from bem.mesh.deflections.body_points import on_surface, size_of
 from bem.mesh.deflections.deflection import Deflection
-from bem.response.device.kinematics import Kinematics, Link, PointLoad
+from bem.response.device.kinematics import Kinematics, Link, PointLoad, shared
 from bem.response.device.laws import Parameter
 from bem.response.device.parts import Device
 
 _SAME_VOLUME = 0.01  # of all that a mode sweeps, whatever its sign
+_SAME_ROOF = 1e-3  # of a chamber's area or size: designs that differ by less may differ only in their panels
 _ROUNDING = 1e-6  # of the chamber's size, which closes the cracks between its panels
 
 
@@ -31,17 +32,29 @@ def roof_links(kinematics: Kinematics, device: Device) -> tuple[Link, ...]:
         own = database.sel(chamber=chamber) if moving and "chamber" in database.dims else database
         body = str(required(own, "chamber_body", "says what carries each chamber").values.flat[0]) if moving else ""
         if body in moving:
-            area = required(own, "chamber_area", "chambers need").values.flat[0]
+            areas = required(own, "chamber_area", "chambers need")
+            area = float(shared(areas, f"the area of the moving chamber {chamber!r}", _SAME_ROOF * float(areas.max())))
             center = required(own, "chamber_center", "a moving chamber needs").transpose(..., "space_coordinate")
             lid = PointLoad(body, center.values.reshape(-1, 3)[0], area * np.eye(6)[2])
-            row = lid.wrench @ kinematics.rigidly(body, lid.point, kinematics.columns(body))
             with naming(f"chamber {chamber!r}"):
+                row = area * _rise(kinematics, body, center, np.sqrt(area))
                 for index, mode in kinematics.modes(body).items():
                     row[index] = _swept_by(mode, _water_at(database, lid.point, area), heights.get(chamber, 0.0))
             links.append(Link(row, (lid,)))
         else:
             links.append(Link(np.zeros(len(kinematics.dofs)), ()))
     return tuple(links)
+
+
+def _rise(kinematics: Kinematics, body: str, center: xr.DataArray, size: float) -> Real:
+    """(dof): that of a chamber's `center`. Heights do not matter to it, so a stack of designs may differ in them."""
+    columns = kinematics.columns(body)
+    if not columns[3:5].any():
+        return columns[2]
+    arms = center.variable - kinematics.in_designs("rotation_center", body).variable
+    in_plan = xr.DataArray(arms).isel(space_coordinate=[0, 1])
+    x, y = shared(in_plan, "its place from the `rotation_center`", _SAME_ROOF * size)
+    return columns[2] + y * columns[3] - x * columns[4]
 
 
 def _water_at(database: xr.Dataset, center: Real, area: float) -> Mesh:

@@ -16,6 +16,7 @@ from bem.mesh.deflections.deflection import Deflection
 from bem.mesh.hydrostatics import rigid_motion
 from bem.response.device.parts import Shapes
 
+_SAME = 1e-6  # in m or kg: designs that differ by less differ by rounding
 _IN_A_BOX = np.stack(np.meshgrid(*[[0.0, 0.3, 0.6, 1.0]] * 3), axis=-1).reshape(-1, 3)
 
 
@@ -38,6 +39,18 @@ def shifted(wrench: ArrayLike, arm: ArrayLike) -> Real:
     """A wrench that acts at `arm` from a point, with its moment taken about that point."""
     force, moment = np.split(np.asarray(wrench, dtype=float), 2)
     return np.concatenate([force, moment + np.cross(np.asarray(arm), force)])
+
+
+def shared(values: xr.DataArray, what: str, slack: float = _SAME) -> Real:
+    """The number or point that all of a stack of designs have, within `slack`. One device is attached to them all."""
+    stacked = [dim for dim in values.dims if dim != "space_coordinate"]
+    first = values.isel(dict.fromkeys(stacked, 0))
+    if stacked and (abs(values.variable - first.variable) > slack).any():
+        raise InputError(
+            f"{what} differs along {stacked[0]!r}, and the device's geometry depends on it. Respond to one design at "
+            f"a time, with `database.isel({stacked[0]}=...)`, and stack the responses."
+        )
+    return np.asarray(first, dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +83,13 @@ class Kinematics:
         return matches[0]
 
     def of_body(self, name: str, body: str) -> Real:
-        """A variable's value for one body."""
+        """A variable's value for one body, which any stack of designs must share."""
+        return shared(self.in_designs(name, body), f"the `{name}` of {body!r}")
+
+    def in_designs(self, name: str, body: str) -> xr.DataArray:
+        """A variable of one body, with the dimensions of any stack of designs."""
         values = required(self.database, name, f"is needed to attach things to body {body!r}. Give it in [[body]]")
-        return np.asarray(values.sel(body=body) if "body" in values.dims else values, dtype=float)
+        return values.sel(body=body) if "body" in values.dims else values
 
     def columns(self, body: str) -> Real:
         """(6, dof): a body's rigid motion about its centre of rotation."""
@@ -151,7 +168,7 @@ class Kinematics:
             body, own = self.owners[index]
             if own in RIGID_DOFS and "rotation_center" in self.database.variables:
                 wrench = sign * np.eye(6)[RIGID_DOFS.index(own)]
-                loads.append(PointLoad(body, self.of_body("rotation_center", body), wrench))
+                loads.append(PointLoad(body, self.in_designs("rotation_center", body).values, wrench))
         if not row.any():
             raise InputError(f"dof {dof!r} is taken relative to itself. Name another in `relative_to`, or none.")
         return Link(row, tuple(loads))
