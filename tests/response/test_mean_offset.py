@@ -58,6 +58,11 @@ def test_a_load_that_nothing_resists_has_no_offset(ball):
     assert "none: no mooring resists it" in str(summarise(response).tables)
 
 
+def test_a_spring_in_heave_alone_is_not_taken_for_a_mooring(ball):
+    spring = [{"dofs": ["Heave"], "stiffness": [[1e4]]}]
+    assert "mean_offset" not in bem.respond(ball, case_of(["Surge", "Heave"], matrix=spring))
+
+
 @pytest.mark.parametrize(
     ("lines", "words"),
     [([line(-1), line(1, pretension=100)], "slackens mooring line 1"), ([line(-1, stiffness=100)], "too large")],

@@ -11,6 +11,7 @@ from bem.response.drift.wave_drift import WaveDrift
 from bem.response.equations import CoupledEquations
 from bem.response.quantities import Quantity
 
+_UPRIGHT = {"Heave", "Roll", "Pitch"}  # springs on these alone keep no body on its station
 _NO_STIFFNESS = 1e-9  # of the greatest: less is rounding
 _NO_PART = 1e-3  # of the greatest: a dof with a smaller part in a motion, or a load in a result, has none
 _UNLOADED = 0.01  # of a wave's greatest load: less may be the error of one that symmetry makes zero
@@ -31,9 +32,12 @@ class _Compliance(NamedTuple):
 
 
 def has_restraint(equations: CoupledEquations) -> bool:
-    """Whether the bodies move against a mooring, or against a matrix that may stand for one."""
+    """Whether the bodies move against a mooring, or against a matrix that may stand for one, being horizontal."""
     device = equations.device
-    return bool(equations.mechanics.dofs and (device.moorings or any(each.stiffness for each in device.couplings)))
+    kinematics = equations.mechanics.kinematics
+    springs = [each for each in device.couplings if each.stiffness and np.any(each.stiffness)]
+    sprung = {kinematics.owners[kinematics.index(dof)][1] for each in springs for dof in each.dofs}
+    return bool(kinematics.dofs and (device.moorings or sprung - _UPRIGHT))
 
 
 def offsets(drift: WaveDrift, loads: Real) -> dict[str, Quantity]:
