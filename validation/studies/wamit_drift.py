@@ -1,20 +1,29 @@
 """Mean drift beside WAMIT, on WAMIT's own meshes
 
-These are WAMIT's standard test runs, and the hemisphere that is published with WEC-Sim. WAMIT had a constant potential
-on each panel and no lid, so ours is solved with `order = 1` and no lid. A figure is the largest difference in surge and
-sway, over all waves, as a share of WAMIT's greatest. Our far field is judged against WAMIT's momentum, which is the
-same method. The control surface is shown beside it. The hemisphere is taken at every fourth frequency up to 4.4 rad/s,
-short of its first irregular one. WAMIT's pressure integration is no reference at sharp edges, and is not used.
+These are WAMIT's standard test runs, and the hemisphere that is published with WEC-Sim. Each mesh is solved twice, and
+both are set beside WAMIT's run on it. One is as WAMIT had it, with `order = 1` and no lid. Its far field, which is the
+same method as WAMIT's momentum, is held to 3 %. The other is our default, which fits curved patches to the file and has
+a lid. It is not judged, since it removes errors of the panels that WAMIT's run has. Where WAMIT also solved the true
+surface with its higher-order method, the default is shown against that too.
 
-On such coarse meshes both codes have errors of their own. So where WAMIT also solved the true surface with its
-higher-order method, our default, which fits curved patches to the same file, is shown against that run.
+A figure is the largest difference in surge and sway, over all waves, as a share of WAMIT's greatest. The hemisphere is
+taken at every fourth frequency up to 4.4 rad/s, short of its first irregular one. WAMIT's pressure integration is no
+reference at sharp edges, and is not used.
 
-The shallow cylinder's shortest wave is beside an irregular frequency, where neither code is right without a lid. The
-spar's strakes are thin walls on even panels, which converge slowly in both codes. WAMIT's two runs of the platform
-differ from each other by 5 % in the shortest wave. Its low-order control surface is far from its own higher-order one
-in heave, so compare that component by the higher order. The hemisphere's heave and pitch differ because of its
-top panels' slope, which we carry on to the waterline. With the panels' own slope we come near WAMIT's low order, and
-further from our curved patches.
+Two cases miss the 3 %. The rows that explain them were added afterwards.
+
+The shallow cylinder's miss is in its shortest wave, beside an irregular frequency, where neither code is right without
+a lid: WAMIT's force is a third too low. Its rows give that force with the lid and without. In the wave of 2 s, near the
+heave resonance, the panels themselves leave 8 % in both codes, as WAMIT's higher order shows.
+
+The spar's hull has twisted panels. WAMIT makes each flat, which leaves gaps between them. With thin walls, we keep the
+twist even at `order = 1`, so the two codes do not solve the same surface. The rows for the hull without its strakes,
+whose panels we do flatten, show what the gaps cost. Neither code has converged on these panels.
+
+WAMIT's two runs of the platform differ from each other by 5 % in the shortest wave. Its low-order control surface is
+far from its own higher-order one in heave, so compare that component by the higher order. The hemisphere's heave and
+pitch differ because of its top panels' slope, which we carry on to the waterline. With the panels' own slope we come
+near WAMIT's low order, and further from our curved patches.
 """
 
 import csv
@@ -30,6 +39,7 @@ import bem
 from bem.arrays import Real
 from bem.database.schema import RIGID_DOFS
 from bem.mesh import read_mesh
+from bem.mesh.sheets import solids_and_sheets
 from validation.findings import Finding, percent_of_peak
 from validation.references import reference_data
 
@@ -59,6 +69,15 @@ def _body(mesh: str, at: tuple[float, float, float] = (0, 0, 0), **keys: Any) ->
 SHALLOW = DriftRun(
     "Shallow cylinder", "wamit_shallow_cylinder_drift", inf, [(_body("test01.gdf"), (1, 1, 1))], 1.0, True
 )
+SPAR = DriftRun(
+    "Straked spar",
+    "wamit_spar_strakes",
+    inf,
+    [(_body("test09.gdf", thin=True), (1, 1, 1))],
+    18.0,
+    True,
+    higher_order_radii=(100, 100, 10),
+)
 RUNS = (
     DriftRun("Cylinder", "wamit_cylinder_drift", 7.14, [(_body("test03.gdf", (0, 0, -0.515)), (0.742, 0.742, 1.0))]),
     DriftRun(
@@ -84,15 +103,7 @@ RUNS = (
         [(_body("test05c.gdf", (1.25, 0, 0)), (1, 1, 1)), (_body("test05s.gdf", (-0.5, 0, 0), rotation=90), (1, 1, 1))],
         has_higher_order=True,
     ),
-    DriftRun(
-        "Straked spar",
-        "wamit_spar_strakes",
-        inf,
-        [(_body("test09.gdf", thin=True), (1, 1, 1))],
-        18.0,
-        True,
-        higher_order_radii=(100, 100, 10),
-    ),
+    SPAR,
 )
 
 
@@ -115,9 +126,12 @@ def ours(run: DriftRun, omegas: Real, headings: Real, mesh: dict[str, Any]) -> t
     """The same loads, by the far field (omega, heading, 6) and on each body (omega, heading, body, 6)."""
     bodies = []
     for keys, radii in run.bodies:
-        path = reference_data() / "cases" / run.folder / keys["mesh"]
-        placed = read_mesh(path, thin=keys.get("thin", False)).translated((0, 0, keys["position"][2]))
-        bodies.append(keys | {"mesh": path, "inertia": (DENSITY * placed.volume * np.square(radii)).tolist()})
+        source = hull = keys["mesh"]
+        if isinstance(source, str):
+            source = reference_data() / "cases" / run.folder / source
+            hull = read_mesh(source, thin=keys.get("thin", False))
+        volume = hull.translated((0, 0, keys["position"][2])).volume
+        bodies.append(keys | {"mesh": source, "inertia": (DENSITY * volume * np.square(radii)).tolist()})
     case = bem.Case(
         water={"depth": run.depth, "density": DENSITY, "gravity": GRAVITY},
         waves={"omegas": omegas.tolist(), "directions": headings.tolist()},
@@ -125,15 +139,15 @@ def ours(run: DriftRun, omegas: Real, headings: Real, mesh: dict[str, Any]) -> t
         body=bodies,
         drift={},
     )
-    response = bem.respond(bem.solve(case), case)
+    with warnings.catch_warnings(action="ignore"):
+        response = bem.respond(bem.solve(case), case)
     scale = DENSITY * GRAVITY * run.length ** np.repeat([1, 2], 3)
     return response["total_mean_drift"].values / scale, response["mean_drift"].values / scale
 
 
 def _compared(run: DriftRun, table: str, mesh: dict[str, Any], label: str, limit: float | None) -> Iterator[Finding]:
     omegas, headings, momentum = theirs(run, table, "momentum")
-    with warnings.catch_warnings(action="ignore"):
-        total, each = ours(run, omegas, headings, mesh)
+    total, each = ours(run, omegas, headings, mesh)
     for method, forces, at_most in (("far field", total, limit), ("control surface", each.sum(axis=2), None)):
         error = percent_of_peak(forces[..., :2], momentum[..., :2])
         yield Finding(f"{run.title}, {label}: {method} from WAMIT's momentum", error, "% of peak", at_most=at_most)
@@ -159,12 +173,40 @@ def _compared(run: DriftRun, table: str, mesh: dict[str, Any], label: str, limit
         yield Finding(what, float(error), "% of peak", note=note)
 
 
+def _irregular_frequency() -> Iterator[Finding]:
+    omegas, headings, momentum = theirs(SHALLOW, "drift.csv", "momentum")
+    forces = {"WAMIT, with no lid": momentum[-1, 0, 0]}
+    for label, mesh in (("same panels", _AS_WAMIT), ("same panels, with a lid", {"order": 1}), ("by default", {})):
+        forces[label] = ours(SHALLOW, omegas[-1:], headings, mesh)[0][0, 0, 0]
+    for label, force in forces.items():
+        yield Finding(f"{SHALLOW.title}, surge in the shortest wave: {label}", float(force), "ρga²L")
+
+
+def _flattened_hull() -> Iterator[Finding]:
+    omegas, headings, momentum = theirs(SPAR, "drift.csv", "momentum")
+    keys, radii = SPAR.bodies[0]
+    whole = read_mesh(reference_data() / "cases" / SPAR.folder / keys["mesh"], thin=True)
+    hull = solids_and_sheets(whole)[0]
+    bare = replace(SPAR, bodies=[(keys | {"mesh": hull, "thin": False}, radii)])
+
+    def surge(run: DriftRun, mesh: dict[str, Any]) -> float:
+        return float(ours(run, omegas[-1:], headings[:1], mesh)[0][0, 0, 0])
+
+    converged = surge(SPAR, {})
+    for label, share in (
+        ("WAMIT, on flattened panels", float(momentum[-1, 0, 0]) / converged),
+        ("`order = 1`, on twisted panels", surge(SPAR, _AS_WAMIT) / converged),
+        ("`order = 1` with no strakes, on flattened panels", surge(bare, _AS_WAMIT) / surge(bare, {})),
+    ):
+        yield Finding(f"{SPAR.title}, surge in the shortest wave, from our default: {label}", 100 * (share - 1), "%")
+
+
 def run() -> Iterator[Finding]:
     for each in RUNS:
         yield from _compared(each, "drift.csv", _AS_WAMIT, "same panels", 3)
-        if each is SHALLOW:
-            regular = replace(each, omegas=2 * np.pi / np.array([8.971402, 2.006403]))
-            yield from _compared(regular, "drift.csv", _AS_WAMIT, "same panels, but for the irregular frequency", None)
+        yield from _compared(each, "drift.csv", {}, "same file, by default", None)
         if each.has_higher_order:
             own = replace(each, bodies=[(keys, each.higher_order_radii or radii) for keys, radii in each.bodies])
             yield from _compared(own, "drift_high_order.csv", {}, "by default, against the higher order", None)
+    yield from _irregular_frequency()
+    yield from _flattened_hull()
