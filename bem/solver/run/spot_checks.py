@@ -22,9 +22,8 @@ from bem.solver.run.refining import PRECISION, Refining
 from bem.solver.run.scaled_curves import peak_scales
 from bem.waves.water import has_waves
 
-_FEWEST = (
-    2  # frequencies that are spread over the band. Patches may cost 25 times as much as the panels that they check
-)
+# Frequencies that are spread over the band. Patches may cost 25 times as much as the panels that they check.
+_FEWEST = 2
 # Of a curve's peak: a value that stands so far above both its neighbours is on a resonance that they do not share.
 _SPIKE = 0.25
 # So is one that misses Haskind's relation by so many times what they do, and by this share of the peak besides.
