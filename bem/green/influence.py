@@ -23,6 +23,8 @@ from bem.mesh.patches.gauss_nodes import Surface
 # The corrections put its singular part right, and the rest is even in R, so it errs by the square of this.
 _FLOOR = 0.05
 _FLOORS_IN_SCALE = 4  # a table's cells are then still a fifth of the floor
+# Of a patch's diagonal: the radius of its largest node at order 5. Lower orders take that table too, and share it.
+_USUAL_RADIUS = 0.14
 
 
 def reach_of(mesh: Surface, points: Real) -> Reach:
@@ -39,7 +41,11 @@ def reach_of(mesh: Surface, points: Real) -> Reach:
         closest = np.maximum(depths, np.sqrt(mesh.areas) / 4).min()
         return Reach(*spans, max(float(closest), 1e-4 * across))
     floor = _FLOOR * float(mesh.radii[depths < mesh.radii].max(initial=0.0))
-    closest = max(_FLOORS_IN_SCALE * floor, float(depths.min()), 1e-4 * across)
+    patches = mesh.patches
+    usual_radii = _USUAL_RADIUS * np.hypot(*patches.lengths.T)[patches.at_surface]
+    usual_floor = _FLOOR * float(usual_radii.max(initial=0.0))
+    closest = max(_FLOORS_IN_SCALE * min(floor, usual_floor), -float(mesh.vertices[:, 2].max()), 1e-4 * across)
+    closest = 2.0 ** np.floor(np.log2(closest))  # as the table would round it
     return Reach(*spans, closest, floor, fine=True, thin=bool(mesh.thin.any()))
 
 

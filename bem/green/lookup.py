@@ -94,10 +94,16 @@ class WaveTable(NamedTuple):
     def floor(self) -> float:
         return float(self.settings[FLOOR])
 
+    def with_floor(self, floor: float) -> "WaveTable":
+        return self._with_setting(FLOOR, floor)
+
     def for_potentials(self) -> "WaveTable":
         """The table for points of which none is on a thin wall."""
+        return self._with_setting(THIN, 0)
+
+    def _with_setting(self, entry: int, value: float) -> "WaveTable":
         settings = self.settings.copy()
-        settings[THIN] = 0
+        settings[entry] = value
         return self._replace(settings=settings)
 
     def profile(self, z: Real) -> tuple[Real, Real]:

@@ -17,6 +17,7 @@ from bem.mesh.patches.clearance import kept_outside
 from bem.solver.drift.enclosures import Fitting
 from bem.solver.drift.mean_loads import MeanLoads
 from bem.solver.formulation.direct import PanelEquations, Potentials
+from bem.solver.formulation.shared_tables import SharedTables
 from bem.solver.linalg.threads import THREADED_FROM
 from bem.solver.memory_limits import check_memory
 from bem.solver.outputs.coefficients import Columns, Integrals, finite_rate
@@ -44,7 +45,11 @@ class PanelModel:
 
     @cached_property
     def equations(self) -> PanelEquations:
-        return PanelEquations(self.scene.at_order(self.order), self.symmetry, self.compress, self.backend)
+        return PanelEquations(self.scene.at_order(self.order), self.symmetry, self.compress, self.backend, self._tables)
+
+    @cached_property
+    def _tables(self) -> SharedTables:
+        return SharedTables()
 
     @property
     def is_small(self) -> bool:
@@ -80,6 +85,7 @@ class PanelModel:
         if order == self.order:
             return self
         model = replace(self, order=order)
+        vars(model)["_tables"] = self._tables
         if "_thetas" in vars(self):
             vars(model)["_thetas"] = self._thetas
         return model

@@ -15,8 +15,8 @@ between their two finest meshes. In their favour, the error is taken to fall at 
 count of panels, and the time to grow no faster than its square. `order = 1` is not compressed, which at these sizes
 would be slower.
 
-**Both races miss their targets.** Our error is then thirty times less than was asked for, since three or four orders
-are solved for the estimate and its margin. Each costs 10 to 15 ms a frequency, and little of that is its matrices.
+Our error is thirty times less than was asked for, since orders 2, 3 and 4 are all solved for the estimate. Little of
+that time is spent on matrices, so it is at the mercy of the machine's noise, which is about a fifth.
 
 DeepCwind, at the 20 frequencies of `speed_peers`, shows what the default costs on a large mesh of a user's.
 """

@@ -15,7 +15,7 @@ the water: 4πv = ∂/∂n (Kφ - Sv + K·sheet + 4π·background).
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf, pi
 from threading import get_ident
@@ -28,12 +28,13 @@ from bem.arrays import Array, Boolean, Complex, Integer, Real
 from bem.green import near
 from bem.green.fill import empty_matrix
 from bem.green.influence import Influence, reach_of, receiver_lengths
-from bem.green.lookup import Reach, WaveTable, wave_table
+from bem.green.lookup import Reach, WaveTable
 from bem.mesh import Mesh
 from bem.mesh.patches.gauss_nodes import GaussNodes, Surface
 from bem.mesh.plane import signed_area
 from bem.mesh.waterplane import waterline_loops
 from bem.solver.formulation.capytaine_backend import CapytaineInfluence
+from bem.solver.formulation.shared_tables import SharedTables
 from bem.solver.formulation.symmetry import Symmetry, find_symmetry
 from bem.solver.linalg.cluster_tree import Tree, cluster_tree, partition
 from bem.solver.linalg.dense import DenseOperator, assemble_dense
@@ -80,6 +81,7 @@ class PanelEquations:
     use_symmetry: bool = True
     compress: bool | None = None
     backend: str = "native"
+    tables: SharedTables = field(default_factory=SharedTables)
 
     @cached_property
     def symmetry(self) -> Symmetry:
@@ -254,7 +256,7 @@ class PanelEquations:
 
     def at(self, omega: float) -> "System":
         """Assemble the equations at `omega` in rad/s, from 0 to inf."""
-        table = wave_table(omega**2 / self.scene.water.gravity, self.scene.water.depth, self.reach)
+        table = self.tables.table(omega**2 / self.scene.water.gravity, self.scene.water.depth, self.reach)
         hull, lid, _ = self.parts
         factor = self._lid_factor(table.nu)
         on_lid = np.arange(lid.stop if factor else hull.stop) >= hull.stop
