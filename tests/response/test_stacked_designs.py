@@ -11,10 +11,9 @@ LINE = {"name": "line", "body": "owc", "at": [-5, 0, -1], "anchor": [-90, 0, -1]
 PLAIN = {"waves": {"omegas": [1.2]}, "mesh": {"order": 1}, "drift": {}}
 
 
-def design(draft=2.0, pool=3.0, center=(1, 0, -1), **tables):
+def design(draft=2.0, pool=3.0, center=(1, 0, -1), dofs=("Surge", "Heave", "Pitch"), **tables):
     shape = {"kind": "box", "length": 10, "width": 6, "draft": draft, "moonpools": [{"length": pool, "width": 3}]}
     chamber = {"name": "air", "at": [0, 0], "air_height": 3, "pto": {"kind": "linear", "conductance": 2e-3}}
-    dofs = ["Surge", "Heave", "Pitch"]
     body = {"name": "owc", "shape": shape, "dofs": dofs, "rotation_center": center, "chamber": [chamber]}
     return bem.Case(**PLAIN | tables, body=[body])
 
@@ -50,3 +49,10 @@ def test_each_design_responds_as_it_does_alone(first, center, tables):
 def test_designs_that_cannot_share_a_device_are_refused(first, other, tables, words):
     with pytest.raises(bem.InputError, match=words):
         bem.respond(stack(first, bem.solve(design(**other))), design(**tables))
+
+
+def test_chambers_that_only_slide_may_differ_in_area():
+    cases = [design(pool=pool, dofs=["Surge"], drift=None) for pool in (3.0, 5.0)]
+    databases = [bem.solve(case) for case in cases]
+    together = bem.respond(stack(*databases), cases[0]).isel(design=1)
+    assert together["motion"].values == pytest.approx(bem.respond(databases[1], cases[1])["motion"].values, rel=1e-3)

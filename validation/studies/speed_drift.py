@@ -5,7 +5,7 @@ taken for `bem.solve` alone, after a warm-up, and for the whole of `bem run`, wi
 has a process of its own and all cores, and a time is the median of three. The whole command was added after
 `bem.solve` had missed the target.
 
-A control surface has about three points for each node of the hull, at each of the last two orders. Each needs the
+A control surface has about three points for each node of the hull, at every order but the lowest. Each needs the
 Green function from every node, where the hull's own matrix needs it for only half of its pairs.
 """
 

@@ -33,7 +33,9 @@ def roof_links(kinematics: Kinematics, device: Device) -> tuple[Link, ...]:
         body = str(required(own, "chamber_body", "says what carries each chamber").values.flat[0]) if moving else ""
         if body in moving:
             areas = required(own, "chamber_area", "chambers need")
-            area = float(shared(areas, f"the area of the moving chamber {chamber!r}", _SAME_ROOF * float(areas.max())))
+            sweeps = kinematics.columns(body)[2:5].any() or kinematics.modes(body)
+            slack = _SAME_ROOF * float(areas.max()) if sweeps else np.inf
+            area = float(shared(areas, f"the area of the moving chamber {chamber!r}", slack))
             center = required(own, "chamber_center", "a moving chamber needs").transpose(..., "space_coordinate")
             lid = PointLoad(body, center.values.reshape(-1, 3)[0], area * np.eye(6)[2])
             with naming(f"chamber {chamber!r}"):

@@ -35,8 +35,8 @@ def has_restraint(equations: CoupledEquations) -> bool:
     """Whether the bodies move against a mooring, or against a matrix that may stand for one, being horizontal."""
     device = equations.device
     kinematics = equations.mechanics.kinematics
-    springs = [each for each in device.couplings if each.stiffness and np.any(each.stiffness)]
-    sprung = {kinematics.owners[kinematics.index(dof)][1] for each in springs for dof in each.dofs}
+    rows = [row for each in device.couplings if each.stiffness for row in zip(each.dofs, each.stiffness, strict=True)]
+    sprung = {kinematics.owners[kinematics.index(dof)][1] for dof, stiffness in rows if np.any(stiffness)}
     return bool(kinematics.dofs and (device.moorings or sprung - _UPRIGHT))
 
 
