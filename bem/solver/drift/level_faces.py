@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree
 
 from bem.arrays import Boolean, Complex, Integer, Real
 from bem.mesh.delaunay import cross, subtended
 from bem.mesh.patches.surface import KNOTS, blending
 from bem.mesh.plane import as_points
+from bem.mesh.repair.edges import groups
 
 _SAME = 1e-5  # of the face's size: ends of curves that are closer are one point
 _SLIVER = 1e-4  # a triangle narrower than this share of its length carries no flux, and would magnify rounding
@@ -143,7 +142,7 @@ def _clear(points: Complex, curves: Complex, size: float) -> Boolean:
 def _welded(ends: Complex, rounding: float) -> tuple[Complex, Integer]:
     """The distinct points, and which of them each end is."""
     pairs = KDTree(as_points(ends.ravel())).query_pairs(rounding, output_type="ndarray")
-    labels = connected_components(coo_array((np.ones(len(pairs)), pairs.T), (ends.size,) * 2), directed=False)[1]
+    labels = groups(ends.size, *pairs.T)
     return ends.ravel()[np.unique(labels, return_index=True)[1]], labels.reshape(ends.shape)
 
 
@@ -261,7 +260,7 @@ def _jacobians(nets: Complex) -> Real:
 def _seeds(triangles: Complex, pairs: Sequence[tuple[int, int]]) -> Complex:
     """For each triangle (triangle, 3), the middle of the widest one that it is joined to by water."""
     links = np.reshape(pairs, (-1, 2)).T.astype(int) // 3
-    pieces = connected_components(coo_array((np.ones(len(pairs)), links), (len(triangles),) * 2), directed=False)[1]
+    pieces = groups(len(triangles), *links)
     sides = np.roll(triangles, -1, axis=1) - triangles
     widths = cross(sides[:, 0], sides[:, 1]) / abs(sides).max(axis=1)
     widest = {piece: triangle for triangle, piece in zip(widths.argsort(), pieces[widths.argsort()], strict=True)}
