@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from bem.database.modes import labels_of
-from bem.database.schema import RIGID_DOFS
+from bem.database.modes import has_generalised_modes
 from bem.errors import DriftWarning, warn
 from bem.response.drift.offsets import LINEAR_REACH, LINEAR_TURN
 
@@ -119,8 +118,7 @@ def _of_modes(response: xr.Dataset, prefix: str) -> Iterator[str]:
     tension = response.get(f"{prefix}mean_tension")
     if tension is None or response[f"{prefix}mean_drift"].isnull().any() or response[f"{prefix}adrift"].any():
         return
-    has_modes = any(dof.rpartition("__")[2] not in RIGID_DOFS for dof in labels_of(response, "dof"))
-    if has_modes and (lines := _labels(tension.isnull(), "mooring")):
+    if has_generalised_modes(response) and (lines := _labels(tension.isnull(), "mooring")):
         yield f"the tension in {lines} is NaN, since it depends on the mean load on a mode, which is not known."
 
 
